@@ -1,0 +1,32 @@
+cmake_minimum_required(VERSION 3.18)
+project(routing_codes LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+option(SANITIZE "Build the kernels with the address and undefined-behaviour sanitizers" OFF)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+# The sources in cpp/<name>/ become the module routing_codes.<package>._<name>.
+function(add_kernel name package)
+  file(GLOB sources CONFIGURE_DEPENDS cpp/${name}/*.cpp)
+  if(NOT sources)
+    return()
+  endif()
+  nanobind_add_module(_${name} NOMINSIZE ${sources})
+  target_include_directories(_${name} PRIVATE cpp)
+  target_link_libraries(_${name} PRIVATE Threads::Threads)
+  target_compile_options(_${name} PRIVATE -Wall -Wextra -Wno-psabi)
+  if(SANITIZE)
+    set(flags -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_compile_options(_${name} PRIVATE ${flags} -O1 -g -D_GLIBCXX_ASSERTIONS)
+    target_link_options(_${name} PRIVATE ${flags})
+  endif()
+  install(TARGETS _${name} LIBRARY DESTINATION routing_codes/${package} COMPONENT ${name})
+endfunction()
+
+add_kernel(minweight distance)
+add_kernel(relay decoding)
+add_kernel(router hardware/chip)

@@ -1,0 +1,12 @@
+from .circuits import SI1000Noise as SI1000Noise
+from .circuits import UniformNoise as UniformNoise
+from .circuits import memory_circuit as memory_circuit
+from .codes import BicycleCode as BicycleCode
+from .codes import CssCode as CssCode
+from .codes import RoutingCode as RoutingCode
+from .codes import SurfaceCode as SurfaceCode
+from .codes import Torus as Torus
+from .codes import catalogue as catalogue
+from .decoding import sinter_decoders as sinter_decoders
+from .errors import InputError as InputError
+from .files import load_code as load_code

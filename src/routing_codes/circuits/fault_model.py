@@ -1,0 +1,121 @@
+"""Independent faults and what each flips: the one input of distance searches and decoders."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import stim
+
+from routing_codes.codes import Basis, CssCode
+from routing_codes.codes.gf2 import Support, odd_support, transpose
+from routing_codes.codes.sparse import to_matrix
+from routing_codes.errors import InputError
+
+if TYPE_CHECKING:
+    import numpy as np
+    from scipy.sparse import csc_matrix
+
+MAX_FAULTS = 5_000_000
+"""The most errors in a model, with its loops unrolled."""
+MAX_DETECTORS = 1_000_000
+MAX_OBSERVABLES = 100_000
+
+
+def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
+    """The circuit's error model, or an error that says why it has none."""
+    _require_size("detectors", circuit.num_detectors, MAX_DETECTORS)
+    try:
+        return circuit.detector_error_model(approximate_disjoint_errors=True)
+    except (ValueError, IndexError) as error:
+        raise InputError(f"the circuit has no error model: {str(error).splitlines()[0]}") from error
+
+
+def _require_size(kind: str, count: int, limit: int) -> None:
+    if count > limit:
+        raise InputError(f"the error model has {count:,} {kind}; the limit is {limit:,}")
+
+
+@dataclass(frozen=True)
+class FaultModel:
+    """Fault j happens with chance ``priors[j]``, and flips ``detectors[j]`` and ``observables[j]``."""
+
+    num_detectors: int
+    num_observables: int
+    detectors: tuple[Support, ...] = field(repr=False)
+    observables: tuple[Support, ...] = field(repr=False)
+    priors: tuple[float, ...] = field(repr=False)
+
+    @classmethod
+    def from_faults(
+        cls, num_detectors: int, num_observables: int, faults: Iterable[tuple[Support, Support, float]]
+    ) -> FaultModel:
+        """A model of (detectors, observables, chance) triples, in order of first appearance.
+
+        Faults merge only if both their detectors and their observables agree. Those that never
+        happen, or flip nothing, are left out.
+        """
+        merged: dict[tuple[Support, Support], float] = {}
+        for detectors, observables, p in faults:
+            if p and (detectors or observables):
+                q = merged.get((detectors, observables), 0.0)
+                merged[detectors, observables] = p + q - 2 * p * q
+        detector_sets, observable_sets = (tuple(symptom[i] for symptom in merged) for i in (0, 1))
+        return cls(num_detectors, num_observables, detector_sets, observable_sets, tuple(merged.values()))
+
+    @classmethod
+    def from_error_model(cls, model: stim.DetectorErrorModel) -> FaultModel:
+        """Read Stim's model. The parts of a decomposed error are one fault, and repeated targets cancel.
+
+        >>> FaultModel.from_error_model(stim.DetectorErrorModel("error(0.1) D0 D1 ^ D1 D2 L0")).detectors
+        ((0, 2),)
+        """
+        _require_size("errors", model.num_errors, MAX_FAULTS)
+        _require_size("detectors", model.num_detectors, MAX_DETECTORS)
+        _require_size("observables", model.num_observables, MAX_OBSERVABLES)
+        # Splitting Stim's own text is several times faster than walking its objects.
+        lines = str(model.without_tags().flattened()).splitlines()
+        faults = (_parse_error(line) for line in lines if line.startswith("error"))
+        return cls.from_faults(model.num_detectors, model.num_observables, faults)
+
+    @classmethod
+    def from_circuit(cls, circuit: stim.Circuit) -> FaultModel:
+        return cls.from_error_model(error_model(circuit))
+
+    @classmethod
+    def from_code(cls, code: CssCode, basis: Basis) -> FaultModel:
+        """Fault q is an error on qubit q, as the checks and logical operators of ``basis`` see it."""
+        checks, logicals = code.checks(basis), code.logicals(basis)
+        priors = (0.01,) * code.n
+        return cls(len(checks), len(logicals), transpose(checks, code.n), transpose(logicals, code.n), priors)
+
+    @property
+    def num_faults(self) -> int:
+        return len(self.priors)
+
+    @property
+    def check_matrix(self) -> csc_matrix[np.uint8]:
+        """uint8 of shape (detectors, faults)."""
+        return to_matrix(self.detectors, self.num_detectors).T
+
+    @property
+    def observable_matrix(self) -> csc_matrix[np.uint8]:
+        """uint8 of shape (observables, faults)."""
+        return to_matrix(self.observables, self.num_observables).T
+
+    def restricted(self, detectors: Sequence[int]) -> FaultModel:
+        """The model as seen by these detectors alone, given in increasing order and renumbered from 0."""
+        number = {detector: i for i, detector in enumerate(detectors)}
+        seen = (tuple(number[d] for d in fault if d in number) for fault in self.detectors)
+        faults = zip(seen, self.observables, self.priors, strict=True)
+        return self.from_faults(len(number), self.num_observables, faults)
+
+
+def _parse_error(line: str) -> tuple[Support, Support, float]:
+    head, *targets = line.split()
+    return (
+        odd_support([int(target[1:]) for target in targets if target[0] == "D"]),
+        odd_support([int(target[1:]) for target in targets if target[0] == "L"]),
+        float(head[len("error(") : -1]),
+    )

@@ -1,0 +1,70 @@
+"""The entry point, and how errors leave the program."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from routing_codes.errors import InputError
+
+# Each is the function `command` of the module of that name in `commands`.
+COMMANDS = (
+    "list",
+    "info",
+    "draw",
+    "distance",
+    "verify",
+    "circuit",
+    "simulate",
+    "plot",
+    "search",
+    "chip",
+    "atoms",
+    "export",
+    "report",
+    "reproduce",
+    "catalogue",
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("routing-codes"))
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Design, certify and judge routing codes. Start with `list`, then `info 100-8-10`."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, and exit: 0 when done, 2 on bad input or a file that fails, 130 on Ctrl-C."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
+        app.command(name)(import_module(f"routing_codes.cli.commands.{name}").command)
+    try:
+        app(arguments, prog_name="routing-codes")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except (InputError, OSError) as error:
+        named = isinstance(error, OSError) and error.filename and f"{error.filename}: {error.strerror}"
+        print(f"error: {named or error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,28 @@
+from routing_codes.cli.options import CodeArgument, JsonFlag
+from routing_codes.cli.output import print_fields, print_json
+
+
+def command(source: CodeArgument, as_json: JsonFlag = False) -> None:
+    """Check a route, and show its code's size, couplers and polynomials."""
+    from routing_codes.codes import RoutingCode
+    from routing_codes.files import load_code
+
+    code = load_code(source)
+    local, non_local = code.schedule.connectivity
+    facts = {"route": str(code), "n": code.n, "k": code.k, "weight": code.weight, "depth": code.depth}
+    facts["couplers"] = len(code.couplers)
+    if as_json:
+        print_json(facts | {"degree": code.degree, "long_vectors": code.long_vectors})
+        return
+    facts["degree"] = f"{code.degree} ({local} local + {non_local} non-local)"
+    facts["long vectors"] = " ".join(f"({x},{y})" for x, y in code.long_vectors) or "none"
+    if isinstance(code, RoutingCode):
+        facts["P(x,y)"], facts["Q(x,y)"] = code.polynomials
+        facts["Proposition 1"] = "holds: the checks commute, and the gate order is valid (both checked)"
+        facts["Proposition 2"] = _applies(code.satisfies_proposition_2, "v = w, its own reverse")
+        facts["Proposition 3"] = _applies(code.satisfies_proposition_3, "also non-negative, no wrapping")
+    print_fields(facts)
+
+
+def _applies(holds: bool, condition: str) -> str:
+    return f"applies ({condition})" if holds else f"does not apply (needs {condition})"

@@ -1,0 +1,23 @@
+"""Arguments and options that several commands share."""
+
+from typing import Annotated
+
+import typer
+
+CodeArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="CODE",
+        help="A catalogue name such as 100-8-10, a route such as '18x4: NE3N', or a JSON or TOML file.",
+    ),
+]
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+NoiseOption = Annotated[str, typer.Option("--noise", help="uniform (the paper's) or si1000.")]
+RoundsOption = Annotated[int, typer.Option("--rounds", help="Rounds of check measurements.")]
+SeedOption = Annotated[int, typer.Option("--seed", min=0, help="Fixes the result.")]
+WorkersOption = Annotated[
+    int | None, typer.Option("--workers", min=1, max=1024, help="Cores to use; all by default.")
+]
+ClusterOption = Annotated[
+    str | None, typer.Option("--cluster", metavar="ADDRESS", help="Run on the Dask scheduler there.")
+]

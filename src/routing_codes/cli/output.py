@@ -1,0 +1,71 @@
+"""Results go to standard output, progress to standard error."""
+
+import json
+import sys
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+from routing_codes.progress import OnProgress, Progress
+
+_LOG_INTERVAL_S = 10
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, allow_nan=False))
+
+
+def print_fields(fields: Mapping[str, object]) -> None:
+    """One aligned line for each name and value."""
+    width = max(map(len, fields))
+    for name, value in fields.items():
+        print(f"{name:<{width}}  {value}")
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Aligned columns that are never wrapped or cut, so that a route can be copied from them."""
+    cells = [list(header), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def note(message: str) -> None:
+    """Something for the person, which a script that reads the result should not see."""
+    print(message, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress_display() -> Iterator[OnProgress]:
+    """A listener that draws a bar on a terminal, and elsewhere logs a line now and then."""
+    if not sys.stderr.isatty():
+        yield _progress_log()
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    label = bars.TextColumn("{task.description}", markup=False)
+    columns = label, bars.BarColumn(), bars.TimeElapsedColumn(), bars.TimeRemainingColumn()
+    with bars.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda now: bar.update(task, description=now.label, completed=now.done, total=now.total)
+
+
+def _progress_log() -> OnProgress:
+    started = logged = time.monotonic()
+    first: Progress | None = None
+
+    def log(now: Progress) -> None:
+        nonlocal first, started, logged
+        clock = time.monotonic()
+        if first is None or now.total != first.total or now.done < first.done:
+            first, started = now, clock
+        if clock - logged < _LOG_INTERVAL_S:
+            return
+        logged, line = clock, now.label
+        if now.total and now.done > first.done:
+            left_s = (clock - started) * (now.total - now.done) / (now.done - first.done)
+            line += f" ({now.done / now.total:.0%}, about {left_s:,.0f} s left)"
+        note(line)
+
+    return log

@@ -1,0 +1,48 @@
+"""The named codes, and what has been proven about them."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class CatalogueEntry:
+    """A named code. ``route`` is text that ``load_code`` reads.
+
+    Every figure was computed by ``routing-codes catalogue``. ``d`` is None unless proven; the
+    circuit distance is proven to lie between its two bounds, and is unknown where they are None.
+    """
+
+    name: str
+    route: str
+    source: str
+    n: int
+    k: int
+    weight: int
+    degree: int
+    d: int | None = None
+    circuit_distance_lower: int | None = None
+    circuit_distance_upper: int | None = None
+
+    @property
+    def circuit_distance(self) -> int | None:
+        """The circuit distance where it is proven, else None."""
+        lower, upper = self.circuit_distance_lower, self.circuit_distance_upper
+        return lower if lower == upper else None
+
+
+@cache
+def catalogue() -> tuple[CatalogueEntry, ...]:
+    """Every named code, the paper's first.
+
+    >>> catalogue()[0].name
+    '54-8-6'
+    """
+    document = json.loads(Path(__file__).with_name("catalogue.json").read_text(encoding="utf-8"))
+    return tuple(CatalogueEntry(**entry) for entry in document["codes"])
+
+
+def catalogue_entry(route: str) -> CatalogueEntry | None:
+    """The entry of the code whose ``str`` is ``route``, if it has a name."""
+    return next((entry for entry in catalogue() if entry.route == route), None)

@@ -1,0 +1,141 @@
+"""Routing codes (Zhang et al., Sections II and III)."""
+
+import operator
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from routing_codes.codes.code import Code
+from routing_codes.codes.css import Basis, CssCode
+from routing_codes.codes.gf2 import Support, odd_support
+from routing_codes.codes.polynomials import format_polynomial
+from routing_codes.codes.schedule import CheckQubit, Round, Schedule, check_gate, layered_round
+from routing_codes.codes.torus import Torus, Vector
+from routing_codes.codes.walk import X_START, Z_START, require_legal, require_valid, walk
+from routing_codes.errors import InputError, excerpt
+
+MAX_STEPS = 64
+MAX_COORDINATE = 100_000
+
+
+def as_vectors(vectors: Iterable[Sequence[int]], name: str) -> tuple[Vector, ...]:
+    """Between 1 and MAX_STEPS pairs of whole numbers, or an error that names the bad one."""
+    pairs: list[Vector] = []
+    for vector in vectors:
+        try:
+            x, y = map(operator.index, vector)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"entry {len(pairs) + 1} of {name} must be two whole numbers, not {excerpt(str(vector))}"
+            ) from None
+        if max(abs(x), abs(y)) > MAX_COORDINATE:
+            raise InputError(f"entry {len(pairs) + 1} of {name} is past the limit of ±{MAX_COORDINATE:,}")
+        if len(pairs) == MAX_STEPS:
+            raise InputError(f"{name} has more than the limit of {MAX_STEPS} entries")
+        pairs.append((x, y))
+    if not pairs:
+        raise InputError(f"{name} is empty; it needs at least one entry")
+    return tuple(pairs)
+
+
+def format_route(torus: Torus, v: Sequence[Vector], w: Sequence[Vector]) -> str:
+    """The route as commands take it, without w where that is v reversed."""
+    paths = [v] if list(w) == list(reversed(v)) else [v, w]
+    return f"{torus}: " + " / ".join(" ".join(f"({x},{y})" for x, y in path) for path in paths)
+
+
+@dataclass(frozen=True, init=False)
+class RoutingCode(Code):
+    """The code made by swapping each X check along ``v`` and each Z check along ``w``.
+
+    Data qubits start on the sites with x + y even, X checks on (odd, even) and Z checks on
+    (even, odd). Each kind is numbered row by row. ``w`` defaults to ``v`` reversed. A route that is
+    illegal, or whose checks do not commute or are measured in a bad order, raises InputError.
+
+    >>> code = RoutingCode(Torus(20, 10), v=[(1, 0), (0, 1), (0, 1), (2, 1), (2, 1), (2, 1), (1, 0)])
+    >>> code.n, code.k, code.degree
+    (100, 8, 5)
+    """
+
+    torus: Torus
+    v: tuple[Vector, ...]
+    w: tuple[Vector, ...]
+
+    def __init__(
+        self, torus: Torus, v: Iterable[Sequence[int]], w: Iterable[Sequence[int]] | None = None
+    ) -> None:
+        object.__setattr__(self, "torus", torus)
+        object.__setattr__(self, "v", as_vectors(v, "v"))
+        object.__setattr__(self, "w", self.v[::-1] if w is None else as_vectors(w, "w"))
+        if len(self.v) != len(self.w):
+            raise InputError(f"v has {len(self.v)} steps but w has {len(self.w)}; they must be equally long")
+        require_legal(self.v, self.w)
+        require_valid(walk(self.v, self.w), torus)
+
+    def __str__(self) -> str:
+        return format_route(self.torus, self.v, self.w)
+
+    @property
+    def polynomials(self) -> tuple[str, str]:
+        """P(x, y) and Q(x, y): the supports of the X check at (1, 0) and the Z check at (0, 1)."""
+        p, q = (
+            format_polynomial(self.torus.sites[site] for site in odd_support(map(self.torus.index, visits)))
+            for visits in walk(self.v, self.w)
+        )
+        return p, q
+
+    @property
+    def satisfies_proposition_2(self) -> bool:
+        """Whether v = w and v is its own reverse, which makes the checks commute."""
+        return self.v == self.w == self.v[::-1]
+
+    @property
+    def satisfies_proposition_3(self) -> bool:
+        """Whether, besides, v is non-negative and its sum fits the torus, which makes the order valid."""
+        xs, ys = zip(*self.v, strict=True)
+        fits = sum(xs) < self.torus.width and sum(ys) < self.torus.height
+        return self.satisfies_proposition_2 and min(xs + ys) >= 0 and fits
+
+    @cached_property
+    def css(self) -> CssCode:
+        torus = self.torus
+        shifts = [(x, y) for y in range(0, torus.height, 2) for x in range(0, torus.width, 2)]
+
+        def translates(visits: Sequence[Vector]) -> tuple[Support, ...]:
+            # Every second site holds data, so halving a site's index numbers the data qubits.
+            return tuple(odd_support(torus.index((x + a, y + b)) // 2 for a, b in visits) for x, y in shifts)
+
+        x_visits, z_visits = walk(self.v, self.w)
+        return CssCode(torus.size // 2, translates(x_visits), translates(z_visits))
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        sites = self.torus.sites
+        data = [site for site, (x, y) in enumerate(sites) if (x + y) % 2 == 0]
+        starts: dict[Basis, Vector] = {"x": X_START, "z": Z_START}
+        checks = [
+            CheckQubit(site, basis, check)
+            for basis, start in starts.items()
+            for check, site in enumerate(i for i, (x, y) in enumerate(sites) if (x % 2, y % 2) == start)
+        ]
+        moves: list[dict[Basis, Vector]] = [{"x": a, "z": b} for a, b in zip(self.v, self.w, strict=True)]
+        forward = self._round(checks, data, moves)
+        back = [{basis: (-x, -y) for basis, (x, y) in move.items()} for move in reversed(moves)]
+        backward = self._round(forward.steps[-1].measurements, forward.data_sites, back)
+        return Schedule(sites, (forward, backward))
+
+    def _round(
+        self, start: Sequence[CheckQubit], data: Sequence[int], moves: Sequence[dict[Basis, Vector]]
+    ) -> Round:
+        checks, layers = list(start), []
+        for move in moves:
+            gates, vacated = [], {}
+            for i, qubit in enumerate(checks):
+                (x, y), vector = self.torus.sites[qubit.site], move[qubit.basis]
+                partner = self.torus.index((x + vector[0], y + vector[1]))
+                gates.append(check_gate("CXSWAP", qubit, partner, vector))
+                vacated[partner] = qubit.site
+                checks[i] = CheckQubit(partner, qubit.basis, qubit.check)
+            data = [vacated[site] for site in data]
+            layers.append(gates)
+        return layered_round(start, layers, checks, data)

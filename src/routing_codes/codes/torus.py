@@ -1,0 +1,90 @@
+"""The lattice that qubits sit on."""
+
+import operator
+from dataclasses import dataclass
+from functools import cached_property
+
+from routing_codes.codes.css import MAX_QUBITS
+from routing_codes.errors import InputError
+
+Vector = tuple[int, int]
+
+
+def length_squared(vector: Vector) -> int:
+    return vector[0] ** 2 + vector[1] ** 2
+
+
+def unsigned(vector: Vector) -> Vector:
+    """The one of ±vector that points right, or else up: a coupler has no direction."""
+    return max(vector, (-vector[0], -vector[1]))
+
+
+@dataclass(frozen=True)
+class Torus:
+    """The plane's integer points, modulo the periods (width, 0) and (twist, height).
+
+    All three numbers are even, so that a site keeps its role when it wraps. Site (x, y) has the
+    index ``y * width + x``.
+
+    >>> Torus(40, 4, twist=34).wrap((0, 4))
+    (6, 0)
+    """
+
+    width: int
+    height: int
+    twist: int = 0
+
+    def __post_init__(self) -> None:
+        for name in ("width", "height", "twist"):
+            try:
+                value = operator.index(getattr(self, name))
+            except TypeError:
+                raise InputError(f"the torus {name} must be a whole number") from None
+            if value % 2:
+                raise InputError(f"the torus {name} must be even, but {value} is odd")
+            object.__setattr__(self, name, value)
+        if min(self.width, self.height) < 2:
+            raise InputError(f"the torus must be at least 2x2, not {self.width}x{self.height}")
+        if self.size > 2 * MAX_QUBITS:
+            raise InputError(
+                f"the torus {self} holds {self.size // 2:,} data qubits; the limit is {MAX_QUBITS:,}"
+            )
+        object.__setattr__(self, "twist", self.twist % self.width)
+
+    def __str__(self) -> str:
+        return f"{self.width}x{self.height}" + (f"+{self.twist}" if self.twist else "")
+
+    @property
+    def size(self) -> int:
+        """The number of sites."""
+        return self.width * self.height
+
+    @cached_property
+    def sites(self) -> tuple[Vector, ...]:
+        """Every site, in the order of their indices."""
+        return tuple((x, y) for y in range(self.height) for x in range(self.width))
+
+    def wrap(self, point: Vector) -> Vector:
+        """The site that a point of the plane falls on."""
+        turns, y = divmod(point[1], self.height)
+        return (point[0] - turns * self.twist) % self.width, y
+
+    def index(self, point: Vector) -> int:
+        """The index of the site that a point of the plane falls on."""
+        x, y = self.wrap(point)
+        return y * self.width + x
+
+    @cached_property
+    def reduced_periods(self) -> tuple[Vector, Vector]:
+        """The two shortest periods that generate all others, shorter first (Lagrange reduction).
+
+        >>> Torus(90, 2, twist=20).reduced_periods
+        ((10, -8), (10, 10))
+        """
+        a, b = (self.width, 0), (self.twist, self.height)
+        while True:
+            a, b = sorted((a, b), key=length_squared)
+            multiple = round((a[0] * b[0] + a[1] * b[1]) / length_squared(a))
+            if multiple == 0:
+                return unsigned(a), unsigned(b)
+            b = (b[0] - multiple * a[0], b[1] - multiple * a[1])

@@ -1,0 +1,20 @@
+"""How long work tells its caller where it is. The library itself never prints."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Progress:
+    """``done`` parts of ``total`` are finished; ``total`` is None when the end is unknown."""
+
+    label: str
+    done: float = 0
+    total: float | None = None
+
+
+OnProgress = Callable[[Progress], None]
+
+
+def ignore_progress(_: Progress) -> None:
+    """The default listener."""
