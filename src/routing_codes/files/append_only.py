@@ -1,0 +1,46 @@
+"""A file that one run at a time adds to, a whole record at a time."""
+
+import fcntl
+import os
+from pathlib import Path
+
+from routing_codes.errors import InputError
+
+
+class AppendOnlyFile:
+    """Creates the file if need be, and holds its lock until closed or until the process dies."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        if self.path.exists() and not self.path.is_file():
+            raise InputError(f"{self.path} is not a regular file, so a run cannot be recorded in it")
+        self._file = self.path.open("a+b", buffering=0)
+        try:
+            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            self._file.close()
+            raise InputError(f"{self.path} is in use by another run; wait, or name another file") from None
+        except OSError:
+            # Some cluster file systems have no locks, which is no reason to refuse the run.
+            pass
+
+    def read(self) -> bytes:
+        self._file.seek(0)
+        return self._file.read()
+
+    def truncate(self, size: int) -> None:
+        self._file.truncate(size)
+
+    def append(self, record: bytes) -> None:
+        """Add all of ``record`` or, on a full disk, none of it."""
+        size = self._file.seek(0, os.SEEK_END)
+        try:
+            while record:
+                record = record[self._file.write(record) :]
+        except OSError as error:
+            self.truncate(size)
+            raise OSError(error.errno, error.strerror, str(self.path)) from None
+
+    def close(self) -> None:
+        with self._file:
+            os.fsync(self._file.fileno())

@@ -1,0 +1,7 @@
+"""Work units on local cores or a cluster, and the journal that lets a run resume."""
+
+from routing_codes.runs.interrupts import uninterrupted
+from routing_codes.runs.journal import Journal
+from routing_codes.runs.runner import Runner
+
+__all__ = ["Journal", "Runner", "uninterrupted"]
