@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
     from scipy.sparse import csr_matrix
 
+MAX_ONES = 2_000_000
+"""The most ones in a user's matrix."""
+_MAX_SIDE = 1_000_000
+
 
 def compressed(supports: Sequence[Support]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """``(starts, positions)``, such that support i is ``positions[starts[i]:starts[i + 1]]``."""
@@ -42,6 +46,10 @@ def from_matrix(matrix: Any, name: str) -> tuple[tuple[Support, ...], int]:
         raise InputError(f"the rows of {name} differ in length") from None
     if array.ndim != 2 or array.dtype.kind not in "biuf":
         raise InputError(f"{name} must be a matrix of numbers, not {array.dtype} of shape {array.shape}")
+    if max(array.shape) > _MAX_SIDE:
+        raise InputError(f"{name} has the shape {array.shape}, which is past the size limit")
+    if (ones := array.nnz if issparse(array) else np.count_nonzero(array)) > MAX_ONES:
+        raise InputError(f"{name} has {ones:,} non-zero entries; the limit is {MAX_ONES:,}")
     rows = csr_matrix(array, dtype=np.float64, copy=True)
     rows.sum_duplicates()
     rows.eliminate_zeros()

@@ -1,7 +1,20 @@
 """Readers and writers, one format a file."""
 
 from routing_codes.files.atomic import atomic_writer, write_text
+from routing_codes.files.documents import fields, items, read_json, whole_number, whole_numbers
 from routing_codes.files.sources import load, load_code
-from routing_codes.files.text import read_text
+from routing_codes.files.text import naming, read_text
 
-__all__ = ["atomic_writer", "load", "load_code", "read_text", "write_text"]
+__all__ = [
+    "atomic_writer",
+    "fields",
+    "items",
+    "load",
+    "load_code",
+    "naming",
+    "read_json",
+    "read_text",
+    "whole_number",
+    "whole_numbers",
+    "write_text",
+]

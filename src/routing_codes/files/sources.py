@@ -3,17 +3,93 @@
 from __future__ import annotations
 
 import os
+import re
 from typing import TYPE_CHECKING
 
 from routing_codes.codes import Code, CssCode, parse_code
+from routing_codes.errors import InputError
+from routing_codes.files.challenge import code_from_challenge, is_challenge
+from routing_codes.files.documents import MAX_DOCUMENT_BYTES, parse_json, parse_toml
+from routing_codes.files.matrix_market import pair_paths, read_pair
+from routing_codes.files.npz import MAX_ARRAY_BYTES, parse_npz
+from routing_codes.files.route_file import route_from_document
+from routing_codes.files.text import MAX_TEXT_BYTES, MIB, decode, naming, read_bytes
 
 if TYPE_CHECKING:
     import stim
 
+_SUFFIX = re.compile(r"(?i)\.(json|toml|stim|dem|npz|mtx)(?:\.gz)?$")
+_LIMIT_BYTES = {
+    "json": MAX_DOCUMENT_BYTES,
+    "toml": MIB // 64,  # tomllib takes quadratic time and memory on a long dotted key.
+    "stim": 128 * MIB,
+    "dem": 128 * MIB,
+    "npz": MAX_ARRAY_BYTES,
+}
+# What shows the format of a pipe, or of a file without one of the suffixes.
+_SIGNS = {
+    "json": r"\A\s*\{",
+    "dem": r"(?im)^[ \t]*error[(\[]",
+    "stim": r"(?im)^[ \t]*(?:detector|observable_include)\b",
+}
+
 
 def load_code(source: str | os.PathLike[str]) -> Code:
-    return parse_code(str(source))
+    """The code, with its schedule, that a catalogue name, a route, or a JSON or TOML route file gives.
+
+    >>> load_code("[[100,8,10]]").n
+    100
+    """
+    loaded = load(source)
+    if not isinstance(loaded, Code):
+        held = "only check matrices" if isinstance(loaded, CssCode) else "a Stim circuit or error model"
+        raise InputError(
+            f"{os.fspath(source)}: the file holds {held}, but this needs a code with its schedule: "
+            "a catalogue name, a route, or a route file"
+        )
+    return loaded
 
 
 def load(source: str | os.PathLike[str]) -> Code | CssCode | stim.Circuit | stim.DetectorErrorModel:
-    return load_code(source)
+    """Whatever ``load_code`` reads, or someone else's file, perhaps gzipped.
+
+    A ``.stim`` file gives a circuit and a ``.dem`` an error model. A qldpc-challenge ``.json``, an
+    ``.npz`` with ``hx`` and ``hz``, or a MatrixMarket pair (``hx.mtx,hz.mtx``) gives a CssCode. A
+    name or route always means itself, even where a file has that name.
+    """
+    text = os.fspath(source)
+    if suffix := _SUFFIX.search(text):
+        kind = suffix[1].lower()
+        return read_pair(text) if kind == "mtx" else _read(text, kind)
+    try:
+        return parse_code(text)
+    except InputError:
+        # Unlike Path, os.path answers False for text that is too long to be a path.
+        if os.path.exists(pair_paths(text)[0]):  # noqa: PTH110
+            return read_pair(text)
+        is_file = os.path.exists(text) and not os.path.isdir(text)  # noqa: PTH110, PTH112
+        if not is_file and not re.fullmatch(r"[^:(]{0,200}(/[^:(]{0,200}|\.[A-Za-z]{2,5})", text):
+            raise
+    return _read(text, None)
+
+
+def _read(path: str, kind: str | None) -> Code | CssCode | stim.Circuit | stim.DetectorErrorModel:
+    with naming(path):
+        data = read_bytes(path, _LIMIT_BYTES[kind] if kind else MAX_TEXT_BYTES)
+        if kind == "npz" or (kind is None and data.startswith(b"PK\x03\x04")):
+            return parse_npz(data)
+        text = decode(data)
+        kind = kind or _recognise(text)
+        if kind in ("json", "toml"):
+            document = parse_json(text) if kind == "json" else parse_toml(text)
+            return code_from_challenge(document) if is_challenge(document) else route_from_document(document)
+        from routing_codes.files.stim_text import parse_circuit, parse_error_model
+
+        return parse_circuit(text) if kind == "stim" else parse_error_model(text)
+
+
+def _recognise(text: str) -> str:
+    for kind, sign in _SIGNS.items():
+        if re.search(sign, text):
+            return kind
+    raise InputError("cannot tell the file's format; end its name in .json, .toml, .stim, .dem, .npz or .mtx")
