@@ -1,0 +1,17 @@
+"""Relay-BP, and other people's decoders behind the same sinter interface."""
+
+from routing_codes.decoding.registry import (
+    decoder_error_model,
+    decoder_settings,
+    needs_all_detectors,
+    sinter_decoders,
+)
+from routing_codes.decoding.relay import RelayDecoder
+
+__all__ = [
+    "RelayDecoder",
+    "decoder_error_model",
+    "decoder_settings",
+    "needs_all_detectors",
+    "sinter_decoders",
+]
