@@ -1,6 +1,9 @@
 """Memory experiments as Stim circuits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
 from typing import Literal
 
 import stim
@@ -46,6 +49,8 @@ def memory_circuit(
     ):
         if value not in known:
             raise unknown_name(kind, str(value), known)
+    if not isinstance(rounds, Integral):
+        raise InputError(f"rounds must be a whole number, not {rounds!r}")
     if not 1 <= rounds <= MAX_ROUNDS:
         raise InputError(f"rounds = {rounds} is out of range: the limits are 1 and {MAX_ROUNDS:,}")
     code.css.require_logical_qubits()
@@ -87,12 +92,16 @@ class _Writer:
     def _moments(self, index: int) -> list[Moment]:
         schedule = self.code.schedule
         round_ = schedule.rounds[index % len(schedule.rounds)]
-        moments = [_moment(step) for step in round_.steps]
+        moments = list(self._cycle[index % len(schedule.rounds)])
         if index == 0:
-            moments[0].setdefault(RESETS[self.basis], []).extend(schedule.data_sites)
+            moments[0] = _including(moments[0], RESETS[self.basis], schedule.data_sites)
         if index == self.rounds - 1:
-            moments[-1].setdefault(MEASUREMENTS[self.basis], []).extend(round_.data_sites)
+            moments[-1] = _including(moments[-1], MEASUREMENTS[self.basis], round_.data_sites)
         return moments
+
+    @cached_property
+    def _cycle(self) -> list[list[Moment]]:
+        return [[_moment(step) for step in round_.steps] for round_ in self.code.schedule.rounds]
 
     def _records(self, index: int) -> tuple[dict[Check, int], list[int]]:
         """Where a round's results for checks and for data stand, counted back from its end."""
@@ -144,6 +153,10 @@ def _moment(step: Step) -> Moment:
     for gate in step.gates:
         moment.setdefault(gate.kind, []).extend((gate.control, gate.target))
     return moment
+
+
+def _including(moment: Moment, name: str, sites: Sequence[int]) -> Moment:
+    return moment | {name: [*moment.get(name, ()), *sites]}
 
 
 def _parity(name: str, records: list[int], *arguments: int) -> str:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import xor
 from typing import TYPE_CHECKING, Any, Literal
 
-from routing_codes.codes.gf2 import Span, Support, odd_support, pack, transpose, unpack
+from routing_codes.codes.gf2 import Span, Support, pack, transpose, unpack
 from routing_codes.codes.sparse import from_matrix, to_matrix
 from routing_codes.errors import InputError
 
@@ -40,11 +41,12 @@ class CssCode:
             raise InputError(f"the code has {self.n:,} qubits; the limit is 1 to {MAX_QUBITS:,}")
         for basis in BASES:
             object.__setattr__(self, f"{basis}_checks", self._tidy_checks(basis))
-        z_checks_on = transpose(self.z_checks, self.n)
+        # Bit sets keep this linear in the number of ones, however dense a user's matrices are.
+        z_checks_on = [pack(checks) for checks in transpose(self.z_checks, self.n)]
         for index, check in enumerate(self.x_checks):
-            if clashes := odd_support(z for qubit in check for z in z_checks_on[qubit]):
+            if clashes := reduce(xor, (z_checks_on[qubit] for qubit in check), 0):
                 raise InputError(
-                    f"X check {index} and Z check {clashes[0]} do not commute: "
+                    f"X check {index} and Z check {unpack(clashes)[0]} do not commute: "
                     "they share an odd number of qubits"
                 )
 

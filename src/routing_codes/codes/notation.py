@@ -17,7 +17,11 @@ _EXAMPLE = "'20x10: (1,0) (0,1) (0,1) (2,1) (2,1) (2,1) (1,0)'"
 _TYPOGRAPHY = str.maketrans(dict.fromkeys("−‐‒–—", "-") | {"×": "x", "⟦": "[", "⟧": "]", "\ufeff": None})
 _SIZE = re.compile(r"[(\[]? ?([0-9]+) ?[x,] ?([0-9]+) ?[)\]]? ?(?:\+ ?(-?[0-9]+)|(-[0-9]+))?")
 _VECTOR = r"[(\[] ?(?P<x>[-+]? ?[0-9]+) ?, ?(?P<y>[-+]? ?[0-9]+) ?[)\]]"
-_TOKEN = re.compile(_VECTOR + r"|(?P<direction>[nesw])(?:\^?(?P<count>[0-9]+))?|[ ,;\[\]{}]")
+_DIRECTION = r"(?P<direction>[nesw])(?:\^?\{?(?P<count>[0-9]+))?"
+# Round brackets separate only around a list of vectors, so that an unclosed vector is quoted whole.
+_SEPARATOR = r"[ ,;\[\]{}]|\((?= ?[(\[])|\)(?= ?$)"
+_TOKEN = re.compile(f"{_VECTOR}|{_DIRECTION}|{_SEPARATOR}")
+_LATEX = re.compile(r"\$|\\[,; ]|\\(?=[{}])")
 _DIRECTIONS = {"n": (0, 1), "e": (1, 0), "s": (0, -1), "w": (-1, 0)}
 
 
@@ -37,7 +41,8 @@ def parse_code(text: str) -> Code:
     else:
         if body.count("/") > 1:
             raise InputError("malformed route: one '/' separates v from w, but there are more")
-        code = RoutingCode(Torus(*_size(head)), *map(_path, body.split("/")))
+        torus, parts = Torus(*_size(head)), zip("vw", body.split("/"), strict=False)
+        code = RoutingCode(torus, *(_path(re.sub(f"^ ?{name} ?=", "", part)) for name, part in parts))
     code.css.require_logical_qubits()
     return code
 
@@ -52,16 +57,18 @@ def parse_vectors(text: str) -> list[Vector]:
 
 
 def _normalise(text: str) -> str:
+    # One character can expand to several, so the limit applies afterwards.
+    text = unicodedata.normalize("NFKC", text)
     if len(text) > _MAX_LENGTH:
         raise InputError(f"the text has {len(text):,} characters; the limit is {_MAX_LENGTH:,}")
-    return " ".join(unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).lower().split())
+    return " ".join(_LATEX.sub(" ", text).replace("\\times", "x").translate(_TYPOGRAPHY).lower().split())
 
 
 def _named_code(text: str) -> Code:
     if "(" in text:
         raise InputError(f"malformed route: it needs a torus and a colon first, as in {_EXAMPLE}")
     name = "-".join(re.findall(r"[^\[\], _-]+", text))
-    if match := re.fullmatch(r"surface-?([0-9]+)", name):
+    if match := re.fullmatch(r"surface-?([0-9]{1,20})", name):
         return SurfaceCode(int(match[1]))
     routes = {entry.name: entry.route for entry in catalogue()}
     if name not in routes:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from routing_codes.codes.code import Code
-from routing_codes.codes.css import Basis, CssCode
+from routing_codes.codes.css import BASES, Basis, CssCode
 from routing_codes.codes.gf2 import Support, odd_support
 from routing_codes.codes.polynomials import format_polynomial
-from routing_codes.codes.schedule import CheckQubit, Round, Schedule, check_gate, layered_round
+from routing_codes.codes.schedule import CheckQubit, Gate, Round, Schedule, layered_round
 from routing_codes.codes.torus import Torus, Vector
 from routing_codes.codes.walk import X_START, Z_START, require_legal, require_valid, walk
 from routing_codes.errors import InputError, excerpt
@@ -99,11 +99,12 @@ class RoutingCode(Code):
     @cached_property
     def css(self) -> CssCode:
         torus = self.torus
-        shifts = [(x, y) for y in range(0, torus.height, 2) for x in range(0, torus.width, 2)]
+        shifts = [site for site, (x, y) in enumerate(torus.sites) if x % 2 == y % 2 == 0]
 
         def translates(visits: Sequence[Vector]) -> tuple[Support, ...]:
+            moved = [torus.shifted(torus.sites[site]) for site in odd_support(map(torus.index, visits))]
             # Every second site holds data, so halving a site's index numbers the data qubits.
-            return tuple(odd_support(torus.index((x + a, y + b)) // 2 for a, b in visits) for x, y in shifts)
+            return tuple(tuple([sites[shift] // 2 for sites in moved]) for shift in shifts)
 
         x_visits, z_visits = walk(self.v, self.w)
         return CssCode(torus.size // 2, translates(x_visits), translates(z_visits))
@@ -127,15 +128,19 @@ class RoutingCode(Code):
     def _round(
         self, start: Sequence[CheckQubit], data: Sequence[int], moves: Sequence[dict[Basis, Vector]]
     ) -> Round:
-        checks, layers = list(start), []
+        """A round from ``start``, which lists X checks first. X is a gate's control and Z its target."""
+        x_sites, z_sites = ([qubit.site for qubit in start if qubit.basis == basis] for basis in BASES)
+        layers = []
         for move in moves:
-            gates, vacated = [], {}
-            for i, qubit in enumerate(checks):
-                (x, y), vector = self.torus.sites[qubit.site], move[qubit.basis]
-                partner = self.torus.index((x + vector[0], y + vector[1]))
-                gates.append(check_gate("CXSWAP", qubit, partner, vector))
-                vacated[partner] = qubit.site
-                checks[i] = CheckQubit(partner, qubit.basis, qubit.check)
-            data = [vacated[site] for site in data]
+            (x, y), forward = move["z"], move["x"]
+            back = (-x, -y)
+            x_partner, z_partner = self.torus.shifted(forward), self.torus.shifted((x, y))
+            gates = [Gate("CXSWAP", site, x_partner[site], forward) for site in x_sites]
+            gates += [Gate("CXSWAP", z_partner[site], site, back) for site in z_sites]
+            swapped = {a: b for _, a, b, _ in gates} | {b: a for _, a, b, _ in gates}
+            x_sites, z_sites, data = ([swapped[site] for site in kind] for kind in (x_sites, z_sites, data))
             layers.append(gates)
+        checks = [
+            CheckQubit(site, q.basis, q.check) for site, q in zip(x_sites + z_sites, start, strict=True)
+        ]
         return layered_round(start, layers, checks, data)

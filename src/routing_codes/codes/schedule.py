@@ -76,13 +76,13 @@ class Schedule:
     def couplers(self) -> dict[tuple[int, int], Vector]:
         """Each pair of sites a < b that shares a gate, with the shortest vector a → b that a gate uses."""
         couplers: dict[tuple[int, int], Vector] = {}
-        for round_ in self.rounds:
-            for layer in round_.layers:
-                for _, a, b, (x, y) in layer:
-                    pair, vector = ((a, b), (x, y)) if a < b else ((b, a), (-x, -y))
-                    if pair not in couplers or length_squared(vector) < length_squared(couplers[pair]):
-                        couplers[pair] = vector
-        return dict(sorted(couplers.items()))
+        gates = (gate for round_ in self.rounds for layer in round_.layers for gate in layer)
+        for _, a, b, (x, y) in gates:
+            pair, vector = ((a, b), (x, y)) if a < b else ((b, a), (-x, -y))
+            known = couplers.setdefault(pair, vector)
+            if known != vector and length_squared(vector) < length_squared(known):
+                couplers[pair] = vector
+        return {pair: couplers[pair] for pair in sorted(couplers)}
 
     @cached_property
     def connectivity(self) -> tuple[int, int]:
@@ -97,7 +97,7 @@ class Schedule:
     @property
     def long_vectors(self) -> tuple[Vector, ...]:
         """The non-local couplers' vectors, up to sign."""
-        return tuple(sorted({unsigned(v) for v in self.couplers.values() if length_squared(v) > 1}))
+        return tuple(sorted({unsigned(v) for v in set(self.couplers.values()) if length_squared(v) > 1}))
 
 
 def check_gate(kind: GateKind, qubit: CheckQubit, data_site: int, vector: Vector) -> Gate:

@@ -74,6 +74,15 @@ class Torus:
         x, y = self.wrap(point)
         return y * self.width + x
 
+    def shifted(self, vector: Vector) -> list[int]:
+        """For each site, the index of the one ``vector`` beyond it."""
+        indices: list[int] = []
+        for y in range(self.height):
+            first = self.index((vector[0], y + vector[1]))
+            row = first - first % self.width
+            indices += [*range(first, row + self.width), *range(row, first)]
+        return indices
+
     @cached_property
     def reduced_periods(self) -> tuple[Vector, Vector]:
         """The two shortest periods that generate all others, shorter first (Lagrange reduction).
