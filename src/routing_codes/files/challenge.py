@@ -1,7 +1,12 @@
 """The JSON of the Unitary Foundation's qldpc-challenge, schema versions 0.1 and 0.2."""
 
-from routing_codes.codes import CssCode
+import json
+import os
+from collections.abc import Mapping, Sequence
+
+from routing_codes.codes import BASES, Basis, CssCode
 from routing_codes.errors import InputError, excerpt
+from routing_codes.files.atomic import write_text
 from routing_codes.files.documents import fields, items, whole_number, whole_numbers
 
 _CLAIMS = ("schema_version", "name", "code_type", "k", "distance", "circuit")
@@ -11,7 +16,7 @@ _NOTES = ("locality", "provenance", "family", "tracks")
 def is_challenge(document: object) -> bool:
     """Whether a document is meant as a challenge entry rather than as a route."""
     keys = {key.strip().lower() for key in document} if isinstance(document, dict) else set()
-    return "torus" not in keys and not keys.isdisjoint({"checks", "schema_version", "code_type"})
+    return keys.isdisjoint({"torus", "v"}) and not keys.isdisjoint({"n", "checks", *_CLAIMS} - {"name"})
 
 
 def code_from_challenge(document: object) -> CssCode:
@@ -31,3 +36,50 @@ def code_from_challenge(document: object) -> CssCode:
     if "k" in entry and (k := whole_number(entry["k"], "k")) != code.k:
         raise InputError(f"the file states k = {k}, but its checks give k = {code.k}")
     return code
+
+
+def require_challenge_size(code: CssCode) -> None:
+    """Refuse a code that the schema does not admit."""
+    for kind, count, cap in (
+        ("qubits", code.n, 700),
+        ("qubits in one check", code.weight, 32),
+        ("checks of one type", max(len(code.x_checks), len(code.z_checks)), 10_000),
+    ):
+        if count > cap:
+            raise InputError(
+                f"the code has {count:,} {kind}, but the challenge's limit is {cap:,}; use npz or mtx"
+            )
+
+
+def write_challenge(
+    path: str | os.PathLike[str],
+    code: CssCode,
+    *,
+    witnesses: Mapping[Basis, Sequence[int]],
+    exact: Mapping[Basis, bool],
+    authors: Sequence[str],
+    construction: str,
+    family: str | None = None,
+) -> None:
+    """``witnesses[b]`` is a logical operator of Pauli b, and ``exact[b]`` says that none is lighter."""
+    d = min(map(len, witnesses.values()))
+    sides = {
+        basis.upper(): {
+            "value": len(witnesses[basis]),
+            "confidence": "exact" if exact[basis] else "upper_bound",
+            "witness": sorted(witnesses[basis]),
+        }
+        for basis in BASES
+    }
+    entry = {
+        "schema_version": "0.1",
+        "name": f"[[{code.n},{code.k},{'' if all(exact.values()) else '<='}{d}]]",
+        "code_type": "CSS",
+        "n": code.n,
+        "k": code.k,
+        # The schema has no room for a check on no qubits, which checks nothing.
+        "checks": {basis.upper(): [check for check in code.checks(basis) if check] for basis in BASES},
+        "distance": {"d": d} | sides,
+        "provenance": {"authors": list(authors), "construction": construction},
+    }
+    write_text(path, json.dumps(entry | ({"family": family} if family else {})) + "\n")

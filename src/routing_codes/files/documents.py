@@ -4,6 +4,7 @@ import json
 import os
 import tomllib
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, NoReturn
 
 from routing_codes.errors import InputError, excerpt, unknown_name
@@ -21,11 +22,11 @@ def read_json(path: str | os.PathLike[str], *, limit_bytes: int = MAX_DOCUMENT_B
 
 
 def parse_json(text: str) -> Any:
-    return _parse(text, "JSON", lambda: json.loads(text, object_pairs_hook=_object, parse_constant=_constant))
+    return _parse(text, "JSON", partial(json.loads, object_pairs_hook=_object, parse_constant=_constant))
 
 
 def parse_toml(text: str) -> Any:
-    return _parse(text, "TOML", lambda: tomllib.loads(text))
+    return _parse(text, "TOML", tomllib.loads)
 
 
 def fields(
@@ -56,9 +57,11 @@ def fields(
 
 def whole_number(value: object, what: str) -> int:
     """An integer, perhaps written like 20.0. Python counts true and false as integers; this does not."""
-    if type(value) is int or (isinstance(value, float) and value.is_integer()):
-        return int(value)
-    raise InputError(f"{what} must be a whole number, not {_shown(value)}")
+    if not (type(value) is int or (isinstance(value, float) and value.is_integer())):
+        raise InputError(f"{what} must be a whole number, not {_shown(value)}")
+    if abs(value) >= 2**64:
+        raise InputError(f"{what} is past the limit of 64 bits")
+    return int(value)
 
 
 def items(value: object, what: str) -> list[Any]:
@@ -78,12 +81,12 @@ def _shown(value: object) -> str:
     return f"the text {excerpt(value)}" if isinstance(value, str) else excerpt(json.dumps(value, default=str))
 
 
-def _parse(text: str, language: str, parse: Callable[[], Any]) -> Any:
+def _parse(text: str, language: str, parse: Callable[[str], Any]) -> Any:
     if not text.strip():
         raise InputError("the file is empty")
     too_deep = InputError(f"the {language} is nested deeper than the limit of {MAX_DEPTH} levels")
     try:
-        document = parse()
+        document = parse(text.replace("\xa0", " "))
     except RecursionError:
         raise too_deep from None
     except json.JSONDecodeError as error:

@@ -13,7 +13,9 @@ from routing_codes.files.atomic import atomic_writer
 from routing_codes.files.text import naming, read_text
 
 _SUFFIX = re.compile(r"(?i)\.mtx(\.gz)?$")
-_HEADER = re.compile(r"%%matrixmarket matrix (coordinate|array) (\S+) (general|symmetric)")
+_HEADER = re.compile(
+    r"%%matrixmarket matrix (coordinate|array) (\S*integer|real|double|pattern) (general|symmetric)"
+)
 _NUMBER = r"[0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?"
 
 

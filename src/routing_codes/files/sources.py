@@ -13,7 +13,7 @@ from routing_codes.files.documents import MAX_DOCUMENT_BYTES, parse_json, parse_
 from routing_codes.files.matrix_market import pair_paths, read_pair
 from routing_codes.files.npz import MAX_ARRAY_BYTES, parse_npz
 from routing_codes.files.route_file import route_from_document
-from routing_codes.files.text import MAX_TEXT_BYTES, MIB, decode, naming, read_bytes
+from routing_codes.files.text import MAX_TEXT_BYTES, MIB, decode, naming, read_bytes, require_size
 
 if TYPE_CHECKING:
     import stim
@@ -29,6 +29,7 @@ _LIMIT_BYTES = {
 # What shows the format of a pipe, or of a file without one of the suffixes.
 _SIGNS = {
     "json": r"\A\s*\{",
+    "toml": r"(?im)^[ \t]*torus[ \t]*=",
     "dem": r"(?im)^[ \t]*error[(\[]",
     "stim": r"(?im)^[ \t]*(?:detector|observable_include)\b",
 }
@@ -81,6 +82,7 @@ def _read(path: str, kind: str | None) -> Code | CssCode | stim.Circuit | stim.D
         text = decode(data)
         kind = kind or _recognise(text)
         if kind in ("json", "toml"):
+            require_size(len(data), _LIMIT_BYTES[kind], "the file is")
             document = parse_json(text) if kind == "json" else parse_toml(text)
             return code_from_challenge(document) if is_challenge(document) else route_from_document(document)
         from routing_codes.files.stim_text import parse_circuit, parse_error_model

@@ -65,9 +65,14 @@ def _read_within(file: io.BufferedIOBase, limit_bytes: int, subject: str) -> byt
     content = io.BytesIO()
     while chunk := file.read(MIB):
         content.write(chunk)
-        if content.tell() > limit_bytes:
-            raise InputError(f"{subject} more than the limit of {limit_bytes / MIB:,.4g} MiB")
+        require_size(content.tell(), limit_bytes, subject)
     return content.getvalue()
+
+
+def require_size(size_bytes: int, limit_bytes: int, subject: str) -> None:
+    if size_bytes > limit_bytes:
+        limit = f"{limit_bytes:,} bytes" if limit_bytes % MIB else f"{limit_bytes // MIB:,} MiB"
+        raise InputError(f"{subject} more than the limit of {limit}")
 
 
 def decode(data: bytes) -> str:
