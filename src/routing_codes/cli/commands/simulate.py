@@ -1,0 +1,125 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from routing_codes.cli.options import ClusterOption, JsonFlag, NoiseOption, WorkersOption
+from routing_codes.cli.output import note, print_json, print_table, progress_display
+from routing_codes.errors import InputError, excerpt
+
+if TYPE_CHECKING:
+    from routing_codes.simulation import ErrorRate
+
+
+def command(
+    sources: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="CODE|FILE...", help="Codes, or Stim circuits and error models with their noise."
+        ),
+    ],
+    p: Annotated[
+        list[str] | None, typer.Option("-p", metavar="P[,P...]", help="Physical error rates, for the codes.")
+    ] = None,
+    rounds: Annotated[
+        int | None,
+        typer.Option(help="Rounds of a memory; 10 by default. For a file, the rounds that it has."),
+    ] = None,
+    decoder: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME[,NAME...]",
+            help="relay (the default), relay-accurate, bposd, matching or matching-correlated.",
+        ),
+    ] = None,
+    noise: NoiseOption = "uniform",
+    max_shots: Annotated[
+        int | None, typer.Option(min=1, help="Shots for each rate. With neither limit: 1,000,000.")
+    ] = None,
+    max_errors: Annotated[
+        int | None, typer.Option(min=1, help="Stop soon after this many failures. With neither limit: 100.")
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="S", help="Seconds, shared among the rates.")
+    ] = None,
+    method: Annotated[
+        Literal["direct", "spectrum"],
+        typer.Option(case_sensitive=False, help="spectrum reaches rates too low to sample directly."),
+    ] = "direct",
+    seed: Annotated[int | None, typer.Option(min=0, help="Fixes the counts; random by default.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option("-o", "--out", metavar="CSV", help="Add to this sinter CSV, and resume from it."),
+    ] = None,
+    workers: WorkersOption = None,
+    cluster: ClusterOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Estimate logical error rates, per logical qubit and round, for each code, p and decoder."""
+    from routing_codes.simulation import SweepInterrupted, sweep
+
+    try:
+        with progress_display() as progress:
+            rates = sweep(
+                sources,
+                [_probability(text) for text in _listed(p)],
+                rounds=rounds,
+                noise=noise,
+                decoders=_listed(decoder) or ["relay"],
+                method=method,
+                max_shots=max_shots,
+                max_errors=max_errors,
+                timeout_s=timeout,
+                seed=seed,
+                out=out,
+                workers=workers,
+                cluster=cluster,
+                progress=progress,
+            )
+    except SweepInterrupted as stop:
+        _show(stop.rates, as_json)
+        note("interrupted; " + ("the same command resumes" if out else "with --out CSV a run can resume"))
+        raise typer.Exit(130) from None
+    if p and any("noise" not in rate.metadata for rate in rates):
+        note("a Stim file brings its own noise: -p does not apply to it")
+    _show(rates, as_json)
+
+
+def _listed(options: list[str] | None) -> list[str]:
+    return [item for option in options or () for item in option.replace(",", " ").split()]
+
+
+def _probability(text: str) -> float:
+    try:
+        return float(text.replace("−", "-"))
+    except ValueError:
+        raise InputError(f"p = {excerpt(text)} is not a number; write it as in -p 0.001,0.003") from None
+
+
+def _show(rates: list[ErrorRate], as_json: bool) -> None:
+    if as_json:
+        print_json([rate.to_json() for rate in rates])
+        return
+    header = ["code", "p", "rounds", "decoder", "shots", "errors", "p_L", "95% interval"]
+    spectrum = any(rate.method == "spectrum" for rate in rates)
+    rows = [_row(rate) + [f"{rate.fit_fraction:.0%}"] * spectrum for rate in rates]
+    print_table(header + ["from the fit"] * spectrum, rows)
+    if any(rate.rounds is None for rate in rates):
+        note("without --rounds, a file's p_L is per observable and shot")
+    for rate in rates:
+        if len(rate.bases) == 1:
+            note(f"{rate.code} at p = {rate.p:g} has shots of the {rate.bases.upper()} memory only")
+
+
+def _row(rate: ErrorRate) -> list[object]:
+    point = [rate.code, "-" if rate.p is None else f"{rate.p:g}", rate.rounds or "-", rate.decoder]
+    value = f"{rate.rate:.2e}" if rate.rate else f"< {rate.rate_high:.2e}"
+    return [
+        *point,
+        f"{rate.shots:,}",
+        f"{rate.errors:,}",
+        value,
+        f"{rate.rate_low:.2e} to {rate.rate_high:.2e}",
+    ]

@@ -1,0 +1,215 @@
+"""Logical error rates by sampling: one point, or every combination of codes, p and decoders."""
+
+import math
+import os
+import secrets
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Literal
+
+from routing_codes.circuits import noise_model
+from routing_codes.codes import Code
+from routing_codes.decoding import decoder_settings
+from routing_codes.errors import InputError, unknown_name
+from routing_codes.files.results_csv import ResultsFile
+from routing_codes.progress import OnProgress, Progress, ignore_progress
+from routing_codes.runs import Runner
+from routing_codes.simulation.distances import circuit_distance_bounds
+from routing_codes.simulation.experiment import (
+    DEFAULT_ROUNDS,
+    Experiment,
+    Noisy,
+    Source,
+    file_experiment,
+    load_source,
+    memory_experiments,
+)
+from routing_codes.simulation.ladder import SpectrumPlan, with_spectrum
+from routing_codes.simulation.ledger import Ledger
+from routing_codes.simulation.plans import DirectPlan, Limits, Plan
+from routing_codes.simulation.rates import ErrorRate
+from routing_codes.simulation.scheduler import Scheduler
+
+DEFAULT_ERRORS = 100
+DEFAULT_SHOTS = {"direct": 1_000_000, "spectrum": 2_000_000}
+MAX_SHOTS = 10**15
+MAX_POINTS = 10_000
+
+_DISTANCE_TIMEOUT_S = 20
+
+Method = Literal["direct", "spectrum"]
+
+
+class SweepInterrupted(KeyboardInterrupt):
+    """Ctrl-C. ``rates`` holds every point that had shots by then."""
+
+    def __init__(self, rates: list[ErrorRate]) -> None:
+        super().__init__()
+        self.rates = rates
+
+
+def simulate(
+    code: Source,
+    p: float | None = None,
+    *,
+    rounds: int | None = None,
+    noise: str = "uniform",
+    decoder: str = "relay",
+    method: Method = "direct",
+    max_shots: int | None = None,
+    max_errors: int | None = None,
+    timeout_s: float | None = None,
+    seed: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: OnProgress = ignore_progress,
+) -> ErrorRate:
+    """The logical error rate of one code at one p, or of one Stim circuit. ``sweep`` explains the options.
+
+    >>> result = simulate("surface-3", 0.005, rounds=3, max_shots=2000, seed=1, workers=1)
+    >>> result.shots, 0.002 < result.rate_low < result.rate < result.rate_high < 0.02
+    (2000, True)
+    """
+    (rate,) = sweep(
+        [code],
+        [] if p is None else [p],
+        rounds=rounds,
+        noise=noise,
+        decoders=[decoder],
+        method=method,
+        max_shots=max_shots,
+        max_errors=max_errors,
+        timeout_s=timeout_s,
+        seed=seed,
+        out=out,
+        workers=workers,
+        cluster=cluster,
+        progress=progress,
+    )
+    return rate
+
+
+def sweep(
+    codes: Iterable[Source],
+    ps: Iterable[float] = (),
+    *,
+    rounds: int | None = None,
+    noise: str = "uniform",
+    decoders: Iterable[str] = ("relay",),
+    method: Method = "direct",
+    max_shots: int | None = None,
+    max_errors: int | None = None,
+    timeout_s: float | None = None,
+    seed: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: OnProgress = ignore_progress,
+) -> list[ErrorRate]:
+    """A rate for each code, p and decoder, in that order.
+
+    A code runs X and Z memories of ``rounds`` rounds, 10 by default. A Stim circuit or error model
+    runs once, under its own noise; ``rounds`` then only scales its rate.
+
+    A point ends at ``max_shots`` or soon after ``max_errors``; given neither, at 100 errors or a
+    million shots. ``method="spectrum"`` takes ``max_errors`` for each number of faults, and
+    ``max_shots`` (two million) in all. ``timeout_s`` is shared among the points; one that it leaves
+    without shots has the widest interval.
+
+    A ``seed`` fixes the counts for any ``workers`` or ``cluster``, unless time runs out. Batches
+    are added to the sinter CSV ``out`` as they finish, and its rows count towards the limits.
+    Ctrl-C raises SweepInterrupted.
+    """
+    deadline = time.monotonic() + (math.inf if timeout_s is None else timeout_s)
+    if method not in DEFAULT_SHOTS:
+        raise unknown_name("method", method, DEFAULT_SHOTS)
+    for name, value in (("max_shots", max_shots), ("max_errors", max_errors), ("rounds", rounds)):
+        if value is not None and not 1 <= value <= MAX_SHOTS:
+            raise InputError(f"{name} = {value} is out of range: the limits are 1 and {MAX_SHOTS:.0e}")
+    if timeout_s is not None and not timeout_s > 0:
+        raise InputError(f"the timeout must be positive, not {timeout_s}")
+    sources = [load_source(code) for code in ([codes] if isinstance(codes, str) else codes)]
+    names = [decoders] if isinstance(decoders, str) else decoders
+    points = {
+        experiments[0].strong_id: (name, experiments)
+        for name, experiments in _points(sources, list(ps), list(names), rounds, noise, method, progress)
+    }
+    plans: list[Plan] = []
+
+    def rates() -> list[ErrorRate]:
+        return [
+            replace(plan.rate(), code=name) for plan, (name, _) in zip(plans, points.values(), strict=False)
+        ]
+
+    try:
+        with ExitStack() as stack:
+            runner = stack.enter_context(Runner(workers=workers, cluster=cluster))
+            results = None if out is None else stack.enter_context(ResultsFile(out))
+            ledger = Ledger(results, secrets.randbits(48) if seed is None else seed)
+            for _, experiments in points.values():
+                limits = _limits(experiments[0], method, max_shots, max_errors)
+                if method == "spectrum":
+                    plans.append(SpectrumPlan(experiments, ledger, limits))
+                else:
+                    plans.append(DirectPlan(ledger.sample(experiments), limits))
+            Scheduler(plans, runner, deadline).run(progress)
+    except KeyboardInterrupt:
+        raise SweepInterrupted([rate for rate in rates() if rate.shots]) from None
+    return rates()
+
+
+def _points(
+    sources: Sequence[tuple[str, Code | Noisy]],
+    ps: Sequence[float],
+    decoders: Sequence[str],
+    rounds: int | None,
+    noise: str,
+    method: Method,
+    progress: OnProgress,
+) -> Iterator[tuple[str, tuple[Experiment, ...]]]:
+    """Each point's name and the experiments that it averages."""
+    models = [noise_model(noise, p) for p in ps]
+    decoders = [decoder.strip().lower() for decoder in decoders]
+    for decoder in decoders:
+        decoder_settings(decoder)
+    if (count := len(sources) * max(len(ps), 1) * len(decoders)) > MAX_POINTS:
+        raise InputError(f"the sweep has {count:,} points; the limit is {MAX_POINTS:,}")
+    for name, source in sources:
+        progress(Progress(f"{name}: building circuits"))
+        if not isinstance(source, Code):
+            points = [
+                (file_experiment(name, source, rounds=rounds, decoder=decoder),) for decoder in decoders
+            ]
+        elif not models:
+            raise InputError(f"{name} needs a physical error rate, such as -p 0.003")
+        else:
+            points = [
+                memory_experiments(
+                    name, source, noise=model, rounds=rounds or DEFAULT_ROUNDS, decoder=decoder
+                )
+                for model in models
+                for decoder in decoders
+            ]
+        if method == "spectrum":
+            # A lower bound puts the onset early, which errs towards a higher rate.
+            distance, _ = circuit_distance_bounds(source, timeout_s=_DISTANCE_TIMEOUT_S)
+            points = [with_spectrum(experiments, max(distance, 1)) for experiments in points]
+        yield from ((name, experiments) for experiments in points)
+
+
+def _limits(experiment: Experiment, method: Method, max_shots: int | None, max_errors: int | None) -> Limits:
+    if max_shots is not None:
+        return Limits(int(max_shots), max_errors)
+    # Without noise no number of shots would reach max_errors.
+    if max_errors is None or method == "spectrum" or _is_noiseless(experiment):
+        return Limits(DEFAULT_SHOTS[method], max_errors or DEFAULT_ERRORS)
+    return Limits(MAX_SHOTS, max_errors)
+
+
+def _is_noiseless(experiment: Experiment) -> bool:
+    if "noise" in experiment.metadata:
+        return not experiment.metadata["p"]
+    return not experiment.error_model().num_errors
