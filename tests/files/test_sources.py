@@ -79,6 +79,12 @@ def test_a_file_cut_anywhere_never_crashes(saved, name):
             assert loaded == type(whole)(text[:length])
 
 
+@pytest.mark.parametrize("language", ["json", "toml"])
+def test_a_route_copied_with_its_code_fence(saved, language):
+    text, expected = SAMPLES[f"route.{language}"]
+    assert load(saved(f"a.{language}", f"```{language}\n{text}\n```\n")) == expected
+
+
 def test_a_name_wins_over_a_file(saved, monkeypatch):
     monkeypatch.chdir(saved("54-8-6", json.dumps(ROUTE)).parent)
     assert (load_code("54-8-6").n, load_code("./54-8-6").n) == (54, 72)

@@ -59,12 +59,14 @@ def test_paths_that_are_no_file(tmp_path, name, cause):
         ('{"a": {"b": 1, "b": 2}}', "'b' appears twice"),
         ('{"a": NaN}', "NaN is not a JSON number"),
         ('{"a": [1,\n2', "truncated or malformed at line 2"),
-        ('{"a": [1,\n2,]}', "is malformed at line 2"),
+        ('{"a": [1,\n2,]}', "is malformed at line 2.*trailing comma"),
+        ("// note\n{}", "no comments"),
+        ('{"v": (1, 0)}', r"expecting value, at '\(1, 0"),
         ("[" * 33 + "]" * 33, "limit of 32 levels"),
         ("[" * 100_000, "limit of 32 levels"),
         ("9" * 5000, "too many digits"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_bad_json(tmp_path, text, message):
     (path := tmp_path / "a.json").write_text(text)

@@ -59,7 +59,7 @@ def write_challenge(
     exact: Mapping[Basis, bool],
     authors: Sequence[str],
     construction: str,
-    family: str | None = None,
+    family: str,
 ) -> None:
     """``witnesses[b]`` is a logical operator of Pauli b, and ``exact[b]`` says that none is lighter."""
     d = min(map(len, witnesses.values()))
@@ -81,5 +81,6 @@ def write_challenge(
         "checks": {basis.upper(): [check for check in code.checks(basis) if check] for basis in BASES},
         "distance": {"d": d} | sides,
         "provenance": {"authors": list(authors), "construction": construction},
+        "family": family,
     }
-    write_text(path, json.dumps(entry | ({"family": family} if family else {})) + "\n")
+    write_text(path, json.dumps(entry) + "\n")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import tomllib
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -12,6 +13,8 @@ from routing_codes.files.text import MIB, naming, read_text
 
 MAX_DOCUMENT_BYTES = 16 * MIB
 MAX_DEPTH = 32
+
+_CODE_FENCE = re.compile(r"(?m)^```[a-z]* *$")
 
 
 def read_json(path: str | os.PathLike[str], *, limit_bytes: int = MAX_DOCUMENT_BYTES) -> Any:
@@ -86,14 +89,14 @@ def _parse(text: str, language: str, parse: Callable[[str], Any]) -> Any:
         raise InputError("the file is empty")
     too_deep = InputError(f"the {language} is nested deeper than the limit of {MAX_DEPTH} levels")
     try:
-        document = parse(text.replace("\xa0", " "))
+        document = parse(_CODE_FENCE.sub("", text.replace("\xa0", " ")))
     except RecursionError:
         raise too_deep from None
     except json.JSONDecodeError as error:
-        unclosed = text.count("{") > text.count("}") or error.pos >= len(text.rstrip())
+        unclosed = text.count("{") > text.count("}") or not error.doc[error.pos :].strip()
         raise InputError(
             f"the JSON is {'truncated or ' * unclosed}malformed at line {error.lineno}, "
-            f"column {error.colno}: {error.msg.removesuffix(' at').lower()}"
+            f"column {error.colno}: {_json_cause(error)}"
         ) from None
     except tomllib.TOMLDecodeError as error:
         unclosed = "end of document" in str(error)
@@ -109,6 +112,16 @@ def _parse(text: str, language: str, parse: Callable[[str], Any]) -> Any:
     if level:
         raise too_deep
     return document
+
+
+def _json_cause(error: json.JSONDecodeError) -> str:
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if before.endswith(",") and rest.startswith(("]", "}")):
+        return "JSON allows no trailing comma"
+    if rest.startswith(("//", "/*", "#")):
+        return "JSON allows no comments"
+    found = f", at {excerpt(rest, 20)}" if rest.strip() else ""
+    return error.msg.removesuffix(" at").lower() + found
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -59,8 +59,7 @@ def load(source: str | os.PathLike[str]) -> Code | CssCode | stim.Circuit | stim
     name or route always means itself, even where a file has that name.
     """
     text = os.fspath(source)
-    if suffix := _SUFFIX.search(text):
-        kind = suffix[1].lower()
+    if kind := format_by_suffix(text):
         return read_pair(text) if kind == "mtx" else _read(text, kind)
     try:
         return parse_code(text)
@@ -72,6 +71,16 @@ def load(source: str | os.PathLike[str]) -> Code | CssCode | stim.Circuit | stim
         if not is_file and not re.fullmatch(r"[^:(]{0,200}(/[^:(]{0,200}|\.[A-Za-z]{2,5})", text):
             raise
     return _read(text, None)
+
+
+def format_by_suffix(path: str | os.PathLike[str]) -> str | None:
+    """The format that a file's name promises, if any.
+
+    >>> format_by_suffix("memory.STIM.gz")
+    'stim'
+    """
+    suffix = _SUFFIX.search(os.fspath(path))
+    return suffix[1].lower() if suffix else None
 
 
 def _read(path: str, kind: str | None) -> Code | CssCode | stim.Circuit | stim.DetectorErrorModel:

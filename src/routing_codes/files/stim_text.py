@@ -84,10 +84,11 @@ def _explain(text: str, parser: Callable[[str], object], what: str, error: Excep
     unreadable = isinstance(error, UnicodeError)  # Stim quoted one byte of a longer character.
     cause = "a character outside ASCII" if unreadable else str(error).strip().partition("\n")[0][:200]
     lines = text.rstrip().split("\n")
-    for number, line in enumerate(lines, 1):
+    for line in dict.fromkeys(lines):
         try:
             parser(_LOOP_MARK.sub("", line).partition("}")[0] + "\n")
         except (ValueError, IndexError):
+            number = lines.index(line) + 1
             state = "truncated or malformed" if number == len(lines) else "malformed"
             return f"the Stim {what} is {state} at line {number}, {excerpt(line.strip())}: {cause}"
     return f"the Stim {what} is malformed: {cause}"
