@@ -1,0 +1,86 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from routing_codes.cli.options import CodeArgument, JsonFlag
+from routing_codes.cli.output import print_json, print_table, progress_display
+
+
+def command(
+    source: CodeArgument,
+    out: Annotated[
+        Path | None,
+        typer.Option("-o", "--out", help="The schedule (.json), an animation (.gif), or .png, .svg or .pdf."),
+    ] = None,
+    against: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="CODE",
+            help="Compare with this; repeatable. The text shows the nearest bicycle code by default.",
+        ),
+    ] = None,
+    spacing_um: Annotated[float, typer.Option(help="Between gate sites.")] = 12.0,
+    clearance_um: Annotated[float, typer.Option(help="From a moving trap to any other atom.")] = 2.0,
+    blockade_um: Annotated[float, typer.Option(help="A pulse entangles atoms this close.")] = 4.0,
+    acceleration_m_s2: Annotated[float, typer.Option(help="A move lasts √(distance / this).")] = 2750.0,
+    transfer_us: Annotated[float, typer.Option(help="One pick-up, or one drop.")] = 15.0,
+    gate_us: Annotated[float, typer.Option(help="One layer of gates.")] = 0.0,
+    readout_us: Annotated[float, typer.Option(help="Measurement and reset, once a cycle.")] = 0.0,
+    as_json: JsonFlag = False,
+) -> None:
+    """Schedule a code's cycle on a neutral-atom array with one deflector."""
+    from routing_codes.codes import BicycleCode, catalogue
+    from routing_codes.files import load_code
+    from routing_codes.files.pictures import require_suffix
+    from routing_codes.hardware.atoms import SUFFIXES, AtomSettings, schedule_atoms
+
+    if out:
+        require_suffix(out, SUFFIXES)
+    settings = AtomSettings(
+        spacing_um=spacing_um,
+        clearance_um=clearance_um,
+        blockade_um=blockade_um,
+        acceleration_m_s2=acceleration_m_s2,
+        transfer_us=transfer_us,
+        gate_us=gate_us,
+        readout_us=readout_us,
+    )
+    code, names = load_code(source), against or []
+    if not (against or as_json or isinstance(code, BicycleCode)):
+        bicycles = (entry for entry in catalogue() if entry.source == "bicycle")
+        names = [min(bicycles, key=lambda entry: abs(entry.n - code.n)).name]
+    baselines = [load_code(name) for name in names]
+    with progress_display() as progress:
+        result = schedule_atoms(code, settings=settings, progress=progress)
+        if out:
+            result.save(out, progress=progress)
+        others = [schedule_atoms(other, settings=settings, progress=progress) for other in baselines]
+    if as_json:
+        print_json(result.summary() | {"against": [other.summary() for other in others]})
+        return
+    rows = []
+    for number, layer in enumerate(result.layers, 1):
+        counts = (count or "?" for count in (layer.paper_steps, layer.chord_steps, layer.direct_steps))
+        rows.append((number, *counts, layer.aod_steps, f"{layer.distance_um:.0f}", f"{layer.time_us:.0f}"))
+    costs = "AOD steps", "distance (µm)", "time (µs)"
+    print_table(("layer", "paper", "chord", "direct", *costs), rows)
+    print(
+        "\npaper, chord, direct: the fewest sets of moves along the couplers that do not meet on the torus,"
+        "\ndo not meet when drawn across the array, or keep row and column order. AOD: the real schedule.\n"
+    )
+    print_table(
+        ("one cycle of", "n", "k", *costs, "layout"),
+        [
+            (
+                name,
+                s.code.n,
+                s.code.k,
+                s.aod_steps,
+                f"{s.distance_um:.0f}",
+                f"{s.cycle_time_us:.0f}",
+                s.layout,
+            )
+            for name, s in zip(("this code", *names), (result, *others), strict=True)
+        ],
+    )

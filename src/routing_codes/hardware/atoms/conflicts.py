@@ -1,0 +1,95 @@
+"""Steps counted by colouring a conflict graph, with each check moving along its coupler.
+
+The atoms stand at the code's own coordinates here, and a step is no more than a set of moves.
+"""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing_codes.codes import Code, Torus
+from routing_codes.hardware.atoms.colouring import chromatic_bounds
+
+Points = NDArray[np.int64]
+"""Integer points, with x and y along the last axis."""
+Graph = NDArray[np.bool_]
+
+
+class Counts(NamedTuple):
+    """The chromatic numbers of one layer's three graphs; None where the search could not settle one."""
+
+    paper: int | None
+    chord: int | None
+    direct: int | None
+
+
+def layer_counts(code: Code) -> Iterator[Counts]:
+    """The counts of each layer in the first round."""
+    known: dict[bytes, int | None] = {}
+
+    def colours(graph: Graph) -> int | None:
+        np.fill_diagonal(graph, False)
+        if (key := graph.tobytes()) not in known:
+            lower, upper = chromatic_bounds(graph)
+            known[key] = lower if lower == upper else None
+        return known[key]
+
+    for starts, ends, vectors in _moves(code):
+        chords = segments_meet(starts[:, None], ends[:, None], starts, ends)
+        paper = _meet_on_torus(code.torus, starts, vectors) if code.torus else chords
+        reordered = np.sign(starts[:, None] - starts) != np.sign(ends[:, None] - ends)
+        yield Counts(colours(paper), colours(chords), colours(reordered.any(axis=-1)))
+
+
+def _moves(code: Code) -> Iterator[tuple[Points, Points, Points]]:
+    """Each layer's moves: the check's site, the data qubit's site, and the vector before wrapping."""
+    sites = np.array(code.schedule.sites)
+    checks = {qubit.site for qubit in code.schedule.check_qubits}
+    for layer in code.schedule.rounds[0].layers:
+        moves = []
+        for kind, control, target, (x, y) in layer:
+            moves.append((control, target, x, y) if control in checks else (target, control, -x, -y))
+            if kind == "CXSWAP":
+                checks ^= {control, target}
+        table = np.array(sorted(moves))
+        yield sites[table[:, 0]], sites[table[:, 1]], table[:, 2:]
+
+
+def segments_meet(a: Points, b: Points, c: Points, d: Points) -> Graph:
+    """Whether the closed segments ab and cd share a point. The arguments broadcast."""
+
+    def side(start: Points, end: Points, point: Points) -> Points:
+        along, to = end - start, point - start
+        signs: Points = np.sign(along[..., 0] * to[..., 1] - along[..., 1] * to[..., 0])
+        return signs
+
+    straddle = (side(a, b, c) * side(a, b, d) <= 0) & (side(c, d, a) * side(c, d, b) <= 0)
+    boxes_meet = (np.minimum(a, b) <= np.maximum(c, d)) & (np.minimum(c, d) <= np.maximum(a, b))
+    return np.asarray(straddle & boxes_meet.all(axis=-1))
+
+
+def _meet_on_torus(torus: Torus, starts: Points, vectors: Points) -> Graph:
+    """Whether one segment meets any translate of the other by the torus's periods.
+
+    That depends only on the two vectors and on the offset between the starts, so it is enough to
+    list the offsets at which they meet on the plane, and wrap those.
+    """
+    offsets = site_indices(torus, starts - starts[:, None])
+    graph = np.zeros(offsets.shape, bool)
+    for u, v in product(np.unique(vectors, axis=0), repeat=2):
+        corners = np.array([0 * u, u, -v, u - v])
+        (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
+        box = np.mgrid[left : right + 1, bottom : top + 1].reshape(2, -1).T
+        meeting = site_indices(torus, box[segments_meet(0 * u, u, box, box + v)])
+        graph |= np.outer((vectors == u).all(axis=1), (vectors == v).all(axis=1)) & np.isin(offsets, meeting)
+    return graph
+
+
+def site_indices(torus: Torus, points: Points) -> Points:
+    """``torus.index`` of every point."""
+    turns, y = np.divmod(points[..., 1], torus.height)
+    indices: Points = y * torus.width + (points[..., 0] - turns * torus.twist) % torus.width
+    return indices

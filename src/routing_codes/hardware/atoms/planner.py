@@ -1,0 +1,169 @@
+"""Choosing the layout, and for each layer the moves, that make a cycle shortest.
+
+X atoms keep to one side of the data atoms' lines and Z atoms to the other, so the kinds never meet.
+Along the layout's axis a kind has two slots from which to gate, and one in which to park.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing_codes.hardware.atoms.batches import PARKED, Batch, batches
+from routing_codes.hardware.atoms.conflicts import Points
+from routing_codes.hardware.atoms.estimates import images, overhang_times
+from routing_codes.hardware.atoms.layouts import Layout
+from routing_codes.hardware.atoms.paths import Floats, fly, micrometres
+from routing_codes.hardware.atoms.settings import AtomSettings
+from routing_codes.hardware.atoms.steps import Cycle, Stage
+from routing_codes.hardware.atoms.visits import Visits
+from routing_codes.progress import OnProgress, Progress
+
+_OVERHANG_IMAGES = 2
+_FINALISTS = 3
+
+Way = list[tuple[Points, Points]]
+"""Stops on the way to a frame, the last included: each atom's site and each kind's slot."""
+
+
+class Plan(NamedTuple):
+    layout: str
+    atoms_um: Floats
+    cycles: tuple[Cycle, ...]
+
+
+class _Transition(NamedTuple):
+    """The way from one frame to the next."""
+
+    estimate_us: float
+    moves: list[tuple[list[Batch], Points]]
+    """Batches that may go in any order, each list with the places where it leaves the check atoms."""
+    slots: Points
+
+
+def plan(tour: Visits, layouts: list[Layout], settings: AtomSettings, progress: OnProgress) -> Plan:
+    """Draft the moves on every layout, find real paths for the best few, and keep the quickest."""
+    drafts: list[tuple[float, Layout, list[_Transition]]] = []
+    for done, layout in enumerate(layouts):
+        progress(Progress("Trying layouts", done, len(layouts)))
+        estimate, transitions = 0.0, []
+        for transition in _transitions(layout, tour, settings):
+            estimate += transition.estimate_us
+            transitions.append(transition)
+            if len(drafts) == _FINALISTS and estimate >= drafts[-1][0]:
+                break
+        else:
+            drafts = sorted([*drafts, (estimate, layout, transitions)], key=itemgetter(0))[:_FINALISTS]
+    plans = []
+    for done, (_, layout, transitions) in enumerate(drafts):
+        progress(Progress("Finding paths", done, len(drafts)))
+        plans.append(_with_paths(layout, transitions, tour, settings))
+    return min(plans, key=lambda plan: sum(stage.time_us(settings) for stage in plan.cycles[0]))
+
+
+def _places(layout: Layout, tour: Visits, sites: Points, slots: Points) -> Points:
+    places = 4 * layout.fold(sites)
+    places[:, layout.axis] += slots[tour.kinds]
+    places[:, 1 - layout.axis] += 1 - 2 * tour.kinds
+    return places
+
+
+def _transitions(layout: Layout, tour: Visits, settings: AtomSettings) -> Iterator[_Transition]:
+    slots = np.full(2, PARKED)
+    for start, end, parked in zip(layout.frames, layout.frames[1:], tour.parked[1:], strict=False):
+        best = _Transition(math.inf, [], slots)
+        overhanging = _overhanging_ways(layout, start, end, _settled(slots, parked), tour.kinds, settings)
+        for way in (*overhanging, *_direct_ways(start, end, slots, parked, tour.kinds)):
+            places, moves, estimate = _places(layout, tour, start, slots), [], 0.0
+            for stop in way:
+                after = _places(layout, tour, *stop)
+                steps = batches(places, after, tour.kinds)
+                estimate += sum(_estimate_us(step, tour.kinds, settings) for step in steps)
+                if estimate >= best.estimate_us:
+                    break
+                moves.append((steps, places := after))
+            else:
+                best = _Transition(estimate, moves, way[-1][1])
+        slots = best.slots
+        yield best
+
+
+def _settled(slots: Points, parked: NDArray[np.bool_]) -> Points:
+    return np.where(parked, PARKED, np.where(slots == PARKED, 1, slots))
+
+
+def _direct_ways(
+    start: Points, end: Points, slots: Points, parked: NDArray[np.bool_], kinds: Points
+) -> Iterator[Way]:
+    """Straight to the end; along x and then y; along y and then x.
+
+    A kind changes its slot whenever it moves, so that no atom waits for another to make room.
+    """
+    corners = (np.where(first, end, start) for first in ([True, False], [False, True]))
+    bends = [[corner] for corner in corners if (corner != start).any() and (corner != end).any()]
+    for bend in ([], *bends):
+        way, sites, now = [], start, slots
+        for stop in (*bend, end):
+            moving = np.array([(stop != sites)[kinds == kind].any() for kind in (0, 1)])
+            sites, now = stop, np.where(moving, np.where(now == 1, -1, 1), now)
+            way.append((sites, now))
+        yield [*way[:-1], (end, _settled(now, parked))]
+
+
+def _overhanging_ways(
+    layout: Layout, start: Points, end: Points, slots: Points, kinds: Points, settings: AtomSettings
+) -> Iterator[Way]:
+    """Shift each kind whole, out over the grid's edge, and bring the overhang back to the room it left."""
+    shape = layout.shape
+    if not shape:
+        yield [(end, slots)]
+        return
+    if any(layout.folds):
+        return
+    samples = [np.argmax(kinds == 0), np.argmax(kinds == 1)]
+    (cells, sides), (new_cells, new_sides) = (np.divmod(at[samples], shape.pitch) for at in (start, end))
+    shifts, turns = new_cells - cells, new_sides - sides
+    wraps, shifts[:, 1] = np.divmod(shifts[:, 1], shape.rows)
+    shifts[:, 0] += wraps * shape.twist
+    choices = np.array(list(product(*(images(shift, shape) for shift in shifts))))
+    times = np.array(overhang_times(shifts, turns.sum(axis=1), shape, settings))
+    ranked = dict.fromkeys(tuple(choice.flat) for choice in choices[np.argsort(times, kind="stable")])
+    period = np.array([-shape.twist, shape.rows]) * shape.pitch
+    for choice in list(ranked)[:_OVERHANG_IMAGES]:
+        shifted = start + (np.reshape(choice, (2, 2)) * shape.pitch + turns)[kinds]
+        rows_back = shifted - shifted[:, 1:] // period[1] * period
+        yield [(shifted, slots), (rows_back, slots), (end, slots)]
+        if shape.twist:
+            yield [(shifted, slots), (end, slots)]
+
+
+def _estimate_us(batch: Batch, kinds: Points, settings: AtomSettings) -> float:
+    """Along one axis and then the other; atoms that leave some of their kind behind need a lane."""
+    travel = sum(settings.move_time_us(places * settings.spacing_um / 4) for places in batch.reach)
+    whole = len(batch.atoms) in (len(kinds), np.count_nonzero(kinds == kinds[batch.atoms[0]]))
+    return 2 * settings.transfer_us + travel + (not whole) * 2 * settings.move_time_us(settings.clearance_um)
+
+
+def _with_paths(layout: Layout, transitions: list[_Transition], tour: Visits, settings: AtomSettings) -> Plan:
+    places = np.zeros((len(tour.data) + len(tour.checks), 2), np.int64)
+    places[tour.data] = 4 * layout.fold(layout.data)
+    places[tour.checks] = _places(layout, tour, layout.frames[0], np.full(2, PARKED))
+    atoms_um = micrometres(places, settings)
+    forward = []
+    for transition, gates in zip(transitions, (*tour.gates, ()), strict=True):
+        steps = []
+        for moves, after in transition.moves:
+            for batch in moves:
+                atoms = tour.checks[batch.atoms]
+                steps.append(fly(batch, atoms, np.delete(places, atoms, axis=0), settings))
+                places[atoms] = after[batch.atoms]
+        forward.append(Stage(tuple(steps), gates))
+    backward = tuple(
+        Stage(tuple(step.backward() for step in reversed(stage.steps)), gates)
+        for stage, gates in zip(reversed(forward), (*reversed(tour.gates), ()), strict=True)
+    )
+    return Plan(str(layout), atoms_um, (tuple(forward), backward) if tour.retraced else (tuple(forward),))
