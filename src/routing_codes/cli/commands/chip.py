@@ -1,0 +1,113 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from routing_codes.cli.options import JsonFlag, SeedOption, WorkersOption
+from routing_codes.cli.output import note, print_fields, print_json, progress_display
+from routing_codes.errors import InputError
+
+if TYPE_CHECKING:
+    from routing_codes.hardware.chip import ChipLayout
+
+
+def command(
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="CODE", help="A catalogue name, a route, a route file, or a file of check matrices."
+        ),
+    ],
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "-o", "--out", help="Each tier as .png, .svg or .pdf, or the geometry as .json. Repeatable."
+        ),
+    ] = None,
+    placement: Annotated[
+        Literal["best", "coordinates", "folded", "automatic", "optimised"],
+        typer.Option(case_sensitive=False, help="best tries the other four."),
+    ] = "best",
+    grid: Annotated[
+        Literal["rectangular", "square"] | None,
+        typer.Option(case_sensitive=False, help="Use only this shape of tier."),
+    ] = None,
+    budget: Annotated[
+        int | None, typer.Option(help="Placements for the optimiser to route: 24, or fewer for large codes.")
+    ] = None,
+    seed: SeedOption = 0,
+    grid_cells: Annotated[int, typer.Option(help="The side of a square tier.")] = 500,
+    margin_cells: Annotated[int, typer.Option(help="The part of that side without qubits.")] = 10,
+    pad_cells: Annotated[int, typer.Option(help="The side of a qubit's pad; odd.")] = 3,
+    clearance_cells: Annotated[int, typer.Option(help="From a trace to any other trace or pad.")] = 1,
+    max_pieces: Annotated[int, typer.Option(help="A route's stretches between changes of layer.")] = 10,
+    max_tiers: Annotated[int, typer.Option(help="Tier 0 included.")] = 64,
+    diagonal_cost: Annotated[int, typer.Option(help="What A* pays for a diagonal step: 1 or 2.")] = 2,
+    bump_cost: Annotated[int, typer.Option(help="What A* pays for a change of layer.")] = 1,
+    workers: WorkersOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Lay out a code on a multi-tier superconducting chip, and score it as HAL does."""
+    from routing_codes.codes import Code, CssCode
+    from routing_codes.files import load
+    from routing_codes.files.pictures import require_suffix
+    from routing_codes.hardware.chip import SUFFIXES, ChipInterrupted, ChipRules, lay_out_chip
+
+    paths = out or []
+    for path in paths:
+        require_suffix(path, SUFFIXES)
+        if not path.parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+    rules = ChipRules(
+        grid_cells=grid_cells,
+        margin_cells=margin_cells,
+        pad_cells=pad_cells,
+        clearance_cells=clearance_cells,
+        max_pieces=max_pieces,
+        max_tiers=max_tiers,
+        diagonal_cost=diagonal_cost,
+        bump_cost=bump_cost,
+    )
+    code = load(source)
+    if not isinstance(code, Code | CssCode):
+        raise InputError(f"{source} is a Stim file, but a chip needs a code or its check matrices")
+    try:
+        with progress_display() as progress:
+            layout = lay_out_chip(
+                code,
+                placement=placement,
+                grid=grid,
+                rules=rules,
+                budget=budget,
+                seed=seed,
+                workers=workers,
+                progress=progress,
+            )
+    except ChipInterrupted as stop:
+        note("interrupted; this is the best layout so far")
+        _deliver(stop.layout, paths, as_json)
+        raise typer.Exit(130) from None
+    _deliver(layout, paths, as_json)
+
+
+def _deliver(layout: ChipLayout, paths: list[Path], as_json: bool) -> None:
+    for path in paths:
+        layout.save(path)
+    if as_json:
+        print_json(layout.summary())
+        return
+    counts = " + ".join(str(len(tier)) for tier in layout.traces_by_tier)
+    print_fields(
+        {
+            "complexity": f"{layout.complexity:.3f}",
+            "tiers": f"{layout.tiers} ({counts} couplers)",
+            "length": f"{layout.length:.2f}",
+            "bumps": f"{layout.bumps:.2f}",
+            "TSVs": f"{layout.tsvs:.2f}",
+            "wire length": f"{layout.wire_length:,.0f} times the shortest trace on tier 0",
+            "crossings": f"{layout.crossings:,}",
+            "placement": f"{layout.placement}, on a {layout.grid} grid",
+        }
+    )

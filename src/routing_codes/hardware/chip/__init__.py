@@ -1,0 +1,21 @@
+"""Multi-tier superconducting chips: place, route, check and score, in HAL's model (arXiv:2507.23011)."""
+
+from routing_codes.hardware.chip.checker import layout_faults
+from routing_codes.hardware.chip.layout import SUFFIXES, ChipLayout, Trace
+from routing_codes.hardware.chip.published import HAL_ARRAYS, PAPER_CHIPS, PublishedChip, periodic_array
+from routing_codes.hardware.chip.rules import ChipRules
+from routing_codes.hardware.chip.search import ChipInterrupted, lay_out_chip
+
+__all__ = [
+    "HAL_ARRAYS",
+    "PAPER_CHIPS",
+    "SUFFIXES",
+    "ChipInterrupted",
+    "ChipLayout",
+    "ChipRules",
+    "PublishedChip",
+    "Trace",
+    "lay_out_chip",
+    "layout_faults",
+    "periodic_array",
+]

@@ -1,0 +1,103 @@
+"""The qubits and couplers that a chip must hold."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing_codes.codes import Code, CssCode, Torus
+from routing_codes.errors import InputError, excerpt
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+MAX_CHIP_QUBITS = 4096
+MAX_COUPLERS = 16_384
+_MAX_COORDINATE = 100_000
+
+Pairs: TypeAlias = NDArray[np.int32]
+"""Shape (count, 2): points (x, y), or the two qubits of each coupler."""
+
+ChipSource: TypeAlias = "Code | CssCode | nx.Graph[Any]"
+
+
+@dataclass(frozen=True, eq=False)
+class CouplerGraph:
+    """Named qubits and their couplers, with the qubits' own coordinates and torus where they have them."""
+
+    names: tuple[str, ...]
+    couplers: Pairs
+    coordinates: Pairs | None = None
+    torus: Torus | None = None
+
+    def vectors(self, positions: Pairs) -> Pairs:
+        """What each coupler spans when the qubits are at these positions."""
+        return positions[self.couplers[:, 1]] - positions[self.couplers[:, 0]]
+
+
+def coupler_graph(source: ChipSource) -> CouplerGraph:
+    """A code's couplers, the Tanner graph of bare checks, or the edges of a networkx graph."""
+    if isinstance(source, Code):
+        _require_size(source.n, 0)
+        sites = source.schedule.sites
+        return _graph(range(len(sites)), source.couplers, sites, source.torus)
+    if isinstance(source, CssCode):
+        checks = (*source.x_checks, *source.z_checks)
+        edges = [(qubit, source.n + i) for i, check in enumerate(checks) for qubit in check]
+        return _graph(range(source.n + len(checks)), edges)
+    import networkx as nx
+
+    if not isinstance(source, nx.Graph):
+        raise InputError(f"a chip needs a code or a networkx graph, not a {type(source).__name__}")
+    points = [point for _, point in source.nodes(data="pos") if point is not None]
+    if 0 < len(points) < len(source):
+        raise InputError(f"only {len(points)} of {len(source)} nodes have a 'pos'; give it to all or none")
+    return _graph(list(source), source.edges(), points or None)
+
+
+def _graph(
+    nodes: Sequence[Hashable],
+    edges: Iterable[tuple[Hashable, Hashable]],
+    points: Sequence[Any] | None = None,
+    torus: Torus | None = None,
+) -> CouplerGraph:
+    _require_size(len(nodes), 0)
+    number = {node: i for i, node in enumerate(nodes)}
+    couplers: dict[tuple[int, int], None] = {}
+    for a, b in edges:
+        if a == b:
+            raise InputError(f"qubit {excerpt(str(a))} is coupled to itself")
+        couplers[min(number[a], number[b]), max(number[a], number[b])] = None
+    if not couplers:
+        raise InputError("there are no couplers to lay out")
+    _require_size(len(nodes), len(couplers))
+    coordinates = None if points is None else _coordinates(points)
+    return CouplerGraph(tuple(map(str, nodes)), np.array(list(couplers), np.int32), coordinates, torus)
+
+
+def _require_size(qubits: int, couplers: int) -> None:
+    if qubits > MAX_CHIP_QUBITS:
+        raise InputError(f"a chip has the limit of {MAX_CHIP_QUBITS:,} qubits, check qubits included")
+    if couplers > MAX_COUPLERS:
+        raise InputError(f"a chip has the limit of {MAX_COUPLERS:,} couplers, not {couplers:,}")
+
+
+def _coordinates(points: Sequence[Any]) -> Pairs:
+    rule = f"each 'pos' must be two whole numbers within ±{_MAX_COORDINATE:,}"
+    try:
+        table = np.array(points, float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(rule) from None
+    if table.shape != (len(points), 2) or not np.all(
+        (table == table.round()) & (abs(table) <= _MAX_COORDINATE)
+    ):
+        raise InputError(rule)
+    distinct, counts = np.unique(table, axis=0, return_counts=True)
+    if counts.max() > 1:
+        x, y = distinct[counts.argmax()]
+        raise InputError(f"two qubits have the same 'pos', ({x:.0f}, {y:.0f})")
+    return table.astype(np.int32)

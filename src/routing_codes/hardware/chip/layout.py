@@ -1,0 +1,197 @@
+"""A routed chip: its geometry, and what it costs."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from statistics import fmean
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing_codes.files import write_text
+from routing_codes.files.pictures import PICTURE_SUFFIXES, require_suffix, save_figure
+from routing_codes.hardware.chip.graph import Pairs
+from routing_codes.hardware.chip.grid import GridShape
+from routing_codes.hardware.chip.rules import ChipRules
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMAT_VERSION = 1
+SUFFIXES = (*PICTURE_SUFFIXES, ".json")
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A coupler's route on its tier.
+
+    ``path`` is int32 of shape (points, 3): every (x, y, layer) from the first qubit's cell to the
+    second's. A change of layer repeats its cell.
+    """
+
+    qubits: tuple[int, int]
+    tier: int
+    path: NDArray[np.int32]
+
+    @property
+    def length_cells(self) -> int:
+        """Its cells plus its changes of layer."""
+        return len(self.path)
+
+    @cached_property
+    def bumps(self) -> int:
+        """As HAL counts them: none without a change of layer, else one more than the changes."""
+        changes = int(np.count_nonzero(np.diff(self.path[:, 2])))
+        return changes + 1 if changes else 0
+
+    @property
+    def corners(self) -> NDArray[np.int32]:
+        """The path's ends, and the points where it turns or changes layer."""
+        turns = np.diff(self.path, n=2, axis=0).any(axis=1)
+        return self.path[np.concatenate(([True], turns, [True]))]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ChipLayout:
+    """Qubits on the cells of a stack of tiers, and a trace for every coupler.
+
+    Lengths without a unit in their name are multiples of the shortest trace on tier 0.
+    """
+
+    placement: str
+    """The placement that gave the cells."""
+    grid: GridShape
+    size_cells: tuple[int, int]
+    """The width and height of every tier."""
+    names: tuple[str, ...]
+    """Each qubit's site number in its code, or its node in its graph."""
+    cells: Pairs
+    """Each qubit's (x, y), int32 of shape (qubits, 2)."""
+    traces: tuple[Trace, ...]
+    rules: ChipRules
+
+    @cached_property
+    def traces_by_tier(self) -> tuple[tuple[Trace, ...], ...]:
+        """The traces on each tier, from tier 0 up."""
+        tiers = range(max(trace.tier for trace in self.traces) + 1)
+        return tuple(tuple(trace for trace in self.traces if trace.tier == tier) for tier in tiers)
+
+    @property
+    def tiers(self) -> int:
+        """The number of tiers, tier 0 included."""
+        return len(self.traces_by_tier)
+
+    @property
+    def length(self) -> float:
+        """The mean over tiers of each tier's mean trace length. Read it beside ``wire_length``."""
+        means = [fmean(trace.length_cells for trace in tier) for tier in self.traces_by_tier if tier]
+        return fmean(means) / self._unit_cells
+
+    @property
+    def bumps(self) -> float:
+        """The largest of the tiers' mean bumps a trace."""
+        return max(fmean(trace.bumps for trace in tier) for tier in self.traces_by_tier if tier)
+
+    @property
+    def tsvs(self) -> float:
+        """The mean through-silicon vias of the couplers above tier 0."""
+        return fmean([2 * trace.tier for trace in self.traces if trace.tier] or [0])
+
+    @cached_property
+    def complexity(self) -> float:
+        """HAL's hardware complexity, C_hw."""
+        return self.rules.complexity(tiers=self.tiers, length=self.length, bumps=self.bumps, tsvs=self.tsvs)
+
+    @property
+    def wire_length(self) -> float:
+        """The length of all traces together, in which every coupler weighs alike."""
+        return sum(trace.length_cells for trace in self.traces) / self._unit_cells
+
+    @cached_property
+    def crossings(self) -> int:
+        """The pairs of couplers, with no qubit in common, whose traces meet when seen from above."""
+        from scipy.sparse import csr_array, triu
+
+        def sharing(items: list[NDArray[np.int64]]) -> Any:
+            _, columns = np.unique(np.concatenate(items), return_inverse=True)
+            rows = np.repeat(np.arange(len(items)), [len(item) for item in items])
+            incidence = csr_array((np.ones(len(rows), bool), (rows, columns)))
+            return triu(incidence @ incidence.T, k=1)
+
+        # Two diagonals can cross between cells, so the midpoints of steps count as places too.
+        keys = [trace.path[:, :2] @ np.array([2 * self.size_cells[1], 1]) for trace in self.traces]
+        meeting = sharing([np.concatenate((2 * key, key[1:] + key[:-1])) for key in keys])
+        return int((meeting > sharing([np.array(trace.qubits) for trace in self.traces])).sum())
+
+    @cached_property
+    def top_tiers(self) -> NDArray[np.int32]:
+        """For each qubit, the highest tier with a coupler of its own, where its via ends."""
+        tops = np.zeros(len(self.cells), np.int32)
+        np.maximum.at(tops, np.array([t.qubits for t in self.traces]), [[t.tier] for t in self.traces])
+        return tops
+
+    def summary(self) -> dict[str, Any]:
+        """The scores, and the placement that earned them, as ``routing-codes chip --json`` prints them."""
+        keys = (
+            "tiers",
+            "length",
+            "bumps",
+            "tsvs",
+            "complexity",
+            "placement",
+            "grid",
+            "wire_length",
+            "crossings",
+        )
+        return {key: getattr(self, key) for key in keys}
+
+    def geometry(self) -> dict[str, Any]:
+        """The whole layout as a document for ``json.dump``; docs/chip.md gives the format."""
+        qubits = zip(self.names, self.cells.tolist(), self.top_tiers.tolist(), strict=True)
+        return {
+            "format": "routing-codes-chip",
+            "version": FORMAT_VERSION,
+            "rules": asdict(self.rules),
+            "summary": self.summary(),
+            "size_cells": list(self.size_cells),
+            "qubits": [{"name": name, "cell": cell, "top_tier": top} for name, cell, top in qubits],
+            "couplers": [
+                {"qubits": list(trace.qubits), "tier": trace.tier, "path": trace.corners.tolist()}
+                for trace in self.traces
+            ],
+        }
+
+    def figure(self) -> Figure:
+        """A Matplotlib figure with a panel for each tier."""
+        from routing_codes.hardware.chip.drawing import chip_figure
+
+        return chip_figure(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the geometry to a .json file, or the figure to a .png, .svg or .pdf."""
+        if require_suffix(path, SUFFIXES) == ".json":
+            write_text(path, json.dumps(self.geometry(), separators=(",", ":")) + "\n")
+        else:
+            save_figure(self.figure(), path)
+
+    def __repr__(self) -> str:
+        return (
+            f"<ChipLayout of {len(self.cells)} qubits on {self.tiers} tiers, "
+            f"{self.placement}: complexity {self.complexity:.3f}>"
+        )
+
+    def _repr_png_(self) -> bytes:
+        from io import BytesIO
+
+        picture = BytesIO()
+        self.figure().savefig(picture, format="png", dpi=100)
+        return picture.getvalue()
+
+    @cached_property
+    def _unit_cells(self) -> int:
+        # Tier 0 is empty only if every coupler's straight line meets a pad.
+        return min(trace.length_cells for trace in self.traces_by_tier[0] or self.traces)

@@ -1,0 +1,117 @@
+"""Where qubits go, on a lattice of whole numbers, before anything is routed."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing_codes.codes import Torus
+from routing_codes.hardware.chip.graph import CouplerGraph, Pairs
+
+Points = NDArray[np.float64]
+
+_STRESS_ITERATIONS = 60
+
+
+def own_coordinates(graph: CouplerGraph) -> list[Pairs]:
+    """The qubits' own coordinates and, on a twisted torus, those in the cell of its shortest periods."""
+    if graph.coordinates is None:
+        return []
+    if graph.torus is None or not graph.torus.twist:
+        return [graph.coordinates]
+    turns = np.floor(_phases(graph.coordinates, graph.torus)).astype(np.int32)
+    return [graph.coordinates - turns @ np.array(graph.torus.reduced_periods, np.int32), graph.coordinates]
+
+
+def folded(graph: CouplerGraph) -> list[Pairs]:
+    """The torus pressed flat along both its shortest periods, so that no coupler spans the chip.
+
+    Without a twist this interleaves each ring exactly: 0, L−1, 1, L−2, …
+    """
+    if graph.coordinates is None or graph.torus is None:
+        return []
+    if not graph.torus.twist:
+        sides = np.array([graph.torus.width, graph.torus.height], np.int32)
+        return [np.minimum(2 * graph.coordinates, 2 * (sides - graph.coordinates) - 1)]
+    heights = 1 - abs(2 * (_phases(graph.coordinates, graph.torus) % 1) - 1)
+    first, second = (math.hypot(*period) for period in graph.torus.reduced_periods)
+    return [_fill_rectangle(heights, first / second)]
+
+
+def automatic(graph: CouplerGraph) -> Pairs:
+    """A drawing whose distances follow the graph's, turned to the axes and snapped to the lattice."""
+    from scipy.spatial import ConvexHull, QhullError
+
+    points = _stress_drawing(graph)
+    vectors = (points[graph.couplers[:, 1]] - points[graph.couplers[:, 0]]) @ (1, 1j)
+    turned = points @ (1, 1j) * np.exp(-0.25j * np.angle(np.exp(4j * np.angle(vectors)).sum()))
+    points = np.column_stack((turned.real, turned.imag))
+    try:
+        hull = ConvexHull(points)
+        area, perimeter = hull.volume, hull.area
+    except QhullError:
+        area, perimeter = 0.0, 2 * float(np.ptp(points, axis=0).max())
+    # By Pick's theorem a polygon scaled by s holds about area·s² + perimeter·s/2 + 1 lattice points.
+    scale = (
+        2 * (len(points) - 1) / (perimeter / 2 + math.sqrt(perimeter**2 / 4 + 4 * area * (len(points) - 1)))
+    )
+    # A thin shape that lies askew would otherwise ask for a lattice that is mostly empty.
+    scale = min(scale, math.sqrt(3 * len(points) / max(np.ptp(points, axis=0).prod(), 1e-9)))
+    points = (points - points.min(axis=0)) * scale
+    columns, rows = np.ceil(points.max(axis=0)).astype(int) + 1
+    return _snap(points, columns, max(rows, math.ceil(len(points) / columns)))
+
+
+def _fill_rectangle(points: Points, aspect: float) -> Pairs:
+    """The points stretched evenly over a lattice just large enough, ``aspect`` times as wide as high."""
+    columns = max(1, round(math.sqrt(len(points) * aspect)))
+    rows = math.ceil(len(points) / columns)
+    ranks = points.round(9).argsort(axis=0, kind="stable").argsort(axis=0)
+    return _snap((ranks + 0.5) / len(points) * (columns, rows) - 0.5, columns, rows)
+
+
+def _snap(points: Points, columns: int, rows: int) -> Pairs:
+    """Distinct lattice points, with the least sum of squared distances from the given ones."""
+    from scipy.optimize import linear_sum_assignment
+    from scipy.spatial.distance import cdist
+
+    lattice = np.indices((columns, rows), np.int32).reshape(2, -1).T
+    _, chosen = linear_sum_assignment(cdist(points, lattice, "sqeuclidean"))
+    return lattice[chosen]
+
+
+def _phases(points: Pairs, torus: Torus) -> Points:
+    """The points in multiples of the two shortest periods, nudged so that none lies on a fold or an edge."""
+    return (points + np.array([0.251, 0.2503])) @ np.linalg.inv(np.array(torus.reduced_periods))
+
+
+def _stress_drawing(graph: CouplerGraph) -> Points:
+    """Kamada and Kawai's energy, lowered by majorisation from a classical scaling on 50 landmarks."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import shortest_path
+    from scipy.spatial.distance import cdist
+
+    count = len(graph.names)
+    adjacency = coo_array((np.ones(len(graph.couplers)), tuple(graph.couplers.T)), shape=(count, count))
+    hops = shortest_path(adjacency.tocsr(), directed=False, unweighted=True)
+    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
+
+    random = np.random.default_rng(0)
+    squares = hops[:, random.permutation(count)[:50]] ** 2
+    squares -= squares.mean(axis=0)
+    squares -= squares.mean(axis=1, keepdims=True)
+    points: Points = np.linalg.svd(squares, full_matrices=False)[0][:, :2]
+    # The jitter parts qubits that have the same neighbours.
+    points = points * hops.max() / np.ptp(points) + random.normal(0, 0.01, points.shape)
+
+    np.fill_diagonal(hops, np.inf)
+    weights, pushes = hops**-2, np.empty_like(hops)
+    totals = weights.sum(axis=1)[:, None]
+    for _ in range(_STRESS_ITERATIONS):
+        cdist(points, points, out=pushes)
+        pushes += 1e-9
+        pushes *= hops
+        np.reciprocal(pushes, out=pushes)
+        points = weights @ points + pushes.sum(axis=1)[:, None] * points - pushes @ points
+        points /= totals
+    return points

@@ -1,0 +1,223 @@
+"""Trying placements, and returning the best layout once it is proven legal."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+
+from routing_codes.errors import InputError, unknown_name
+from routing_codes.hardware.chip.checker import layout_faults
+from routing_codes.hardware.chip.graph import ChipSource, CouplerGraph, Pairs, coupler_graph
+from routing_codes.hardware.chip.grid import GRID_SHAPES, GridShape
+from routing_codes.hardware.chip.layout import ChipLayout
+from routing_codes.hardware.chip.optimiser import MELTS, POLISH, Annealing, anneal, guarded_complexity
+from routing_codes.hardware.chip.placement import automatic, folded, own_coordinates
+from routing_codes.hardware.chip.routing import route
+from routing_codes.hardware.chip.rules import ChipRules, GridTooSmall, in_range
+from routing_codes.progress import OnProgress, Progress, ignore_progress
+from routing_codes.runs import Runner
+
+Placement = Literal["best", "coordinates", "folded", "automatic", "optimised"]
+
+DEFAULT_BUDGET = 24
+MAX_BUDGET = 100_000
+_FULL_BUDGET_COUPLERS = 900
+# Trials that start from the same knowledge. It is fixed, so that the result does not depend on the workers.
+_BATCH = 6
+# Of each four batches the first melts, and the others polish the best trial so far.
+_BATCHES_PER_MELT = 4
+
+
+class ChipInterrupted(KeyboardInterrupt):
+    """Ctrl-C. ``layout`` is the best found by then."""
+
+    def __init__(self, layout: ChipLayout) -> None:
+        super().__init__()
+        self.layout = layout
+
+
+def lay_out_chip(
+    source: ChipSource,
+    *,
+    placement: Placement = "best",
+    grid: GridShape | None = None,
+    rules: ChipRules | None = None,
+    budget: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: OnProgress = ignore_progress,
+) -> ChipLayout:
+    """Place and route a superconducting chip under HAL's rules, and prove the layout legal.
+
+    ``source`` is a code, a CssCode (its Tanner graph) or a networkx graph, whose nodes may carry
+    whole-number coordinates as ``pos``. ``grid`` forces one shape of tier. ``budget`` is the number of
+    placements that the optimiser anneals and routes: 24 by default, and fewer above 900 couplers.
+    The seed and budget fix the result, whatever the workers. Ctrl-C raises ChipInterrupted.
+
+    >>> from routing_codes import load_code
+    >>> lay_out_chip(load_code("surface-5")).complexity
+    1.0
+    >>> lay_out_chip(load_code("54-8-6"), placement="coordinates", workers=1)
+    <ChipLayout of 108 qubits on 2 tiers, coordinates: complexity 1.443>
+    """
+    if placement not in get_args(Placement):
+        raise unknown_name("placement", str(placement), get_args(Placement))
+    if grid is not None and grid not in GRID_SHAPES:
+        raise unknown_name("grid", str(grid), GRID_SHAPES)
+    graph = coupler_graph(source)
+    if placement == "coordinates" and graph.coordinates is None:
+        raise InputError("the placement 'coordinates' needs a code with sites, or a 'pos' on each node")
+    if placement == "folded" and graph.torus is None:
+        raise InputError("the placement 'folded' needs a code on a torus; use automatic or optimised")
+    if budget is None:
+        budget = math.ceil(DEFAULT_BUDGET * min(1, _FULL_BUDGET_COUPLERS / len(graph.couplers)) ** 2)
+    budget = in_range("budget", budget, int(placement == "optimised"), MAX_BUDGET)
+    seed = in_range("seed", seed, 0, 2**64 - 1)
+
+    with Runner(workers=workers) as runner:
+        search = _Search(graph, rules or ChipRules(), grid, runner, progress)
+        try:
+            search.run(placement, budget, seed)
+        except KeyboardInterrupt:
+            if search.ceiling == math.inf:
+                raise
+            raise ChipInterrupted(search.result()) from None
+    return search.result()
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    graph: CouplerGraph
+    rules: ChipRules
+    placement: str
+    positions: Pairs
+    shape: GridShape
+    ceiling: float = math.inf
+    annealing: tuple[Annealing, int] | None = None
+
+
+class _Routed(NamedTuple):
+    rank: tuple[int, float, int]
+    """Tiers past the limit, then the score, then the trial's number."""
+    layout: ChipLayout
+    positions: Pairs
+
+
+def _attempt(trial: _Trial) -> tuple[ChipLayout | GridTooSmall | None, Pairs]:
+    graph, positions = trial.graph, trial.positions
+    if trial.annealing:
+        positions = anneal(graph, positions, *trial.annealing)
+    try:
+        return route(
+            graph, positions, trial.placement, trial.shape, trial.rules, ceiling=trial.ceiling
+        ), positions
+    except GridTooSmall as error:
+        return error, positions
+
+
+class _Search:
+    """The best trial of each placement so far."""
+
+    def __init__(
+        self,
+        graph: CouplerGraph,
+        rules: ChipRules,
+        grid: GridShape | None,
+        runner: Runner,
+        progress: OnProgress,
+    ) -> None:
+        self._graph, self._rules, self._runner, self._progress = graph, rules, runner, progress
+        self._shapes = (grid,) if grid else GRID_SHAPES
+        self._best: dict[str, _Routed] = {}
+        self._errors: list[GridTooSmall] = []
+        self._done = self._total = 0
+
+    @property
+    def ceiling(self) -> float:
+        """The lowest complexity so far within the limit on tiers."""
+        return min(
+            (best.layout.complexity for best in self._best.values() if not best.rank[0]), default=math.inf
+        )
+
+    def run(self, placement: Placement, budget: int, seed: int) -> None:
+        graph = self._graph
+        own = graph.coordinates
+        if own is not None and placement != "folded" and np.all(abs(graph.vectors(own)).sum(axis=1) == 1):
+            # Nothing beats a nearest-neighbour array at its own coordinates.
+            placement = "coordinates"
+        wanted = {placement} if placement != "best" else set(get_args(Placement))
+        fixed = [
+            (name, positions, shape)
+            for name, place in (("folded", folded), ("coordinates", own_coordinates))
+            if name in wanted
+            for positions in place(graph)
+            for shape in self._shapes
+        ]
+        self._total = ("automatic" in wanted) + budget * ("optimised" in wanted) + len(fixed)
+        self._report()
+        # The likely winners go first, since their score lets the slow losers be abandoned.
+        if wanted & {"automatic", "optimised"}:
+            drawn = automatic(graph)
+            if "automatic" in wanted:
+                self._try([_Trial(graph, self._rules, "automatic", drawn, self._shapes[0])])
+            if "optimised" in wanted:
+                self._optimise([drawn, *folded(graph)], budget, seed)
+        self._try([_Trial(graph, self._rules, *candidate, self.ceiling) for candidate in fixed])
+
+    def result(self) -> ChipLayout:
+        if not self._best:
+            raise min(self._errors, key=lambda error: (error.needed_cells, str(error)))
+        excess, _, layout = min(
+            ((best.rank[0], best.layout.complexity, best.layout) for best in self._best.values()),
+            key=lambda entry: (*entry[:2], get_args(Placement).index(entry[2].placement)),
+        )
+        if excess:
+            raise InputError(
+                f"no layout found meets the limit of {self._rules.max_tiers} on tiers; raise max_tiers to "
+                f"{layout.tiers}, or raise grid_cells or the budget"
+            )
+        if faults := layout_faults(layout, self._graph.couplers.tolist()):
+            raise RuntimeError(f"the router made an illegal layout, which is a bug: {faults[0]}")
+        return layout
+
+    def _optimise(self, starts: Sequence[Pairs], budget: int, seed: int) -> None:
+        for first in range(0, budget, _BATCH):
+            best, trials = self._best.get("optimised"), []
+            for number in range(first, min(first + _BATCH, budget)):
+                if best and first // _BATCH % _BATCHES_PER_MELT:
+                    positions, annealing = best.positions, POLISH
+                else:
+                    positions, annealing = starts[number % len(starts)], MELTS[number % len(MELTS)]
+                stream = int(np.random.SeedSequence([seed, number]).generate_state(1, np.uint64)[0])
+                trials.append(
+                    _Trial(
+                        self._graph,
+                        self._rules,
+                        "optimised",
+                        positions,
+                        self._shapes[0],
+                        # The guarded score is never below the complexity, so this abandons only losers.
+                        best.rank[1] if best and not best.rank[0] else math.inf,
+                        (annealing, stream),
+                    )
+                )
+            self._try(trials)
+
+    def _try(self, trials: list[_Trial]) -> None:
+        first = self._done
+        for trial, (outcome, positions) in self._runner.map(_attempt, trials):
+            if isinstance(outcome, GridTooSmall):
+                self._errors.append(outcome)
+            elif outcome is not None:
+                score = guarded_complexity(outcome) if trial.annealing else outcome.complexity
+                rank = max(0, outcome.tiers - self._rules.max_tiers), score, first + trials.index(trial)
+                if trial.placement not in self._best or rank < self._best[trial.placement].rank:
+                    self._best[trial.placement] = _Routed(rank, outcome, positions)
+            self._done += 1
+            self._report()
+
+    def _report(self) -> None:
+        so_far = f", best complexity {self.ceiling:.3f}" if self.ceiling < math.inf else ""
+        self._progress(Progress(f"routing placements{so_far}", self._done, self._total))
