@@ -1,6 +1,7 @@
-"""The error that bad input raises."""
+"""The exceptions that callers handle: bad input, and Ctrl-C."""
 
 from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -26,3 +27,11 @@ def unknown_name(kind: str, name: str, known: Iterable[str], *, otherwise: str =
     near = get_close_matches(name[:100].lower(), names)
     advice = f"did you mean {' or '.join(near)}?" if near else otherwise or f"use {', '.join(names)}"
     return InputError(f"unknown {kind} {excerpt(name)}; {advice}")
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped long work. ``result`` is what the function would return, as far as it got."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result

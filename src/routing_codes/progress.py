@@ -1,7 +1,7 @@
 """How long work tells its caller where it is. The library itself never prints."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -18,3 +18,8 @@ OnProgress = Callable[[Progress], None]
 
 def ignore_progress(_: Progress) -> None:
     """The default listener."""
+
+
+def prefixed(progress: OnProgress, prefix: str) -> OnProgress:
+    """A listener for one part of a larger job, whose labels start with that part's name."""
+    return lambda now: progress(replace(now, label=f"{prefix}: {now.label}"))

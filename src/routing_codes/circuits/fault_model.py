@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import stim
@@ -103,6 +103,19 @@ class FaultModel:
     def observable_matrix(self) -> csc_matrix[np.uint8]:
         """uint8 of shape (observables, faults)."""
         return to_matrix(self.observables, self.num_observables).T
+
+    def symptoms(self, faults: Iterable[int]) -> list[tuple[Support, Support]]:
+        """The detectors and observables that each of these faults flips."""
+        return [(self.detectors[fault], self.observables[fault]) for fault in faults]
+
+    def subset(self, faults: Sequence[int]) -> FaultModel:
+        """The model of these faults alone, in this order."""
+        return replace(
+            self,
+            detectors=tuple(self.detectors[fault] for fault in faults),
+            observables=tuple(self.observables[fault] for fault in faults),
+            priors=tuple(self.priors[fault] for fault in faults),
+        )
 
     def restricted(self, detectors: Sequence[int]) -> FaultModel:
         """The model as seen by these detectors alone, given in increasing order and renumbered from 0."""

@@ -1,7 +1,8 @@
 """The named codes, and what has been proven about them."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
 
@@ -46,3 +47,8 @@ def catalogue() -> tuple[CatalogueEntry, ...]:
 def catalogue_entry(route: str) -> CatalogueEntry | None:
     """The entry of the code whose ``str`` is ``route``, if it has a name."""
     return next((entry for entry in catalogue() if entry.route == route), None)
+
+
+def catalogue_text(entries: Iterable[CatalogueEntry]) -> str:
+    """The contents of ``catalogue.json`` for these entries, one to a line."""
+    return '{"version": 1, "codes": [\n' + ",\n".join(json.dumps(asdict(e)) for e in entries) + "\n]}\n"

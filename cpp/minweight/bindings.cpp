@@ -1,0 +1,77 @@
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include <chrono>
+#include <exception>
+
+#include "periodic.h"
+#include "search.h"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+using namespace minweight;
+
+namespace {
+
+using Numbers = nb::ndarray<const int32_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+std::vector<int32_t> copy(const Numbers& numbers) { return {numbers.data(), numbers.data() + numbers.size()}; }
+
+// `watch` is called every 20 ms, and stops the search by raising.
+Answer search_from_python(const Problem& problem, int weight, double reach, int threads, const std::string& isa,
+                          nb::callable watch) {
+    using Clock = std::chrono::steady_clock;
+    auto asked = Clock::now();
+    std::exception_ptr failure;
+    const auto ask = [&](uint64_t nodes) {
+        if (Clock::now() - asked < std::chrono::milliseconds(20)) return true;
+        asked = Clock::now();
+        const nb::gil_scoped_acquire gil;
+        try {
+            if (PyErr_CheckSignals()) throw nb::python_error();
+            watch(nodes);
+            return true;
+        } catch (...) {
+            failure = std::current_exception();  // raised once the other threads have stopped
+            return false;
+        }
+    };
+    Answer answer;
+    {
+        const nb::gil_scoped_release no_gil;
+        answer = search(problem, {weight, reach, threads, choose_isa(isa), ask});
+    }
+    if (failure) std::rethrow_exception(failure);
+    return answer;
+}
+
+}  // namespace
+
+NB_MODULE(_minweight, module) {
+    module.def("supported_isas", supported_isas);
+    nb::class_<Answer>(module, "Answer")
+        .def_ro("solution", &Answer::solution)
+        .def_ro("nodes", &Answer::nodes);
+    nb::class_<Problem>(module, "Problem")
+        .def("__init__",
+             [](Problem* self, int rows, Numbers row_starts, Numbers row_items, Numbers observable_starts,
+                Numbers observable_items, Numbers roots) {
+                 new (self) Problem(rows, {copy(row_starts), copy(row_items)},
+                                    {copy(observable_starts), copy(observable_items)}, copy(roots));
+             })
+        .def("find_rivals", &Problem::find_rivals, nb::call_guard<nb::gil_scoped_release>())
+        .def("search", search_from_python, "weight"_a, nb::kw_only(), "reach"_a, "threads"_a, "isa"_a = "",
+             "watch"_a)
+        .def_static("of_walk",
+                    [](const std::array<int, 3>& cells, const Visits& detecting, const Visits& spreading, bool circuit) {
+                        return periodic_problem({cells[0], cells[1], cells[2]}, detecting, spreading, circuit);
+                    });
+    module.def("dependent_checks", [](const Visits& check, const std::vector<std::array<int, 3>>& tori) {
+        std::vector<int> counts;
+        for (const auto& cells : tori) counts.push_back(dependent_checks({cells[0], cells[1], cells[2]}, check));
+        return counts;
+    });
+}

@@ -1,0 +1,27 @@
+// Codes with two data qubits in each cell of a torus, written down from their two checks. A design
+// search does this for millions of candidates.
+#pragma once
+
+#include <array>
+
+#include "problem.h"
+
+namespace minweight {
+
+// Cells modulo (width, 0) and (twist, height). There may be at most 512.
+struct Cells {
+    int width, height, twist;
+};
+
+// The data qubits that the check of cell (0, 0) reads, in order: a cell's x and y, and 0 or 1.
+using Visits = std::vector<std::array<int, 3>>;
+
+// How many of the check's translates are products of others. The X and Z counts add up to k.
+int dependent_checks(Cells cells, const Visits& check);
+
+// The problem of the errors that the `detecting` checks see, with translations as its symmetries.
+// The checks must commute. For the code, a column is a data qubit. For the `circuit`, it is a
+// fault in one round, and the rows are the detectors before and after that round.
+Problem periodic_problem(Cells cells, const Visits& detecting, const Visits& spreading, bool circuit);
+
+}  // namespace minweight

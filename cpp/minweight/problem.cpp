@@ -1,0 +1,140 @@
+#include "problem.h"
+
+#include <algorithm>
+#include <functional>
+#include <random>
+#include <stdexcept>
+#include <utility>
+
+namespace minweight {
+namespace {
+
+void require(bool holds, const char* message) {
+    if (!holds) throw std::invalid_argument(message);
+}
+
+bool increasing(std::span<const int32_t> numbers) {
+    return std::adjacent_find(numbers.begin(), numbers.end(), std::greater_equal()) == numbers.end();
+}
+
+void require_lists(const Lists& lists, int limit) {
+    const auto& starts = lists.starts;
+    require(!starts.empty() && starts[0] == 0 && size_t(starts.back()) == lists.items.size() &&
+                std::is_sorted(starts.begin(), starts.end()),
+            "starts must rise from 0 to the number of items");
+    for (int item : lists.items) require(item >= 0 && item < limit, "an item is out of range");
+    for (int i = 0; i < lists.size(); ++i) require(increasing(lists[i]), "each list must increase");
+}
+
+bool cancel(const Lists& lists, std::span<const int32_t> chosen) {
+    std::vector<int32_t> all;
+    for (int i : chosen) all.insert(all.end(), lists[i].begin(), lists[i].end());
+    std::sort(all.begin(), all.end());
+    for (size_t i = 0; i < all.size(); i += 2)
+        if (i + 1 == all.size() || all[i] != all[i + 1]) return false;
+    return true;
+}
+
+// The hash of column a plus column b, or of a alone if b is negative.
+struct Sum {
+    uint64_t hash;
+    int32_t a, b;
+};
+
+// Every column, and every two that share a row, sorted by a hash that is linear in what they flip.
+std::vector<Sum> short_sums(const Problem& problem) {
+    std::vector<uint64_t> hashes(problem.columns());
+    std::mt19937_64 random;
+    for (const Lists* lists : {&problem.rows_of, &problem.observables_of}) {
+        std::vector<uint64_t> keys;
+        for (int c = 0; c < problem.columns(); ++c)
+            for (size_t item : (*lists)[c]) {
+                while (keys.size() <= item) keys.push_back(random());
+                hashes[c] ^= keys[item];
+            }
+    }
+    std::vector<Sum> sums;
+    std::vector<int32_t> paired_with(problem.columns(), -1);
+    for (int a = 0; a < problem.columns(); ++a) {
+        sums.push_back({hashes[a], a, -1});
+        for (int row : problem.rows_of[a])
+            for (int b : problem.column_list[row])
+                if (b < a && std::exchange(paired_with[b], a) != a)
+                    sums.push_back({hashes[a] ^ hashes[b], a, b});
+    }
+    std::sort(sums.begin(), sums.end(), [](const Sum& x, const Sum& y) { return x.hash < y.hash; });
+    return sums;
+}
+
+}  // namespace
+
+Problem::Problem(int rows, Lists rows_of_, Lists observables_of_, std::vector<int32_t> roots_)
+    : rows(rows),
+      rows_of(std::move(rows_of_)),
+      observables_of(std::move(observables_of_)),
+      roots(std::move(roots_)) {
+    require(rows >= 0, "rows must not be negative");
+    require_lists(rows_of, rows);
+    require_lists(observables_of, 1 << 24);
+    require(observables_of.size() == columns(), "rows and observables must be given for the same columns");
+    require(roots.empty() ? columns() == 0 : roots[0] == 0 && roots.back() < columns() && increasing(roots),
+            "roots must rise from column 0");
+    columns_of = ColumnSets(rows, columns());
+    column_list.resize(rows);
+    for (int c = 0; c < columns(); ++c)
+        for (int row : rows_of[c]) {
+            columns_of.insert(row, c);
+            column_list[row].push_back(c);
+        }
+    heaviest_from.assign(columns() + 1, 0);
+    for (int c = columns() - 1; c >= 0; --c)
+        heaviest_from[c] = std::max(heaviest_from[c + 1], int(rows_of[c].size()));
+    require(heaviest_from[0] < 1 << 16, "a column has too many rows");
+}
+
+bool Problem::flips_observable(std::span<const int32_t> chosen) const {
+    return !cancel(observables_of, chosen);
+}
+
+// Rank solutions by weight, then by their number of columns in orbit 0, in orbit 1, and so on.
+// Symmetries keep the rank, so the search need only reach a solution of the lowest rank. That one
+// never holds two columns whose sum, observables included, is one column or two of lower rank:
+// exchanging them would lower its rank. Hashes only propose such sums; each is checked exactly.
+void Problem::find_rivals() {
+    ColumnSets found(columns(), columns());
+    const auto rival = [&](int a, int b) {
+        found.insert(a, b);
+        found.insert(b, a);
+    };
+    std::vector<int32_t> orbit(columns());
+    for (int c = 0, i = 0; c < columns(); ++c) {
+        i += size_t(i + 1) < roots.size() && roots[i + 1] == c;
+        orbit[c] = i;
+    }
+    const auto compare = [&](int a, int b, int c, int d) {
+        const auto first = std::minmax(orbit[a], orbit[b]), second = std::minmax(orbit[c], orbit[d]);
+        if (first < second) rival(a, b);
+        if (second < first) rival(c, d);
+    };
+    const auto exchange = [&](std::vector<int32_t> set) {
+        std::erase(set, -1);
+        std::sort(set.begin(), set.end());
+        if (!increasing(set) || !cancel(rows_of, set) || flips_observable(set)) return;
+        if (set.size() == 4) {
+            compare(set[0], set[1], set[2], set[3]);
+            compare(set[0], set[2], set[1], set[3]);
+            compare(set[0], set[3], set[1], set[2]);
+            return;
+        }
+        for (size_t i = 0; i < set.size(); ++i)
+            for (size_t j = 0; j < i; ++j) rival(set[i], set[j]);
+    };
+    constexpr size_t most_partners = 16;  // keeps degenerate problems from taking quadratic time
+    const std::vector<Sum> sums = short_sums(*this);
+    for (size_t i = 0; i < sums.size(); ++i)
+        for (size_t j = i + 1; j < sums.size() && j <= i + most_partners && sums[j].hash == sums[i].hash; ++j)
+            exchange({sums[i].a, sums[i].b, sums[j].a, sums[j].b});
+    rivals = std::move(found);
+}
+
+}  // namespace minweight

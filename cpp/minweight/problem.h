@@ -1,0 +1,61 @@
+// A minimum-weight problem: the fewest columns that cancel on every row and flip an observable.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace minweight {
+
+// Lists of increasing numbers, stored end to end.
+struct Lists {
+    std::vector<int32_t> starts{0}, items;
+
+    int size() const { return int(starts.size()) - 1; }
+    std::span<const int32_t> operator[](int i) const {
+        return {items.data() + starts[i], items.data() + starts[i + 1]};
+    }
+};
+
+// Sets of columns, each as bits in whole cache lines.
+class ColumnSets {
+  public:
+    ColumnSets() = default;
+    ColumnSets(size_t sets, size_t columns) : stride_((columns + 511) / 512), lines_(sets * stride_) {}
+
+    bool empty() const { return lines_.empty(); }
+    size_t words() const { return stride_ * 8; }
+    uint64_t* operator[](size_t set) { return reinterpret_cast<uint64_t*>(lines_.data() + set * stride_); }
+    const uint64_t* operator[](size_t set) const {
+        return reinterpret_cast<const uint64_t*>(lines_.data() + set * stride_);
+    }
+    void insert(size_t set, size_t column) { (*this)[set][column / 64] |= uint64_t{1} << column % 64; }
+
+  private:
+    struct alignas(64) Line {
+        uint64_t words[8] = {};
+    };
+    size_t stride_ = 0;
+    std::vector<Line> lines_;
+};
+
+// Columns come sorted by orbit. The caller vouches that symmetries take each column to every other
+// of its orbit, and to no others. Orbit i starts at column roots[i].
+struct Problem {
+    Problem(int rows, Lists rows_of, Lists observables_of, std::vector<int32_t> roots);
+
+    int columns() const { return rows_of.size(); }
+    bool flips_observable(std::span<const int32_t> chosen) const;
+    void find_rivals();
+
+    int rows;
+    Lists rows_of, observables_of;
+    std::vector<int32_t> roots;
+    std::vector<int32_t> heaviest_from;  // the most rows in this column or a later one
+    std::vector<std::vector<int32_t>> column_list;  // for each row
+    ColumnSets columns_of;                          // the same, as bits
+    ColumnSets rivals;                   // for each column, once found: those never needed beside it
+};
+
+}  // namespace minweight

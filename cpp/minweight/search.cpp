@@ -1,0 +1,76 @@
+// The walk for each instruction set, and its threads.
+#include "search.h"
+
+#include <chrono>
+#include <future>
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
+
+#include "tree.h"
+
+namespace minweight {
+namespace {
+
+#define RECURSION_FOR(TARGET)                                                                       \
+    template <class Tree>                                                                           \
+    TARGET __attribute__((noinline, flatten)) static bool visit(Tree& tree, int depth, int column) { \
+        return tree.visit(depth, column);                                                           \
+    }
+
+struct Baseline {
+    typedef int64_t Bits __attribute__((vector_size(16), may_alias));
+    static bool any(const Bits& bits) { return bits[0] | bits[1]; }
+    RECURSION_FOR()
+};
+
+#if defined(__x86_64__)
+struct Avx2 {
+    typedef int64_t Bits __attribute__((vector_size(32), may_alias));
+    TARGET_AVX2 static bool any(const Bits& bits) { return !_mm256_testz_si256(__m256i(bits), __m256i(bits)); }
+    RECURSION_FOR(TARGET_AVX2)
+};
+
+struct Avx512 {
+    typedef int64_t Bits __attribute__((vector_size(64), may_alias));
+    TARGET_AVX512 static bool any(const Bits& bits) { return _mm512_test_epi32_mask(__m512i(bits), __m512i(bits)); }
+    RECURSION_FOR(TARGET_AVX512)
+};
+#endif
+
+template <class Lanes>
+void walk_with(Shared& shared, bool polls) {
+    const int heaviest = shared.problem.heaviest_from[0];
+    if (heaviest < 8) return Tree<Lanes, 3>(shared, polls).run();
+    if (heaviest < 16) return Tree<Lanes, 4>(shared, polls).run();
+    if (heaviest < 64) return Tree<Lanes, 6>(shared, polls).run();
+    Tree<Lanes, 16>(shared, polls).run();
+}
+
+void walk(Shared& shared, bool polls) {
+#if defined(__x86_64__)
+    if (shared.request.isa == Isa::avx512) return walk_with<Avx512>(shared, polls);
+    if (shared.request.isa == Isa::avx2) return walk_with<Avx2>(shared, polls);
+#endif
+    walk_with<Baseline>(shared, polls);
+}
+
+}  // namespace
+
+Answer search(const Problem& problem, const Request& request) {
+    if (request.weight < 1 || request.weight > 1000 || !(request.reach >= 0))
+        throw std::invalid_argument("the weight must be 1 to 1000, and the reach not negative");
+    Shared shared{problem, request};
+    std::vector<std::future<void>> others;
+    for (int i = 1; i < request.threads; ++i)
+        others.push_back(std::async(std::launch::async, walk, std::ref(shared), false));
+    walk(shared, true);
+    for (auto& other : others) {
+        while (other.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) shared.poll();
+        other.get();
+    }
+    return {std::move(shared.solution), shared.nodes};
+}
+
+}  // namespace minweight

@@ -1,0 +1,277 @@
+// One thread's depth-first walk over sets of columns.
+//
+// A lightest solution has no proper subset that cancels, so while a part of it leaves a row
+// violated, the rest has a column in that row. The walk branches on those columns, and bans each
+// for its later siblings so that no set is met twice.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <bit>
+#include <limits>
+#include <mutex>
+#include <utility>
+
+#include "search.h"
+
+namespace minweight {
+
+// What the threads share. All walk the top of the tree alike, and take turns at the subtrees
+// below it, which are numbered in the order of the walk.
+struct Shared {
+    static constexpr int64_t none = std::numeric_limits<int64_t>::max();
+
+    const Problem& problem;
+    const Request& request;
+    std::atomic<int64_t> next_subtree{0};
+    std::atomic<int64_t> last_wanted{none};  // the earliest subtree with a solution; -1 once stopped
+    std::atomic<uint64_t> nodes{0};
+    std::mutex mutex{};
+    std::vector<int32_t> solution{};
+
+    __attribute__((noinline)) void offer(int64_t subtree, std::span<const int32_t> chosen) {
+        const std::lock_guard lock(mutex);
+        if (subtree >= last_wanted) return;
+        last_wanted = subtree;
+        solution.assign(chosen.begin(), chosen.end());
+    }
+    __attribute__((noinline)) void poll() {
+        if (last_wanted < 0 || request.go_on(nodes)) return;
+        const std::lock_guard lock(mutex);
+        last_wanted = -1;
+    }
+};
+
+// `Lanes` gives a vector of bits and its entry point for recursion. For every column the walk
+// keeps its overlap, the number of its rows that are violated, as `Planes` binary digits.
+template <class Lanes, int Planes>
+class Tree {
+    using Bits = typename Lanes::Bits;
+    static constexpr int lane_columns = sizeof(Bits) * 8;
+    static constexpr int64_t unit = 720720;  // one column, in shares that 1 to 16 all divide
+
+  public:
+    Tree(Shared& shared, bool polls)
+        : shared_(shared),
+          problem_(shared.problem),
+          weight_(shared.request.weight),
+          split_depth_(std::clamp(weight_ - 5, 1, 4)),
+          reach_(int64_t(std::min<double>(shared.request.reach, weight_) * unit)),
+          most_rows_(std::min<int64_t>(problem_.rows, int64_t(weight_) * problem_.heaviest_from[0]) + 1),
+          polls_(polls),
+          free_(weight_ + 1, problem_.columns()),
+          digits_((weight_ + 1) * Planes, problem_.columns()),
+          scratch_(2, problem_.columns()),
+          violated_(problem_.rows),
+          share_of_row_(problem_.rows),
+          rows_((weight_ + 1) * most_rows_),
+          row_counts_(weight_ + 1),
+          unranked_(most_rows_),
+          ranked_(most_rows_),
+          overlaps_(most_rows_),
+          chosen_(weight_),
+          children_(weight_ + 1),
+          shares_(problem_.heaviest_from[0] + 1) {
+        for (size_t overlap = 1; overlap < shares_.size(); ++overlap) shares_[overlap] = unit / overlap;
+    }
+
+    // A symmetry takes any solution to one that holds the root of the earliest orbit that it meets.
+    // So each root is searched with all earlier columns banned.
+    void run() {
+        for (int c = 0; c < problem_.columns(); ++c) free_.insert(0, c);
+        end_ = (problem_.columns() + lane_columns - 1) / lane_columns;
+        subtree_ = shared_.next_subtree++;
+        int banned = 0;
+        for (int root : problem_.roots) {
+            while (banned <= root) ban(0, banned++);
+            begin_ = root / lane_columns;
+            heaviest_ = problem_.heaviest_from[root];
+            if (!enter(0, root)) break;
+        }
+        shared_.nodes += nodes_;
+    }
+
+    // Add a column to the `depth` chosen so far and search on. False ends the whole walk.
+    ALWAYS_INLINE bool visit(int depth, int column) {
+        const auto own_rows = problem_.rows_of[column];
+        chosen_[depth] = column;
+        for (int row : own_rows) violated_[row] ^= 1;
+        bool go_on = true;
+        if (list_violated(depth + 1, own_rows) == 0) {
+            // A set that cancels and flips nothing is no part of a lightest solution.
+            const std::span<const int32_t> chosen(chosen_.data(), depth + 1);
+            if (problem_.flips_observable(chosen)) {
+                shared_.offer(depth + 1 < split_depth_ ? 2 * passed_ : 2 * subtree_ + 1, chosen);
+                go_on = false;
+            }
+        } else if (depth + 1 < weight_) {
+            count_overlaps(depth + 1, column);
+            if (choose_children(depth + 1)) go_on = branch(depth + 1);
+        }
+        for (int row : own_rows) violated_[row] ^= 1;
+        return go_on;
+    }
+
+  private:
+    template <class Sets>
+    static ALWAYS_INLINE Bits* bits(Sets& sets, size_t set) {
+        return reinterpret_cast<Bits*>(const_cast<uint64_t*>(sets[set]));
+    }
+
+    void ban(int depth, int column) { free_[depth][column / 64] &= ~(uint64_t{1} << column % 64); }
+
+    ALWAYS_INLINE bool enter(int depth, int column) {
+        const bool starts_subtree = depth + 1 == split_depth_;
+        if (starts_subtree && passed_++ != subtree_) return true;
+        // The top of the tree is counted by one thread only, so that totals do not vary.
+        nodes_ += polls_ || depth + 1 >= split_depth_;
+        if (nodes_ >= 1024 || starts_subtree) {
+            if (nodes_ >= 1024) {
+                shared_.nodes += std::exchange(nodes_, 0);
+                if (polls_) shared_.poll();
+            }
+            if (2 * (passed_ - 1) > shared_.last_wanted) return false;
+        }
+        const bool go_on = Lanes::visit(*this, depth, column);
+        if (starts_subtree) subtree_ = shared_.next_subtree++;
+        return go_on;
+    }
+
+    ALWAYS_INLINE bool branch(int depth) {
+        for (int column : children_[depth]) {
+            ban(depth, column);
+            if (!enter(depth, column)) return false;
+        }
+        return true;
+    }
+
+    ALWAYS_INLINE int list_violated(int depth, std::span<const int32_t> toggled) {
+        int32_t* rows = &rows_[depth * most_rows_];
+        const std::span<const int32_t> before(rows - most_rows_, row_counts_[depth - 1]);
+        int count = 0;
+        for (const auto candidates : {before, toggled})
+            for (int row : candidates) {
+                rows[count] = row;
+                count += violated_[row];
+            }
+        return row_counts_[depth] = count;
+    }
+
+    // The parent's overlaps, plus one for each row that the column violates and minus one for each it clears.
+    ALWAYS_INLINE void count_overlaps(int depth, int column) {
+        const auto own_rows = problem_.rows_of[column];
+        const Bits* rivals = problem_.rivals.empty() ? bits(scratch_, 1) : bits(problem_.rivals, column);
+        const size_t stride = free_.words() * 64 / lane_columns;
+        const Bits* columns_of = bits(problem_.columns_of, 0);
+        Bits *free = bits(free_, depth), *out = bits(digits_, depth * Planes);
+        const Bits *free_before = free - stride, *in = out - Planes * stride;
+        const uint8_t* violated = violated_.data();
+        for (size_t i = begin_, end = end_; i < end; ++i) {
+            free[i] = free_before[i] & ~rivals[i];
+            Bits digits[Planes];
+            for (int p = 0; p < Planes; ++p) digits[p] = in[p * stride + i];
+            for (int row : own_rows) {
+                const Bits borrows = Bits{} + (int64_t(violated[row]) - 1);
+                Bits carry = columns_of[row * stride + i];
+                for (int p = 0; p < Planes; ++p) {
+                    const Bits next = (digits[p] ^ borrows) & carry;
+                    digits[p] ^= carry;
+                    carry = next;
+                }
+            }
+            for (int p = 0; p < Planes; ++p) out[p * stride + i] = digits[p];
+        }
+    }
+
+    // The cut. Give each violated row the share 1/m, where m is the largest overlap of a free
+    // column in it. No free column's rows then hold more than 1 in all, and every violated row
+    // needs a column, so the shares add up to a lower bound on the columns still needed.
+    //
+    // Rows are ranked from the largest m down, and the unranked ones count as 1/m meanwhile.
+    ALWAYS_INLINE bool choose_children(int depth) {
+        const size_t stride = free_.words() * 64 / lane_columns, begin = begin_, end = end_;
+        const Bits *free = bits(free_, depth), *digits = bits(digits_, depth * Planes);
+        const Bits* columns_of = bits(problem_.columns_of, 0);
+        Bits* level = bits(scratch_, 0);
+        const int64_t allowed = std::min((weight_ - depth) * unit, reach_);
+        const int32_t* waiting = &rows_[depth * most_rows_];
+        int32_t *unranked = unranked_.data(), *ranked = ranked_.data(), *overlaps = overlaps_.data();
+        int left = row_counts_[depth], done = 0;
+        int64_t needed = 0;
+        for (int overlap = std::min(heaviest_, left); left; --overlap) {
+            if (overlap == 0 || needed + left * shares_[overlap] > allowed) return false;
+            Bits any{};
+            for (size_t i = begin; i < end; ++i) {
+                Bits equal = free[i];
+                for (int p = 0; p < Planes; ++p) equal &= digits[p * stride + i] ^ (int64_t(overlap >> p & 1) - 1);
+                any |= level[i] = equal;
+            }
+            if (!Lanes::any(any)) continue;
+            int kept = 0;
+            for (int j = 0; j < left; ++j) {
+                const int row = waiting[j];
+                const Bits* columns = columns_of + row * stride;
+                Bits met = columns[begin] & level[begin];
+                for (size_t i = begin + 1; i < end; ++i) met |= columns[i] & level[i];
+                const bool hit = Lanes::any(met);
+                unranked[kept] = ranked[done] = row;
+                overlaps[done] = overlap;
+                kept += !hit;
+                done += hit;
+            }
+            needed += (left - kept) * shares_[overlap];
+            left = kept;
+            waiting = unranked;
+        }
+        list_children(depth, (weight_ - depth) * unit - needed);
+        return true;
+    }
+
+    // Branch on the row with the fewest free columns among those of the largest m. A column whose
+    // rows hold less than 1 wastes the difference, so it is banned if that exceeds the slack.
+    ALWAYS_INLINE void list_children(int depth, int64_t slack) {
+        const size_t begin = begin_ * lane_columns / 64, end = end_ * lane_columns / 64;
+        const int count = row_counts_[depth];
+        const uint64_t* free = free_[depth];
+        int best_row = 0, fewest = std::numeric_limits<int>::max();
+        for (int j = 0; j < count && overlaps_[j] == overlaps_[0]; ++j) {
+            const uint64_t* columns = problem_.columns_of[ranked_[j]];
+            int size = 0;
+            for (size_t i = begin; i < end; ++i) size += std::popcount(columns[i] & free[i]);
+            best_row = size < fewest ? ranked_[j] : best_row;
+            fewest = std::min(size, fewest);
+        }
+        for (int j = 0; j < count; ++j) share_of_row_[ranked_[j]] = shares_[overlaps_[j]];
+        auto& children = children_[depth];
+        children.clear();
+        for (int column : problem_.column_list[best_row]) {
+            if (size_t(column / 64) < begin || !(free[column / 64] >> column % 64 & 1)) continue;
+            int64_t held = slack;
+            if (slack < unit)
+                for (int row : problem_.rows_of[column]) held += share_of_row_[row];
+            if (held < unit) ban(depth, column);
+            else children.push_back(column);
+        }
+        for (int j = 0; j < count; ++j) share_of_row_[ranked_[j]] = 0;
+    }
+
+    Shared& shared_;
+    const Problem& problem_;
+    const int weight_, split_depth_;
+    const int64_t reach_, most_rows_;
+    const bool polls_;
+    ColumnSets free_, digits_;  // for each depth
+    ColumnSets scratch_;        // a working set, and the empty one
+    std::vector<uint8_t> violated_;
+    std::vector<int64_t> share_of_row_;
+    std::vector<int32_t> rows_, row_counts_;  // the violated rows at each depth
+    std::vector<int32_t> unranked_, ranked_, overlaps_, chosen_;
+    std::vector<std::vector<int32_t>> children_;
+    std::vector<int64_t> shares_;
+    size_t begin_ = 0, end_ = 0;  // the vectors that can hold a free column
+    int heaviest_ = 0;
+    int64_t subtree_ = 0, passed_ = 0;
+    uint64_t nodes_ = 0;
+};
+
+}  // namespace minweight

@@ -1,0 +1,62 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from routing_codes.cli.options import JsonFlag, SeedOption, WorkersOption
+from routing_codes.cli.output import progress_display
+
+
+def command(
+    source: Annotated[
+        str,
+        typer.Argument(metavar="CODE|FILE", help="A code, check matrices, or a Stim circuit or error model."),
+    ],
+    circuit: Annotated[bool, typer.Option("--circuit", help="The circuit distance of the code.")] = False,
+    method: Annotated[
+        Literal["exact", "ilp", "bposd"],
+        typer.Option(case_sensitive=False, help="Our search, or the paper's integer program or sampling."),
+    ] = "exact",
+    basis: Annotated[
+        Literal["x", "z"] | None, typer.Option(case_sensitive=False, help="One basis only; both by default.")
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="S", help="Give the bounds so far after this many seconds.")
+    ] = None,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Keep the result in this file, and resume from it.")
+    ] = None,
+    memory: Annotated[int, typer.Option(metavar="MB", min=1, help="The cap on the search's tables.")] = 2048,
+    trials: Annotated[int, typer.Option(min=1, help="Samples for each basis, with bposd.")] = 200,
+    seed: SeedOption = 0,
+    workers: WorkersOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Prove a code distance or a circuit distance, with a witness."""
+    from routing_codes.cli.distances import print_distance
+    from routing_codes.codes import Code, CssCode
+    from routing_codes.distance import circuit_distance, code_distance
+    from routing_codes.errors import Interrupted
+    from routing_codes.files import load
+
+    loaded = load(source)
+    of_code = isinstance(loaded, Code | CssCode) and not circuit
+    name = "distance" if of_code else "circuit distance"
+    try:
+        with progress_display() as progress:
+            distance = (code_distance if of_code else circuit_distance)(
+                loaded,
+                basis=basis,
+                method=method,
+                timeout_s=timeout,
+                workers=workers,
+                memory_mb=memory,
+                trials=trials,
+                seed=seed,
+                certificate=certificate,
+                progress=progress,
+            )
+    except Interrupted as stop:
+        print_distance(stop.result, name, as_json)
+        raise
+    print_distance(distance, name, as_json)

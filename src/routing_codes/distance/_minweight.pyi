@@ -1,0 +1,33 @@
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Triple = tuple[int, int, int]
+
+def supported_isas() -> list[str]: ...
+def dependent_checks(check: Sequence[_Triple], tori: Sequence[_Triple], /) -> list[int]: ...
+
+class Answer:
+    solution: list[int]
+    nodes: int
+
+class Problem:
+    def __init__(
+        self,
+        rows: int,
+        row_starts: NDArray[np.int32],
+        row_items: NDArray[np.int32],
+        observable_starts: NDArray[np.int32],
+        observable_items: NDArray[np.int32],
+        roots: NDArray[np.int32],
+        /,
+    ) -> None: ...
+    @staticmethod
+    def of_walk(
+        cells: _Triple, detecting: Sequence[_Triple], spreading: Sequence[_Triple], circuit: bool, /
+    ) -> Problem: ...
+    def find_rivals(self) -> None: ...
+    def search(
+        self, weight: int, *, reach: float, threads: int, isa: str = "", watch: Callable[[int], None]
+    ) -> Answer: ...

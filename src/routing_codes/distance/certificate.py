@@ -1,0 +1,206 @@
+"""Certificates: a distance with its problem, witness and proofs, as JSON that can be checked again."""
+
+import json
+import os
+from dataclasses import asdict
+from typing import Any
+
+from routing_codes.circuits import FaultModel
+from routing_codes.codes import BASES, Basis, CssCode, parse_code
+from routing_codes.codes.gf2 import Support
+from routing_codes.distance.result import (
+    METHODS,
+    CircuitFaults,
+    Distance,
+    Fault,
+    LogicalOperator,
+    ModelFaults,
+    Proof,
+    Witness,
+)
+from routing_codes.distance.subjects import CircuitSubject, CodeSubject, ModelSubject, Subject
+from routing_codes.distance.symmetry import is_isomorphism
+from routing_codes.errors import InputError, unknown_name
+from routing_codes.files import fields, items, naming, read_json, whole_number, whole_numbers, write_text
+from routing_codes.files.stim_text import parse_circuit, parse_error_model
+
+_FORMAT = "routing-codes certificate"
+_VERSION = 1
+_MAX_BYTES = 256 * 2**20
+_MAX_ROUNDS = 1000
+_MAX_ROWS = 1_000_000
+
+
+def verify_certificate(path: str | os.PathLike[str]) -> Distance:
+    """The distance that a certificate states, once its witness and symmetries have been checked again.
+
+    No search runs, so the excluded weights are taken as recorded. A flaw raises InputError.
+    """
+    return read_certificate(path)[1]
+
+
+def witness_json(witness: Witness | None) -> dict[str, object]:
+    """``witness`` as a list with an entry for each unit of weight, and the keys that place it."""
+    if isinstance(witness, LogicalOperator):
+        return {"witness": witness.qubits, "basis": witness.basis}
+    if isinstance(witness, CircuitFaults):
+        return {
+            "witness": list(map(asdict, witness.faults)),
+            "basis": witness.basis,
+            "rounds": witness.rounds,
+        }
+    return {"witness": witness and [{"detectors": d, "observables": o} for d, o in witness.faults]}
+
+
+def write_certificate(path: str | os.PathLike[str], subject: Subject, distance: Distance) -> None:
+    document = {"format": _FORMAT, "version": _VERSION, "lower": distance.lower, "upper": distance.upper}
+    document |= {"method": distance.method, **witness_json(distance.witness)}
+    document |= {"problem": _problem_json(subject), "proofs": list(map(_proof_json, distance.proofs))}
+    lines = (
+        f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}" for key, value in document.items()
+    )
+    write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def same_problem(first: Subject, second: Subject) -> bool:
+    return _problem_json(first) == _problem_json(second)
+
+
+def read_certificate(path: str | os.PathLike[str]) -> tuple[Subject, Distance]:
+    document = read_json(path, limit_bytes=_MAX_BYTES)
+    with naming(path):
+        head = (
+            {key.strip().lower(): value for key, value in document.items()} if type(document) is dict else {}
+        )
+        if str(head.get("format")).strip().lower() != _FORMAT:
+            raise InputError("this is not a distance certificate")
+        if head.get("version") != _VERSION:
+            raise InputError(
+                f"the certificate has version {head.get('version')}; this release reads {_VERSION}"
+            )
+        required = ("format", "version", "lower", "upper", "method", "witness", "problem", "proofs")
+        top = fields(document, required=required, optional=("basis", "rounds"), what="the certificate")
+        subject = _read_problem(top["problem"])
+        witness = None if top["witness"] is None else _read_witness(top, subject)
+        if witness is not None:
+            subject.check(witness)
+        proofs = tuple(map(_read_proof, items(top["proofs"], "proofs")))
+        excluded = {proof.basis: proof.excluded_weight for proof in proofs}
+        lower = 1 + min(excluded.get(basis, 0) for basis in subject.bases)
+        upper = len(witness) if witness else None
+        if (top["lower"], top["upper"]) != (lower, upper) or (upper and lower > upper):
+            raise InputError(
+                f"the bounds {top['lower']} and {top['upper']} do not fit the proofs, which give {lower}, "
+                f"and the witness, which gives {upper}"
+            )
+        _check_symmetries(proofs)
+        return subject, Distance(lower, upper, witness, _word(top["method"], "method", METHODS), proofs)
+
+
+def _check_symmetries(proofs: tuple[Proof, ...]) -> None:
+    for proof in proofs:
+        if not all(is_isomorphism(proof.model, proof.model, symmetry) for symmetry in proof.symmetries):
+            raise InputError("a recorded symmetry does not preserve the problem")
+        # A side that has since moved on to a tighter fold no longer records the model that was mapped.
+        sources = [p for p in proofs if p is not proof and p.folded_rounds == proof.folded_rounds]
+        if proof.duality and not all(is_isomorphism(p.model, proof.model, proof.duality) for p in sources):
+            raise InputError("the recorded duality does not map one basis onto the other")
+
+
+def _problem_json(subject: Subject) -> dict[str, object]:
+    if isinstance(subject, CodeSubject):
+        return {"kind": "code", "bases": subject.bases} | asdict(subject.code)
+    if isinstance(subject, CircuitSubject):
+        return {"kind": "circuit", "bases": subject.bases, "route": str(subject.code)}
+    return {"kind": "stim" if hasattr(subject.source, "num_qubits") else "dem", "text": str(subject.source)}
+
+
+def _read_problem(document: object) -> Subject:
+    keys = {"code": ("bases", "n", "x_checks", "z_checks"), "circuit": ("bases", "route")}
+    keys |= {"stim": ("text",), "dem": ("text",)}
+    every_key = [key for group in keys.values() for key in group]
+    kind = _word(
+        fields(document, required=["kind"], optional=every_key, what="the problem")["kind"], "kind", keys
+    )
+    problem = fields(document, required=("kind", *keys[kind]), what="the problem")
+    if kind in ("stim", "dem"):
+        return ModelSubject((parse_circuit if kind == "stim" else parse_error_model)(str(problem["text"])))
+    bases: tuple[Basis, ...] = tuple(
+        _word(basis, "basis", BASES) for basis in items(problem["bases"], "bases")
+    )
+    if not bases:
+        raise InputError("the problem has no basis")
+    if kind == "circuit":
+        return CircuitSubject(parse_code(str(problem["route"])), bases)
+    checks = (_lists(problem[key], key) for key in ("x_checks", "z_checks"))
+    return CodeSubject(CssCode(whole_number(problem["n"], "n"), *checks), bases)
+
+
+def _read_witness(top: dict[str, Any], subject: Subject) -> Witness:
+    entries = items(top["witness"], "the witness")
+    if isinstance(subject, ModelSubject):
+        keys = ("detectors", "observables")
+        errors = [fields(entry, required=keys, what="an error") for entry in entries]
+        return ModelFaults(tuple(zip(*(_lists([e[key] for e in errors], key) for key in keys), strict=True)))
+    basis = _word(top.get("basis"), "basis", BASES)
+    if isinstance(subject, CodeSubject):
+        return LogicalOperator(basis, whole_numbers(entries, "the witness"))
+    if (rounds := whole_number(top.get("rounds"), "rounds")) > _MAX_ROUNDS:
+        raise InputError(f"the witness has {rounds:,} rounds; the limit is {_MAX_ROUNDS:,}")
+    faults = []
+    for entry in entries:
+        fault = fields(entry, required=("round", "layer", "qubits", "pauli"), what="a fault")
+        round_, layer = (whole_number(fault[key], key) for key in ("round", "layer"))
+        pauli = str(fault["pauli"]).strip().upper()
+        faults.append(Fault(round_, layer, whole_numbers(fault["qubits"], "qubits"), pauli))
+    return CircuitFaults(basis, rounds, tuple(faults))
+
+
+def _proof_json(proof: Proof) -> dict[str, object]:
+    return {
+        "basis": proof.basis,
+        "excluded_weight": proof.excluded_weight,
+        "technique": proof.technique,
+        "folded_rounds": proof.folded_rounds,
+        "detectors": proof.model.detectors,
+        "observables": proof.model.observables,
+        "symmetries": proof.symmetries,
+        "duality": proof.duality,
+    }
+
+
+def _read_proof(document: object) -> Proof:
+    keys = ("basis", "excluded_weight", "technique", "folded_rounds", "detectors", "observables")
+    proof = fields(document, required=(*keys, "symmetries", "duality"), what="a proof")
+    detectors, observables = (_lists(proof[key], key) for key in ("detectors", "observables"))
+    if len(detectors) != len(observables):
+        raise InputError("a proof lists detectors and observables for different numbers of faults")
+    model = FaultModel(
+        _extent(detectors), _extent(observables), detectors, observables, (0.5,) * len(detectors)
+    )
+    return Proof(
+        proof["basis"] and _word(proof["basis"], "basis", BASES),
+        whole_number(proof["excluded_weight"], "excluded_weight"),
+        str(proof["technique"]),
+        proof["folded_rounds"] and whole_number(proof["folded_rounds"], "folded_rounds"),
+        model,
+        _lists(proof["symmetries"], "symmetries"),
+        None if proof["duality"] is None else whole_numbers(proof["duality"], "duality"),
+    )
+
+
+def _lists(value: object, what: str) -> tuple[Support, ...]:
+    return tuple(whole_numbers(entry, what) for entry in items(value, what))
+
+
+def _extent(supports: tuple[Support, ...]) -> int:
+    numbers = [number for support in supports for number in support]
+    if not all(0 <= number < _MAX_ROWS for number in numbers):
+        raise InputError(f"a proof names a detector or observable outside 0 to {_MAX_ROWS - 1:,}")
+    return max(numbers, default=-1) + 1
+
+
+def _word(value: object, kind: str, known: Any) -> Any:
+    if (word := str(value).strip().lower()) not in known:
+        raise unknown_name(kind, word, known)
+    return word

@@ -1,0 +1,127 @@
+"""The heuristic hunt for light witnesses. It gives upper bounds, and spares the proof its last level.
+
+Three hunters take turns, each good at one shape of witness. Their work is counted in search nodes
+rather than seconds, so that the result does not depend on the machine.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from routing_codes.circuits import FaultModel
+from routing_codes.codes.gf2 import Support, odd_support, transpose
+from routing_codes.distance.effort import Effort
+from routing_codes.distance.elimination import lightest_of_two
+from routing_codes.distance.searcher import MAX_WEIGHT, Searcher
+from routing_codes.distance.symmetry import Permutation, orbit_labels
+
+_Turns = Iterator[tuple[Support, float]]
+"""A witness or none, with the work that it took."""
+
+_REACHES = (2, 2.5, 3, 3.5, 4, 4.5, 5, 6)
+_SUBGROUPS_TRIED = 400
+
+
+@dataclass
+class _Hunter:
+    turns: _Turns
+    handicap: float = 1
+    work: float = 0
+
+
+class Finder:
+    def __init__(
+        self,
+        model: FaultModel,
+        searcher: Searcher,
+        symmetries: Sequence[Permutation],
+        effort: Effort,
+        seed: int,
+    ) -> None:
+        self._model, self._searcher, self._effort = model, searcher, effort
+        self._symmetries = [np.array(symmetry) for symmetry in symmetries]
+        self._orbits = orbit_labels(model.num_faults, symmetries)
+        self._random = np.random.default_rng(seed)
+        self._bound = MAX_WEIGHT
+        self._hunters = [_Hunter(self._scattered(), handicap=2), _Hunter(self._periodic())]
+        self._hunters += [_Hunter(self._stringy(reach), 1.5**i) for i, reach in enumerate(_REACHES)]
+
+    def turn(self, bound: int) -> tuple[Support, float]:
+        """A witness lighter than ``bound`` or none, from the hunter that has worked least; and the work."""
+        self._bound = min(bound, MAX_WEIGHT)
+        hunter = min(self._hunters, key=lambda hunter: hunter.work * hunter.handicap)
+        if (turn := next(hunter.turns, None)) is None:
+            self._hunters.remove(hunter)
+            return (), 0
+        witness, work = turn
+        hunter.work += work
+        return (witness if len(witness) < bound else ()), work
+
+    def _scattered(self) -> _Turns:
+        """Random information sets, which favour a few random orbits at a time."""
+        faults, detectors = self._model.num_faults, self._model.num_detectors
+        while True:
+            self._effort.watch()
+            spread = self._random.choice([0, 2, 6])
+            favour = np.exp(spread * self._random.random(faults))[self._orbits]
+            order = np.argsort(self._random.random(faults) * favour).tolist()
+            work = 1000 + min(faults, detectors + 256) * detectors / 8
+            yield lightest_of_two(self._model, order, self._effort), work
+
+    def _stringy(self, reach: float) -> _Turns:
+        """Witnesses that can be grown along their length, with few detectors lit at any time."""
+        return self._deepen(self._searcher, 1, reach)
+
+    def _periodic(self) -> _Turns:
+        """Witnesses that a symmetry maps to themselves. They are whole cycles, and far fewer of them."""
+        model, seen = self._model, set()
+        element = np.arange(model.num_faults)
+        for _ in range(_SUBGROUPS_TRIED if self._symmetries else 0):
+            for index in self._random.integers(len(self._symmetries), size=self._random.integers(8, 24)):
+                element = self._symmetries[index][element]
+            for cycles in self._cycle_sets(element):
+                if (key := hash(cycles.tobytes())) in seen:
+                    continue
+                seen.add(key)
+                members: list[list[int]] = cycles.tolist()
+                searcher = Searcher(_summed(model, members), self._effort, self._orbits[cycles].min(axis=1))
+                yield (), 20 * model.num_faults
+                for found, work in self._deepen(searcher, cycles.shape[1], MAX_WEIGHT):
+                    yield tuple(sorted(fault for cycle in found for fault in members[cycle])), work
+            yield (), model.num_faults
+
+    def _cycle_sets(self, element: np.ndarray) -> Iterator[np.ndarray]:
+        """For each small prime q, the cycles (one a row) of the element's power of order q."""
+        powers = [np.arange(len(element))]
+        while not np.array_equal(following := element[powers[-1]], powers[0]) and len(powers) < 256:
+            powers.append(following)
+        for prime in (7, 5, 3, 2):
+            if len(powers) % prime == 0:
+                cycles = np.unique(np.sort(np.stack(powers[:: len(powers) // prime], axis=1)), axis=0)
+                if len(whole := cycles[np.diff(cycles).all(axis=1)]):
+                    yield whole
+
+    def _deepen(self, searcher: Searcher, faults_each: int, reach: float) -> _Turns:
+        size = 1
+        while size * faults_each < self._bound:
+            found, nodes = searcher.search(size, reach=reach)
+            if found:
+                # How many nodes a find takes depends on the threads, so it counts as none.
+                yield found, 0
+                return
+            yield (), nodes + 100
+            size += 1
+
+
+def _summed(model: FaultModel, groups: list[list[int]]) -> FaultModel:
+    """A fault for each group, which does what the whole group does. Repeated detectors are dropped."""
+    detectors, observables = (
+        [odd_support(flipped for fault in group for flipped in flips[fault]) for group in groups]
+        for flips in (model.detectors, model.observables)
+    )
+    rows = {row: None for row in transpose(detectors, model.num_detectors) if row}
+    priors = model.priors[: len(groups)]
+    return FaultModel(
+        len(rows), model.num_observables, transpose(list(rows), len(groups)), tuple(observables), priors
+    )

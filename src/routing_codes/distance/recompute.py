@@ -1,0 +1,53 @@
+"""Computing the catalogue's figures from its routes."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from routing_codes.codes import CatalogueEntry, catalogue, parse_code
+from routing_codes.distance.distances import circuit_distance, code_distance
+from routing_codes.errors import unknown_name
+from routing_codes.progress import OnProgress, ignore_progress, prefixed
+
+
+def recompute_catalogue(
+    names: Sequence[str] = (),
+    *,
+    timeout_s: float | None = None,
+    certificates: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    progress: OnProgress = ignore_progress,
+) -> Iterator[CatalogueEntry]:
+    """The named entries, or all, with every figure computed afresh and ``timeout_s`` for each distance.
+
+    The folder ``certificates`` keeps the proofs, and a later run goes on from them.
+    """
+    entries = {entry.name: entry for entry in catalogue()}
+    for name in names:
+        if name not in entries:
+            raise unknown_name("code", name, entries, otherwise="`routing-codes list` has the names")
+    if certificates:
+        Path(certificates).mkdir(parents=True, exist_ok=True)
+    for name in names or entries:
+        code = parse_code(entries[name].route)
+        static, circuit = (
+            compute(
+                code,
+                timeout_s=timeout_s,
+                workers=workers,
+                certificate=Path(certificates, f"{name}.{kind}.json") if certificates else None,
+                progress=prefixed(progress, f"{name}, {kind}"),
+            )
+            for kind, compute in (("code", code_distance), ("circuit", circuit_distance))
+        )
+        yield replace(
+            entries[name],
+            n=code.n,
+            k=code.k,
+            weight=code.weight,
+            degree=code.degree,
+            d=static.upper if static.exact else None,
+            circuit_distance_lower=circuit.lower,
+            circuit_distance_upper=circuit.upper,
+        )

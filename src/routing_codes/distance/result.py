@@ -1,0 +1,104 @@
+"""What a distance computation returns."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from routing_codes.circuits import FaultModel
+from routing_codes.codes import Basis
+from routing_codes.codes.gf2 import Support
+
+Method = Literal["exact", "ilp", "bposd"]
+METHODS: tuple[Method, ...] = ("exact", "ilp", "bposd")
+
+
+@dataclass(frozen=True)
+class LogicalOperator:
+    """The Pauli ``basis`` on each of these data qubits."""
+
+    basis: Basis
+    qubits: Support
+
+    def __len__(self) -> int:
+        return len(self.qubits)
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One letter of ``pauli`` on each of ``qubits``, the sites of one operation.
+
+    Rounds count from 0. Layer 0 follows the resets, layer t follows the t-th gates, and the last
+    precedes the measurements.
+    """
+
+    round: int
+    layer: int
+    qubits: tuple[int, ...]
+    pauli: str
+
+
+@dataclass(frozen=True)
+class CircuitFaults:
+    """Faults that defeat the memory experiment in ``basis`` of ``rounds`` rounds, and any longer one."""
+
+    basis: Basis
+    rounds: int
+    faults: tuple[Fault, ...]
+
+    def __len__(self) -> int:
+        return len(self.faults)
+
+
+@dataclass(frozen=True)
+class ModelFaults:
+    """Errors of a Stim error model, each as the (detectors, observables) that it flips."""
+
+    faults: tuple[tuple[Support, Support], ...]
+
+    def __len__(self) -> int:
+        return len(self.faults)
+
+
+Witness = LogicalOperator | CircuitFaults | ModelFaults
+
+
+@dataclass(frozen=True)
+class Proof:
+    """Why one side of the problem has no witness of ``excluded_weight`` or less.
+
+    ``model`` was searched; it adds up each check's detectors ``folded_rounds`` apart, unless that
+    is None. ``duality`` maps the other side's model onto it, where that one was searched instead.
+    """
+
+    basis: Basis | None
+    excluded_weight: int
+    technique: str
+    folded_rounds: int | None
+    model: FaultModel = field(repr=False)
+    symmetries: tuple[tuple[int, ...], ...] = field(default=(), repr=False)
+    duality: tuple[int, ...] | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Distance:
+    """The distance is proven to lie from ``lower`` to ``upper``, the weight of ``witness``.
+
+    The last two are None if time ran out before any witness was found.
+    """
+
+    lower: int
+    upper: int | None
+    witness: Witness | None
+    method: Method = field(default="exact", repr=False)
+    proofs: tuple[Proof, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def exact(self) -> bool:
+        """Whether the bounds meet. The randomised method never counts as exact."""
+        return self.lower == self.upper and self.method != "bposd"
+
+    def __str__(self) -> str:
+        if self.exact:
+            return str(self.lower)
+        if self.upper is None:
+            return f"at least {self.lower}"
+        return f"at most {self.upper}" if self.lower == 1 else f"{self.lower} to {self.upper}"

@@ -1,0 +1,72 @@
+"""A fault model in the search kernel."""
+
+from collections import Counter
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing_codes.circuits import FaultModel
+from routing_codes.codes.gf2 import Support
+from routing_codes.codes.sparse import compressed
+from routing_codes.distance.effort import Effort
+from routing_codes.errors import InputError
+
+MAX_WEIGHT = 1000
+_NODES_WORTH_A_THREAD = 2_000
+
+
+class Searcher:
+    """Looks for faults that flip an observable and no detector.
+
+    ``orbits`` labels the faults, alike where a symmetry takes one to the other.
+    """
+
+    def __init__(self, model: FaultModel, effort: Effort, orbits: NDArray[np.int64] | None = None) -> None:
+        # Imported here so that certificates can be checked without it.
+        from routing_codes.distance._minweight import Problem
+
+        self._effort = effort
+        faults = model.num_faults
+        # Half the cap, since the two bases may each have a searcher.
+        spare_bytes = effort.memory_mb * 2**19 - model.num_detectors * faults // 8
+        if spare_bytes < 0:
+            raise InputError(
+                f"searching {faults:,} faults on {model.num_detectors:,} detectors is past the memory "
+                f"limit of {effort.memory_mb:,} MB; raise it with --memory"
+            )
+        pairs = sum(n * n for n in Counter(chain.from_iterable(model.detectors)).values()) // 2
+        self._rivals_cost: int | None = pairs // 4 if faults**2 // 8 + 48 * pairs < spare_bytes else None
+        self._last_nodes = 0
+
+        # Heavy orbits go first: once they are banned, the cut is tighter for the rest.
+        labels = np.arange(faults) if orbits is None else orbits
+        order = np.lexsort((labels, [-len(detectors) for detectors in model.detectors]))
+        self._order: list[int] = order.tolist()
+        self._problem = Problem(
+            model.num_detectors,
+            *compressed([model.detectors[j] for j in self._order]),
+            *compressed([model.observables[j] for j in self._order]),
+            np.flatnonzero(np.diff(labels[order], prepend=-1)).astype(np.int32),
+        )
+
+    def search(self, weight: int, *, reach: float = MAX_WEIGHT, isa: str = "") -> tuple[Support, int]:
+        """At most ``weight`` such faults, or none if there are none; and the nodes that this took.
+
+        With a ``reach``, only sets that never seem more than that many faults short are followed,
+        so finding none shows nothing.
+        """
+        if self._rivals_cost is not None and 4 * self._last_nodes > self._rivals_cost:
+            self.find_rivals()
+        self._effort.watch()
+        threads = self._effort.workers if self._last_nodes > _NODES_WORTH_A_THREAD else 1
+        answer = self._problem.search(weight, reach=reach, threads=threads, isa=isa, watch=self._effort.watch)
+        if not answer.solution:
+            self._last_nodes = max(self._last_nodes, answer.nodes)
+        return tuple(sorted(self._order[column] for column in answer.solution)), answer.nodes
+
+    def find_rivals(self) -> None:
+        """Tabulate the pairs of faults that a lightest set can do without, if memory allows."""
+        if self._rivals_cost is not None:
+            self._problem.find_rivals()
+            self._rivals_cost = None
