@@ -33,7 +33,7 @@ _ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 _MAX_TITLE_LINES = 20
 _BLANKS = " \t\xa0\u200b\u202f\ufeff"
 # "1.000" could be one or a thousand, and "1.02E+06" has lost digits: neither is matched.
-_COUNT = re.compile(r"(\d{1,18}|[1-9]\d{0,2}(?:[, '’\xa0\u202f]\d{3}){1,5})(?:[.,]0{1,2})?", re.ASCII)
+_COUNT = re.compile(r"(\d{1,18}|[1-9]\d{0,2}(?:[, '’\u202f]\d{3}){1,5})(?:[.,]0{1,2})?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ def _parse(text: str) -> _Table:
         elif layout is None:
             if position >= _MAX_TITLE_LINES:
                 break
-        elif position == len(lines) - 1 and _is_torn(line[1], layout, ended=bool(line[2])):
+        elif position == len(lines) - 1 and _is_torn(line[1], layout, rows, ended=bool(line[2])):
             return _Table(layout, rows, line.start())
         else:
             with naming(f"line {number}"):
@@ -184,12 +184,12 @@ def _cells(line: str, separator: str) -> list[str]:
     # `sinter combine` makes cells longer than the csv module allows by default.
     csv.field_size_limit(max(csv.field_size_limit(), len(line)))
     cells = next(csv.reader([line.lstrip("\ufeff")], delimiter=separator, skipinitialspace=True))
-    return [cell.strip(_BLANKS) for cell in cells]
+    return [cell.replace("\xa0", " ").strip(_BLANKS) for cell in cells]
 
 
-def _is_torn(line: str, layout: _Layout, *, ended: bool) -> bool:
+def _is_torn(line: str, layout: _Layout, earlier: list[Row], *, ended: bool) -> bool:
     """Whether a last line is only the start of a row. A whole row with a wrong value is not."""
-    if ended and not line.lstrip()[:1].isdigit():
+    if (ended or layout.columns[0] == "shots") and not line.lstrip()[:1].isdigit():
         return False
     cells = dict(zip(layout.columns, _cells(line, layout.separator), strict=False))
     if line.count('"') % 2 or not set(_REQUIRED) <= set(cells):
@@ -199,8 +199,9 @@ def _is_torn(line: str, layout: _Layout, *, ended: bool) -> bool:
     metadata, counts = cells["json_metadata"], cells.get("custom_counts")
     if not metadata or any(cell.count("{") > cell.count("}") for cell in (metadata, counts or "")):
         return True
-    # Each of our rows ends by naming its shots.
-    return "custom_counts" in layout.columns and not counts and f'"{FORMAT_KEY}"' in metadata
+    # Each of our rows ends by naming its shots, unless that column was cleared or removed.
+    named = "custom_counts" in layout.columns and (not earlier or any(row.custom_counts for row in earlier))
+    return named and not counts and f'"{FORMAT_KEY}"' in metadata
 
 
 def _row(line: str, layout: _Layout) -> Row:

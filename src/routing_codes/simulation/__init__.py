@@ -1,7 +1,7 @@
 """Logical error rates: sampling them, storing them, and what follows from them."""
 
-from routing_codes.simulation.curves import ErrorCurve, ErrorFit, error_curves
-from routing_codes.simulation.overhead import Overhead, overheads
+from routing_codes.simulation.curves import ErrorCurve, ErrorFit, error_curves, is_measured
+from routing_codes.simulation.overhead import Overhead, comparison_p, overheads, readings
 from routing_codes.simulation.rates import ErrorRate
 from routing_codes.simulation.records import read_rates
 from routing_codes.simulation.sweep import SweepInterrupted, simulate, sweep
@@ -14,9 +14,12 @@ __all__ = [
     "Overhead",
     "SweepInterrupted",
     "Threshold",
+    "comparison_p",
     "error_curves",
+    "is_measured",
     "overheads",
     "read_rates",
+    "readings",
     "simulate",
     "sweep",
     "thresholds",

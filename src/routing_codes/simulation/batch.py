@@ -83,6 +83,7 @@ class _Bench:
         self.decoder = sinter_decoders()[name].compile_decoder_for_dem(dem=model)
         large = model.num_detectors > _LARGE_DETECTORS
         self.block_shots = _BLOCK_SHOTS_OF_LARGE_CIRCUITS if large else _BLOCK_SHOTS
+        self._last_stream: dict[tuple[str, str], ShotStream] = {}
 
     @cached_property
     def _counted(self) -> CountedFaults:
@@ -90,10 +91,15 @@ class _Bench:
         return CountedFaults(model, self._experiment.metadata["mean_faults"])
 
     def stream(self, experiment: Experiment, name: str) -> ShotStream:
-        seed_of = partial(experiment.block_seed, name)
-        if faults := experiment.metadata.get("faults"):
-            return ShotStream(partial(self._counted.shots, faults), seed_of, self.block_shots // 4)
-        return ShotStream(partial(stim_shots, self._noisy), seed_of, self.block_shots)
+        # The last stream is kept, since the next batch often starts in the block where it stopped.
+        if (key := (experiment.strong_id, name)) not in self._last_stream:
+            seed_of = partial(experiment.block_seed, name)
+            if faults := experiment.metadata.get("faults"):
+                stream = ShotStream(partial(self._counted.shots, faults), seed_of, self.block_shots // 4)
+            else:
+                stream = ShotStream(partial(stim_shots, self._noisy), seed_of, self.block_shots)
+            self._last_stream = {key: stream}
+        return self._last_stream[key]
 
 
 def _bench(experiment: Experiment) -> _Bench:

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from routing_codes.errors import InputError
-from routing_codes.simulation.curves import ErrorCurve
+from routing_codes.simulation.curves import ErrorCurve, log_sigma
 
 PAPER_P = 1e-3
+
+# A rate known less well than from about ten failures is better read off the fit.
+_MAX_LOG_SIGMA = 0.35
 
 
 class Reading(NamedTuple):
@@ -55,7 +58,8 @@ def readings(curves: Iterable[ErrorCurve], p: float) -> list[Reading]:
     """The rate at ``p`` of each curve that has one and whose qubits are known."""
     found = []
     for curve in (curve for curve in curves if curve.qubits):
-        if rate := curve.measured().get(p):
+        rate = curve.measured().get(p)
+        if rate and (log_sigma(rate) <= _MAX_LOG_SIGMA or not curve.fit):
             found.append(Reading(curve, rate.rate, rate.rate_low, rate.rate_high, measured=True))
         elif rate := next((r for r in curve.rates if r.p == p and r.method == "spectrum" and r.rate), None):
             found.append(Reading(curve, rate.rate, rate.rate_low, rate.rate_high, measured=False))

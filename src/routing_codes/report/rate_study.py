@@ -1,0 +1,97 @@
+"""Everything that follows from a set of error rates, and its figure."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from routing_codes.errors import InputError
+from routing_codes.report.curve_styles import plain
+from routing_codes.report.error_curves import draw_error_curves
+from routing_codes.report.qubit_overhead import draw_overhead_ratios, draw_qubit_costs
+from routing_codes.simulation import (
+    ErrorCurve,
+    ErrorRate,
+    Overhead,
+    Threshold,
+    comparison_p,
+    error_curves,
+    overheads,
+    readings,
+    thresholds,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_CURVES = 200
+
+_MAX_CURVES_TOGETHER = 8
+_MAX_PANELS = 16
+_PANEL_INCHES = (5.4, 4.2)
+_KEY_ROW_INCHES = 0.17
+
+
+@dataclass(frozen=True)
+class RateStudy:
+    """Curves with their fits, thresholds, and the savings over the surface code at ``overhead_p``."""
+
+    curves: tuple[ErrorCurve, ...]
+    thresholds: tuple[Threshold, ...]
+    overheads: tuple[Overhead, ...]
+    overhead_p: float
+
+    @classmethod
+    def from_rates(cls, rates: Iterable[ErrorRate], *, overhead_p: float | None = None) -> RateStudy:
+        """``overhead_p`` is the paper's 0.001 by default, or the lowest p if the data does not span that."""
+        curves = error_curves(rates)
+        if not curves:
+            raise InputError(
+                "there is nothing to plot: no result has shots and a positive p "
+                "(for a Stim file, put it in the name, as in memory_p=0.003.stim)"
+            )
+        if len(curves) > MAX_CURVES:
+            raise InputError(f"the results make {len(curves):,} curves; the limit is {MAX_CURVES}")
+        p = comparison_p(curves) if overhead_p is None else overhead_p
+        return cls(tuple(curves), tuple(thresholds(curves)), tuple(overheads(curves, p)), p)
+
+    def figure(self) -> Figure:
+        """Error curves, a panel for each family and decoder if there are many, then cost and saving."""
+        from matplotlib.figure import Figure
+
+        groups = self._groups()
+        has_costs = len(readings(self.curves, self.overhead_p)) > 1
+        count = len(groups) + has_costs + bool(self.overheads)
+        columns = 2 if count == 4 else min(count, 3)
+        rows = math.ceil(count / columns)
+        key_inches = _KEY_ROW_INCHES * (3 + min(max(map(len, groups.values())), 30) / 2)
+        size = columns * _PANEL_INCHES[0], rows * (_PANEL_INCHES[1] + key_inches)
+        figure = Figure(figsize=size, dpi=130, layout="constrained")
+        panels = (figure.add_subplot(rows, columns, place + 1) for place in range(count))
+        for title, curves in groups.items():
+            shown = {(curve.code, curve.decoder, curve.noise) for curve in curves}
+            crossings = [t for t in self.thresholds if (t.codes[0], t.decoder, t.noise) in shown]
+            axes = next(panels)
+            draw_error_curves(axes, curves, crossings=crossings, down_to_p=self.overhead_p)
+            axes.set_title(plain(title), fontsize=10)
+        for axes in figure.axes[1:]:
+            axes.sharey(figure.axes[0])
+            axes.autoscale(axis="y")
+        if has_costs:
+            draw_qubit_costs(next(panels), self.curves, self.overhead_p)
+        if self.overheads:
+            draw_overhead_ratios(next(panels), self.overheads)
+        return figure
+
+    def _groups(self) -> dict[str, list[ErrorCurve]]:
+        groups = defaultdict(list)
+        for curve in self.curves:
+            family = "" if curve.family == "other" else f"{curve.family} codes"
+            groups[", ".join(filter(None, (family, curve.decoder, curve.noise)))].append(curve)
+        if len(groups) == 1 or (len(self.curves) > _MAX_CURVES_TOGETHER and len(groups) <= _MAX_PANELS):
+            return groups
+        decoders = {curve.decoder for curve in self.curves}
+        return {decoders.pop() if len(decoders) == 1 else "": list(self.curves)}
