@@ -1,0 +1,53 @@
+from typing import Annotated, Literal
+
+import typer
+
+from routing_codes.cli.options import JsonFlag, WorkersOption
+from routing_codes.cli.output import note, print_json, progress_display
+from routing_codes.errors import InputError
+
+
+def command(
+    source: Annotated[
+        str, typer.Argument(metavar="CODE", help="A name, a route, or a file with a route or check matrices.")
+    ],
+    format: Annotated[
+        Literal["npz", "mtx", "challenge"],
+        typer.Option(case_sensitive=False, help="NumPy, a MatrixMarket pair, or qldpc-challenge JSON."),
+    ],
+    out: Annotated[
+        str, typer.Option("-o", "--out", metavar="PATH", help="For mtx, a.mtx gives a_hx.mtx and a_hz.mtx.")
+    ],
+    author: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="For challenge; repeat it for each author.")
+    ] = None,
+    timeout: Annotated[
+        float, typer.Option(metavar="S", help="For challenge: seconds to prove each distance in.")
+    ] = 30,
+    workers: WorkersOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a code's check matrices for other tools."""
+    from routing_codes.codes import Code, CssCode
+    from routing_codes.files import load
+    from routing_codes.report.export import export_code
+
+    code = load(source)
+    if not isinstance(code, Code | CssCode):
+        raise InputError(f"{source}: a Stim circuit or error model has no check matrices to export")
+    with progress_display() as progress:
+        paths = export_code(
+            code,
+            out,
+            format=format,
+            authors=author or (),
+            timeout_s=timeout,
+            workers=workers,
+            progress=progress,
+        )
+    if format == "challenge" and not author:
+        note("The entry's author is 'unspecified'; give --author before you submit it.")
+    if as_json:
+        print_json({"format": format, "paths": [str(path) for path in paths]})
+    else:
+        note(f"Wrote {' and '.join(map(str, paths))}")
