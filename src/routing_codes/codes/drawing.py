@@ -140,10 +140,13 @@ def _draw_walk(canvas: _Canvas, basis: Basis, hops: list[Hop], sites: Points) ->
     heads = [ends - 0.17 * ahead, ends - 0.43 * ahead + 0.13 * across, ends - 0.43 * ahead - 0.13 * across]
     canvas.axes.add_collection(PolyCollection(list(np.stack(heads, 1)), color=colour, linewidth=0, zorder=5))
     if (size := 0.24 * canvas.unit) >= 3:
-        # A label goes to the left of its arrow, or outside the bow.
+        # A label goes outside a bow, or to the left of an arrow.
+        # The middle of a long arrow passes close to a site, so its label comes earlier.
         halfway = curves[:, _SAMPLES // 2]
         bows = halfway - (curves[:, 0] + curves[:, -1]) / 2
-        middles = halfway + np.where(np.abs(bows).sum(axis=1, keepdims=True) > 0.1, 0.7 * bows, 0.27 * across)
+        early = np.where(np.abs(vectors).sum(axis=1, keepdims=True) > 1, 0.4, 0.06) * ahead
+        bowed = np.abs(bows).sum(axis=1, keepdims=True) > 0.1
+        middles = halfway + np.where(bowed, 0.7 * bows, 0.25 * across - early)
         backing = {"boxstyle": "circle,pad=0.08", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
         for hop, (x, y) in zip(hops, middles + cell.shift(middles), strict=True):
             style: dict[str, Any] = {"color": colour, "fontsize": size, "weight": "bold", "bbox": backing}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -57,7 +57,7 @@ def write_gif(schedule: AtomSchedule, file: BinaryIO, progress: OnProgress) -> N
     (left, bottom), (right, top) = view = drawing.extent(schedule, cycle)
     height = min(7.6 * (top - bottom) / (right - left), 6.0)
     figure = Figure(figsize=(8, height + 1.9), dpi=90, layout="constrained")
-    canvas = FigureCanvasAgg(figure)
+    canvas: Any = FigureCanvasAgg(figure)  # Its methods carry no types.
     axes, timeline = figure.subplots(2, height_ratios=[height, 0.55])
     drawing.draw_timeline(timeline, schedule, cycle)
     drawing.add_headings(figure, schedule)

@@ -52,7 +52,7 @@ def batches(before: Points, after: Points, kinds: Points) -> list[Batch]:
         caught = {owner[place] for owner in owners for place in traps & owner.keys()}
         return len(caught) == len(batch.atoms)
 
-    pieces = []
+    pieces: list[Batch] = []
     for atoms in groups.values():
         whole = batch_of(atoms)
         full = len(atoms) == len(whole.columns) * len(whole.rows)

@@ -67,6 +67,7 @@ def overhang_times(shifts: Points, turns: Points, shape: Shape, settings: AtomSe
     y_return = costs.lane_step + costs.travel(shape.twist * wide, shape.rows * high)
     # The rows that come back over a twist overhang sideways in their turn.
     y_return = y_return + (shape.twist != 0) * x_return / 2
+    # For the shift and the two returns: three keys that say when a part is shared, then three times.
     options: list[list[tuple[Any, ...]]] = [[], []]
     for kind in (0, 1):
         for a, b in images(shifts[..., kind, :], shape):
@@ -75,7 +76,7 @@ def overhang_times(shifts: Points, turns: Points, shape: Shape, settings: AtomSe
             returns = (a != 0) * x_return, (b != 0) * y_return
             options[kind].append((dx + 1j * dy, np.sign(a), np.sign(b), shift, *returns))
     return [
-        sum(x[3:]) + sum((x[part] != z[part]) * z[3 + part] for part in range(3))
+        np.asarray(sum(x[3 + part] + (x[part] != z[part]) * z[3 + part] for part in range(3)))
         for x, z in product(*options)
     ]
 

@@ -86,8 +86,8 @@ def candidate_layouts(code: Code, tour: Visits, settings: AtomSettings) -> list[
         shifts = np.array([basis.cells[moves] for basis in chosen])
         shape = Shape(*np.array([basis.shape for basis in chosen]).T[..., None, None])
         if any(folds):
-            return folded_time(shifts, turns, shape, folds, settings).sum(axis=-1)
-        return flat_time(shifts, turns, shape, settings).sum(axis=-1)
+            return np.asarray(folded_time(shifts, turns, shape, folds, settings).sum(axis=-1))
+        return np.asarray(flat_time(shifts, turns, shape, settings).sum(axis=-1))
 
     def layout(basis: _Basis, slide: Points, folds: tuple[bool, bool]) -> Layout:
         sites, frames = (_place(torus, basis, slide, points) for points in (data, tour.points))

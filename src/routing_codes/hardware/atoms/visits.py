@@ -43,8 +43,8 @@ def visits(code: Code) -> Visits:
     for layers, round_ in zip(rounds, schedule.rounds, strict=True):
         for layer in round_.layers:
             layers.append(tuple(sorted((holder[gate.control], holder[gate.target]) for gate in layer)))
-            for kind, a, b, _ in layer:
-                if kind == "CXSWAP":
+            for name, a, b, _ in layer:
+                if name == "CXSWAP":
                     holder[a], holder[b] = holder[b], holder[a]
     if rounds[1:] not in ([], [rounds[0][::-1]]):
         raise InputError("atoms are scheduled only for one round, or a round and its reverse")
