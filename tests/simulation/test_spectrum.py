@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import stim
-from scipy import stats
+from scipy import special, stats
 
 from routing_codes.circuits import FaultModel
 from routing_codes.simulation import read_rates, simulate
@@ -29,9 +29,10 @@ def test_a_poisson_number_of_strikes_gives_each_fault_its_own_chance():
 def test_the_interval_holds_a_repetition_codes_exact_rate(length, p, fitted):
     options = {"decoder": "matching", "max_shots": 200_000, "max_errors": 300, "seed": 1, "workers": 1}
     rate = simulate(repetition_code(length, p), method="spectrum", **options)
-    assert rate.rate_low < stats.binom.sf(length // 2, length, p) < rate.rate_high
+    exact = stats.binom.sf(length // 2, length, p)
+    assert rate.rate_low < exact < rate.rate_high
     assert (rate.fit_fraction > 0.5) == fitted
-    assert rate.rate_high < (1000 if fitted else 1.5) * rate.rate_low
+    assert rate.rate == pytest.approx(exact, rel=0.6 if fitted else 0.15, abs=0)
     assert rate.shots <= 200_000
 
 
@@ -50,6 +51,15 @@ def test_intervals_cover_a_spectrum_of_another_form_than_the_fit(mean_faults):
         estimate = estimate_failure(rungs, mean_faults=mean_faults, onset=5)
         covered += estimate.low <= truth <= estimate.high
     assert covered >= 35
+
+
+def test_the_interval_allows_for_a_decoder_that_fails_below_half_the_distance():
+    def f(w):
+        return 1e-8 * special.comb(w, 3)
+
+    rungs = {w: (100, 100 / f(w)) for w in (17, 19, 21, 23, 25, 28)}
+    estimate = estimate_failure(rungs, mean_faults=0.5, onset=6)
+    assert estimate.high > 1e-8 * 0.5**3 / 6 > 100 * estimate.failure
 
 
 def test_it_agrees_with_direct_sampling_and_resumes(tmp_path):

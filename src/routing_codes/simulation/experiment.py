@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import stim
 
@@ -23,8 +23,8 @@ from routing_codes.files.results_csv import FORMAT_KEY
 FORMAT_VERSION = 1
 DEFAULT_ROUNDS = 10
 
-Noisy = stim.Circuit | stim.DetectorErrorModel
-Source = str | os.PathLike[str] | Code | Noisy
+Noisy: TypeAlias = stim.Circuit | stim.DetectorErrorModel
+Source: TypeAlias = str | os.PathLike[str] | Code | Noisy
 
 _FAMILIES = {RoutingCode: "routing", BicycleCode: "bicycle", SurfaceCode: "surface"}
 _P_IN_NAME = re.compile(r"(?:^|[,_ -])p=?(\d?\.\d+(?:e-\d+)?|\d+e-\d+)(?!\d)", re.IGNORECASE)

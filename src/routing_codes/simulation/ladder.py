@@ -90,7 +90,7 @@ class SpectrumPlan:
         """The top rung and 0, or the next rung to probe and its shots."""
         probe = min(_PROBE_SHOTS, self._limits.shots // 50 + 2)
         start = max(self._mean, self._experiments[0].metadata["onset"])
-        failure = 0.0
+        failure, measured = 0.0, 0
         for weight in (weight for weight in self._weights if weight >= start):
             counts = self._rung(weight).total
             if counts.shots < probe:
@@ -98,7 +98,8 @@ class SpectrumPlan:
             chances = fault_count_chances(self._mean, weight)
             # f grows with w, so each rung bounds the whole sum from below.
             failure = max(failure, counts.errors / counts.shots * chances[weight:].sum())
-            if counts.errors >= MIN_ERRORS and chances[weight + 1 :].sum() <= _NEGLIGIBLE * failure:
+            measured += counts.errors >= MIN_ERRORS
+            if measured >= 2 and chances[weight + 1 :].sum() <= _NEGLIGIBLE * failure:
                 return weight, 0
         return self._weights[-1], 0
 

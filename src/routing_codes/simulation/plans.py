@@ -59,7 +59,7 @@ class Plan(Protocol):
 def describe(sample: Sample) -> str:
     experiment, total = sample.accounts[0].experiment, sample.total
     name, p, faults = (experiment.metadata.get(key) for key in ("code", "p", "faults"))
-    point = [name, *([] if p is None else [f"p={p:g}"]), *([f"{faults} faults"] if faults else [])]
+    point = [str(name), *([] if p is None else [f"p={p:g}"]), *([f"{faults} faults"] if faults else [])]
     return f"{', '.join(point)}, {experiment.decoder}: {total.errors:,} errors in {total.shots:,} shots"
 
 

@@ -31,6 +31,7 @@ class _Work:
     spent_s: float = 0.0
     allowed_s: float = math.inf
     """Where ``spent_s`` ends this plan's turn."""
+    turns: int = 0
     batches_this_turn: int = 0
 
     @property
@@ -81,7 +82,9 @@ class Scheduler:
 
     def _start_turn(self, work: _Work) -> None:
         self._active.append(work)
-        share_s = self._runner.workers * self._left_s / (len(self._waiting) + len(self._active))
+        sharers = len(self._active) + sum(other.turns <= work.turns for other in self._waiting)
+        share_s = self._runner.workers * self._left_s / sharers
+        work.turns += 1
         work.allowed_s, work.batches_this_turn = work.spent_s + share_s, 0
 
     def _batch_of(self, work: _Work) -> Batch | None:

@@ -5,6 +5,7 @@ seed. So shot i is the same shot however the stream is cut into batches, and who
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -37,7 +38,7 @@ def fault_intensities(model: FaultModel) -> NDArray[np.float64]:
     priors = np.array(model.priors)
     if (priors >= 0.5).any():
         raise InputError("the spectrum method needs every error's chance below 0.5; use --method direct")
-    return -np.log1p(-2 * priors) / 2
+    return np.asarray(-np.log1p(-2 * priors) / 2)
 
 
 class CountedFaults:
@@ -49,9 +50,8 @@ class CountedFaults:
 
     def __init__(self, model: FaultModel, mean_faults: float) -> None:
         self._edges = np.cumsum(fault_intensities(model)) / mean_faults
-        self._effects = model.check_matrix.T.tocsr(), model.observable_matrix.T.tocsr()
-        for effect in self._effects:
-            effect.resize(model.num_faults + 1, effect.shape[1])
+        padded = replace(model, detectors=(*model.detectors, ()), observables=(*model.observables, ()))
+        self._effects = padded.check_matrix.T.tocsr(), padded.observable_matrix.T.tocsr()
 
     def shots(self, faults: int, count: int, seed: int) -> Shots:
         from scipy.sparse import csr_matrix

@@ -64,9 +64,7 @@ def estimate_failure(
     """The estimate from each weight's (errors, shots).
 
     The interval covers the sampling noise, by resampling the counts, and the choice of fit, by
-    spanning three continuations of g(w) = ln f(w) − ln C(w, w₀) from the lightest measured rung:
-    linear in w (the estimate), constant (every failure there is due to w₀ of its faults), and
-    linear in ln w (the fall stays as steep as a power of w).
+    spanning several forms that the rungs cannot tell apart.
     """
     table = np.array([(w, *rungs[w]) for w in sorted(rungs) if rungs[w][1]]).reshape(-1, 3)
     weights, errors, shots = table.T
@@ -88,19 +86,40 @@ def estimate_failure(
     above_top = float(chances[heaviest + 1 :].sum() * -np.expm1(log_f[0, -1]))
 
     fitted = (weights >= onset) & (weights <= weights[measured][:_FITTED_RUNGS][-1])
-    exposure = shots[fitted] * np.exp(_log_growth(weights[fitted], onset, lightest))
-    level, slope = _poisson_line(weights[fitted] / lightest - 1, drawn[:, fitted], exposure)
-    below = np.arange(onset, lightest, dtype=float)
-    base = level[:, None] + _log_growth(below, onset, lightest)
     unseen = [
-        np.exp(np.minimum(base + slope[:, None] * shape, 0)) @ chances[onset:lightest]
-        for shape in (below / lightest - 1, 0 * below, np.log(below / lightest))
+        np.exp(np.minimum(log_f_below, 0)) @ chances[lightest - log_f_below.shape[1] : lightest]
+        for log_f_below in _continuations(weights[fitted], drawn[:, fitted], shots[fitted], onset, lightest)
     ]
     failure = min(float(seen[0] + unseen[0][0]), 1)
     low = float(np.quantile(seen + np.min(unseen, axis=0), TAIL))
     high = float(np.quantile(seen + np.max(unseen, axis=0), 1 - TAIL)) + above_top
     fit_fraction = float(unseen[0][0]) / failure if failure else 1.0
     return SpectrumEstimate(failure, min(low, failure), min(max(high, failure), 1), fit_fraction)
+
+
+def _continuations(weights: Array, errors: Array, shots: Array, onset: int, lightest: int) -> list[Array]:
+    """Fits of ln f(w) for the weights just below ``lightest``, a row a draw. The first is the estimate."""
+
+    def flat_fit(start: int) -> tuple[Array, Array]:
+        """ln f if each failure at the lightest rung is due to ``start`` of its faults; and the slope b."""
+        exposure = shots * np.exp(_log_growth(weights, start, lightest))
+        level, slope = _poisson_line(weights / lightest - 1, errors, exposure)
+        return level[:, None] + _log_growth(np.arange(start, lightest, dtype=float), start, lightest), slope
+
+    below = np.arange(onset, lightest) / lightest
+    flat, slope = flat_fit(onset)
+    usual, steep = flat + np.outer(slope, below - 1), flat + np.outer(slope, np.log(below))
+    level, power = _poisson_line(np.log(weights / lightest), errors, shots)
+    power_law = level[:, None] + np.outer(power, np.log(below))
+    # If f grows more slowly than the sets of `onset` faults do, the usual form does not describe it.
+    forms = [usual, flat, steep, power_law] if slope[0] >= 0 else [power_law, usual, flat, steep]
+    # If that is beyond doubt, the decoder may fail on fewer faults: allow for as few as would explain it.
+    if np.quantile(slope, 1 - TAIL) < 0:
+        while onset > 1 and slope[0] < 0:
+            onset -= 1
+            flat, slope = flat_fit(onset)
+        forms.append(flat)
+    return forms
 
 
 def _log_growth(weights: Array, onset: int, reference: int) -> Array:

@@ -179,6 +179,7 @@ def _points(
         raise InputError(f"the sweep has {count:,} points; the limit is {MAX_POINTS:,}")
     for name, source in sources:
         progress(Progress(f"{name}: building circuits"))
+        points: list[tuple[Experiment, ...]]
         if not isinstance(source, Code):
             points = [
                 (file_experiment(name, source, rounds=rounds, decoder=decoder),) for decoder in decoders
