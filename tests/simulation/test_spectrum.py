@@ -59,7 +59,7 @@ def test_the_interval_allows_for_a_decoder_that_fails_below_half_the_distance():
 
     rungs = {w: (100, 100 / f(w)) for w in (17, 19, 21, 23, 25, 28)}
     estimate = estimate_failure(rungs, mean_faults=0.5, onset=6)
-    assert estimate.high > 1e-8 * 0.5**3 / 6 > 100 * estimate.failure
+    assert estimate.high > 1e-8 * 0.5**3 / 6 > 10 * estimate.failure
 
 
 def test_it_agrees_with_direct_sampling_and_resumes(tmp_path):

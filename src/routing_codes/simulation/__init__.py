@@ -4,7 +4,7 @@ from routing_codes.simulation.curves import ErrorCurve, ErrorFit, error_curves, 
 from routing_codes.simulation.overhead import Overhead, comparison_p, overheads, readings
 from routing_codes.simulation.rates import ErrorRate
 from routing_codes.simulation.records import read_rates
-from routing_codes.simulation.sweep import SweepInterrupted, simulate, sweep
+from routing_codes.simulation.sweep import simulate, sweep
 from routing_codes.simulation.threshold import Threshold, thresholds
 
 __all__ = [
@@ -12,7 +12,6 @@ __all__ = [
     "ErrorFit",
     "ErrorRate",
     "Overhead",
-    "SweepInterrupted",
     "Threshold",
     "comparison_p",
     "error_curves",

@@ -5,10 +5,12 @@ every shot of a wave counts. So neither the number of workers nor their timing c
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from routing_codes.simulation.ledger import Sample
+from routing_codes.simulation.experiment import Experiment
+from routing_codes.simulation.ledger import Ledger, Sample
 from routing_codes.simulation.rates import ErrorRate, error_rate
 from routing_codes.simulation.tally import Counts
 
@@ -64,8 +66,8 @@ def describe(sample: Sample) -> str:
 
 
 class DirectPlan:
-    def __init__(self, sample: Sample, limits: Limits) -> None:
-        self._sample, self._limits = sample, limits
+    def __init__(self, experiments: Sequence[Experiment], ledger: Ledger, limits: Limits) -> None:
+        self._sample, self._limits = ledger.sample(experiments), limits
 
     @property
     def label(self) -> str:

@@ -7,12 +7,13 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Literal
+from itertools import product
+from typing import Literal, NamedTuple
 
 from routing_codes.circuits import noise_model
 from routing_codes.codes import Code
 from routing_codes.decoding import decoder_settings
-from routing_codes.errors import InputError, unknown_name
+from routing_codes.errors import InputError, Interrupted, unknown_name
 from routing_codes.files.results_csv import ResultsFile
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.runs import Runner
@@ -35,19 +36,11 @@ from routing_codes.simulation.scheduler import Scheduler
 DEFAULT_ERRORS = 100
 DEFAULT_SHOTS = {"direct": 1_000_000, "spectrum": 2_000_000}
 MAX_SHOTS = 10**15
-MAX_POINTS = 10_000
+MAX_POINTS = 2_000
 
 _DISTANCE_TIMEOUT_S = 20
 
 Method = Literal["direct", "spectrum"]
-
-
-class SweepInterrupted(KeyboardInterrupt):
-    """Ctrl-C. ``rates`` holds every point that had shots by then."""
-
-    def __init__(self, rates: list[ErrorRate]) -> None:
-        super().__init__()
-        self.rates = rates
 
 
 def simulate(
@@ -73,22 +66,25 @@ def simulate(
     >>> result.shots, 0.002 < result.rate_low < result.rate < result.rate_high < 0.02
     (2000, True)
     """
-    (rate,) = sweep(
-        [code],
-        [] if p is None else [p],
-        rounds=rounds,
-        noise=noise,
-        decoders=[decoder],
-        method=method,
-        max_shots=max_shots,
-        max_errors=max_errors,
-        timeout_s=timeout_s,
-        seed=seed,
-        out=out,
-        workers=workers,
-        cluster=cluster,
-        progress=progress,
-    )
+    try:
+        (rate,) = sweep(
+            [code],
+            [] if p is None else [p],
+            rounds=rounds,
+            noise=noise,
+            decoders=[decoder],
+            method=method,
+            max_shots=max_shots,
+            max_errors=max_errors,
+            timeout_s=timeout_s,
+            seed=seed,
+            out=out,
+            workers=workers,
+            cluster=cluster,
+            progress=progress,
+        )
+    except Interrupted as stop:
+        raise Interrupted(next(iter(stop.result), None)) from None
     return rate
 
 
@@ -121,7 +117,7 @@ def sweep(
 
     A ``seed`` fixes the counts for any ``workers`` or ``cluster``, unless time runs out. Batches
     are added to the sinter CSV ``out`` as they finish, and its rows count towards the limits.
-    Ctrl-C raises SweepInterrupted.
+    Ctrl-C raises Interrupted, which holds the rates that have shots.
     """
     deadline = time.monotonic() + (math.inf if timeout_s is None else timeout_s)
     if method not in DEFAULT_SHOTS:
@@ -131,34 +127,39 @@ def sweep(
             raise InputError(f"{name} = {value} is out of range: the limits are 1 and {MAX_SHOTS:.0e}")
     if timeout_s is not None and not timeout_s > 0:
         raise InputError(f"the timeout must be positive, not {timeout_s}")
-    sources = [load_source(code) for code in ([codes] if isinstance(codes, str) else codes)]
-    names = [decoders] if isinstance(decoders, str) else decoders
-    points = {
-        experiments[0].strong_id: (name, experiments)
-        for name, experiments in _points(sources, list(ps), list(names), rounds, noise, method, progress)
-    }
-    plans: list[Plan] = []
-
-    def rates() -> list[ErrorRate]:
-        return [
-            replace(plan.rate(), code=name) for plan, (name, _) in zip(plans, points.values(), strict=False)
-        ]
-
+    codes = [codes] if isinstance(codes, str) else codes
+    decoders = [decoders] if isinstance(decoders, str) else list(decoders)
+    plans: list[tuple[str, Plan]] = []
     try:
+        sources = [load_source(code) for code in codes]
+        points = _points(sources, list(ps), decoders, rounds and int(rounds), noise, progress)
+        if method == "spectrum":
+            points = _as_spectra(points, deadline)
+        # A point that is asked for twice must not take its shots twice.
+        distinct = {point.experiments[0].strong_id: point for point in points}
         with ExitStack() as stack:
             runner = stack.enter_context(Runner(workers=workers, cluster=cluster))
             results = None if out is None else stack.enter_context(ResultsFile(out))
             ledger = Ledger(results, secrets.randbits(48) if seed is None else seed)
-            for _, experiments in points.values():
+            for name, _, experiments in distinct.values():
                 limits = _limits(experiments[0], method, max_shots, max_errors)
-                if method == "spectrum":
-                    plans.append(SpectrumPlan(experiments, ledger, limits))
-                else:
-                    plans.append(DirectPlan(ledger.sample(experiments), limits))
-            Scheduler(plans, runner, deadline).run(progress)
+                plan_type = SpectrumPlan if method == "spectrum" else DirectPlan
+                plans.append((name, plan_type(experiments, ledger, limits)))
+            Scheduler([plan for _, plan in plans], runner, deadline).run(progress)
     except KeyboardInterrupt:
-        raise SweepInterrupted([rate for rate in rates() if rate.shots]) from None
-    return rates()
+        raise Interrupted([rate for rate in _rates(plans) if rate.shots]) from None
+    return _rates(plans)
+
+
+def _rates(plans: Sequence[tuple[str, Plan]]) -> list[ErrorRate]:
+    return [replace(plan.rate(), code=name) for name, plan in plans]
+
+
+class _Point(NamedTuple):
+    name: str
+    source: Code | Noisy
+    experiments: tuple[Experiment, ...]
+    """Those that are averaged."""
 
 
 def _points(
@@ -167,10 +168,8 @@ def _points(
     decoders: Sequence[str],
     rounds: int | None,
     noise: str,
-    method: Method,
     progress: OnProgress,
-) -> Iterator[tuple[str, tuple[Experiment, ...]]]:
-    """Each point's name and the experiments that it averages."""
+) -> Iterator[_Point]:
     models = [noise_model(noise, p) for p in ps]
     decoders = [decoder.strip().lower() for decoder in decoders]
     for decoder in decoders:
@@ -179,26 +178,28 @@ def _points(
         raise InputError(f"the sweep has {count:,} points; the limit is {MAX_POINTS:,}")
     for name, source in sources:
         progress(Progress(f"{name}: building circuits"))
-        points: list[tuple[Experiment, ...]]
         if not isinstance(source, Code):
-            points = [
-                (file_experiment(name, source, rounds=rounds, decoder=decoder),) for decoder in decoders
-            ]
-        elif not models:
+            for decoder in decoders:
+                yield _Point(name, source, (file_experiment(name, source, rounds=rounds, decoder=decoder),))
+            continue
+        if not models:
             raise InputError(f"{name} needs a physical error rate, such as -p 0.003")
-        else:
-            points = [
-                memory_experiments(
-                    name, source, noise=model, rounds=rounds or DEFAULT_ROUNDS, decoder=decoder
-                )
-                for model in models
-                for decoder in decoders
-            ]
-        if method == "spectrum":
+        for model, decoder in product(models, decoders):
+            memories = memory_experiments(
+                name, source, noise=model, rounds=rounds or DEFAULT_ROUNDS, decoder=decoder
+            )
+            yield _Point(name, source, memories)
+
+
+def _as_spectra(points: Iterable[_Point], deadline: float) -> Iterator[_Point]:
+    source, distance = None, 0
+    for point in points:
+        if point.source is not source:
+            source = point.source
+            timeout_s = min(_DISTANCE_TIMEOUT_S, max((deadline - time.monotonic()) / 4, 0.1))
             # A lower bound puts the onset early, which errs towards a higher rate.
-            distance, _ = circuit_distance_bounds(source, timeout_s=_DISTANCE_TIMEOUT_S)
-            points = [with_spectrum(experiments, max(distance, 1)) for experiments in points]
-        yield from ((name, experiments) for experiments in points)
+            distance, _ = circuit_distance_bounds(source, timeout_s=timeout_s)
+        yield point._replace(experiments=with_spectrum(point.experiments, max(distance, 1)))
 
 
 def _limits(experiment: Experiment, method: Method, max_shots: int | None, max_errors: int | None) -> Limits:

@@ -7,7 +7,7 @@ import typer
 
 from routing_codes.cli.options import ClusterOption, JsonFlag, NoiseOption, WorkersOption
 from routing_codes.cli.output import note, print_json, print_table, progress_display
-from routing_codes.errors import InputError, excerpt
+from routing_codes.errors import InputError, Interrupted, excerpt
 
 if TYPE_CHECKING:
     from routing_codes.simulation import ErrorRate
@@ -58,7 +58,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Estimate logical error rates, per logical qubit and round, for each code, p and decoder."""
-    from routing_codes.simulation import SweepInterrupted, sweep
+    from routing_codes.simulation import sweep
 
     try:
         with progress_display() as progress:
@@ -78,10 +78,10 @@ def command(
                 cluster=cluster,
                 progress=progress,
             )
-    except SweepInterrupted as stop:
-        _show(stop.rates, as_json)
+    except Interrupted as stop:
+        _show(stop.result, as_json)
         note("interrupted; " + ("the same command resumes" if out else "with --out CSV a run can resume"))
-        raise typer.Exit(130) from None
+        raise
     if p and any("noise" not in rate.metadata for rate in rates):
         note("a Stim file brings its own noise: -p does not apply to it")
     _show(rates, as_json)
