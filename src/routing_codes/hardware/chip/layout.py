@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -39,7 +40,7 @@ class Trace:
 
     @property
     def length_cells(self) -> int:
-        """Its cells plus its changes of layer."""
+        """As HAL counts it: its cells, a diagonal step being one, plus its changes of layer."""
         return len(self.path)
 
     @cached_property
@@ -89,7 +90,7 @@ class ChipLayout:
     def length(self) -> float:
         """The mean over tiers of each tier's mean trace length. Read it beside ``wire_length``."""
         means = [fmean(trace.length_cells for trace in tier) for tier in self.traces_by_tier if tier]
-        return fmean(means) / self._unit_cells
+        return fmean(means) / min(trace.length_cells for trace in self._lowest_traces)
 
     @property
     def bumps(self) -> float:
@@ -108,8 +109,12 @@ class ChipLayout:
 
     @property
     def wire_length(self) -> float:
-        """The length of all traces together, in which every coupler weighs alike."""
-        return sum(trace.length_cells for trace in self.traces) / self._unit_cells
+        """The length of all traces together. Unlike in ``length``, a diagonal step counts as √2."""
+
+        def measured(trace: Trace) -> float:
+            return float(np.linalg.norm(np.diff(trace.path, axis=0), axis=1).sum())
+
+        return math.fsum(map(measured, self.traces)) / min(map(measured, self._lowest_traces))
 
     @cached_property
     def crossings(self) -> int:
@@ -180,7 +185,7 @@ class ChipLayout:
 
     def __repr__(self) -> str:
         return (
-            f"<ChipLayout of {len(self.cells)} qubits on {self.tiers} tiers, "
+            f"<ChipLayout of {len(self.cells)} qubits on {self.tiers} tier{'s' * (self.tiers > 1)}, "
             f"{self.placement}: complexity {self.complexity:.3f}>"
         )
 
@@ -191,7 +196,7 @@ class ChipLayout:
         self.figure().savefig(picture, format="png", dpi=100)
         return picture.getvalue()
 
-    @cached_property
-    def _unit_cells(self) -> int:
+    @property
+    def _lowest_traces(self) -> tuple[Trace, ...]:
         # Tier 0 is empty only if every coupler's straight line meets a pad.
-        return min(trace.length_cells for trace in self.traces_by_tier[0] or self.traces)
+        return self.traces_by_tier[0] or self.traces

@@ -32,7 +32,7 @@ def route(
     vectors = graph.vectors(positions)
     is_unit = abs(vectors).sum(axis=1) == 1
     # Rounding to cells would make the equal couplers of a nearest-neighbour array differ by one.
-    grid = fit_grid(positions, shape, rules, whole_pitch=bool(is_unit.all()))
+    grid = fit_grid(positions, shape, rules, whole_pitch=bool(abs(vectors).max() == 1))
     squared_lengths = ((vectors * grid.pitch) ** 2).sum(axis=1).round(6)
     fewest_cells = abs(graph.vectors(grid.cells)).max(axis=1) + 1
     route_tier = partial(
