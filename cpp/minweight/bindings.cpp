@@ -69,9 +69,5 @@ NB_MODULE(_minweight, module) {
                     [](const std::array<int, 3>& cells, const Visits& detecting, const Visits& spreading, bool circuit) {
                         return periodic_problem({cells[0], cells[1], cells[2]}, detecting, spreading, circuit);
                     });
-    module.def("dependent_checks", [](const Visits& check, const std::vector<std::array<int, 3>>& tori) {
-        std::vector<int> counts;
-        for (const auto& cells : tori) counts.push_back(dependent_checks({cells[0], cells[1], cells[2]}, check));
-        return counts;
-    });
+    module.def("dependent_checks", dependent_checks);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <stdexcept>
+#include <unordered_map>
 
 namespace minweight {
 namespace {
@@ -84,31 +85,51 @@ int rank(Cells cells, const Visits& check) {
     return rank;
 }
 
-// For each cell in turn, the data qubits that its check reads, in order.
-std::vector<std::vector<int>> translates(Cells cells, const Visits& check) {
-    std::vector<std::vector<int>> qubits(count(cells));
-    for (int cell = 0; cell < count(cells); ++cell)
-        for (const auto& [x, y, side] : check)
-            qubits[cell].push_back(
-                2 * cell_at(cells, int64_t(x) + cell % cells.width, int64_t(y) + cell / cells.width) + (side & 1));
-    return qubits;
+int dependent_on(Cells cells, const Visits& check) {
+    const int size = count(cells);
+    return size - (size <= 64 ? rank<1> : size <= 128 ? rank<2> : rank<most_cells / 64>)(cells, check);
 }
+
+// The largest torus of odd size that this one wraps onto.
+Cells odd_part(Cells cells) {
+    while (cells.width % 2 == 0) cells.width /= 2;
+    cells.twist = modulo(cells.twist, cells.width);
+    for (; cells.height % 2 == 0; cells.height /= 2) cells.twist = (cells.twist + cells.twist % 2 * cells.width) / 2;
+    return cells;
+}
+
+// For each cell in turn, the data qubits that its check reads, in order.
+struct Translates {
+    int size, steps;
+    std::vector<int> qubits;
+
+    Translates(Cells cells, const Visits& check) : size(count(cells)), steps(int(check.size())), qubits(size * steps) {
+        for (int step = 0; step < steps; ++step)
+            for (int y = 0; y < cells.height; ++y) {
+                const auto [a, b, side] = check[step];
+                const int first = cell_at(cells, a, int64_t(b) + y), until_wrap = cells.width - first % cells.width;
+                for (int x = 0; x < cells.width; ++x)
+                    qubits[(y * cells.width + x) * steps + step] =
+                        2 * (first + x - (x < until_wrap ? 0 : cells.width)) + (side & 1);
+            }
+    }
+    std::span<const int> operator[](int cell) const { return std::span(qubits).subspan(cell * steps, steps); }
+};
 
 // The observables that an error on each qubit flips: what is left of it, modulo the spreading
 // checks, on the qubits that are pivots of neither kind of check.
 template <int Words>
-std::vector<Bits<Words>> observables(const std::vector<std::vector<int>>& detecting,
-                                     const std::vector<std::vector<int>>& spreading) {
-    const int n = 2 * int(detecting.size());
+std::vector<Bits<Words>> observables(const Translates& detecting, const Translates& spreading) {
+    const int n = 2 * detecting.size;
     Echelon<Words> trivial(n), detected(n);
-    for (const auto& check : spreading) {
+    for (int cell = 0; cell < spreading.size; ++cell) {
         Bits<Words> vector;
-        for (int qubit : check) vector.flip(qubit);
+        for (int qubit : spreading[cell]) vector.flip(qubit);
         trivial.insert(vector);
     }
-    for (const auto& check : detecting) {
+    for (int cell = 0; cell < detecting.size; ++cell) {
         Bits<Words> vector;
-        for (int qubit : check)
+        for (int qubit : detecting[cell])
             if (!trivial.has_pivot(qubit)) vector.flip(qubit);
         detected.insert(vector);
     }
@@ -139,16 +160,17 @@ Problem build(Cells cells, const Visits& detecting_visits, const Visits& spreadi
         Bits<Words> rows, observables;
     };
     const int size = count(cells), steps = int(detecting_visits.size());
-    const auto detecting = translates(cells, detecting_visits), spreading = translates(cells, spreading_visits);
+    const Translates detecting(cells, detecting_visits), spreading(cells, spreading_visits);
     const auto flips = observables<Words>(detecting, spreading);
 
     // An error on a data qubit after `done` steps reaches the later detector of the checks that
     // have passed it, and the earlier detector of the rest.
-    std::vector<std::vector<std::array<int, 2>>> readers(2 * size);
+    std::vector<int> reader(2 * size * steps, -1);  // the cell whose check reads a qubit at a step
     for (int cell = 0; cell < size; ++cell)
-        for (int step = 0; step < steps; ++step) readers[detecting[cell][step]].push_back({cell, step});
+        for (int step = 0; step < steps; ++step) reader[detecting[cell][step] * steps + step] = cell;
     const auto add_error = [&](Column& column, int qubit, int done) {
-        for (const auto& [cell, step] : readers[qubit]) column.rows.flip(cell + (step < done ? size : 0));
+        for (int step = 0; step < steps; ++step)
+            if (const int cell = reader[qubit * steps + step]; cell >= 0) column.rows.flip(cell + (step < done ? size : 0));
         column.observables ^= flips[qubit];
     };
 
@@ -193,14 +215,26 @@ Problem build(Cells cells, const Visits& detecting_visits, const Visits& spreadi
 
 }  // namespace
 
-int dependent_checks(Cells cells, const Visits& check) {
-    const int size = count(cells);
-    return size - (size <= 64 ? rank<1> : size <= 128 ? rank<2> : rank<most_cells / 64>)(cells, check);
+// The checks are independent exactly when their two polynomials have no common root. Over GF(2)
+// all roots of unity have odd order, so the odd part of a torus, which many share, decides that.
+std::vector<int> dependent_checks(const Visits& check, const std::vector<std::array<int, 3>>& tori) {
+    std::vector<int> counts;
+    std::unordered_map<int, int> on_odd_torus;
+    for (const auto& [width, height, twist] : tori) {
+        const Cells cells{width, height, twist};
+        const int size = count(cells);
+        const Cells odd = odd_part(cells);
+        const auto [known, is_new] = on_odd_torus.try_emplace(odd.width << 20 | odd.height << 10 | odd.twist);
+        if (is_new) known->second = dependent_on(odd, check);
+        counts.push_back(known->second == 0 || size % 2 ? known->second : dependent_on(cells, check));
+    }
+    return counts;
 }
 
 Problem periodic_problem(Cells cells, const Visits& detecting, const Visits& spreading, bool circuit) {
     if (detecting.size() != spreading.size()) throw std::invalid_argument("the checks must take equally many steps");
-    return (count(cells) <= 128 ? build<4> : build<most_cells / 32>)(cells, detecting, spreading, circuit);
+    const int size = count(cells);
+    return (size <= 64 ? build<2> : size <= 128 ? build<4> : build<most_cells / 32>)(cells, detecting, spreading, circuit);
 }
 
 }  // namespace minweight

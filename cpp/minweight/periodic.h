@@ -16,8 +16,8 @@ struct Cells {
 // The data qubits that the check of cell (0, 0) reads, in order: a cell's x and y, and 0 or 1.
 using Visits = std::vector<std::array<int, 3>>;
 
-// How many of the check's translates are products of others. The X and Z counts add up to k.
-int dependent_checks(Cells cells, const Visits& check);
+// On each torus, how many of the check's translates are products of others. X's and Z's add up to k.
+std::vector<int> dependent_checks(const Visits& check, const std::vector<std::array<int, 3>>& tori);
 
 // The problem of the errors that the `detecting` checks see, with translations as its symmetries.
 // The checks must commute. For the code, a column is a data qubit. For the `circuit`, it is a

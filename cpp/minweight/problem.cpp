@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <numeric>
 #include <random>
 #include <stdexcept>
 #include <utility>
@@ -80,11 +81,15 @@ Problem::Problem(int rows, Lists rows_of_, Lists observables_of_, std::vector<in
     require(roots.empty() ? columns() == 0 : roots[0] == 0 && roots.back() < columns() && increasing(roots),
             "roots must rise from column 0");
     columns_of = ColumnSets(rows, columns());
-    column_list.resize(rows);
-    for (int c = 0; c < columns(); ++c)
+    auto& starts = column_list.starts;
+    starts.assign(rows + 1, 0);
+    for (int row : rows_of.items) ++starts[row];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    column_list.items.resize(rows_of.items.size());
+    for (int c = columns() - 1; c >= 0; --c)
         for (int row : rows_of[c]) {
             columns_of.insert(row, c);
-            column_list[row].push_back(c);
+            column_list.items[--starts[row]] = c;
         }
     heaviest_from.assign(columns() + 1, 0);
     for (int c = columns() - 1; c >= 0; --c)

@@ -53,8 +53,8 @@ struct Problem {
     Lists rows_of, observables_of;
     std::vector<int32_t> roots;
     std::vector<int32_t> heaviest_from;  // the most rows in this column or a later one
-    std::vector<std::vector<int32_t>> column_list;  // for each row
-    ColumnSets columns_of;                          // the same, as bits
+    Lists column_list;                   // for each row
+    ColumnSets columns_of;               // the same, as bits
     ColumnSets rivals;                   // for each column, once found: those never needed beside it
 };
 

@@ -38,10 +38,10 @@ def as_vectors(vectors: Iterable[Sequence[int]], name: str) -> tuple[Vector, ...
     return tuple(pairs)
 
 
-def format_route(torus: Torus, v: Sequence[Vector], w: Sequence[Vector]) -> str:
-    """The route as commands take it, without w where that is v reversed."""
+def format_paths(v: Sequence[Vector], w: Sequence[Vector]) -> str:
+    """What follows the torus in a route's text, without w where that is v reversed."""
     paths = [v] if list(w) == list(reversed(v)) else [v, w]
-    return f"{torus}: " + " / ".join(" ".join(f"({x},{y})" for x, y in path) for path in paths)
+    return " / ".join(" ".join(f"({x},{y})" for x, y in path) for path in paths)
 
 
 @dataclass(frozen=True, init=False)
@@ -73,7 +73,7 @@ class RoutingCode(Code):
         require_valid(walk(self.v, self.w), torus)
 
     def __str__(self) -> str:
-        return format_route(self.torus, self.v, self.w)
+        return f"{self.torus}: {format_paths(self.v, self.w)}"
 
     @property
     def polynomials(self) -> tuple[str, str]:

@@ -1,7 +1,7 @@
 """Exact distances of codes and circuits, the paper's two methods, and certificates."""
 
 from routing_codes.distance.certificate import verify_certificate, witness_json
-from routing_codes.distance.distances import circuit_distance, code_distance
+from routing_codes.distance.distances import circuit_distance, code_distance, distance_unless_below
 from routing_codes.distance.result import (
     CircuitFaults,
     Distance,
@@ -18,6 +18,7 @@ __all__ = [
     "ModelFaults",
     "circuit_distance",
     "code_distance",
+    "distance_unless_below",
     "verify_certificate",
     "witness_json",
 ]

@@ -85,6 +85,21 @@ def circuit_distance(
     return _distance(subject, method, effort, trials, seed, certificate)
 
 
+def distance_unless_below(code: Code, floor: int, *, circuit: bool, timeout_s: float) -> Distance:
+    """A distance on one core, given up as soon as a witness shows it to be less than ``floor``."""
+    subject = CircuitSubject(code) if circuit else CodeSubject(code.css)
+
+    def give_up(distance: Distance) -> None:
+        if distance.upper is not None and distance.upper < floor:
+            raise OutOfTime
+
+    effort = _effort(timeout_s, 1, DEFAULT_MEMORY_MB, ignore_progress)
+    bounds = Bounds(subject.bases, "exact", give_up)
+    with suppress(OutOfTime):
+        solve_exactly(subject.sides(effort), bounds, effort, seed=0)
+    return bounds.distance
+
+
 def _bases(basis: Basis | None) -> tuple[Basis, ...]:
     if basis not in (None, *BASES):
         raise unknown_name("basis", str(basis), BASES)

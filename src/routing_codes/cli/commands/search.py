@@ -1,0 +1,118 @@
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from routing_codes.cli.options import ClusterOption, JsonFlag, SeedOption, WorkersOption
+from routing_codes.cli.output import note, print_json, print_table, progress_display
+
+if TYPE_CHECKING:
+    from routing_codes.search import FoundCode, SearchResult
+
+_ADVICE = {
+    "degree": "raise --max-degree",
+    "commutation": "allow other vectors or another --symmetry",
+    "order": "allow other vectors or another --symmetry",
+    "k": "lower --min-k, raise --max-n or allow --twisted",
+    "distance": "lower --min-distance or raise --max-n",
+}
+
+
+def command(
+    weight: Annotated[int, typer.Option(help="Steps in a route: the check weight and circuit depth.")],
+    max_n: Annotated[int, typer.Option(help="The most data qubits.")],
+    min_n: Annotated[int, typer.Option(help="The fewest data qubits.")] = 2,
+    min_k: Annotated[int, typer.Option(help="The fewest logical qubits.")] = 1,
+    min_distance: Annotated[int, typer.Option(help="The least distance of the kind ranked by.")] = 3,
+    max_degree: Annotated[int | None, typer.Option(help="The most couplers at a site.")] = None,
+    max_length: Annotated[float | None, typer.Option(help="Allow every vector up to this length.")] = None,
+    vectors: Annotated[
+        str | None, typer.Option(help="Allow these long vectors, as in '(2,1) (3,0)'.")
+    ] = None,
+    long_vectors: Annotated[int, typer.Option(help="The most different long vectors in one route.")] = 1,
+    signed: Annotated[bool, typer.Option("--signed", help="Allow negative coordinates.")] = False,
+    twisted: Annotated[bool, typer.Option("--twisted", help="Allow twisted tori.")] = False,
+    symmetry: Annotated[
+        Literal["reversed", "identical", "both", "free"],
+        typer.Option(case_sensitive=False, help="How w relates to v."),
+    ] = "reversed",
+    rank_by: Annotated[
+        Literal["circuit", "code"], typer.Option(case_sensitive=False, help="The distance that counts.")
+    ] = "circuit",
+    timeout: Annotated[float | None, typer.Option(metavar="S", help="Stop trying routes after this.")] = None,
+    candidate_timeout: Annotated[float, typer.Option(metavar="S", help="Seconds for one distance.")] = 60,
+    journal: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Keep the work, and resume it.")
+    ] = None,
+    seed: SeedOption = 0,
+    workers: WorkersOption = None,
+    cluster: ClusterOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Find the best routing codes within hardware limits, with proof.
+
+    By default a route uses (1,0), (0,1) and one long vector (a,b), with 0 ≤ a ≤ 6 and 0 ≤ b ≤ 3 and
+    shorter than (6,3).
+    """
+    from routing_codes.codes import parse_vectors
+    from routing_codes.errors import Interrupted
+    from routing_codes.search import SearchLimits, search_codes
+
+    limits = SearchLimits(
+        weight=weight,
+        max_n=max_n,
+        min_n=min_n,
+        min_k=min_k,
+        min_distance=min_distance,
+        max_degree=max_degree,
+        max_length=max_length,
+        vectors=None if vectors is None else tuple(parse_vectors(vectors)),
+        long_vectors=long_vectors,
+        signed=signed,
+        twisted=twisted,
+        symmetry=symmetry,
+        rank_by=rank_by,
+    )
+    try:
+        with progress_display() as progress:
+            result = search_codes(
+                limits,
+                timeout_s=timeout,
+                candidate_timeout_s=candidate_timeout,
+                journal=journal,
+                seed=seed,
+                workers=workers,
+                cluster=cluster,
+                progress=progress,
+            )
+    except Interrupted as stop:
+        _print(stop.result, as_json)
+        raise
+    _print(result, as_json)
+
+
+def _print(result: SearchResult, as_json: bool) -> None:
+    if screen := result.emptied_by:
+        advice = _ADVICE[screen]
+        note(
+            f"No code found: the {screen} screen removed the last {result.screens[screen]:,} candidates; {advice}."
+        )
+    if as_json:
+        print_json(asdict(result) | {"candidates": result.candidates, "emptied_by": result.emptied_by})
+        return
+    if result.frontier:
+        rows = ((c.n, c.k, c.d or "?", c.circuit_distance or "?", *_hardware(c)) for c in result.frontier)
+        print_table(("n", "k", "d", "d_circ", "degree", "length", "route"), rows)
+    if result.undecided:
+        print("\nUndecided; a longer --candidate-timeout may settle these:")
+        bounds = ((c.n, c.k, c.lower, c.upper or "?", *_hardware(c)) for c in result.undecided)
+        print_table(("n", "k", "at least", "at most", "degree", "length", "route"), bounds)
+    state = "complete" if result.complete else f"not complete, with {result.covered:.2%} of the routes tried"
+    print(f"\n{result.candidates:,} candidates; the search is {state}.")
+
+
+def _hardware(code: FoundCode) -> tuple[int, str, str]:
+    return code.degree, f"{code.coupler_length:.2f}", code.route

@@ -1,0 +1,7 @@
+"""Finding the best routing codes within hardware limits."""
+
+from routing_codes.search.explore import search_codes
+from routing_codes.search.limits import SearchLimits
+from routing_codes.search.result import FoundCode, SearchResult
+
+__all__ = ["FoundCode", "SearchLimits", "SearchResult", "search_codes"]

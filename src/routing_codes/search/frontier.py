@@ -1,0 +1,66 @@
+"""The codes that no other beats."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+Costs = tuple[int, int, int, int]
+
+
+class Contender(NamedTuple):
+    """A candidate, with bounds on the distance that it is ranked by."""
+
+    route: str
+    n: int
+    k: int
+    degree: int
+    length_squared: int
+    lower: int
+    upper: int | None
+
+    @property
+    def costs(self) -> Costs:
+        return self.n, -self.k, self.degree, self.length_squared
+
+    @property
+    def precedence(self) -> tuple[bool, int, str]:
+        """Which of two equal codes is kept: a plain torus first. It makes the order of the search irrelevant."""
+        return "+" in self.route, len(self.route), self.route
+
+
+class Frontier:
+    """The contenders not proven to be beaten: by one no worse in every respect, and better in one."""
+
+    def __init__(self, least_distance: int, contenders: Iterable[Contender] = ()) -> None:
+        self._least_distance = least_distance
+        self.contenders = list(contenders)
+        self._strongest: dict[Costs, Contender | None] = {}
+
+    def needed(self, new: Contender) -> int:
+        """The distance with which a candidate would join."""
+        if (costs := new.costs) not in self._strongest:
+            rivals = (old for old in self.contenders if _no_dearer(old, new))
+            self._strongest[costs] = min(
+                rivals, key=lambda c: (-c.lower, c.costs, c.precedence), default=None
+            )
+        old = self._strongest[costs]
+        return max(self._least_distance, _needed_against(old, new) if old else 0)
+
+    def add(self, new: Contender) -> None:
+        """Take in a candidate, or better bounds for one that is already here."""
+        self.contenders = [old for old in self.contenders if old.route != new.route]
+        self._strongest.clear()
+        if new.upper is None or new.upper >= self.needed(new):
+            self.contenders = [*(old for old in self.contenders if not _beats(new, old)), new]
+            self._strongest.clear()
+
+
+def _beats(a: Contender, b: Contender) -> bool:
+    return _no_dearer(a, b) and b.upper is not None and b.upper < _needed_against(a, b)
+
+
+def _needed_against(old: Contender, new: Contender) -> int:
+    return old.lower + (old.costs != new.costs or old.precedence < new.precedence)
+
+
+def _no_dearer(a: Contender, b: Contender) -> bool:
+    return a.n <= b.n and a.k >= b.k and a.degree <= b.degree and a.length_squared <= b.length_squared

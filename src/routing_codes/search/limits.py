@@ -1,0 +1,97 @@
+"""What the hardware allows, and so which routes and tori a search covers."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Literal
+
+from routing_codes.codes import Vector
+from routing_codes.codes.routing import as_vectors
+from routing_codes.codes.torus import length_squared
+from routing_codes.distance.periodic import MAX_QUBITS
+from routing_codes.errors import InputError, unknown_name
+
+Symmetry = Literal["reversed", "identical", "both", "free"]
+
+MAX_WEIGHT = 16
+MAX_LENGTH = 16
+MAX_LONG_VECTORS = 3
+
+_PAPER_BOX = (6, 3)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchLimits:
+    """A space of routing codes: routes of ``weight`` steps, on tori of ``min_n`` to ``max_n`` data qubits.
+
+    A step is (1,0), (0,1) or a long vector, and one route has at most ``long_vectors`` different long
+    ones (a vector and its negative are one coupler). They come from ``vectors``, or are all those no
+    longer than ``max_length``. By default they are the paper's: (a,b) with a ≤ 6 and b ≤ 3, and
+    shorter than (6,3). ``signed`` allows negative coordinates, or the negatives of ``vectors``.
+
+    ``symmetry`` says whether w is v reversed, identical to v, both, or free. ``rank_by`` chooses
+    the distance that the frontier and ``min_distance`` refer to.
+    """
+
+    weight: int
+    max_n: int
+    min_n: int = 2
+    min_k: int = 1
+    min_distance: int = 3
+    max_degree: int | None = None
+    max_length: float | None = None
+    vectors: tuple[Vector, ...] | None = None
+    long_vectors: int = 1
+    signed: bool = False
+    twisted: bool = False
+    symmetry: Symmetry = "reversed"
+    rank_by: Literal["circuit", "code"] = "circuit"
+
+    def __post_init__(self) -> None:
+        for name, low, high in (
+            ("weight", 1, MAX_WEIGHT),
+            ("max_n", 2, MAX_QUBITS),
+            ("min_n", 0, MAX_QUBITS),
+            ("min_k", 1, MAX_QUBITS),
+            ("min_distance", 1, 100),
+            ("max_degree", 1, 2 * MAX_WEIGHT),
+            ("max_length", 1, MAX_LENGTH),
+            ("long_vectors", 0, MAX_LONG_VECTORS),
+        ):
+            if (value := getattr(self, name)) is not None and not low <= value <= high:
+                raise InputError(f"{name} = {value} is out of range: the limits are {low} and {high:,}")
+        if self.symmetry not in (known := ("reversed", "identical", "both", "free")):
+            raise unknown_name("symmetry", self.symmetry, known)
+        if self.rank_by not in ("circuit", "code"):
+            raise unknown_name("ranking", self.rank_by, ("circuit", "code"))
+        if self.min_n + self.min_n % 2 > self.max_n:
+            raise InputError(
+                f"contradictory limits: no even n lies from min_n = {self.min_n} to max_n = {self.max_n}"
+            )
+        # The quantum Singleton bound.
+        if (least_n := self.min_k + 2 * (self.min_distance - 1)) > self.max_n:
+            raise InputError(
+                f"contradictory limits: min_k = {self.min_k} and min_distance = {self.min_distance} "
+                f"need n ≥ {least_n}, but max_n = {self.max_n}"
+            )
+        if self.vectors is not None:
+            object.__setattr__(self, "vectors", tuple(sorted(set(as_vectors(self.vectors, "vectors")))))
+        for vector in self.vectors or ():
+            if sum(vector) % 2 == 0:
+                raise InputError(
+                    f"check qubits would collide on {vector}: a step needs an odd coordinate sum"
+                )
+            if self.max_length and length_squared(vector) > self.max_length**2:
+                raise InputError(
+                    f"contradictory limits: {vector} is longer than max_length = {self.max_length}"
+                )
+
+    @property
+    def steps(self) -> tuple[Vector, ...]:
+        """Every vector that a route may use."""
+        if self.vectors is not None:
+            steps = {(1, 0), (0, 1), *self.vectors}
+            return tuple(sorted(steps | {(-x, -y) for x, y in steps if self.signed}))
+        box = (int(self.max_length),) * 2 if self.max_length else _PAPER_BOX
+        longest = self.max_length**2 if self.max_length else length_squared(_PAPER_BOX) - 1
+        points = product(*(range(-side if self.signed else 0, side + 1) for side in box))
+        return tuple((x, y) for x, y in points if (x + y) % 2 and x * x + y * y <= longest)

@@ -1,0 +1,49 @@
+"""What a search returns."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class FoundCode:
+    """A code that the search kept. ``route`` is text that ``load_code`` reads.
+
+    ``d`` and ``circuit_distance`` are None unless proven. The one that the search ranks by lies
+    from ``lower`` to ``upper``. ``coupler_length`` is that of the route's longest vector, in sites.
+    """
+
+    route: str
+    n: int
+    k: int
+    d: int | None
+    circuit_distance: int | None
+    degree: int
+    coupler_length: float
+    lower: int
+    upper: int | None
+
+
+@dataclass(frozen=True)
+class SearchResult:
+    """The Pareto frontier over n, k, distance, degree and coupler length.
+
+    ``undecided`` holds candidates that ran out of time and may belong on it. ``screens`` counts
+    the candidates, a route on a torus with equivalent ones as one, that reached each screen.
+    ``covered`` is the fraction of the routes that were tried.
+    """
+
+    frontier: tuple[FoundCode, ...]
+    undecided: tuple[FoundCode, ...]
+    screens: dict[str, int]
+    covered: float
+    complete: bool
+    """Whether the whole space was decided, so that nothing within the limits beats the frontier."""
+
+    @property
+    def candidates(self) -> int:
+        return max(self.screens.values())
+
+    @property
+    def emptied_by(self) -> str | None:
+        """The screen that removed the last candidates, if none are left."""
+        reached = [screen for screen, count in self.screens.items() if count]
+        return None if self.frontier or self.undecided or not reached else reached[-1]

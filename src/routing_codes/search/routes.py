@@ -1,0 +1,111 @@
+"""The legal routes within some limits: numbering them, and telling which are equivalent.
+
+These changes keep a code's n, k, distances, degree and coupler lengths: the eight reflections and
+rotations of the lattice, applied to route and torus alike; exchanging v and w, which is a shift by
+(1,1) that exchanges X and Z; and reversing both, which is the backward round turned by 180°.
+"""
+
+from bisect import bisect_right
+from functools import lru_cache
+from itertools import accumulate, combinations, product
+from math import prod
+from typing import NamedTuple
+
+from routing_codes.codes import Vector
+from routing_codes.codes.torus import length_squared, unsigned
+from routing_codes.search.limits import SearchLimits
+
+Path = tuple[Vector, ...]
+
+_CACHED = 20_000
+
+
+class Route(NamedTuple):
+    v: Path
+    w: Path
+
+
+class Turn(NamedTuple):
+    """A symmetry of the square lattice: transpose or not, then multiply the coordinates by signs."""
+
+    transposed: bool
+    x_sign: int
+    y_sign: int
+
+    def __call__(self, vector: Vector) -> Vector:
+        x, y = vector[::-1] if self.transposed else vector
+        return self.x_sign * x, self.y_sign * y
+
+
+TURNS = tuple(Turn(*choice) for choice in product((False, True), (1, -1), (1, -1)))
+
+
+class _Family(NamedTuple):
+    """The routes over the unit steps and these long couplers. Each slot has a list of choices."""
+
+    couplers: frozenset[Vector]
+    slots: list[list[tuple[Vector, Vector]]]
+
+
+class Routes:
+    """Numbers the routes from 0 to ``size``, with gaps. A legal step needs v ≡ w (mod 2)."""
+
+    def __init__(self, limits: SearchLimits) -> None:
+        self._limits, self._steps = limits, frozenset(limits.steps)
+        couplers = sorted(_long_couplers(self._steps))
+        chosen = (combinations(couplers, count) for count in range(limits.long_vectors + 1))
+        self._couplers = [frozenset(choice) for choices in chosen for choice in choices]
+        self._family = lru_cache(_CACHED)(self._make_family)
+        self._turns_within = lru_cache(_CACHED)(self._find_turns_within)
+        sizes = (prod(map(len, self._make_family(couplers).slots)) for couplers in self._couplers)
+        self._starts = [0, *accumulate(sizes)]
+        self.size = self._starts[-1]
+
+    def __getitem__(self, number: int) -> Route | None:
+        """The route, or None for a gap: one that leaves a coupler of its family unused is in another."""
+        index = bisect_right(self._starts, number) - 1
+        family, rest = self._family(self._couplers[index]), number - self._starts[index]
+        pairs = []
+        for choices in family.slots:
+            rest, choice = divmod(rest, len(choices))
+            pairs.append(choices[choice])
+        v, w = zip(*pairs, strict=True)
+        if _long_couplers(frozenset(v + w)) != family.couplers:
+            return None
+        if self._limits.symmetry in ("reversed", "both"):
+            v += w[: self._limits.weight // 2][::-1]
+            w = v[::-1]
+        return Route(v, w)
+
+    def stabiliser(self, route: Route) -> frozenset[Turn] | None:
+        """The turns that map the route to itself, or None if a greater equivalent is within the limits."""
+        fixing = set()
+        for turn, turned in self._turns_within(frozenset(route.v + route.w)):
+            v, w = (tuple([turned[step] for step in path]) for path in route)
+            greatest = max((v, w), (w, v), (v[::-1], w[::-1]), (w[::-1], v[::-1]))
+            if greatest > route:
+                return None
+            if greatest == route:
+                fixing.add(turn)
+        return frozenset(fixing)
+
+    def _find_turns_within(self, used: frozenset[Vector]) -> list[tuple[Turn, dict[Vector, Vector]]]:
+        images = ((turn, {step: turn(step) for step in used}) for turn in TURNS)
+        return [(turn, turned) for turn, turned in images if self._steps.issuperset(turned.values())]
+
+    def _make_family(self, couplers: frozenset[Vector]) -> _Family:
+        candidates = {(sign * x, sign * y) for x, y in couplers | {(1, 0), (0, 1)} for sign in (1, -1)}
+        steps = sorted(candidates & self._steps)
+        equal = [(step, step) for step in steps]
+        legal = [(a, b) for a, b in product(steps, repeat=2) if (a[0] - b[0]) % 2 == 0]
+        weight, symmetry = self._limits.weight, self._limits.symmetry
+        pairs = legal if symmetry in ("reversed", "free") else equal
+        if symmetry in ("identical", "free"):
+            return _Family(couplers, [pairs] * weight)
+        # Reversal fixes the second half of the route, and makes v and w agree in the middle.
+        return _Family(couplers, [pairs] * (weight // 2) + [equal] * (weight % 2))
+
+
+@lru_cache(_CACHED)
+def _long_couplers(steps: frozenset[Vector]) -> frozenset[Vector]:
+    return frozenset(unsigned(step) for step in steps if length_squared(step) > 1)

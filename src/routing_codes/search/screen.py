@@ -1,0 +1,159 @@
+"""A unit of the search: some routes on every torus, through screens in order of cost."""
+
+import math
+import random
+import time
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from routing_codes.codes import RoutingCode, Torus, Vector
+from routing_codes.codes.routing import format_paths
+from routing_codes.codes.torus import length_squared
+from routing_codes.codes.walk import X_START, Z_START, meetings, walk
+from routing_codes.distance import distance_unless_below
+from routing_codes.distance.periodic import PeriodicCodes, TooHard
+from routing_codes.search.frontier import Contender, Frontier
+from routing_codes.search.limits import SearchLimits
+from routing_codes.search.routes import Route, Routes
+from routing_codes.search.tori import Tori
+
+SCREENS = ("degree", "commutation", "order", "k", "distance")
+
+_SLICE_S = 1.0
+# Harder candidates repay the general solver's set-up, with its further symmetries and heuristics.
+_QUICK_NODES = 1_500_000
+
+
+class Block(NamedTuple):
+    """The routes at some positions of the seeded order, and the frontier when they were handed out."""
+
+    limits: SearchLimits
+    seed: int
+    positions: range
+    contenders: list[Contender]
+    candidate_timeout_s: float
+    timeout_s: float
+
+
+class Screened(NamedTuple):
+    """What became of a block's positions up to ``stop``; a worker reports after about a second."""
+
+    stop: int
+    reached: dict[str, int]
+    """How many candidates reached each screen."""
+    contenders: list[Contender]
+
+
+class Space:
+    """The routes and tori of some limits. Every worker builds its own."""
+
+    def __init__(self, limits: SearchLimits, seed: int) -> None:
+        self.limits, self.routes, self.tori = limits, Routes(limits), Tori(limits)
+        # Strides of about the golden ratio spread any stretch of positions evenly over the space.
+        size = self.routes.size
+        self._offset = random.Random(seed).getrandbits(256) % size
+        self._stride = size * 618_033_988_749_894_848 // 10**18
+        while math.gcd(self._stride, size) != 1:
+            self._stride += 1
+
+    def route_at(self, position: int) -> Route | None:
+        return self.routes[(self._offset + position * self._stride) % self.routes.size]
+
+
+space_of = lru_cache(1)(Space)
+
+
+def screen(block: Block) -> Screened:
+    space = space_of(block.limits, block.seed)
+    frontier = Frontier(block.limits.min_distance, block.contenders)
+    started = time.monotonic()
+    reached: Counter[str] = Counter()
+    stop = block.positions.start
+    for position in block.positions:
+        counts: Counter[str] = Counter()
+        route = space.route_at(position)
+        if route and not _screen_route(route, space, block, frontier, counts, started + block.timeout_s):
+            break
+        reached += counts
+        stop = position + 1
+        if time.monotonic() > started + _SLICE_S:
+            break
+    known = set(block.contenders)
+    return Screened(stop, dict(reached), [c for c in frontier.contenders if c not in known])
+
+
+def _screen_route(
+    route: Route, space: Space, block: Block, frontier: Frontier, reached: Counter[str], deadline: float
+) -> bool:
+    """Add the route's winners to the frontier. False means that the deadline cut this short."""
+    circuit = space.limits.rank_by == "circuit"
+    for codes, index, candidate in _candidates(route, space, reached):
+        if (left_s := deadline - time.monotonic()) < 0:
+            return False
+        floor = frontier.needed(candidate)
+        try:
+            cells = space.tori.cells[index]
+            if distance := codes.distance_unless_below(cells, floor, circuit=circuit, nodes=_QUICK_NODES):
+                frontier.add(candidate._replace(lower=distance, upper=distance))
+        except TooHard:
+            code, timeout_s = RoutingCode(space.tori.tori[index], *route), block.candidate_timeout_s
+            bounds = distance_unless_below(code, floor, circuit=circuit, timeout_s=min(timeout_s, left_s))
+            if time.monotonic() > deadline:
+                return False
+            frontier.add(candidate._replace(lower=bounds.lower, upper=bounds.upper))
+    return True
+
+
+def _candidates(
+    route: Route, space: Space, reached: Counter[str]
+) -> Iterator[tuple[PeriodicCodes, int, Contender]]:
+    """The route's valid codes with enough logical qubits, smallest first, each with its torus's position."""
+    limits, tori = space.limits, space.tori
+    if (turns := space.routes.stabiliser(route)) is None:
+        return
+    alive = tori.distinct_under(turns)
+    reached["degree"] += alive.bit_count()
+    directions = _coupler_directions(route)
+    for vectors in directions if limits.max_degree else ():
+        alive &= tori.where_few_differ(vectors, limits.max_degree or 0)
+    if not alive:
+        return
+    reached["commutation"] += alive.bit_count()
+    visits = walk(*route)
+    shared = meetings(visits)
+    alive = tori.where_all_cancel((shift for shift, _ in shared), alive)
+    reached["order"] += alive.bit_count()
+    alive = tori.where_all_cancel((shift for shift, x_first in shared if x_first), alive)
+    if not alive:
+        return
+    reached["k"] += alive.bit_count()
+    codes = PeriodicCodes(visits, dual=route.w in (route.v, route.v[::-1]))
+    members = tori.members(alive)
+    longest = max(map(length_squared, route.v + route.w))
+    paths, planar_degree = format_paths(*route), max(map(len, directions))
+    merging = 0
+    for vectors in directions:
+        merging |= tori.where_few_differ(vectors, len(vectors) - 1)
+    for index, k in zip(members, codes.dimensions([tori.cells[i] for i in members]), strict=True):
+        if k >= limits.min_k:
+            reached["distance"] += 1
+            torus = tori.tori[index]
+            degree = _degree(directions, torus) if merging >> index & 1 else planar_degree
+            yield codes, index, Contender(f"{torus}: {paths}", torus.size // 2, k, degree, longest, 1, None)
+
+
+def _coupler_directions(route: Route) -> set[frozenset[Vector]]:
+    """For each kind of site, the vectors to its partners on the plane."""
+    directions = defaultdict(set)
+    for (x, y), path in zip((X_START, Z_START), route, strict=True):
+        for dx, dy in path:
+            directions[x, y].add((dx, dy))
+            x, y = (x + dx) % 2, (y + dy) % 2
+            directions[x, y].add((-dx, -dy))
+    return set(map(frozenset, directions.values()))
+
+
+def _degree(directions: set[frozenset[Vector]], torus: Torus) -> int:
+    return max(len(set(map(torus.wrap, vectors))) for vectors in directions)
