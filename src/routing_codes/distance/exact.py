@@ -78,7 +78,7 @@ class _Prover:
         self._symmetries = find_symmetries(model, effort.deadline)
         self._searcher = Searcher(model, effort, orbit_labels(model.num_faults, self._symmetries))
         self._restart()
-        self._finder = Finder(model, self._searcher, self._symmetries, effort, self._seed)
+        self._finder = Finder(self._stage, self._searcher, self._symmetries, effort, self._seed)
         for other in others:
             if not other._finder and (
                 duality := find_isomorphism(model, other._stage.model, effort.deadline)

@@ -1,6 +1,6 @@
 """The heuristic hunt for light witnesses. It gives upper bounds, and spares the proof its last level.
 
-Three hunters take turns, each good at one shape of witness. Their work is counted in search nodes
+Hunters take turns, each good at one shape of witness. Their work is counted in search nodes
 rather than seconds, so that the result does not depend on the machine.
 """
 
@@ -8,12 +8,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from routing_codes.circuits import FaultModel
 from routing_codes.codes.gf2 import Support, odd_support, transpose
 from routing_codes.distance.effort import Effort
 from routing_codes.distance.elimination import lightest_of_two
 from routing_codes.distance.searcher import MAX_WEIGHT, Searcher
+from routing_codes.distance.sides import Stage
 from routing_codes.distance.symmetry import Permutation, orbit_labels
 
 _Turns = Iterator[tuple[Support, float]]
@@ -32,20 +34,21 @@ class _Hunter:
 
 class Finder:
     def __init__(
-        self,
-        model: FaultModel,
-        searcher: Searcher,
-        symmetries: Sequence[Permutation],
-        effort: Effort,
-        seed: int,
+        self, stage: Stage, searcher: Searcher, symmetries: Sequence[Permutation], effort: Effort, seed: int
     ) -> None:
-        self._model, self._searcher, self._effort = model, searcher, effort
+        self._model, self._searcher, self._effort = stage.model, searcher, effort
         self._symmetries = [np.array(symmetry) for symmetry in symmetries]
-        self._orbits = orbit_labels(model.num_faults, symmetries)
+        self._orbits = orbit_labels(stage.model.num_faults, symmetries)
         self._random = np.random.default_rng(seed)
         self._bound = MAX_WEIGHT
-        self._hunters = [_Hunter(self._scattered(), handicap=2), _Hunter(self._periodic())]
+        self._lightest: Support = ()
+        self._hunters = [_Hunter(self._scattered(), 2), _Hunter(self._periodic()), _Hunter(self._nearby())]
         self._hunters += [_Hunter(self._stringy(reach), 1.5**i) for i, reach in enumerate(_REACHES)]
+        if rounds := stage.folded_rounds:
+            # The faults that one round's detectors see alone hold the code's own logical operators.
+            rows = stage.model.num_detectors // rounds
+            static = [j for j, seen in enumerate(stage.model.detectors) if max(seen, default=0) < rows]
+            self._hunters.append(_Hunter(self._among(np.array(static, int)), 2))
 
     def turn(self, bound: int) -> tuple[Support, float]:
         """A witness lighter than ``bound`` or none, from the hunter that has worked least; and the work."""
@@ -56,18 +59,38 @@ class Finder:
             return (), 0
         witness, work = turn
         hunter.work += work
+        if witness and len(witness) <= len(self._lightest or witness):
+            self._lightest = witness
         return (witness if len(witness) < bound else ()), work
+
+    def _information_set(self, order: NDArray[np.int64]) -> tuple[Support, float]:
+        self._effort.watch()
+        rank = min(len(order), self._model.num_detectors)
+        work = 1000 + min(len(order), rank + 256) * rank / 8
+        return lightest_of_two(self._model, order.tolist(), self._effort), work
+
+    def _among(self, faults: NDArray[np.int64]) -> _Turns:
+        while True:
+            yield self._information_set(self._random.permutation(faults))
 
     def _scattered(self) -> _Turns:
         """Random information sets, which favour a few random orbits at a time."""
-        faults, detectors = self._model.num_faults, self._model.num_detectors
+        faults = self._model.num_faults
         while True:
-            self._effort.watch()
-            spread = self._random.choice([0, 2, 6])
-            favour = np.exp(spread * self._random.random(faults))[self._orbits]
-            order = np.argsort(self._random.random(faults) * favour).tolist()
-            work = 1000 + min(faults, detectors + 256) * detectors / 8
-            yield lightest_of_two(self._model, order, self._effort), work
+            favour = np.exp(self._random.choice([0, 2, 6]) * self._random.random(faults))[self._orbits]
+            yield self._information_set(np.argsort(self._random.random(faults) * favour))
+
+    def _nearby(self) -> _Turns:
+        """Information sets among the faults that lie along the lightest witness so far, less one of its own."""
+        checks = self._model.check_matrix.astype(float)
+        while True:
+            if not self._lightest:
+                yield (), 1000
+                continue
+            untouched = checks[:, list(self._lightest)].sum(axis=1) == 0
+            strays = np.asarray(checks.T @ untouched).ravel()
+            order = np.argsort(strays + self._random.choice([1, 2, 4]) * self._random.random(len(strays)))
+            yield self._information_set(order[order != self._random.choice(self._lightest)])
 
     def _stringy(self, reach: float) -> _Turns:
         """Witnesses that can be grown along their length, with few detectors lit at any time."""
@@ -91,7 +114,7 @@ class Finder:
                     yield tuple(sorted(fault for cycle in found for fault in members[cycle])), work
             yield (), model.num_faults
 
-    def _cycle_sets(self, element: np.ndarray) -> Iterator[np.ndarray]:
+    def _cycle_sets(self, element: NDArray[np.int64]) -> Iterator[NDArray[np.int64]]:
         """For each small prime q, the cycles (one a row) of the element's power of order q."""
         powers = [np.arange(len(element))]
         while not np.array_equal(following := element[powers[-1]], powers[0]) and len(powers) < 256:

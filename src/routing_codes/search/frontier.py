@@ -23,7 +23,7 @@ class Contender(NamedTuple):
 
     @property
     def precedence(self) -> tuple[bool, int, str]:
-        """Which of two equal codes is kept: a plain torus first. It makes the order of the search irrelevant."""
+        """Which of two equal codes is kept, whichever is found first. Plain tori lead."""
         return "+" in self.route, len(self.route), self.route
 
 

@@ -96,10 +96,8 @@ def command(
 
 def _print(result: SearchResult, as_json: bool) -> None:
     if screen := result.emptied_by:
-        advice = _ADVICE[screen]
-        note(
-            f"No code found: the {screen} screen removed the last {result.screens[screen]:,} candidates; {advice}."
-        )
+        last, advice = result.screens[screen], _ADVICE[screen]
+        note(f"No code found: the {screen} screen removed the last {last:,} candidates; {advice}.")
     if as_json:
         print_json(asdict(result) | {"candidates": result.candidates, "emptied_by": result.emptied_by})
         return
