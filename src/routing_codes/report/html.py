@@ -1,0 +1,44 @@
+"""Self-contained HTML pages, from the templates beside this file."""
+
+from __future__ import annotations
+
+import base64
+import io
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+    from matplotlib.figure import Figure
+
+
+def render(template: str, **context: Any) -> str:
+    """Fill a template, escaping every value. Pages extend ``base.html``, whose policy forbids any fetch."""
+    return _environment().get_template(template).render(**context)
+
+
+def figure_uri(figure: Figure) -> str:
+    """The figure as an SVG ``data:`` address for an ``<img>``, the same from run to run.
+
+    An image is a document of its own, so neither its ids nor its text can reach the page.
+    """
+    from matplotlib import rc_context
+
+    buffer = io.BytesIO()
+    with rc_context({"svg.hashsalt": "routing-codes", "svg.fonttype": "path"}):
+        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+
+
+@cache
+def _environment() -> Environment:
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    return Environment(
+        loader=PackageLoader("routing_codes.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
