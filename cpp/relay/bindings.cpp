@@ -21,23 +21,27 @@ std::vector<T> copied(const Array<const T>& array) {
     return {array.data(), array.data() + array.size()};
 }
 
-void construct(Graph* graph, int num_checks, int num_outputs, const Compressed& checks, const Compressed& outputs,
-               const Array<const int32_t>& weights, const Array<const int8_t>& priors) {
-    new (graph) Graph(num_checks, num_outputs, {copied(checks.first), copied(checks.second)},
-                      {copied(outputs.first), copied(outputs.second)}, copied(weights), copied(priors));
+void construct(Graph* graph, int num_checks, int num_committed, int num_observables, const Compressed& checks,
+               const Compressed& observables, const Array<const int32_t>& weights,
+               const Array<const int8_t>& priors) {
+    new (graph) Graph(num_checks, num_committed, num_observables, {copied(checks.first), copied(checks.second)},
+                      {copied(observables.first), copied(observables.second)}, copied(weights), copied(priors));
 }
 
-void decode_batch(const Graph& graph, const Settings& settings, const Array<const uint8_t, 2>& syndromes,
-                  const Array<uint8_t, 2>& outputs, const std::string& instruction_set) {
-    if (syndromes.shape(1) != size_t(graph.num_checks + 7) / 8 || outputs.shape(0) != syndromes.shape(0) ||
-        outputs.shape(1) != size_t(graph.num_outputs + 7) / 8)
+void decode_batch(const Graph& graph, const Settings& settings, const Array<uint8_t, 2>& detectors,
+                  uint32_t first_detector, const Array<uint8_t, 2>& observables, const std::string& isa_name) {
+    const Batch batch{detectors.shape(0), detectors.data(),   detectors.shape(1),
+                      first_detector,     observables.data(), observables.shape(1)};
+    if (8 * batch.detector_bytes < batch.first_detector + graph.num_checks ||
+        8 * batch.observable_bytes < size_t(graph.num_observables) || observables.shape(0) != batch.shots)
         throw std::invalid_argument("the arrays' shapes do not fit the graph");
-    const Isa isa = choose_isa(instruction_set);
+    const Isa isa = choose_isa(isa_name);
     nb::gil_scoped_release released;
-    decode(graph, settings, isa, {syndromes.shape(0), syndromes.data(), outputs.data()}, [] {
+    Poller poller([] {
         nb::gil_scoped_acquire acquired;
         if (PyErr_CheckSignals()) throw nb::python_error();
     });
+    decode(graph, settings, isa, batch, poller);
 }
 
 }  // namespace
@@ -45,12 +49,13 @@ void decode_batch(const Graph& graph, const Settings& settings, const Array<cons
 NB_MODULE(_relay, module) {
     module.def("instruction_sets", supported_isas);
     nb::class_<Settings>(module, "Settings")
-        .def(nb::init<int, int, int, int, int, int, int, int, int, int, uint64_t>(), nb::kw_only(),
+        .def(nb::init<int, int, int, int, int, int, int, int, int, int, int, int, int, uint64_t>(), nb::kw_only(),
              "first_iterations"_a, "leg_iterations"_a, "legs"_a, "trusted_iterations"_a, "solutions"_a,
-             "first_strength"_a, "low_strength"_a, "high_strength"_a, "message_limit"_a, "message_scale"_a,
-             "seed"_a);
+             "dissent"_a, "osd_faults"_a, "first_strength"_a, "low_strength"_a, "high_strength"_a,
+             "message_limit"_a, "message_scale"_a, "leak"_a, "seed"_a);
     nb::class_<Graph>(module, "Graph")
-        .def("__init__", construct, "num_checks"_a, "num_outputs"_a, "checks"_a, "outputs"_a, "weights"_a,
-             "priors"_a)
-        .def("decode", decode_batch, "settings"_a, "syndromes"_a, "outputs"_a.noconvert(), "instruction_set"_a);
+        .def("__init__", construct, "num_checks"_a, "num_committed"_a, "num_observables"_a, "checks"_a,
+             "observables"_a, "weights"_a, "priors"_a)
+        .def("decode", decode_batch, "settings"_a, "detectors"_a.noconvert(), "first_detector"_a,
+             "observables"_a.noconvert(), "instruction_set"_a);
 }

@@ -36,24 +36,26 @@ Rows Rows::transposed(int columns) const {
     return result;
 }
 
-Graph::Graph(int num_checks, int num_outputs, Rows checks, Rows outputs, std::vector<int32_t> fine,
-             std::vector<int8_t> coarse)
+Graph::Graph(int num_checks, int num_committed, int num_observables, Rows checks, Rows observables,
+             std::vector<int32_t> fine, std::vector<int8_t> coarse)
     : num_checks(num_checks),
+      num_committed(num_committed),
       num_faults(int(fine.size())),
-      num_outputs(num_outputs),
+      num_observables(num_observables),
       checks_of(std::move(checks)),
-      outputs_of(std::move(outputs)),
+      observables_of(std::move(observables)),
       weights(std::move(fine)),
       priors(std::move(coarse)) {
-    require(num_checks >= 0 && num_outputs >= 0 && priors.size() == weights.size(), "the sizes do not agree");
+    require(num_checks >= 0 && num_observables >= 0 && priors.size() == weights.size(), "the sizes do not agree");
+    require(num_faults < 1 << 26, "too many faults for the 32-bit offsets of a sweep");
     require_rows(checks_of, num_faults, num_checks);
-    require_rows(outputs_of, num_faults, num_outputs);
-    settled.resize(num_checks);
+    require_rows(observables_of, num_faults, num_observables);
+    settled.resize(num_checks + 1);
     for (int fault = 0, last = 0; fault < num_faults; ++fault) {
         require(!checks_of[fault].empty() && checks_of[fault].back() >= last,
                 "faults must be in order of their last check");
         last = checks_of[fault].back();
-        ++settled[last];
+        ++settled[last + 1];
     }
     std::partial_sum(settled.begin(), settled.end(), settled.begin());
     faults_of = checks_of.transposed(num_checks);
@@ -61,7 +63,7 @@ Graph::Graph(int num_checks, int num_outputs, Rows checks, Rows outputs, std::ve
         const auto faults = faults_of[check];
         if (faults.empty()) continue;
         max_check_degree = std::max(max_check_degree, int(faults.size()));
-        max_open_span = std::max(max_open_span, faults.back() + 1 - (check ? settled[check - 1] : 0));
+        max_open_span = std::max(max_open_span, faults.back() + 1 - settled[check]);
     }
 }
 

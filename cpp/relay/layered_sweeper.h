@@ -1,5 +1,7 @@
 // The sweep itself. Each sweep_*.cpp defines LANES_TARGET and its vector operations, then includes
 // this file: intrinsics inline only into functions that carry their target.
+//
+// The schedule is layered: a check sees what the checks before it sent in the same sweep.
 #pragma once
 
 #include <bit>
@@ -14,77 +16,131 @@ public:
     explicit LayeredSweeper(const Graph& graph)
         : graph_(graph),
           marginals_(graph.num_faults),
+          lows_(graph.num_faults),
           sums_(std::bit_ceil(unsigned(graph.max_open_span))),
-          messages_(graph.faults_of.items.size()),
           incoming_(graph.max_check_degree),
-          decisions_(graph.num_faults + 1) {}
+          sizes_(graph.num_checks),
+          messages_(graph.faults_of.items.size()),
+          decisions_(graph.num_faults + 1) {
+        for (int fault : graph.faults_of.items) offsets_.push_back(uint32_t(fault * sizeof(Slot)));
+    }
 
     int lanes() const override { return sizeof(Bytes); }
 
     LANES_TARGET std::span<const Decision> sweep(const SweepInput& input) override {
         const Memory memory(input.strengths);
-        const int8_t* priors = graph_.priors.data();
-        const int16_t* salt = input.salt.data();
-        Slot* marginals = marginals_.data();
-        Slot* sums = sums_.data();
-        Slot* incoming = incoming_.data();
-        Slot* messages = messages_.data();
-        const size_t ring = sums_.size() - 1;
-        const Mask new_shot = to_mask(input.new_shot), new_leg = to_mask(input.new_leg);
+        restart(input, memory);
         const Mask cleared = to_mask(input.new_shot | input.new_leg);
-        const Bytes zero = splat(0), limit = splat(input.message_limit);
-
-        for (int fault = 0; fault < graph_.num_faults; ++fault) {
-            const Bytes prior = splat(priors[fault]), marginal = marginals[fault].bytes;
-            const Bytes bias = add(prior, memory.times(subtract(marginal, prior), salt[fault]));
-            marginals[fault].bytes = select(new_shot, prior, select(new_leg, bias, marginal));
-        }
-
         Decision* decision = decisions_.data();
-        for (int check = 0, fault = 0; check < graph_.num_checks; ++check) {
-            const auto faults = graph_.faults_of[check];
-            Bytes least = limit, second = limit;
-            Bytes parity = select(to_mask(input.syndrome[check]), splat(-1), zero);
-            for (size_t i = 0; i < faults.size(); ++i) {
-                const Bytes value = subtract(marginals[faults[i]].bytes, select(cleared, zero, messages[i].bytes));
-                incoming[i].bytes = value;
-                const Bytes size = magnitude(value);
-                second = smaller(second, larger(least, size));
-                least = smaller(least, size);
-                parity ^= value;
-            }
-            const Bytes to_others = scaled(least, input.message_scale);
-            const Bytes to_least = scaled(second, input.message_scale);
-            for (size_t i = 0; i < faults.size(); ++i) {
-                const size_t f = faults[i];
-                const Bytes value = incoming[i].bytes;
-                const Bytes size = select(equal(magnitude(value), least), to_least, to_others);
-                const Bytes message = with_sign(size, parity ^ value);
-                messages[i].bytes = message;
-                marginals[f].bytes = add(value, message);
-                sums[f & ring].bytes = add(sums[f & ring].bytes, message);
-            }
-            messages += faults.size();
-            for (const int end = graph_.settled[check]; fault < end; ++fault) {
-                const Bytes prior = splat(priors[fault]), marginal = marginals[fault].bytes;
-                const LaneSet happened = negative_lanes(marginal);
-                *decision = {happened, fault};
-                decision += happened != 0;
-                const Bytes bias = add(prior, memory.times(subtract(marginal, prior), salt[fault]));
-                marginals[fault].bytes = add(bias, sums[fault & ring].bytes);
-                sums[fault & ring].bytes = zero;
-            }
+        for (int check = 0; check < graph_.num_checks; ++check) {
+            update_check(check, input, cleared);
+            decision = settle_faults(check, input, memory, cleared, decision);
         }
         return {decisions_.data(), decision};
+    }
+
+    void read_lows(int lane, std::span<int8_t> lows) const override {
+        const int8_t* first = reinterpret_cast<const int8_t*>(lows_.data()) + lane;
+#pragma GCC unroll 4
+        for (size_t fault = 0; fault < lows.size(); ++fault) lows[fault] = first[fault * sizeof(Slot)];
     }
 
 private:
     struct alignas(sizeof(Bytes)) Slot {
         Bytes bytes;
     };
+    // A check sends one size to its least certain fault, and another to all the rest.
+    struct alignas(sizeof(Bytes)) Sizes {
+        Bytes to_others, to_least;
+    };
+
+    OPERATION static Bytes& at(Slot* slots, size_t offset) {
+        return reinterpret_cast<Slot*>(reinterpret_cast<char*>(slots) + offset)->bytes;
+    }
+
+    // (1 - γ)·prior + γ·marginal.
+    OPERATION static Bytes bias(Bytes prior, Bytes marginal, int16_t salt, const Memory& memory) {
+        return add(prior, memory.times(subtract(marginal, prior), salt));
+    }
+
+    OPERATION void restart(const SweepInput& input, const Memory& memory) {
+        const Mask new_shot = to_mask(input.new_shot), new_leg = to_mask(input.new_leg);
+        const int8_t* prior = graph_.priors.data();
+        const int16_t* salt = input.salt.data();
+        if (input.new_leg)
+            for (Slot& slot : marginals_) {
+                const Bytes start = splat(*prior++), relayed = bias(start, slot.bytes, *salt++, memory);
+                slot.bytes = select(new_shot, start, select(new_leg, relayed, slot.bytes));
+            }
+        else if (input.new_shot)
+            for (Slot& slot : marginals_) slot.bytes = select(new_shot, splat(*prior++), slot.bytes);
+    }
+
+    OPERATION void update_check(int check, const SweepInput& input, Mask cleared) {
+        const size_t first = graph_.faults_of.starts[check], degree = graph_.faults_of.starts[check + 1] - first;
+        const uint32_t* offsets = offsets_.data() + first;
+        Message* messages = messages_.data() + first;
+        Slot *marginals = marginals_.data(), *sums = sums_.data(), *incoming = incoming_.data();
+        const size_t ring = sums_.size() * sizeof(Slot) - 1;
+        const Bytes zero = splat(0);
+
+        Sizes& sent = sizes_[check];
+        const Sizes before{select(cleared, zero, sent.to_others), select(cleared, zero, sent.to_least)};
+        Bytes least = splat(input.message_limit), second = least;
+        Bytes parity = select(to_mask(input.syndrome[check]), splat(-1), zero);
+#pragma GCC unroll 4
+        for (size_t i = 0; i < degree; ++i) {
+            const size_t offset = offsets[i];
+            const Bytes value = subtract(at(marginals, offset), messages[i].recall(before.to_others, before.to_least, cleared));
+            incoming[i].bytes = value;
+            const Bytes size = magnitude(value);
+            second = smaller(second, larger(least, size));
+            least = smaller(least, size);
+            parity ^= value;
+        }
+        const Sizes now = sent = {scaled(least, input.message_scale), scaled(second, input.message_scale)};
+#pragma GCC unroll 4
+        for (size_t i = 0; i < degree; ++i) {
+            const size_t offset = offsets[i];
+            const Bytes value = incoming[i].bytes;
+            const Mask is_least = equal(magnitude(value), least);
+            const Bytes message = messages[i].send(now.to_others, now.to_least, is_least, parity ^ value);
+            at(marginals, offset) = add(value, message);
+            at(sums, offset & ring) = add(at(sums, offset & ring), message);
+        }
+    }
+
+    // Decides on the faults whose last check this is, and gives them their next bias.
+    OPERATION Decision* settle_faults(int check, const SweepInput& input, const Memory& memory, Mask cleared,
+                                      Decision* decision) {
+        Slot *marginals = marginals_.data(), *lows = lows_.data(), *sums = sums_.data();
+        const int8_t* priors = graph_.priors.data();
+        const int16_t* salt = input.salt.data();
+        const size_t ring = sums_.size() - 1;
+        const Bytes leak = splat(input.leak);
+        for (int fault = graph_.settled[check], end = graph_.settled[check + 1]; fault < end; ++fault) {
+            const Bytes marginal = marginals[fault].bytes;
+            const LaneSet happened = negative_lanes(marginal);
+            *decision = {happened, fault};
+            decision += happened != 0;
+            Bytes& sum = sums[fault & ring].bytes;
+            const Bytes next = add(bias(splat(priors[fault]), marginal, salt[fault], memory), sum);
+            sum = splat(0);
+            marginals[fault].bytes = next;
+            lows[fault].bytes = select(cleared, next, lower(add(lows[fault].bytes, leak), next));
+        }
+        return decision;
+    }
 
     const Graph& graph_;
-    std::vector<Slot> marginals_, sums_, messages_, incoming_;
+    std::vector<Slot> marginals_, lows_;
+    // Marginals saturate, so each sweep rebuilds them from its messages, which it adds up here.
+    // Only unsettled faults need a sum, and a ring of them stays in the cache.
+    std::vector<Slot> sums_;
+    std::vector<Slot> incoming_;
+    std::vector<Sizes> sizes_;
+    std::vector<Message> messages_;
+    std::vector<uint32_t> offsets_;  // In bytes, of each edge's marginal.
     std::vector<Decision> decisions_;
 };
 

@@ -18,17 +18,21 @@ class Merger {
 public:
     explicit Merger(const Graph& graph);
 
+    // What happened to the observables. Clusters without a committed fault do not count.
+    struct Outcome {
+        bool changed;    // `best` predicts something new.
+        bool disagrees;  // `best` now predicts something other than `other` does.
+    };
+
     // Takes from `other` each cluster that violates fewer checks, or as many at a lower weight.
-    // Returns whether a cluster that was taken changes the outputs.
-    bool improve(Guess& best, const Faults& other);
-    // Whether the two differ in no output.
-    bool agree(const Faults& a, const Faults& b);
+    Outcome improve(Guess& best, const Faults& other);
 
 private:
     struct Cluster {
         int32_t parent;
         int32_t violations;  // The change from taking the cluster, like the weight.
         int64_t weight;
+        bool committed;
     };
     struct Check {
         int32_t cluster = -1;
@@ -36,12 +40,14 @@ private:
     };
 
     int root(int cluster);
-    bool flips_output(const Faults& faults);
+    void find_clusters(const Faults& other);
+    bool taken(int member);
+    bool flips_observable(bool among_taken);
 
     const Graph& graph_;
     std::vector<Check> checks_;
     std::vector<Cluster> clusters_;
-    std::vector<uint8_t> outputs_;
+    std::vector<uint8_t> flipped_;
     std::vector<int32_t> touched_;
     Faults difference_, taken_;
 };

@@ -1,28 +1,26 @@
 #include "relay/relay.h"
 
 #include <algorithm>
-#include <bit>
+#include <optional>
 
-#include "relay/merge.h"
+#include "relay/bits.h"
+#include "relay/osd.h"
 #include "relay/sweep.h"
 
 namespace relay {
 namespace {
 
-constexpr size_t edges_between_polls = 1 << 21;
-
-// SplitMix64's finaliser.
-uint64_t hash(uint64_t seed, uint64_t index) {
+// SplitMix64, made odd so that multiplying by it loses nothing.
+int16_t odd_hash(uint64_t seed, uint64_t index) {
     uint64_t x = seed + (index + 1) * 0x9e3779b97f4a7c15;
     x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
     x = (x ^ x >> 27) * 0x94d049bb133111eb;
-    return x ^ x >> 31;
+    return int16_t((x ^ x >> 31) | 1);
 }
 
-template <class Visit>
-void for_each_bit(uint64_t bits, Visit visit) {
-    for (; bits; bits &= bits - 1) visit(std::countr_zero(bits));
-}
+LaneSet only(int lane) { return LaneSet{1} << lane; }
+
+void flip(uint8_t* row, size_t bit) { row[bit / 8] ^= uint8_t(1 << bit % 8); }
 
 std::unique_ptr<Sweeper> make_sweeper(const Graph& graph, [[maybe_unused]] Isa isa) {
 #if defined(__x86_64__)
@@ -34,136 +32,175 @@ std::unique_ptr<Sweeper> make_sweeper(const Graph& graph, [[maybe_unused]] Isa i
 
 class Run {
 public:
-    Run(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch)
-        : graph_(graph), settings_(settings), batch_(batch), sweeper_(make_sweeper(graph, isa)), merger_(graph) {
+    Run(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch, Poller& poller)
+        : graph_(graph),
+          settings_(settings),
+          batch_(batch),
+          poller_(poller),
+          sweeper_(make_sweeper(graph, isa)),
+          merger_(graph),
+          lows_(graph.num_faults) {
         input_.syndrome.resize(graph.num_checks);
         for (int fault = 0; fault < graph.num_faults; ++fault)
-            input_.salt.push_back(int16_t(hash(settings.seed, 2 * fault) | 1));
+            input_.salt.push_back(odd_hash(settings.seed, 2 * fault));
         input_.message_limit = settings.message_limit;
         input_.message_scale = settings.message_scale;
+        input_.leak = settings.leak;
     }
 
     // Advances every lane by one iteration. False once no shot is left.
     bool step() {
-        for (int lane = 0; lane < sweeper_->lanes(); ++lane)
-            while (!(busy_ >> lane & 1) && next_shot_ < batch_.shots) load(lane, next_shot_++);
+        for (int lane = 0, lanes = sweeper_->lanes(); lane < lanes; ++lane)
+            while (!(busy_ & only(lane)) && next_shot_ < batch_.shots) load(lane, next_shot_++);
         if (!busy_) return false;
         const auto decisions = sweeper_->sweep(input_);
         input_.new_shot = input_.new_leg = 0;
-
-        const LaneSet solved = busy_ & ~violating_lanes(decisions);
-        LaneSet ended = solved;
-        for_each_bit(busy_, [&](int lane) {
-            Lane& state = lanes_[lane];
-            if (++state.iteration >= (state.leg ? settings_.leg_iterations : settings_.first_iterations))
-                ended |= LaneSet{1} << lane;
-            state.decided.clear();
-        });
-        for (const Decision& decision : decisions)
-            for_each_bit(decision.lanes & ended, [&](int lane) { lanes_[lane].decided.push_back(decision.fault); });
-        for_each_bit(ended, [&](int lane) { end_leg(lane, solved >> lane & 1); });
+        read_decisions(decisions);
+        for_each_bit(busy_, [&](int lane) { end_iteration(lane); });
         return true;
     }
 
 private:
     struct Lane {
         size_t shot;
-        int leg, iteration, confirmations;
+        int leg, iteration;
+        int64_t score;
         std::vector<int32_t> fired;
-        Faults decided;
-        Guess best;
+        Guess latest, best;
     };
 
     // A shot in which nothing fired leaves the lane free.
     void load(int lane, size_t shot) {
         Lane& state = lanes_[lane];
-        const int bytes = (graph_.num_checks + 7) / 8;
+        const uint8_t* row = batch_.detectors + shot * batch_.detector_bytes;
+        const size_t first = batch_.first_detector, end = (first + graph_.num_checks + 7) / 8;
         state.fired.clear();
-        for (int first = 0; first < bytes; first += 8) {
+        for (size_t byte = first / 8; byte < end; byte += 8) {
             uint64_t word = 0;
-            for (int i = first; i < std::min(first + 8, bytes); ++i)
-                word |= uint64_t{batch_.syndromes[shot * bytes + i]} << 8 * (i - first);
+            for (size_t i = 0; i < std::min<size_t>(8, end - byte); ++i) word |= uint64_t{row[byte + i]} << 8 * i;
             for_each_bit(word, [&](int bit) {
-                const int check = 8 * first + bit;
-                if (check < graph_.num_checks && !graph_.faults_of[check].empty()) state.fired.push_back(check);
+                const int check = int(8 * byte + bit - first);
+                if (check >= 0 && check < graph_.num_checks && !graph_.faults_of[check].empty())
+                    state.fired.push_back(check);
             });
         }
         if (state.fired.empty()) return;
-        toggle(lane);
-        input_.new_shot |= LaneSet{1} << lane;
         state.shot = shot;
-        state.confirmations = 0;
+        state.score = 0;
         state.best.faults.clear();
         state.best.violated = state.fired;
+        toggle(lane);
         begin_leg(lane, 0);
     }
 
     // Puts the lane's shot into the sweep, or takes it out.
     void toggle(int lane) {
-        busy_ ^= LaneSet{1} << lane;
-        for (int check : lanes_[lane].fired) input_.syndrome[check] ^= LaneSet{1} << lane;
+        busy_ ^= only(lane);
+        for (int check : lanes_[lane].fired) input_.syndrome[check] ^= only(lane);
     }
 
     void begin_leg(int lane, int leg) {
         lanes_[lane].leg = leg;
         lanes_[lane].iteration = 0;
-        input_.new_leg |= LaneSet{1} << lane;
-        input_.strengths.key[lane] = int16_t(hash(settings_.seed, 2 * leg + 1) | 1);
+        (leg ? input_.new_leg : input_.new_shot) |= only(lane);
+        input_.strengths.key[lane] = odd_hash(settings_.seed, 2 * uint64_t(leg) + 1);
         input_.strengths.low[lane] = int16_t(leg ? settings_.low_strength : settings_.first_strength);
         input_.strengths.range[lane] = int16_t(leg ? settings_.high_strength - settings_.low_strength : 0);
     }
 
     // Few faults are decided on in any lane, so this costs far less than a parity for each check.
-    LaneSet violating_lanes(std::span<const Decision> decisions) {
+    void read_decisions(std::span<const Decision> decisions) {
+        for_each_bit(busy_, [&](int lane) {
+            lanes_[lane].latest.faults.clear();
+            lanes_[lane].latest.violated.clear();
+        });
         residual_ = input_.syndrome;
-        for (const Decision& decision : decisions)
-            for (int check : graph_.checks_of[decision.fault]) residual_[check] ^= decision.lanes;
-        LaneSet violating = 0;
-        for (LaneSet lanes : residual_) violating |= lanes;
-        return violating;
+        for (const auto& [lanes, fault] : decisions) {
+            const LaneSet deciding = lanes & busy_;
+            for (int check : graph_.checks_of[fault]) residual_[check] ^= deciding;
+            for_each_bit(deciding, [&, fault = fault](int lane) { lanes_[lane].latest.faults.push_back(fault); });
+        }
+        for (int check = 0; check < graph_.num_checks; ++check)
+            for_each_bit(residual_[check], [&](int lane) { lanes_[lane].latest.violated.push_back(check); });
+    }
+
+    // Whether the guess is a solution, after flipping one fault if that is all it lacks. A fault too
+    // rare for one message to outweigh does not count, since a longer path may be likelier.
+    bool complete(Guess& guess) const {
+        if (guess.violated.empty()) return true;
+        const int last = guess.violated.back();
+        for (int fault = graph_.settled[last]; fault < graph_.settled[last + 1]; ++fault) {
+            if (!std::ranges::equal(graph_.checks_of[fault], guess.violated)) continue;
+            if (graph_.priors[fault] > settings_.message_limit) continue;
+            const auto place = std::ranges::lower_bound(guess.faults, fault);
+            if (place != guess.faults.end() && *place == fault)
+                guess.faults.erase(place);
+            else
+                guess.faults.insert(place, fault);
+            return true;
+        }
+        return false;
+    }
+
+    void end_iteration(int lane) {
+        Lane& state = lanes_[lane];
+        const bool solved = complete(state.latest);
+        ++state.iteration;
+        if (solved && state.leg == 0 && state.iteration <= settings_.trusted_iterations)
+            finish(lane, state.latest.faults);
+        else if (solved || state.iteration >= (state.leg ? settings_.leg_iterations : settings_.first_iterations))
+            end_leg(lane, solved);
     }
 
     void end_leg(int lane, bool solved) {
         Lane& state = lanes_[lane];
-        if (solved && state.leg == 0 && state.iteration <= settings_.trusted_iterations)
-            return finish(lane, state.decided);
-        if (merger_.improve(state.best, state.decided)) state.confirmations = 0;
-        if (solved && merger_.agree(state.best.faults, state.decided)) ++state.confirmations;
-        if (state.confirmations >= settings_.solutions || state.leg + 1 >= settings_.legs)
-            return finish(lane, state.best.faults);
-        begin_leg(lane, state.leg + 1);
+        bool impossible = false;
+        if (!solved && settings_.osd_faults >= 0) {
+            if (!osd_) osd_.emplace(graph_, poller_);
+            sweeper_->read_lows(lane, lows_);
+            solved = osd_->solve(lows_, state.fired, settings_.osd_faults, state.latest.faults);
+            impossible = !solved;
+        }
+        const auto [changed, disagrees] = merger_.improve(state.best, state.latest.faults);
+        if (changed) state.score = 0;
+        if (solved) state.score += disagrees ? -settings_.dissent : 1;
+        if (impossible || state.score >= settings_.solutions || state.leg + 1 >= settings_.legs)
+            finish(lane, state.best.faults);
+        else
+            begin_leg(lane, state.leg + 1);
     }
 
     void finish(int lane, const Faults& faults) {
-        uint8_t* row = batch_.outputs + lanes_[lane].shot * ((graph_.num_outputs + 7) / 8);
-        for (int fault : faults)
-            for (int output : graph_.outputs_of[fault]) row[output / 8] ^= uint8_t(1 << output % 8);
+        uint8_t* detectors = batch_.detectors + lanes_[lane].shot * batch_.detector_bytes;
+        uint8_t* observables = batch_.observables + lanes_[lane].shot * batch_.observable_bytes;
+        for (int fault : faults) {
+            if (!graph_.commits(fault)) continue;
+            for (int check : graph_.checks_of[fault]) flip(detectors, batch_.first_detector + check);
+            for (int observable : graph_.observables_of[fault]) flip(observables, observable);
+        }
         toggle(lane);
     }
 
     const Graph& graph_;
     const Settings& settings_;
     const Batch& batch_;
+    Poller& poller_;
     const std::unique_ptr<Sweeper> sweeper_;
     Merger merger_;
+    std::optional<OrderedStatistics> osd_;
     SweepInput input_;
     std::array<Lane, max_lanes> lanes_{};
     std::vector<LaneSet> residual_;
+    std::vector<int8_t> lows_;
     LaneSet busy_ = 0;
     size_t next_shot_ = 0;
 };
 
 }  // namespace
 
-void decode(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch,
-            const std::function<void()>& poll) {
-    std::fill_n(batch.outputs, batch.shots * ((graph.num_outputs + 7) / 8), 0);
-    Run run(graph, settings, isa, batch);
-    for (size_t edges = 0; run.step();)
-        if ((edges += graph.faults_of.items.size() + max_lanes) >= edges_between_polls) {
-            poll();
-            edges = 0;
-        }
+void decode(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch, Poller& poller) {
+    Run run(graph, settings, isa, batch, poller);
+    while (run.step()) poller.poll();
 }
 
 }  // namespace relay

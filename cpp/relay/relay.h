@@ -1,30 +1,34 @@
 // Relay-BP over a batch of shots: which lane runs which leg of which shot, and when a shot is done.
 #pragma once
 
-#include <functional>
-
 #include "common/isa.h"
 #include "relay/graph.h"
+#include "relay/poller.h"
 
 namespace relay {
 
 struct Settings {
     int first_iterations, leg_iterations, legs;
-    int trusted_iterations, solutions;
-    int first_strength, low_strength, high_strength;  // In 128ths.
-    int message_limit, message_scale;
+    int trusted_iterations;  // A solution found this early in the first leg is the answer.
+    // Otherwise each solution that predicts what the best does scores 1, each that does not costs
+    // `dissent`, a new prediction starts from 0, and the shot ends at a score of `solutions`.
+    int solutions, dissent;
+    int osd_faults;  // How far elimination runs past its first solution. Negative for no elimination.
+    int first_strength, low_strength, high_strength;  // In 128ths, between -127 and 127.
+    int message_limit, message_scale, leak;
     uint64_t seed;
 };
 
-// One shot a row, least significant bit first. Bit i of a syndrome is check i.
+// One shot a row, least significant bit first. Check c is bit `first_detector + c`. Each committed
+// fault of a shot's answer flips its checks and its observables in place.
 struct Batch {
     size_t shots;
-    const uint8_t* syndromes;
-    uint8_t* outputs;
+    uint8_t* detectors;
+    size_t detector_bytes, first_detector;
+    uint8_t* observables;
+    size_t observable_bytes;
 };
 
-// Calls `poll` every few milliseconds, which may throw to stop the work.
-void decode(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch,
-            const std::function<void()>& poll);
+void decode(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch, Poller& poller);
 
 }  // namespace relay

@@ -1,7 +1,8 @@
 // One iteration of min-sum with memory, on one shot in each 8-bit vector lane.
 //
 // Every instruction set does the same integer arithmetic, and no lane reads another. So a shot's
-// answer depends on neither the processor nor the shots beside it.
+// answer depends on neither the processor nor the shots beside it. Sums saturate, and products
+// round half up.
 #pragma once
 
 #include <array>
@@ -27,6 +28,7 @@ struct SweepInput {
     LaneSet new_leg = 0;   // These start from their marginals, without messages.
     int message_limit = 0;
     int message_scale = 0;  // In 128ths.
+    int leak = 0;
 };
 
 struct Decision {
@@ -40,6 +42,9 @@ public:
     virtual int lanes() const = 0;
     // Lists the faults that some lane decides on, in increasing order, until the next sweep.
     virtual std::span<const Decision> sweep(const SweepInput& input) = 0;
+    // Each fault's lowest marginal in this leg, raised by `leak` for each sweep since. Where the
+    // marginals oscillate, these rank the faults far better than the last ones do.
+    virtual void read_lows(int lane, std::span<int8_t> lows) const = 0;
 };
 
 std::unique_ptr<Sweeper> baseline_sweeper(const Graph& graph);

@@ -19,6 +19,7 @@ OPERATION Bytes select(Mask mask, Bytes yes, Bytes no) { return _mm256_blendv_ep
 OPERATION Mask equal(Bytes a, Bytes b) { return _mm256_cmpeq_epi8(a, b); }
 OPERATION Bytes smaller(Bytes a, Bytes b) { return _mm256_min_epu8(a, b); }
 OPERATION Bytes larger(Bytes a, Bytes b) { return _mm256_max_epu8(a, b); }
+OPERATION Bytes lower(Bytes a, Bytes b) { return _mm256_min_epi8(a, b); }
 OPERATION Bytes magnitude(Bytes a) { return _mm256_abs_epi8(a); }
 OPERATION Bytes add(Bytes a, Bytes b) { return _mm256_adds_epi8(a, b); }
 OPERATION Bytes subtract(Bytes a, Bytes b) { return _mm256_subs_epi8(a, b); }
@@ -47,8 +48,9 @@ OPERATION Bytes draw(int16_t salt, Bytes key, Bytes low, Bytes range) {
 }  // namespace
 }  // namespace relay
 
+#include "relay/byte_messages.h"
 #include "relay/x86_memory.h"
-// Needs the class Memory.
+// Last, since it uses all of the above.
 #include "relay/layered_sweeper.h"
 
 std::unique_ptr<relay::Sweeper> relay::avx2_sweeper(const Graph& graph) {

@@ -5,6 +5,7 @@
 #include "relay/sweep.h"
 
 #define LANES_TARGET
+#define OPERATION ALWAYS_INLINE
 
 namespace relay {
 namespace {
@@ -20,40 +21,43 @@ using Mask = Bytes;
 constexpr Unsigned lane_bits{1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
 constexpr uint64_t each_byte = 0x0101010101010101;
 
-ALWAYS_INLINE Bytes splat(int8_t value) { return Bytes{} + value; }
-ALWAYS_INLINE Bytes select(Mask mask, Bytes yes, Bytes no) { return (mask & yes) | (~mask & no); }
-ALWAYS_INLINE Mask equal(Bytes a, Bytes b) { return a == b; }
-ALWAYS_INLINE Bytes smaller(Bytes a, Bytes b) {
+OPERATION Bytes splat(int8_t value) { return Bytes{} + value; }
+OPERATION Bytes select(Mask mask, Bytes yes, Bytes no) { return (mask & yes) | (~mask & no); }
+OPERATION Mask equal(Bytes a, Bytes b) { return a == b; }
+// Magnitudes are unsigned, since that of -128 is 128.
+OPERATION Bytes smaller(Bytes a, Bytes b) {
     const Unsigned x = Unsigned(a), y = Unsigned(b);
     return Bytes(x < y ? x : y);
 }
-ALWAYS_INLINE Bytes larger(Bytes a, Bytes b) {
+OPERATION Bytes larger(Bytes a, Bytes b) {
     const Unsigned x = Unsigned(a), y = Unsigned(b);
     return Bytes(x > y ? x : y);
 }
-ALWAYS_INLINE Bytes magnitude(Bytes a) { return smaller(a, Bytes(-Unsigned(a))); }
-ALWAYS_INLINE Bytes with_sign(Bytes size, Bytes sign) { return (size ^ (sign < 0)) - (sign < 0); }
+OPERATION Bytes lower(Bytes a, Bytes b) { return a < b ? a : b; }
+OPERATION Bytes magnitude(Bytes a) { return smaller(a, Bytes(-Unsigned(a))); }
+OPERATION Bytes with_sign(Bytes size, Bytes sign) { return (size ^ (sign < 0)) - (sign < 0); }
 
-ALWAYS_INLINE Bytes add(Bytes a, Bytes b) {
+OPERATION Bytes add(Bytes a, Bytes b) {
     const Bytes sum = Bytes(Unsigned(a) + Unsigned(b));
     return select(((sum ^ a) & (sum ^ b)) < 0, (a < 0) ^ 127, sum);
 }
-ALWAYS_INLINE Bytes subtract(Bytes a, Bytes b) {
+OPERATION Bytes subtract(Bytes a, Bytes b) {
     const Bytes difference = Bytes(Unsigned(a) - Unsigned(b));
     return select(((a ^ b) & (difference ^ a)) < 0, (a < 0) ^ 127, difference);
 }
 
-ALWAYS_INLINE Mask to_mask(LaneSet lanes) {
+OPERATION Mask to_mask(LaneSet lanes) {
     return (Unsigned(Halves{(lanes & 255) * each_byte, (lanes >> 8 & 255) * each_byte}) & lane_bits) != 0;
 }
-ALWAYS_INLINE LaneSet negative_lanes(Bytes a) {
+OPERATION LaneSet negative_lanes(Bytes a) {
     const Halves bits = Halves(Unsigned(a < 0) & lane_bits);
     return (bits[0] * each_byte >> 56) | (bits[1] * each_byte >> 56 << 8);
 }
 
-ALWAYS_INLINE Bytes scaled(Bytes a, int16_t scale) {
-    return __builtin_convertvector((__builtin_convertvector(a, Words) * scale + 64) >> 7, Bytes);
+OPERATION Bytes product(Bytes a, const Words& factors) {
+    return __builtin_convertvector((__builtin_convertvector(a, Words) * factors + 64) >> 7, Bytes);
 }
+OPERATION Bytes scaled(Bytes a, int16_t scale) { return product(a, Words{} + scale); }
 
 class Memory {
 public:
@@ -63,10 +67,11 @@ public:
         std::memcpy(&range_, strengths.range.data(), sizeof range_);
     }
 
-    ALWAYS_INLINE Bytes times(Bytes a, int16_t salt) const {
+    OPERATION Bytes times(Bytes a, int16_t salt) const {
         const Longs draw = __builtin_convertvector(key_ * uint16_t(salt), Longs);
-        const Words strength = low_ + __builtin_convertvector(draw * __builtin_convertvector(range_, Longs) >> 16, Words);
-        return __builtin_convertvector((__builtin_convertvector(a, Words) * strength + 64) >> 7, Bytes);
+        const Longs range = __builtin_convertvector(range_, Longs);
+        const Words strength = low_ + __builtin_convertvector(draw * range >> 16, Words);
+        return product(a, strength);
     }
 
 private:
@@ -77,6 +82,8 @@ private:
 }  // namespace
 }  // namespace relay
 
+#include "relay/byte_messages.h"
+// Last, since it uses all of the above.
 #include "relay/layered_sweeper.h"
 
 std::unique_ptr<relay::Sweeper> relay::baseline_sweeper(const Graph& graph) {

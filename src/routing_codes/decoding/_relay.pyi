@@ -12,11 +12,14 @@ class Settings:
         legs: int,
         trusted_iterations: int,
         solutions: int,
+        dissent: int,
+        osd_faults: int,
         first_strength: int,
         low_strength: int,
         high_strength: int,
         message_limit: int,
         message_scale: int,
+        leak: int,
         seed: int,
     ) -> None: ...
 
@@ -24,16 +27,18 @@ class Graph:
     def __init__(
         self,
         num_checks: int,
-        num_outputs: int,
+        num_committed: int,
+        num_observables: int,
         checks: tuple[NDArray[np.int32], NDArray[np.int32]],
-        outputs: tuple[NDArray[np.int32], NDArray[np.int32]],
+        observables: tuple[NDArray[np.int32], NDArray[np.int32]],
         weights: NDArray[np.int32],
         priors: NDArray[np.int8],
     ) -> None: ...
     def decode(
         self,
         settings: Settings,
-        syndromes: NDArray[np.uint8],
-        outputs: NDArray[np.uint8],
+        detectors: NDArray[np.uint8],
+        first_detector: int,
+        observables: NDArray[np.uint8],
         instruction_set: str,
     ) -> None: ...

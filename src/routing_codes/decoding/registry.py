@@ -15,7 +15,7 @@ _Decoder = RelayDecoder | BposdDecoder | MatchingDecoder
 
 _DECODERS: dict[str, _Decoder] = {
     "relay": RelayDecoder(),
-    "relay-accurate": RelayDecoder(solutions=6, legs=200, trusted_iterations=2),
+    "relay-accurate": RelayDecoder(solutions=5, legs=30, trusted_iterations=4, osd_faults=500),
     "bposd": BposdDecoder(),
     "matching": MatchingDecoder(),
     "matching-correlated": MatchingDecoder(correlated=True),

@@ -6,35 +6,101 @@ from typing import Any
 import numpy as np
 import sinter
 import stim
+from numpy.typing import NDArray
 
 from routing_codes.circuits import FaultModel
 from routing_codes.codes.sparse import compressed
 from routing_codes.decoding import _relay
 from routing_codes.decoding.problem import BasisDecoder
 from routing_codes.decoding.shots import Packed, packed_width
+from routing_codes.decoding.windows import Window, sliding_windows, whole
+from routing_codes.errors import InputError
+
+REVISION = 1
+"""Goes up with any change, here or in the kernel, that can change an answer."""
+
+MAX_OSD_DETECTORS = 16_384
+"""Elimination takes detectors²/4 bytes, so a larger window goes without it."""
+
+_MAX_COUNT = 1_000_000
+# Messages are 8-bit integers, on a scale where the median fault's log-likelihood ratio is 20.
+_MEDIAN_PRIOR = 20
+_MAX_PRIOR = 100
+_MESSAGE_LIMIT = 28
+_LEAK = 3
+_DISSENT = 2
+_WEIGHT_PER_NAT = 1024
 
 
 @dataclass(frozen=True, kw_only=True)
 class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
+    """Min-sum with memory, in legs that each end in a solution, for any detector error model.
+
+    A shot's answer depends on the model, the settings and that shot alone: not on the other shots
+    of its batch, nor on the processor. The defaults are those of the decoder named ``relay``.
+
+    >>> decoder = RelayDecoder(solutions=3)
+    >>> model = stim.DetectorErrorModel("error(0.1) D0 L0 \\n error(0.1) D0 D1 \\n error(0.1) D1")
+    >>> compiled = decoder.compile_decoder_for_dem(dem=model)
+    >>> compiled.decode_shots_bit_packed(bit_packed_detection_event_data=np.uint8([[0b01], [0b11]]))
+    array([[1],
+           [0]], dtype=uint8)
+    """
+
     solutions: int = 2
-    legs: int = 30
-    first_iterations: int = 10
-    leg_iterations: int = 15
-    trusted_iterations: int = 4
+    """A shot ends when this many solutions support the best one's prediction. One against cancels two."""
+    legs: int = 10
+    """The most legs for a shot."""
+    first_iterations: int = 12
+    leg_iterations: int = 8
+    trusted_iterations: int = 7
+    """A solution within this many iterations of the first leg ends the shot."""
     first_gamma: float = 0.125
-    gamma_interval: tuple[float, float] = (-0.24, 0.66)
-    scaling: float = 1.0
+    gamma_interval: tuple[float, float] = (-0.3, 0.05)
+    """Each later leg draws each fault's memory strength from this interval."""
+    scaling: float = 0.85
+    """The factor on every message from a check."""
+    osd_faults: int | None = 200
+    """How many faults ordered statistics tries beyond its first solution. None turns it off."""
+    windows: bool = True
+    """Whether to decode a long experiment in overlapping windows."""
     seed: int = 0
-    instruction_set: str = ""
+    instruction_set: str | None = None
+    """``baseline``, ``avx2`` or ``avx512``; by default the fastest. It changes no answer."""
+
+    def __post_init__(self) -> None:
+        for name in ("solutions", "legs", "first_iterations", "leg_iterations"):
+            _require(name, getattr(self, name), int, 1, _MAX_COUNT)
+        _require("trusted_iterations", self.trusted_iterations, int, 0, _MAX_COUNT)
+        if self.osd_faults is not None:
+            _require("osd_faults", self.osd_faults, int, 0, _MAX_COUNT)
+        _require("seed", self.seed, int, 0, 2**64 - 1)
+        _require("scaling", self.scaling, float, 0.1, 1)
+        _require("first_gamma", self.first_gamma, float, -0.99, 0.99)
+        if not isinstance(self.gamma_interval, tuple | list) or len(self.gamma_interval) != 2:
+            raise InputError(f"gamma_interval must be a pair (low, high), not {self.gamma_interval!r}")
+        _require("the low end of gamma_interval", self.gamma_interval[0], float, -0.99, 0.99)
+        _require(
+            "the high end of gamma_interval", self.gamma_interval[1], float, self.gamma_interval[0], 0.99
+        )
+        if self.instruction_set not in (None, *(known := _relay.instruction_sets())):
+            raise InputError(f"this processor runs {', '.join(known)}, but not {self.instruction_set!r}")
 
     @property
     def settings(self) -> dict[str, Any]:
+        """Everything that changes an answer, as JSON values."""
         settings = asdict(self) | {"gamma_interval": list(self.gamma_interval)}
         del settings["instruction_set"]
-        return {"algorithm": "relay-bp", "revision": 0, **settings}
+        return {"algorithm": "relay-bp", "revision": REVISION, **settings}
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
         return _CompiledRelay(self, dem)
+
+
+def _require(name: str, value: object, kind: type[float], low: float, high: float) -> None:
+    if not isinstance(value, int | float) or not isinstance(value, int | kind) or not low <= value <= high:
+        noun = "a whole number" if kind is int else "a number"
+        raise InputError(f"{name} must be {noun} from {low:,} to {high:,}, not {value!r}")
 
 
 class _CompiledRelay(BasisDecoder):
@@ -43,33 +109,53 @@ class _CompiledRelay(BasisDecoder):
         super().__init__(dem)
 
     def _compile(self, model: FaultModel) -> None:
-        order = sorted(range(model.num_faults), key=lambda j: model.detectors[j][-1])
-        p = np.array(model.priors)[order]
-        ratios = np.log1p(-p) - np.log(p)
-        self._graph = _relay.Graph(
-            model.num_detectors,
-            model.num_observables,
-            compressed([model.detectors[j] for j in order]),
-            compressed([model.observables[j] for j in order]),
-            np.rint(ratios * 1024).astype(np.int32),
-            np.rint(ratios * 28 / max(np.median(ratios), 1)).clip(0, 100).astype(np.int8),
-        )
+        units_per_nat = _MEDIAN_PRIOR / max(float(np.median(_log_likelihood_ratios(model))), 1)
+        self._stages = [
+            (window.start, _graph(window, units_per_nat), _kernel_settings(self._decoder, window))
+            for window in (sliding_windows(model) if self._decoder.windows else [whole(model)])
+        ]
 
     def _decode(self, syndromes: Packed) -> Packed:
-        d = self._decoder
-        settings = _relay.Settings(
-            first_iterations=d.first_iterations,
-            leg_iterations=d.leg_iterations,
-            legs=d.legs,
-            trusted_iterations=d.trusted_iterations,
-            solutions=d.solutions,
-            first_strength=round(128 * d.first_gamma),
-            low_strength=round(128 * d.gamma_interval[0]),
-            high_strength=round(128 * d.gamma_interval[1]),
-            message_limit=48,
-            message_scale=round(128 * d.scaling),
-            seed=d.seed,
-        )
-        flips = np.empty((len(syndromes), packed_width(self._num_observables)), np.uint8)
-        self._graph.decode(settings, syndromes, flips, d.instruction_set)
+        flips = np.zeros((len(syndromes), packed_width(self._num_observables)), np.uint8)
+        for start, graph, settings in self._stages:
+            graph.decode(settings, syndromes, start, flips, self._decoder.instruction_set or "")
         return flips
+
+
+def _log_likelihood_ratios(model: FaultModel) -> NDArray[np.float64]:
+    p = np.array(model.priors, np.float64)
+    return np.log1p(-p) - np.log(p)
+
+
+def _graph(window: Window, units_per_nat: float) -> _relay.Graph:
+    model = window.model
+    ratios = _log_likelihood_ratios(model)
+    return _relay.Graph(
+        num_checks=model.num_detectors,
+        num_committed=window.num_committed,
+        num_observables=model.num_observables,
+        checks=compressed(model.detectors),
+        observables=compressed(model.observables),
+        weights=np.rint(ratios * _WEIGHT_PER_NAT).astype(np.int32),
+        priors=np.rint(ratios * units_per_nat).clip(0, _MAX_PRIOR).astype(np.int8),
+    )
+
+
+def _kernel_settings(decoder: RelayDecoder, window: Window) -> _relay.Settings:
+    osd_faults = decoder.osd_faults if window.model.num_detectors <= MAX_OSD_DETECTORS else None
+    return _relay.Settings(
+        first_iterations=decoder.first_iterations,
+        leg_iterations=decoder.leg_iterations,
+        legs=decoder.legs,
+        trusted_iterations=decoder.trusted_iterations,
+        solutions=decoder.solutions,
+        dissent=_DISSENT,
+        osd_faults=-1 if osd_faults is None else osd_faults,
+        first_strength=round(128 * decoder.first_gamma),
+        low_strength=round(128 * decoder.gamma_interval[0]),
+        high_strength=round(128 * decoder.gamma_interval[1]),
+        message_limit=_MESSAGE_LIMIT,
+        message_scale=round(128 * decoder.scaling),
+        leak=_LEAK,
+        seed=decoder.seed,
+    )

@@ -28,13 +28,11 @@ def packed_row(positions: Iterable[int], bits: int) -> Packed:
 
 def require_shots(shots: Packed, num_detectors: int) -> None:
     width = packed_width(num_detectors)
-    if not isinstance(shots, np.ndarray) or shots.dtype != np.uint8 or shots.shape[1:] != (width,):
-        found = (
-            f"{shots.dtype} of shape {shots.shape}" if isinstance(shots, np.ndarray) else type(shots).__name__
-        )
-        raise InputError(
-            f"bit-packed shots of {num_detectors} detectors must be uint8 of shape (shots, {width}), not {found}"
-        )
+    expected = f"bit-packed shots of {num_detectors} detectors are a uint8 array of shape (shots, {width})"
+    if not isinstance(shots, np.ndarray):
+        raise InputError(f"{expected}, not a {type(shots).__name__}")
+    if shots.dtype != np.uint8 or shots.shape[1:] != (width,):
+        raise InputError(f"{expected}, not {shots.dtype} of shape {shots.shape}")
 
 
 def select_bits(shots: Packed, positions: NDArray[np.intp]) -> Packed:

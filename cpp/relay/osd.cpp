@@ -1,0 +1,149 @@
+#include "relay/osd.h"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+#include "relay/bits.h"
+
+namespace relay {
+namespace {
+
+// Bounds the memory of a shot that needs nearly every fault.
+constexpr size_t max_cycle_pivots = 1 << 20;
+
+bool test(const uint64_t* vector, unsigned bit) { return vector[bit / 64] >> bit % 64 & 1; }
+void flip(uint64_t* vector, unsigned bit) { vector[bit / 64] ^= uint64_t{1} << bit % 64; }
+
+// Vectors have an even number of words, so that the compiler may take two at a time.
+void add(uint64_t* __restrict sum, const uint64_t* __restrict term, int words) {
+    for (int i = 0; i < words; i += 2) {
+        sum[i] ^= term[i];
+        sum[i + 1] ^= term[i + 1];
+    }
+}
+
+}  // namespace
+
+OrderedStatistics::OrderedStatistics(const Graph& graph, Poller& poller)
+    : graph_(graph),
+      poller_(poller),
+      words_((graph.num_checks + 127) / 128 * 2),
+      images_(size_t(graph.num_checks) * words_),
+      holders_(images_.size()),
+      column_(words_),
+      unsorted_(graph.num_faults),
+      sorted_(graph.num_faults),
+      fault_at_(graph.num_checks),
+      cost_at_(graph.num_checks) {}
+
+// The faults with marginals in [low, high), likeliest first.
+std::span<const int32_t> OrderedStatistics::sorted(std::span<const int8_t> marginals, int low, int high) {
+    size_t count = 0;
+    for (size_t fault = 0; fault < marginals.size(); ++fault) {
+        unsorted_[count] = int32_t(fault);
+        count += unsigned(marginals[fault] - low) < unsigned(high - low);
+    }
+    const std::span faults(unsorted_.data(), count);
+    std::array<int32_t, 257> next{};
+    for (int fault : faults) ++next[marginals[fault] - low + 1];
+    std::partial_sum(next.begin(), next.end(), next.begin());
+    for (int fault : faults) sorted_[next[marginals[fault] - low]++] = fault;
+    return {sorted_.data(), count};
+}
+
+// The first check in the vector that is no pivot yet, or -1.
+int OrderedStatistics::first_free(const Word* vector) const {
+    for (int i = 0; i < words_; ++i)
+        if (const Word bits = vector[i] & free_[i]) return 64 * i + std::countr_zero(bits);
+    return -1;
+}
+
+void OrderedStatistics::pivot(int fault, int check) {
+    flip(column_.data(), check);
+    flip(free_.data(), check);
+    fault_at_[check] = fault;
+    pivots_.push_back(check);
+    for (int i = 0; i < words_; ++i) {
+        for_each_bit(holders(check)[i], [&](int bit) { add(image(64 * i + bit), column_.data(), words_); });
+        for_each_bit(column_[i] & free_[i], [&](int bit) { add(holders(64 * i + bit), holders(check), words_); });
+    }
+    if (test(syndrome_.data(), check)) add(syndrome_.data(), column_.data(), words_);
+}
+
+// Each step lowers the weight, so the loop ends.
+void OrderedStatistics::lighten() {
+    for (int check : pivots_)
+        cost_at_[check] = (test(syndrome_.data(), check) ? -1 : 1) * graph_.weights[fault_at_[check]];
+    while (true) {
+        int best = -1;
+        int64_t least = 0;
+        for (int i = 0; i < cycle_pivots_.size(); ++i) {
+            int64_t cost = (cycles_[i].taken ? -1 : 1) * graph_.weights[cycles_[i].fault];
+            for (int check : cycle_pivots_[i]) cost += cost_at_[check];
+            if (cost < least) least = cost, best = i;
+        }
+        if (best < 0) return;
+        poller_.poll();
+        cycles_[best].taken ^= true;
+        for (int check : cycle_pivots_[best]) {
+            flip(syndrome_.data(), check);
+            cost_at_[check] = -cost_at_[check];
+        }
+    }
+}
+
+void OrderedStatistics::reset(std::span<const int32_t> fired) {
+    std::ranges::fill(images_, 0);
+    for (int check = 0; check < graph_.num_checks; ++check) flip(image(check), check);
+    holders_ = images_;
+    pivots_.clear();
+    cycles_.clear();
+    cycle_pivots_.starts.resize(1);
+    cycle_pivots_.items.clear();
+    free_.assign(words_, ~Word{0});
+    syndrome_.assign(words_, 0);
+    for (int check : fired) flip(syndrome_.data(), check);
+}
+
+void OrderedStatistics::eliminate(int fault) {
+    std::ranges::fill(column_, 0);
+    for (int check : graph_.checks_of[fault]) add(column_.data(), image(check), words_);
+    if (const int check = first_free(column_.data()); check >= 0) return pivot(fault, check);
+    if (cycle_pivots_.items.size() >= max_cycle_pivots) return;
+    cycles_.push_back({fault, false});
+    for (int i = 0; i < words_; ++i)
+        for_each_bit(column_[i], [&](int bit) { cycle_pivots_.items.push_back(64 * i + bit); });
+    cycle_pivots_.starts.push_back(int32_t(cycle_pivots_.items.size()));
+}
+
+bool OrderedStatistics::solve(std::span<const int8_t> marginals, std::span<const int32_t> fired, int extra,
+                              Faults& solution) {
+    reset(fired);
+    // Few faults are needed, so those below `reach_` are sorted first. It changes only the speed.
+    bool explained = false;
+    int reached = -128;
+    for (const auto& [low, high] : {std::pair{-128, reach_}, std::pair{reach_, 128}}) {
+        if (extra < 0) break;
+        for (int fault : sorted(marginals, low, high)) {
+            if (fault % 256 == 0) poller_.poll();
+            eliminate(fault);
+            reached = marginals[fault];
+            explained = explained || first_free(syndrome_.data()) < 0;
+            if (explained && --extra < 0) break;
+        }
+    }
+    reach_ = std::min(reached + 16, 128);
+    if (!explained) return false;
+
+    lighten();
+    solution.clear();
+    for (int check : pivots_)
+        if (test(syndrome_.data(), check)) solution.push_back(fault_at_[check]);
+    for (const Cycle& cycle : cycles_)
+        if (cycle.taken) solution.push_back(cycle.fault);
+    std::ranges::sort(solution);
+    return true;
+}
+
+}  // namespace relay

@@ -1,0 +1,48 @@
+// Ordered-statistics decoding: an explanation of the syndrome from the likeliest faults.
+#pragma once
+
+#include "relay/merge.h"
+#include "relay/poller.h"
+
+namespace relay {
+
+class OrderedStatistics {
+public:
+    // Takes checks²/4 bytes.
+    OrderedStatistics(const Graph& graph, Poller& poller);
+
+    // Eliminates the faults in order of their marginals until they explain the fired checks, and
+    // then `extra` more. Each dependent fault closes a cycle, which is added if that saves weight.
+    // False if no set of faults explains the checks.
+    bool solve(std::span<const int8_t> marginals, std::span<const int32_t> fired, int extra, Faults& solution);
+
+private:
+    using Word = uint64_t;
+    struct Cycle {
+        int32_t fault;
+        bool taken;
+    };
+
+    void reset(std::span<const int32_t> fired);
+    std::span<const int32_t> sorted(std::span<const int8_t> marginals, int low, int high);
+    void eliminate(int fault);
+    int first_free(const Word* vector) const;
+    void pivot(int fault, int check);
+    void lighten();
+    Word* image(int check) { return images_.data() + size_t(check) * words_; }
+    Word* holders(int check) { return holders_.data() + size_t(check) * words_; }
+
+    const Graph& graph_;
+    Poller& poller_;
+    const int words_;
+    // A vector has a bit for each check, which stands for a fault once the check is that fault's pivot.
+    std::vector<Word> images_;   // What each check has become.
+    std::vector<Word> holders_;  // For a free check, the checks whose images hold it.
+    std::vector<Word> column_, syndrome_, free_;
+    std::vector<int32_t> unsorted_, sorted_, pivots_, fault_at_, cost_at_;
+    std::vector<Cycle> cycles_;
+    Rows cycle_pivots_;
+    int reach_ = 128;
+};
+
+}  // namespace relay
