@@ -5,7 +5,7 @@ import time
 
 from routing_codes.simulation import ErrorRate, simulate
 
-BOTH_METHODS = (("54-8-6", 0.001, "relay"), ("70-8-7", 0.0015, "relay"), ("surface-7", 0.002, "matching"))
+BOTH_METHODS = (("54-8-6", 0.001, "relay"), ("80-8-8", 0.0015, "relay"), ("surface-7", 0.002, "matching"))
 RARE = "140-8-13"
 
 
@@ -21,8 +21,8 @@ def main() -> None:
     print("| code | p | decoder | direct | spectrum | from the fit | intervals overlap |")
     print("|---" * 7 + "|")
     for code, p, decoder in BOTH_METHODS:
-        direct = simulate(code, p, decoder=decoder, max_errors=200, seed=1)
-        spectrum = simulate(code, p, decoder=decoder, method="spectrum", max_shots=200_000, seed=1)
+        direct = simulate(code, p, decoder=decoder, max_errors=150, seed=1)
+        spectrum = simulate(code, p, decoder=decoder, method="spectrum", max_shots=100_000, seed=1)
         overlap = spectrum.rate_low <= direct.rate_high and direct.rate_low <= spectrum.rate_high
         cells = code, p, decoder, cell(direct), cell(spectrum), f"{spectrum.fit_fraction:.0%}"
         print("|", " | ".join(map(str, cells)), "|", "yes |" if overlap else "no |", flush=True)

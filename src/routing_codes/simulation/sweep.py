@@ -34,7 +34,7 @@ from routing_codes.simulation.rates import ErrorRate
 from routing_codes.simulation.scheduler import Scheduler
 
 DEFAULT_ERRORS = 100
-DEFAULT_SHOTS = {"direct": 1_000_000, "spectrum": 2_000_000}
+DEFAULT_SHOTS = {"direct": 1_000_000, "spectrum": 500_000}
 MAX_SHOTS = 10**15
 MAX_POINTS = 2_000
 
@@ -112,7 +112,7 @@ def sweep(
 
     A point ends at ``max_shots`` or soon after ``max_errors``; given neither, at 100 errors or a
     million shots. ``method="spectrum"`` takes ``max_errors`` for each number of faults, and
-    ``max_shots`` (two million) in all. ``timeout_s`` is shared among the points; one that it leaves
+    ``max_shots`` (500,000) in all. ``timeout_s`` is shared among the points; one that it leaves
     without shots has the widest interval.
 
     A ``seed`` fixes the counts for any ``workers`` or ``cluster``, unless time runs out. Batches
