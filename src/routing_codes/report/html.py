@@ -27,7 +27,24 @@ def figure_uri(figure: Figure) -> str:
     buffer = io.BytesIO()
     with rc_context({"svg.hashsalt": "routing-codes", "svg.fonttype": "path"}):
         figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+    return _data_uri("image/svg+xml", buffer)
+
+
+def raster_uri(figure: Figure) -> str:
+    """The same as a PNG of 256 colours, which for a figure of many marks is far smaller and quicker."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
+
+    pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+    buffer = io.BytesIO()
+    image = Image.frombytes("RGBA", size, pixels).convert("RGB")
+    # Median cut keeps the white of the background exactly, so that the picture has no edge on the page.
+    image.quantize(method=Image.Quantize.MEDIANCUT).save(buffer, format="png")
+    return _data_uri("image/png", buffer)
+
+
+def _data_uri(media_type: str, content: io.BytesIO) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content.getvalue()).decode()}"
 
 
 @cache

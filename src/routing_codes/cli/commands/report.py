@@ -1,0 +1,57 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from routing_codes.cli.options import JsonFlag, WorkersOption
+from routing_codes.cli.output import note, print_json, print_table, progress_display
+from routing_codes.errors import Interrupted
+
+if TYPE_CHECKING:
+    from routing_codes.report.code_page import Report
+
+
+def command(
+    sources: Annotated[
+        list[str], typer.Argument(metavar="CODE...", help="Up to six catalogue names, routes or route files.")
+    ],
+    out: Annotated[Path, typer.Option("-o", "--out", metavar="FILE.html", help="The page to write.")],
+    budget: Annotated[
+        float | None, typer.Option(metavar="S", help="Seconds for the whole page; 45 a code by default.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="Fixes whatever the budget does not cut short.")] = 0,
+    workers: WorkersOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write one offline page on a code, or several: proofs, walk, error curves, chip and atoms."""
+    from routing_codes.report.code_page import write_report
+
+    try:
+        with progress_display() as progress:
+            report = write_report(
+                sources, out, budget_s=budget, seed=seed, workers=workers, progress=progress
+            )
+    except Interrupted as stop:
+        _show(stop.result, as_json)
+        note("interrupted; the page has the results so far")
+        raise
+    _show(report, as_json)
+
+
+def _show(report: Report, as_json: bool) -> None:
+    if as_json:
+        print_json(report.summary())
+        return
+    rows = []
+    for found in report.codes:
+        distances = found.distance or "-", found.circuit_distance or "-"
+        tiers = found.chip.tiers if found.chip else "-"
+        cycle = f"{found.atoms.cycle_time_us:.0f}" if found.atoms else "-"
+        rows.append((found.name, found.code.n, found.code.k, *distances, tiers, cycle))
+    print_table(("code", "n", "k", "d", "d_circ", "chip tiers", "atom cycle (µs)"), rows)
+    print()
+    for sentence in report.cut_short:
+        print(sentence)
+    print(f"wrote {report.path}")

@@ -1,0 +1,174 @@
+"""Error rates of the codes, and of the surface and bicycle codes to judge them by."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from routing_codes.codes import BicycleCode, Code, SurfaceCode, catalogue, catalogue_entry, parse_code
+from routing_codes.errors import Interrupted
+from routing_codes.progress import OnProgress
+from routing_codes.report.code_page.findings import Dossier
+from routing_codes.report.error_curves import draw_error_curves
+from routing_codes.report.html import figure_uri
+from routing_codes.report.qubit_overhead import draw_qubit_costs
+from routing_codes.simulation import ErrorCurve, ErrorRate, error_curves, readings, sweep
+
+MAX_QUBITS = 1_000
+ROUNDS = 10
+MAX_ERRORS = 100
+MAX_SHOTS = 10_000_000
+COST_P = 0.003
+
+_PS = (0.002, COST_P, 0.004, 0.006)
+# Failures at the paper's p are too rare to be seen in a short run.
+_PAPER_P, _PAPER_P_BUDGET_S = 0.001, 300
+_SURFACE_DISTANCES = range(3, 16, 2)
+_MAX_SURFACES = 4
+# Matching is quick, so a surface code needs a smaller part of the time.
+_DECODER_SHARES = {"relay": 2, "matching-correlated": 1}
+# Starting the workers and building the decoders takes about this long.
+_LEAST_SWEEP_S = 1.5
+
+
+@dataclass(eq=False)
+class Contender:
+    """A code to simulate, and the rates that have shots so far."""
+
+    name: str
+    code: Code
+    role: str = ""
+    """Why a code that was not asked for is there."""
+    circuit_distance: int | None = None
+    rates: dict[float, ErrorRate] = field(default_factory=dict)
+
+    @property
+    def decoder(self) -> str:
+        return "matching-correlated" if isinstance(self.code, SurfaceCode) else "relay"
+
+    @property
+    def qubits_per_logical(self) -> float:
+        return len(self.code.schedule.sites) / self.code.k
+
+    def curves(self) -> list[ErrorCurve]:
+        """Its curve, if it has rates. Given ``d`` and not ``n``, a fit starts no search of its own."""
+        return error_curves(
+            replace(
+                r, metadata={k: v for k, v in r.metadata.items() if k != "n"} | {"d": self.circuit_distance}
+            )
+            for r in self.rates.values()
+        )
+
+
+def physical_rates(budget_s: float) -> tuple[float, ...]:
+    """Where to simulate, given the budget for each code."""
+    return (_PAPER_P, *_PS) if budget_s >= _PAPER_P_BUDGET_S else _PS
+
+
+def is_finished(rate: ErrorRate) -> bool:
+    return rate.errors >= MAX_ERRORS or rate.shots >= MAX_SHOTS
+
+
+def choose_contenders(dossiers: Sequence[Dossier]) -> list[Contender]:
+    """The codes, the bicycle code nearest to each in size, and surface codes from equal cost to distance."""
+    admitted = [dossier for dossier in dossiers if dossier.admits("rates", MAX_QUBITS)]
+    own = [Contender(d.name, d.code, circuit_distance=_circuit_distance(d)) for d in admitted]
+    rivals, bicycles = {}, [entry for entry in catalogue() if entry.source == "bicycle"]
+    for contender in own:
+        if not isinstance(contender.code, BicycleCode):
+            entry = min(bicycles, key=lambda entry: abs(entry.n - contender.code.n))
+            rival = Contender(entry.name, parse_code(entry.name), "nearest in size", entry.circuit_distance)
+            rivals[rival.name] = rival
+    for distance, role in _surfaces(admitted):
+        rivals[f"surface-{distance}"] = Contender(
+            f"surface-{distance}", SurfaceCode(distance), role, distance
+        )
+    return own + [rival for rival in rivals.values() if all(rival.code != mine.code for mine in own)]
+
+
+def _circuit_distance(dossier: Dossier) -> int | None:
+    if dossier.circuit_distance and dossier.circuit_distance.exact:
+        return dossier.circuit_distance.lower
+    entry = catalogue_entry(str(dossier.code))
+    return entry.circuit_distance if entry else None
+
+
+def _surfaces(dossiers: Sequence[Dossier]) -> list[tuple[int, str]]:
+    """The odd distances that matter most, each with its reason."""
+
+    def nearest(distance: float) -> int:
+        return min(_SURFACE_DISTANCES, key=lambda odd: (abs(odd - distance), -odd))
+
+    known = [_circuit_distance(d) or (d.circuit_distance and d.circuit_distance.lower) for d in dossiers]
+    matched = [nearest(distance) for distance in known if distance]
+    roles = dict.fromkeys(sorted(matched, reverse=True)[: _MAX_SURFACES - 1], "near in circuit distance")
+    for dossier in dossiers:
+        # A surface code of distance d has 2d² − 1 qubits.
+        roles.setdefault(nearest(math.sqrt((dossier.qubits / dossier.code.k + 1) / 2)), "near in cost")
+    if matched and min(roles) < min(matched) - 2:
+        roles.setdefault(min(matched) - 2, "in between")
+    return sorted(list(roles.items())[:_MAX_SURFACES])
+
+
+def simulate_contenders(
+    contenders: Sequence[Contender],
+    ps: Sequence[float],
+    *,
+    deadline: float,
+    seed: int,
+    workers: int,
+    progress: OnProgress,
+) -> None:
+    """A sweep for each decoder, beginning with that of the first code."""
+    waiting = list(contenders)
+    while waiting and (left_s := deadline - time.monotonic()) >= _LEAST_SWEEP_S:
+        decoder = waiting[0].decoder
+        group = [contender for contender in waiting if contender.decoder == decoder]
+        share = len(group) * _DECODER_SHARES[decoder] / sum(_DECODER_SHARES[c.decoder] for c in waiting)
+        waiting = [contender for contender in waiting if contender not in group]
+        try:
+            # The high rates go first: they end early, and leave their time to the low ones.
+            rates = sweep(
+                [contender.code for contender in group],
+                sorted(ps, reverse=True),
+                rounds=ROUNDS,
+                decoders=[decoder],
+                max_shots=MAX_SHOTS,
+                max_errors=MAX_ERRORS,
+                timeout_s=max(share * left_s, _LEAST_SWEEP_S),
+                seed=seed,
+                workers=workers,
+                progress=progress,
+            )
+        except Interrupted as stop:
+            _record(group, stop.result)
+            raise
+        _record(group, rates)
+
+
+def _record(group: Sequence[Contender], rates: Sequence[ErrorRate]) -> None:
+    by_route = {str(contender.code): contender for contender in group}
+    routes = {entry.name: entry.route for entry in catalogue()}
+    for rate in rates:
+        # A rate averages two memories, so one alone is no estimate of it.
+        if rate.p and len(rate.bases) == 2:
+            contender = by_route[routes.get(rate.code, rate.code)]
+            contender.rates[rate.p] = replace(rate, code=contender.name)
+
+
+def comparison_pictures(contenders: Sequence[Contender]) -> dict[str, str]:
+    """The ``curves`` and the ``costs``, where there is something to draw."""
+    from matplotlib.figure import Figure
+
+    curves = [curve for contender in contenders for curve in contender.curves()]
+    figures = {}
+    size = 5.2, 4.6 + 0.09 * len(curves)
+    if curves:
+        figures["curves"] = Figure(figsize=size, layout="constrained")
+        axes = figures["curves"].add_subplot()
+        draw_error_curves(axes, curves)
+        axes.set_title(f"Memory over {ROUNDS} rounds", fontsize=10)
+    if len(readings(curves, COST_P)) > 1:
+        figures["costs"] = Figure(figsize=size, layout="constrained")
+        draw_qubit_costs(figures["costs"].add_subplot(), curves, COST_P)
+    return {name: figure_uri(figure) for name, figure in figures.items()}

@@ -1,0 +1,109 @@
+"""The walk's frames, the chip and the atom schedule.
+
+None of these takes a time-out, so they are made in worker processes, which can be stopped.
+"""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Literal
+
+from routing_codes.codes import Code
+from routing_codes.errors import InputError
+from routing_codes.hardware.atoms import AtomSchedule, schedule_atoms
+from routing_codes.hardware.chip import ChipLayout, lay_out_chip
+from routing_codes.progress import OnProgress, Progress
+from routing_codes.report.code_page.findings import Dossier
+from routing_codes.report.html import raster_uri
+from routing_codes.runs import Runner, uninterrupted
+
+# In a picture of more, one qubit cannot be told from the next.
+MAX_DRAWN_QUBITS = 5_000
+
+_BUDGET_PER_TRIAL_S = 7.5
+_MAX_TRIALS = 72
+
+
+@dataclass(frozen=True, eq=False)
+class _Task:
+    code: Code
+    part: Literal["walk", "chip", "atoms"]
+    number: int = 0
+    """The walk's layer, or the chip's trials."""
+    seed: int = 0
+
+
+def chip_trials(budget_s: float) -> int:
+    """The placements to anneal for a code with this budget. Unlike the clock, it is the same every run."""
+    return min(max(round(budget_s / _BUDGET_PER_TRIAL_S), 1), _MAX_TRIALS)
+
+
+def make_exhibits(
+    dossiers: Sequence[Dossier],
+    *,
+    trials: int,
+    deadline: float,
+    seed: int,
+    workers: int,
+    progress: OnProgress,
+) -> None:
+    """Every code gets a picture of its walk, then its other frames, a first chip, and a better one."""
+    drawn = [dossier for dossier in dossiers if dossier.admits("walk", MAX_DRAWN_QUBITS)]
+    owners = {_Task(d.code, "walk", d.code.depth): d for d in drawn}
+    owners |= {_Task(d.code, "walk", layer): d for d in drawn for layer in range(d.code.depth)}
+    by_size = sorted(dossiers, key=lambda dossier: dossier.qubits)
+    for dossier in by_size:
+        owners |= {_Task(dossier.code, "atoms"): dossier, _Task(dossier.code, "chip", 1, seed): dossier}
+    owners |= {_Task(d.code, "chip", trials, seed): d for d in by_size if trials > 1}
+    done = 0
+
+    def tasks() -> Iterator[_Task | None]:
+        for started, task in enumerate(owners):
+            while started - done >= workers:
+                yield None
+            yield task
+
+    progress(Progress("walks, chips and atoms", done, len(owners)))
+    # A runner of one worker would use this process. One of two starts only the workers that it needs.
+    with (
+        Runner(workers=max(workers, 2)) as runner,
+        closing(runner.map(_perform, tasks(), timeout_s=deadline - time.monotonic())) as finished,
+    ):
+        for task, (result, picture) in finished:
+            with uninterrupted():
+                _record(owners[task], task, result, picture)
+            done += 1
+            progress(Progress("walks, chips and atoms", done, len(owners)))
+
+
+def _perform(task: _Task) -> tuple[ChipLayout | AtomSchedule | InputError | None, str]:
+    if task.part == "walk":
+        from routing_codes.codes.drawing import draw_code
+
+        return None, raster_uri(draw_code(task.code, layer=task.number))
+    result: ChipLayout | AtomSchedule
+    try:
+        if task.part == "atoms":
+            result = schedule_atoms(task.code)
+        else:
+            placement: Literal["best", "optimised"] = "best" if task.number > 1 else "optimised"
+            result = lay_out_chip(
+                task.code, placement=placement, budget=task.number, seed=task.seed, workers=1
+            )
+    except InputError as error:
+        return error, ""
+    return result, raster_uri(result.figure())
+
+
+def _record(
+    dossier: Dossier, task: _Task, result: ChipLayout | AtomSchedule | InputError | None, picture: str
+) -> None:
+    if result is None:
+        dossier.frames[task.number] = picture
+    elif isinstance(result, InputError):
+        dossier.refusals[task.part] = str(result)
+    elif isinstance(result, AtomSchedule):
+        dossier.atoms, dossier.atoms_picture = result, picture
+    elif task.number > dossier.chip_trials:
+        dossier.chip, dossier.chip_picture, dossier.chip_trials = result, picture, task.number
