@@ -1,7 +1,7 @@
 """Chip layouts beside HAL's calibration arrays and the paper's table, with time and peak memory.
 
-Every code gets the same effort: seed 0 and a budget of 24, on one core, in a fresh process. Times
-are CPU time and include the checker. The run takes about three minutes.
+Every code gets the same effort: the default settings, on one core, in a fresh process. Times are
+CPU time and include the checker. The run takes two to three minutes.
 """
 
 import resource
@@ -13,7 +13,6 @@ from statistics import fmean
 from routing_codes import load_code
 from routing_codes.hardware.chip import HAL_ARRAYS, PAPER_CHIPS, lay_out_chip, periodic_array
 
-BUDGET = 24
 SINGLE_CODE = "140-8-13"
 
 
@@ -51,14 +50,15 @@ def calibration():
 
 def codes(pool):
     metrics = "tiers", "length", "bumps", "TSVs", "complexity", "paper", "wire length", "crossings"
-    header("code", *metrics, "placement", "seconds", "peak MB")
+    header("code", *metrics, "placement", "at own coordinates", "seconds", "peak MB")
     gains = {}
     for name, paper in PAPER_CHIPS.items():
-        ours, seconds, peak_mb = pool.submit(measure, name, budget=BUDGET, seed=0).result()
+        ours, seconds, peak_mb = pool.submit(measure, name).result()
         gains[name] = paper.complexity - ours["complexity"]
         scores = (f"{ours[key]:.2f}" for key in ("length", "bumps", "tsvs", "complexity"))
         totals = f"{ours['wire_length']:,.0f}", f"{ours['crossings']:,}"
-        costs = f"{seconds:.1f}", f"{peak_mb:.0f}"
+        plain = lay_out_chip(load_code(name), placement="coordinates", workers=1)
+        costs = f"{plain.complexity:.2f}", f"{seconds:.1f}", f"{peak_mb:.0f}"
         row(name, ours["tiers"], *scores, f"{paper.complexity:.2f}", *totals, ours["placement"], *costs)
     print()
     for family, is_bicycle in (("routing", False), ("bicycle", True)):

@@ -35,7 +35,7 @@ def command(
         typer.Option(case_sensitive=False, help="Use only this shape of tier."),
     ] = None,
     budget: Annotated[
-        int | None, typer.Option(help="Placements for the optimiser to route: 24, or fewer for large codes.")
+        int | None, typer.Option(help="Placements for the optimiser to route: 18, or fewer for large codes.")
     ] = None,
     seed: SeedOption = 0,
     grid_cells: Annotated[int, typer.Option(help="The side of a square tier.")] = 500,

@@ -53,7 +53,7 @@ def coupler_graph(source: ChipSource) -> CouplerGraph:
 
     if not isinstance(source, nx.Graph):
         raise InputError(f"a chip needs a code or a networkx graph, not a {type(source).__name__}")
-    points = [point for _, point in source.nodes(data="pos") if point is not None]
+    points = [point for point in nx.get_node_attributes(source, "pos").values() if point is not None]
     if 0 < len(points) < len(source):
         raise InputError(f"only {len(points)} of {len(source)} nodes have a 'pos'; give it to all or none")
     return _graph(list(source), source.edges(), points or None)

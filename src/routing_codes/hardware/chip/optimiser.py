@@ -31,14 +31,13 @@ POLISH = Annealing(heat=0.25, sweeps=1000, reach=2)
 
 
 def anneal(graph: CouplerGraph, positions: Pairs, annealing: Annealing, seed: int) -> Pairs:
-    """Let qubits trade places so that their couplers are short and run over no other qubit.
+    """Let qubits trade places so that their couplers are short.
 
-    A coupler costs its length to the power 1.5, since long ones are those that need more tiers,
-    plus 1 for each lattice point that its straight line passes through.
+    A coupler costs its length to the power 1.5, since long ones are those that need more tiers.
     """
     start = positions - positions.min(axis=0) + _ROOM
     dx, dy = np.indices(start.max(axis=0) + _ROOM + 1)
-    costs = (_COST_UNIT * (np.hypot(dx, dy) ** 1.5 + np.gcd(dx, dy) - 1)).round().astype(np.int32)
+    costs = (_COST_UNIT * np.hypot(dx, dy) ** 1.5).round().astype(np.int32)
     mean_cost = costs[tuple(abs(graph.vectors(start)).T)].mean()
     temperatures = np.geomspace(annealing.heat * mean_cost, 0.07 * mean_cost, 20)
     return _router.anneal(

@@ -82,7 +82,8 @@ def _snap(points: Points, columns: int, rows: int) -> Pairs:
 
 def _phases(points: Pairs, torus: Torus) -> Points:
     """The points in multiples of the two shortest periods, nudged so that none lies on a fold or an edge."""
-    return (points + np.array([0.251, 0.2503])) @ np.linalg.inv(np.array(torus.reduced_periods))
+    phases: Points = (points + np.array([0.251, 0.2503])) @ np.linalg.inv(np.array(torus.reduced_periods))
+    return phases
 
 
 def _stress_drawing(graph: CouplerGraph) -> Points:
@@ -100,9 +101,9 @@ def _stress_drawing(graph: CouplerGraph) -> Points:
     squares = hops[:, random.permutation(count)[:50]] ** 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
-    points: Points = np.linalg.svd(squares, full_matrices=False)[0][:, :2]
+    axes = np.linalg.svd(squares, full_matrices=False)[0][:, :2]
     # The jitter parts qubits that have the same neighbours.
-    points = points * hops.max() / np.ptp(points) + random.normal(0, 0.01, points.shape)
+    points: Points = axes * hops.max() / np.ptp(axes) + random.normal(0, 0.01, axes.shape)
 
     np.fill_diagonal(hops, np.inf)
     weights, pushes = hops**-2, np.empty_like(hops)

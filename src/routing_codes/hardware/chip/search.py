@@ -21,13 +21,13 @@ from routing_codes.runs import Runner
 
 Placement = Literal["best", "coordinates", "folded", "automatic", "optimised"]
 
-DEFAULT_BUDGET = 24
+DEFAULT_BUDGET = 18
 MAX_BUDGET = 100_000
 _FULL_BUDGET_COUPLERS = 900
 # Trials that start from the same knowledge. It is fixed, so that the result does not depend on the workers.
 _BATCH = 6
-# Of each four batches the first melts, and the others polish the best trial so far.
-_BATCHES_PER_MELT = 4
+# Of each three batches the first melts, and the others polish the best trial so far.
+_BATCHES_PER_MELT = 3
 
 
 class ChipInterrupted(KeyboardInterrupt):
@@ -53,7 +53,7 @@ def lay_out_chip(
 
     ``source`` is a code, a CssCode (its Tanner graph) or a networkx graph, whose nodes may carry
     whole-number coordinates as ``pos``. ``grid`` forces one shape of tier. ``budget`` is the number of
-    placements that the optimiser anneals and routes: 24 by default, and fewer above 900 couplers.
+    placements that the optimiser anneals and routes: 18 by default, and fewer above 900 couplers.
     The seed and budget fix the result, whatever the workers. Ctrl-C raises ChipInterrupted.
 
     >>> from routing_codes import load_code
@@ -110,11 +110,10 @@ def _attempt(trial: _Trial) -> tuple[ChipLayout | GridTooSmall | None, Pairs]:
     if trial.annealing:
         positions = anneal(graph, positions, *trial.annealing)
     try:
-        return route(
-            graph, positions, trial.placement, trial.shape, trial.rules, ceiling=trial.ceiling
-        ), positions
+        layout = route(graph, positions, trial.placement, trial.shape, trial.rules, ceiling=trial.ceiling)
     except GridTooSmall as error:
         return error, positions
+    return layout, positions
 
 
 class _Search:
@@ -169,11 +168,10 @@ class _Search:
     def result(self) -> ChipLayout:
         if not self._best:
             raise min(self._errors, key=lambda error: (error.needed_cells, str(error)))
-        excess, _, layout = min(
-            ((best.rank[0], best.layout.complexity, best.layout) for best in self._best.values()),
-            key=lambda entry: (*entry[:2], get_args(Placement).index(entry[2].placement)),
-        )
-        if excess:
+        # Among equals the plainest placement wins.
+        bests = [self._best[name] for name in get_args(Placement) if name in self._best]
+        layout = min(bests, key=lambda best: (best.rank[0], best.layout.complexity)).layout
+        if layout.tiers > self._rules.max_tiers:
             raise InputError(
                 f"no layout found meets the limit of {self._rules.max_tiers} on tiers; raise max_tiers to "
                 f"{layout.tiers}, or raise grid_cells or the budget"
@@ -183,8 +181,11 @@ class _Search:
         return layout
 
     def _optimise(self, starts: Sequence[Pairs], budget: int, seed: int) -> None:
+        graph, rules, shape = self._graph, self._rules, self._shapes[0]
         for first in range(0, budget, _BATCH):
             best, trials = self._best.get("optimised"), []
+            # The guarded score is never below the complexity, so this abandons only losers.
+            ceiling = best.rank[1] if best and not best.rank[0] else math.inf
             for number in range(first, min(first + _BATCH, budget)):
                 if best and first // _BATCH % _BATCHES_PER_MELT:
                     positions, annealing = best.positions, POLISH
@@ -192,16 +193,7 @@ class _Search:
                     positions, annealing = starts[number % len(starts)], MELTS[number % len(MELTS)]
                 stream = int(np.random.SeedSequence([seed, number]).generate_state(1, np.uint64)[0])
                 trials.append(
-                    _Trial(
-                        self._graph,
-                        self._rules,
-                        "optimised",
-                        positions,
-                        self._shapes[0],
-                        # The guarded score is never below the complexity, so this abandons only losers.
-                        best.rank[1] if best and not best.rank[0] else math.inf,
-                        (annealing, stream),
-                    )
+                    _Trial(graph, rules, "optimised", positions, shape, ceiling, (annealing, stream))
                 )
             self._try(trials)
 
