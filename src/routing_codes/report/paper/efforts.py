@@ -1,0 +1,92 @@
+"""How much work each effort does. Simulations are sized in shots and errors, so load changes no count."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from routing_codes.report.paper.published import ALL_CODES, COMPARISON_P, FIGURE_2B, TABLE_I, WEIGHT_7
+
+PAPER_DECODER = "bposd"
+SURFACE_DECODER = "matching-correlated"
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """Each code at each p, until ``shots`` or ``errors``. No ``decoder`` means the effort's own."""
+
+    codes: tuple[str, ...]
+    ps: tuple[float, ...]
+    shots: int
+    errors: int | None = None
+    decoder: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Effort:
+    """Every distance of ``proved`` gets ``first_try_s`` on one core. Those of ``pursued`` that stay open
+    then get ``second_try_s`` on all cores. ``spectrum`` is for the paper's extrapolation.
+    """
+
+    decoder: str
+    first_try_s: float
+    second_try_s: float
+    pursued: tuple[str, ...]
+    samplings: tuple[Sampling, ...]
+    spectrum_shots: int
+    placement: Literal["best", "automatic"]
+    proved: tuple[str, ...] = tuple(code.name for code in ALL_CODES)
+    built: tuple[str, ...] = tuple(code.name for code in TABLE_I)
+    """The codes that get a chip and an atom schedule."""
+
+
+def _surfaces(least: int, most: int) -> tuple[str, ...]:
+    return tuple(f"surface-{d}" for d in range(least, most + 1))
+
+
+_MAIN = tuple(code.name for code in WEIGHT_7)
+_HEAVY = tuple(code.name for code in FIGURE_2B if code not in WEIGHT_7)
+_LOW = (COMPARISON_P,)
+
+# Points where failures are out of reach are left out, or get just enough shots for an upper limit.
+EFFORTS = {
+    "quick": Effort(
+        decoder="relay",
+        first_try_s=1.5,
+        second_try_s=10,
+        pursued=_MAIN,
+        samplings=(
+            Sampling(_MAIN, (0.003, 0.005, 0.007, 0.009), 10_000, 60),
+            Sampling(_MAIN[:3], _LOW, 500_000, 15),
+            Sampling(_MAIN[3:], _LOW, 50_000, 15),
+            Sampling(_HEAVY, _LOW, 5_000, 12),
+            Sampling(_surfaces(6, 9), _LOW, 1_000_000, 15),
+            Sampling(_surfaces(6, 13), (0.003, 0.006, 0.01), 20_000, 40),
+            Sampling(_surfaces(6, 8), _LOW, 500_000, 12, SURFACE_DECODER),
+            Sampling(_surfaces(6, 12), (0.004, 0.006, 0.01), 8_000, 40, SURFACE_DECODER),
+        ),
+        spectrum_shots=0,
+        placement="automatic",
+    ),
+    "full": Effort(
+        decoder="relay-accurate",
+        first_try_s=5,
+        second_try_s=120,
+        pursued=tuple(code.name for code in ALL_CODES),
+        samplings=(
+            Sampling(_MAIN, (0.005, 0.006, 0.007, 0.008, 0.01), 800, 350),
+            Sampling(_MAIN, (0.002, 0.003, 0.004), 200_000, 50),
+            Sampling(_MAIN[:5], _LOW, 2_000_000, 40),
+            Sampling(_MAIN[5:], _LOW, 400_000, 40),
+            Sampling(_HEAVY, (*_LOW, 0.002, 0.003), 40_000, 20),
+            Sampling(_surfaces(5, 10), _LOW, 4_000_000, 40),
+            Sampling(_surfaces(5, 13), (0.002, 0.003, 0.004), 200_000, 50),
+            Sampling(_surfaces(5, 13), (0.006, 0.008, 0.01, 0.012), 5_000, 300),
+            Sampling(_surfaces(5, 9), _LOW, 3_000_000, 30, SURFACE_DECODER),
+            Sampling(_surfaces(5, 13), (0.003, 0.004), 100_000, 50, SURFACE_DECODER),
+            Sampling(_surfaces(5, 13), (0.006, 0.008, 0.01, 0.012), 5_000, 300, SURFACE_DECODER),
+            Sampling(("54-8-6", "surface-7"), (0.003, 0.005), 300, None, PAPER_DECODER),
+            Sampling(("100-8-10",), (0.005, 0.007), 100, None, PAPER_DECODER),
+        ),
+        spectrum_shots=100_000,
+        placement="best",
+    ),
+}

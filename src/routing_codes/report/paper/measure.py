@@ -1,0 +1,147 @@
+"""The long work: distances, chips, atom schedules and simulations, each resumed from its own record."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+from routing_codes.codes import parse_code
+from routing_codes.distance import circuit_distance, code_distance
+from routing_codes.errors import Interrupted
+from routing_codes.hardware.atoms import schedule_atoms
+from routing_codes.hardware.chip import lay_out_chip
+from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
+from routing_codes.report.paper.efforts import Effort, Sampling
+from routing_codes.report.paper.findings import Findings, Kind
+from routing_codes.report.paper.published import EXTRAPOLATED_CODE, EXTRAPOLATED_P
+from routing_codes.report.paper.verdicts import Range
+from routing_codes.runs import Journal, Runner
+from routing_codes.simulation import sweep
+
+CERTIFICATES = "certificates"
+SAMPLES = "samples.csv"
+
+_RUNG_ERRORS = 40
+
+
+@dataclass(frozen=True)
+class _Proof:
+    name: str
+    kind: Kind
+    certificate: Path
+    timeout_s: float
+    seed: int
+
+
+def _prove(proof: _Proof, *, workers: int | None = 1, progress: OnProgress = ignore_progress) -> Range:
+    distance = (code_distance if proof.kind == "code" else circuit_distance)(
+        parse_code(proof.name),
+        timeout_s=proof.timeout_s,
+        workers=workers,
+        seed=proof.seed,
+        certificate=proof.certificate,
+        progress=progress,
+    )
+    return Range(distance.lower, distance.upper or math.inf)
+
+
+def _chip(name: str, *, placement: Literal["best", "automatic"], seed: int) -> dict[str, Any]:
+    return lay_out_chip(parse_code(name), placement=placement, seed=seed, workers=1).summary()
+
+
+def _atoms(name: str) -> dict[str, Any]:
+    return schedule_atoms(parse_code(name)).summary()
+
+
+@dataclass
+class Measurement:
+    """Fills ``findings``. The journal has a record ``{step, code, result}`` for each finished unit."""
+
+    findings: Findings
+    effort: Effort
+    folder: Path
+    journal: Journal
+    seed: int
+    workers: int | None
+    progress: OnProgress
+
+    def run(self) -> None:
+        (self.folder / CERTIFICATES).mkdir(exist_ok=True)
+        with Runner(workers=self.workers) as runner:
+            self._try_distances(runner)
+            self.findings.atoms.update(self._journalled(runner, "atoms", _atoms))
+            chip = partial(_chip, placement=self.effort.placement, seed=self.seed)
+            self.findings.chips.update(self._journalled(runner, "chip", chip))
+        self._pursue_distances()
+        for number, sampling in enumerate(self.effort.samplings, 1):
+            self._sample(sampling, "direct", f"simulation {number} of {len(self.effort.samplings)}")
+        if self.effort.spectrum_shots:
+            spectrum = Sampling(
+                (EXTRAPOLATED_CODE,), (EXTRAPOLATED_P,), self.effort.spectrum_shots, _RUNG_ERRORS
+            )
+            self._sample(spectrum, "spectrum", "failure spectrum")
+
+    def _done(self, step: str) -> dict[str, Any]:
+        return {
+            r["code"]: r.get("result") for r in self.journal.records if r.get("step") == step and "code" in r
+        }
+
+    def _proofs(self, names: Sequence[str], attempt: str, timeout_s: float) -> Iterator[_Proof]:
+        """An attempt that the journal holds gets no time, and so only reads its certificate.
+
+        The journal never holds the bounds: a certificate deepened meanwhile counts.
+        """
+        for name in names:
+            for kind in get_args(Kind):
+                path = self.folder / CERTIFICATES / f"{name}.{kind}.json"
+                done = name in self._done(f"{attempt} {kind} distance") and path.exists()
+                yield _Proof(name, kind, path, 0 if done else timeout_s, self.seed)
+
+    def _keep(self, proof: _Proof, attempt: str, bounds: Range) -> None:
+        self.findings.distances[proof.name, proof.kind] = bounds
+        if proof.timeout_s:
+            self.journal.append({"step": f"{attempt} {proof.kind} distance", "code": proof.name})
+
+    def _try_distances(self, runner: Runner) -> None:
+        proofs = list(self._proofs(self.effort.proved, "first", self.effort.first_try_s))
+        for done, (proof, bounds) in enumerate(runner.map(_prove, proofs), 1):
+            self._keep(proof, "first", bounds)
+            self.progress(Progress(f"distances: {proof.name}", done, len(proofs)))
+
+    def _pursue_distances(self) -> None:
+        for proof in self._proofs(self.effort.pursued, "second", self.effort.second_try_s):
+            known = self.findings.distance if proof.kind == "code" else self.findings.circuit_distance
+            if proof.timeout_s and known(proof.name).low < known(proof.name).high:
+                progress = prefixed(self.progress, f"{proof.name}, {proof.kind}")
+                self._keep(proof, "second", _prove(proof, workers=self.workers, progress=progress))
+
+    def _journalled(
+        self, runner: Runner, step: str, function: Callable[[str], dict[str, Any]]
+    ) -> Iterator[tuple[str, dict[str, Any]]]:
+        done = self._done(step)
+        yield from done.items()
+        missing = [name for name in self.effort.built if name not in done]
+        for count, (name, result) in enumerate(runner.map(function, missing), 1):
+            self.journal.append({"step": step, "code": name, "result": result})
+            yield name, result
+            self.progress(Progress(f"{step}: {name}", count, len(missing)))
+
+    def _sample(self, sampling: Sampling, method: Literal["direct", "spectrum"], label: str) -> None:
+        try:
+            self.findings.rates += sweep(
+                sampling.codes,
+                sampling.ps,
+                decoders=[sampling.decoder or self.effort.decoder],
+                method=method,
+                max_shots=sampling.shots,
+                max_errors=sampling.errors,
+                seed=self.seed,
+                out=self.folder / SAMPLES,
+                workers=self.workers,
+                progress=prefixed(self.progress, label),
+            )
+        except Interrupted as stop:
+            self.findings.rates += stop.result
+            raise

@@ -1,0 +1,100 @@
+"""Recompute the paper, judge its claims, and write the page."""
+
+import os
+from collections import Counter
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from routing_codes.codes import parse_code
+from routing_codes.errors import InputError, Interrupted, unknown_name
+from routing_codes.files import write_text
+from routing_codes.files.pictures import save_figure
+from routing_codes.progress import OnProgress, Progress, ignore_progress
+from routing_codes.report.html import figure_uri, render
+from routing_codes.report.paper.code_claims import code_claims
+from routing_codes.report.paper.comparisons import Comparisons
+from routing_codes.report.paper.efforts import EFFORTS, SURFACE_DECODER
+from routing_codes.report.paper.figures import figures
+from routing_codes.report.paper.findings import Findings
+from routing_codes.report.paper.hardware_claims import hardware_claims
+from routing_codes.report.paper.measure import Measurement
+from routing_codes.report.paper.published import ALL_CODES
+from routing_codes.report.paper.rate_claims import rate_claims
+from routing_codes.report.paper.tables import tables
+from routing_codes.report.paper.verdicts import Claim
+from routing_codes.runs import Journal
+
+_MAX_SEED = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """The verdicts of a run. ``page`` is None if the run was interrupted."""
+
+    effort: str
+    seed: int
+    page: Path | None
+    claims: tuple[Claim, ...]
+
+    def to_json(self) -> dict[str, object]:
+        """The object that ``reproduce --json`` prints."""
+        return asdict(self) | {"page": self.page and str(self.page)}
+
+
+def reproduce_paper(
+    out: str | os.PathLike[str],
+    *,
+    effort: str = "quick",
+    seed: int = 0,
+    workers: int | None = None,
+    progress: OnProgress = ignore_progress,
+) -> Reproduction:
+    """Recompute the paper's tables and figures into the folder ``out``, with ``index.html`` as their page.
+
+    ``effort`` is "quick" or "full". A folder that holds a run of the same effort and seed is resumed.
+    The seed fixes the simulations and the chips; how far a distance gets depends on the machine.
+    Ctrl-C raises Interrupted, which holds the verdicts so far, and leaves any earlier page as it is.
+    """
+    if effort not in EFFORTS:
+        raise unknown_name("effort", effort, EFFORTS)
+    if not 0 <= seed <= _MAX_SEED:
+        raise InputError(f"seed = {seed} is out of range: the limits are 0 and 2^63 − 1")
+    folder = Path(out)
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; name a folder for the page and its data")
+    folder.mkdir(parents=True, exist_ok=True)
+    found = Findings({row.name: parse_code(row.name) for row in ALL_CODES}, EFFORTS[effort].decoder)
+    with Journal(folder / "journal.jsonl", {"task": "reproduce", "effort": effort, "seed": seed}) as journal:
+        try:
+            Measurement(found, EFFORTS[effort], folder, journal, seed, workers, progress).run()
+            progress(Progress("drawing the figures"))
+            result = Reproduction(effort, seed, folder / "index.html", judge_claims(found))
+            _write(result, Comparisons(found), folder)
+        except KeyboardInterrupt:
+            raise Interrupted(Reproduction(effort, seed, None, judge_claims(found))) from None
+    return result
+
+
+def judge_claims(found: Findings) -> tuple[Claim, ...]:
+    return *code_claims(found), *rate_claims(Comparisons(found)), *hardware_claims(found)
+
+
+def _write(result: Reproduction, study: Comparisons, folder: Path) -> None:
+    data, pictures = tables(study, result.claims), figures(study)
+    for table in data:
+        write_text(folder / f"{table.name}.csv", table.csv())
+    for name, figure in pictures.items():
+        save_figure(figure, folder / f"{name}.png")
+        # The page's copy keeps this layout, which takes half of the time to draw.
+        figure.set_layout_engine("none")
+    page = render(
+        "reproduce.html",
+        result=result,
+        counts=Counter(claim.verdict for claim in result.claims),
+        tables={table.name: table for table in data},
+        figures={name: figure_uri(figure) for name, figure in pictures.items()},
+        decoder=study.found.decoder,
+        surface_decoder=SURFACE_DECODER,
+        shots=sum(rate.shots for rate in study.found.rates),
+    )
+    write_text(folder / "index.html", page)

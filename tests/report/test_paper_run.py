@@ -1,0 +1,122 @@
+"""A whole run, at an effort small enough for a test."""
+
+import csv
+import json
+import re
+from dataclasses import replace
+from importlib import import_module
+
+import pytest
+
+from routing_codes.codes import catalogue, parse_code
+from routing_codes.distance import circuit_distance
+from routing_codes.errors import InputError, Interrupted
+from routing_codes.report.paper import efforts, measure, published, reproduce_paper, reproduction
+from routing_codes.report.paper.efforts import EFFORTS, Effort, Sampling
+
+TINY = Effort(
+    decoder="relay",
+    first_try_s=60,
+    second_try_s=60,
+    pursued=("54-8-6",),
+    samplings=(
+        Sampling(("54-8-6", "surface-3"), (0.001, 0.003), 2000, 10),
+        Sampling(("surface-3",), (0.001,), 2000, 10, efforts.SURFACE_DECODER),
+    ),
+    spectrum_shots=0,
+    placement="automatic",
+    proved=("54-8-6",),
+    built=("54-8-6",),
+)
+DISTANCES_ONLY = replace(TINY, samplings=(), built=())
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+
+
+def stop_at(word):
+    def listen(now):
+        if word in now.label:
+            raise KeyboardInterrupt
+
+    return listen
+
+
+def distances_so_far(folder, word="drawing"):
+    with pytest.raises(Interrupted) as stop:
+        reproduce_paper(folder, workers=1, progress=stop_at(word))
+    return next(claim.ours for claim in stop.value.result.claims if claim.id.endswith("against-bicycles"))
+
+
+def test_a_stopped_run_resumes_and_writes_the_page(tmp_path, cli, monkeypatch):
+    monkeypatch.setitem(EFFORTS, "quick", TINY)
+    with pytest.raises(Interrupted) as stop:
+        reproduce_paper(tmp_path, workers=1, progress=stop_at("simulation 2"))
+    assert stop.value.result.page is None and not (tmp_path / "index.html").exists()
+    before = (tmp_path / "samples.csv").read_text()
+
+    for finished in ("lay_out_chip", "schedule_atoms"):
+        monkeypatch.delattr(measure, finished)
+    result = cli("reproduce", "-o", tmp_path, "--workers", 1, "--json").json
+    added = (tmp_path / "samples.csv").read_text().removeprefix(before).splitlines()
+    assert added and all(efforts.SURFACE_DECODER in line for line in added)
+
+    assert result["claims"] == rows(tmp_path / "claims.csv")
+    code = rows(tmp_path / "table-1.csv")[0]
+    assert [code[key] for key in ("n", "k", "d_low", "d_high", "circuit_distance_low")] == ["54", "8", *"666"]
+    assert [row["code"] for row in rows(tmp_path / "table-2.csv")] == ["54-8-6"]
+    assert len(rows(tmp_path / "rates.csv")) == 5
+    page = (tmp_path / "index.html").read_text(encoding="utf-8")
+    assert result["page"] == str(tmp_path / "index.html")
+    assert re.findall(r'class="badge \w+">([^<]+)', page) == [claim["verdict"] for claim in result["claims"]]
+    linked = set(re.findall(r'href="([\w-]+\.\w+)"', page))
+    assert {"fig-1b.png", "table-4.csv"} < linked <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_an_open_distance_is_not_tried_again_but_a_deeper_certificate_counts(tmp_path, monkeypatch):
+    monkeypatch.setitem(EFFORTS, "quick", replace(DISTANCES_ONLY, first_try_s=1e-9, second_try_s=1e-9))
+    open_bounds = distances_so_far(tmp_path)
+    assert not open_bounds.startswith("54-8-6 6,")
+    monkeypatch.setitem(EFFORTS, "quick", DISTANCES_ONLY)
+    assert distances_so_far(tmp_path) == open_bounds
+    certificate = tmp_path / "certificates" / "54-8-6.circuit.json"
+    circuit_distance(parse_code("54-8-6"), certificate=certificate, workers=1)
+    assert distances_so_far(tmp_path).startswith("54-8-6 6,")
+
+
+def test_the_catalogue_supplies_no_result(tmp_path, monkeypatch):
+    monkeypatch.setitem(EFFORTS, "quick", DISTANCES_ONLY)
+    wrong = tuple(replace(e, d=3, circuit_distance_lower=2, circuit_distance_upper=2) for e in catalogue())
+    monkeypatch.setattr(import_module("routing_codes.codes.catalogue"), "catalogue", lambda: wrong)
+    assert distances_so_far(tmp_path).startswith("54-8-6 6, bb-72-12-6 at least 1;")
+
+
+def test_ctrl_c_prints_the_verdicts_so_far(tmp_path, cli, monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(reproduction.Measurement, "run", interrupt)
+    outcome = cli("reproduce", "-o", tmp_path)
+    assert outcome.status == 130 and "resumes" in outcome.err
+    assert "not decided  The weight-7 codes have a threshold" in outcome.out
+
+
+def test_bad_input_is_refused_before_any_work(tmp_path, cli):
+    (tmp_path / "file").write_text("mine")
+    assert "is a file" in cli("reproduce", "-o", tmp_path / "file").err
+    with pytest.raises(InputError, match="did you mean full"):
+        reproduce_paper(tmp_path, effort="ful")
+    job = {"task": "reproduce", "effort": "quick", "seed": 1}
+    header = {"format": "routing-codes journal", "version": 1, "job": job}
+    (tmp_path / "journal.jsonl").write_text(json.dumps(header) + "\n")
+    outcome = cli("reproduce", "-o", tmp_path)
+    assert outcome.status == 2 and "seed is 1, not 0" in outcome.err
+    assert {path.name for path in tmp_path.iterdir()} == {"file", "journal.jsonl"}
+
+
+@pytest.mark.parametrize("effort", EFFORTS.values(), ids=EFFORTS)
+def test_an_effort_samples_every_code_of_the_figures_and_no_point_twice(effort):
+    points = [(code, p, s.decoder) for s in effort.samplings for code in s.codes for p in s.ps]
+    assert len(points) == len(set(points))
+    assert {(row.name, published.COMPARISON_P, None) for row in published.FIGURE_2B} <= set(points)
