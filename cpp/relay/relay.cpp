@@ -146,7 +146,8 @@ private:
         Lane& state = lanes_[lane];
         const bool solved = complete(state.latest);
         ++state.iteration;
-        if (solved && state.leg == 0 && state.iteration <= settings_.trusted_iterations)
+        const bool far_enough = solved || state.latest.violated.front() >= settings_.trusted_checks;
+        if (far_enough && state.leg == 0 && state.iteration <= settings_.trusted_iterations)
             finish(lane, state.latest.faults);
         else if (solved || state.iteration >= (state.leg ? settings_.leg_iterations : settings_.first_iterations))
             end_leg(lane, solved);

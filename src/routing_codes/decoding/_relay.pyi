@@ -11,6 +11,7 @@ class Settings:
         leg_iterations: int,
         legs: int,
         trusted_iterations: int,
+        trusted_checks: int,
         solutions: int,
         dissent: int,
         osd_faults: int,

@@ -10,11 +10,27 @@ from routing_codes.circuits import FaultModel, memory_basis_detectors
 from routing_codes.decoding.shots import Packed, packed_row, packed_width, require_shots, select_bits
 
 
+def without_twins(model: FaultModel) -> FaultModel:
+    """The model in which the likeliest of the faults with the same detectors stands for them all.
+
+    Such twins stall belief propagation, and only the likeliest can be part of a lightest solution.
+
+    >>> without_twins(FaultModel.from_faults(1, 2, [((0,), (0,), 0.2), ((0,), (1,), 0.1)])).observables
+    ((0,),)
+    """
+    if len(set(model.detectors)) == model.num_faults:
+        return model
+    rising = sorted(range(model.num_faults), key=model.priors.__getitem__)
+    likeliest = {model.detectors[j]: model.observables[j] for j in rising}
+    faults = ((d, likeliest[d], p) for d, p in zip(model.detectors, model.priors, strict=True))
+    return FaultModel.from_faults(model.num_detectors, model.num_observables, faults)
+
+
 class BasisDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
     """A compiled decoder that reads only the memory basis.
 
-    Subclasses see a model in which every fault flips a detector and has a chance in (0, 1/2]. A
-    likelier fault is taken to have happened, and its absence becomes the fault.
+    Subclasses see a model in which every fault flips its own, non-empty set of detectors and has a
+    chance in (0, 1/2]. A likelier fault is taken to have happened, and its absence becomes the fault.
     """
 
     def __init__(self, dem: stim.DetectorErrorModel) -> None:
@@ -29,7 +45,7 @@ class BasisDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
         self._expected_syndrome = packed_row((d for fault in likely for d in fault[0]), len(kept))
         self._expected_flips = packed_row((o for fault in likely for o in fault[1]), model.num_observables)
         visible = ((detectors, flips, min(p, 1 - p)) for detectors, flips, p in faults if detectors)
-        model = FaultModel.from_faults(len(kept), model.num_observables, visible)
+        model = without_twins(FaultModel.from_faults(len(kept), model.num_observables, visible))
         self._trivial = not any(model.observables)
         if not self._trivial:
             self._compile(model)

@@ -148,6 +148,7 @@ def _kernel_settings(decoder: RelayDecoder, window: Window) -> _relay.Settings:
         leg_iterations=decoder.leg_iterations,
         legs=decoder.legs,
         trusted_iterations=decoder.trusted_iterations,
+        trusted_checks=window.num_required,
         solutions=decoder.solutions,
         dissent=_DISSENT,
         osd_faults=-1 if osd_faults is None else osd_faults,

@@ -8,49 +8,48 @@ from math import ceil, sqrt
 from statistics import median
 
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.gf2 import Support
+from routing_codes.decoding.problem import without_twins
 
-MIN_OVERLAP_DETECTORS = 200
-COMMIT_PER_OVERLAP = 2
+_MIN_OVERLAP_DETECTORS = 128
 
 
 @dataclass(frozen=True)
 class Window:
-    """Detectors ``start`` onwards, renumbered from 0, and the faults that begin among them.
-
-    A fault that touches one of the first ``num_committed`` detectors is final once decided. The
-    next window starts after those, and decides the rest again. Faults are in order of their last detector.
-    """
+    """Detectors ``start`` onwards, renumbered from 0, and the faults that begin among them."""
 
     start: int
     num_committed: int
+    """A fault on one of these first detectors is final. The next window starts after them."""
+    num_required: int
+    """A quick answer need explain only these first detectors, since the open end is slow to settle."""
     model: FaultModel
+    """The faults are in order of their last detector."""
 
 
 def whole(model: FaultModel) -> Window:
-    return _window(model, range(model.num_faults), 0, model.num_detectors, model.num_detectors)
+    end = model.num_detectors
+    return Window(0, end, end, _part(model, range(model.num_faults), 0, end))
 
 
 def sliding_windows(model: FaultModel) -> Iterator[Window]:
     """Windows in order. A model too short to gain from them is one window."""
     edges = layer_edges(model)
     width = median(b - a for a, b in pairwise(edges))
-    # The overlap should be half the distance. That is unknown, but a surface code with `width`
-    # checks in a basis has distance √(2·width), and routing and bicycle codes come close to it.
-    overlap = ceil(max(sqrt(width / 2), MIN_OVERLAP_DETECTORS / width))
-    step = COMMIT_PER_OVERLAP * overlap
+    # The overlap must grow with the distance, which is unknown. A surface code with `width` checks
+    # in a basis has distance √(2·width), and routing and bicycle codes come close to that.
+    overlap = ceil(max(sqrt(width) / 2, _MIN_OVERLAP_DETECTORS / width))
     order = sorted(range(model.num_faults), key=lambda j: model.detectors[j][0])
     firsts = [model.detectors[j][0] for j in order]
-    for layer in range(0, len(edges), step):
-        start = edges[layer]
-        last = layer + step + 2 * overlap >= len(edges) - 1
-        commit, stop = (
-            (edges[-1], edges[-1]) if last else (edges[layer + step], edges[layer + step + overlap])
-        )
+    layer = start = 0
+    while start < model.num_detectors:
+        layer += 2 * overlap
+        if layer + 2 * overlap < len(edges) - 1:
+            committed, required, stop = (edges[layer + n] for n in (0, ceil(overlap / 2), overlap))
+        else:
+            committed = required = stop = model.num_detectors
         faults = order[bisect_left(firsts, start) : bisect_left(firsts, stop)]
-        yield _window(model, faults, start, commit, stop)
-        if last:
-            return
+        yield Window(start, committed - start, required - start, _part(model, faults, start, stop))
+        start = committed
 
 
 def layer_edges(model: FaultModel) -> list[int]:
@@ -69,13 +68,10 @@ def layer_edges(model: FaultModel) -> list[int]:
     return edges
 
 
-def _window(model: FaultModel, faults: Iterable[int], start: int, commit: int, stop: int) -> Window:
-    # Faults with the same detectors stall belief propagation, and only the likeliest can be part
-    # of a lightest solution. So it stands for them all.
-    likeliest: dict[Support, Support] = {}
-    seen = []
-    for j in sorted(faults, key=lambda j: -model.priors[j]):
-        detectors = tuple(d - start for d in model.detectors[j] if d < stop)
-        seen.append((detectors, likeliest.setdefault(detectors, model.observables[j]), model.priors[j]))
+def _part(model: FaultModel, faults: Iterable[int], start: int, stop: int) -> FaultModel:
+    seen = [
+        (tuple(d - start for d in model.detectors[j] if d < stop), model.observables[j], model.priors[j])
+        for j in faults
+    ]
     seen.sort(key=lambda fault: fault[0][::-1])
-    return Window(start, commit - start, FaultModel.from_faults(stop - start, model.num_observables, seen))
+    return without_twins(FaultModel.from_faults(stop - start, model.num_observables, seen))
