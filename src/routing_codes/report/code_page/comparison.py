@@ -18,6 +18,7 @@ MAX_QUBITS = 1_000
 ROUNDS = 10
 MAX_ERRORS = 100
 MAX_SHOTS = 10_000_000
+LEAST_FITTED_ERRORS = 5
 COST_P = 0.003
 
 _PS = (0.002, COST_P, 0.004, 0.006)
@@ -25,8 +26,6 @@ _PS = (0.002, COST_P, 0.004, 0.006)
 _PAPER_P, _PAPER_P_BUDGET_S = 0.001, 300
 _SURFACE_DISTANCES = range(3, 16, 2)
 _MAX_SURFACES = 4
-# Matching is quick, so a surface code needs a smaller part of the time.
-_DECODER_SHARES = {"relay": 2, "matching-correlated": 1}
 # Starting the workers and building the decoders takes about this long.
 _LEAST_SWEEP_S = 1.5
 
@@ -50,14 +49,16 @@ class Contender:
     def qubits_per_logical(self) -> float:
         return len(self.code.schedule.sites) / self.code.k
 
-    def curves(self) -> list[ErrorCurve]:
-        """Its curve, if it has rates. Given ``d`` and not ``n``, a fit starts no search of its own."""
-        return error_curves(
-            replace(
-                r, metadata={k: v for k, v in r.metadata.items() if k != "n"} | {"d": self.circuit_distance}
-            )
-            for r in self.rates.values()
-        )
+    def curve(self) -> ErrorCurve:
+        """Its rates, fitted without those from a stray failure or two, which would bend the curve."""
+        rates = []
+        for rate in self.rates.values():
+            # Given d in place of n, the fit starts no search for the circuit distance.
+            metadata = {key: value for key, value in rate.metadata.items() if key != "n"}
+            rates.append(replace(rate, metadata=metadata | {"d": self.circuit_distance}))
+        (curve,) = error_curves(rates)
+        firm = error_curves(rate for rate in rates if rate.errors >= LEAST_FITTED_ERRORS)
+        return replace(curve, fit=firm[0].fit if firm else None)
 
 
 def physical_rates(budget_s: float) -> tuple[float, ...]:
@@ -124,7 +125,7 @@ def simulate_contenders(
     while waiting and (left_s := deadline - time.monotonic()) >= _LEAST_SWEEP_S:
         decoder = waiting[0].decoder
         group = [contender for contender in waiting if contender.decoder == decoder]
-        share = len(group) * _DECODER_SHARES[decoder] / sum(_DECODER_SHARES[c.decoder] for c in waiting)
+        share = len(group) / len(waiting)
         waiting = [contender for contender in waiting if contender not in group]
         try:
             # The high rates go first: they end early, and leave their time to the low ones.
@@ -158,16 +159,16 @@ def _record(group: Sequence[Contender], rates: Sequence[ErrorRate]) -> None:
 
 def comparison_pictures(contenders: Sequence[Contender]) -> dict[str, str]:
     """The ``curves`` and the ``costs``, where there is something to draw."""
+    curves = [contender.curve() for contender in contenders if contender.rates]
+    if not curves:
+        return {}
     from matplotlib.figure import Figure
 
-    curves = [curve for contender in contenders for curve in contender.curves()]
-    figures = {}
     size = 5.2, 4.6 + 0.09 * len(curves)
-    if curves:
-        figures["curves"] = Figure(figsize=size, layout="constrained")
-        axes = figures["curves"].add_subplot()
-        draw_error_curves(axes, curves)
-        axes.set_title(f"Memory over {ROUNDS} rounds", fontsize=10)
+    figures = {"curves": Figure(figsize=size, layout="constrained")}
+    axes = figures["curves"].add_subplot()
+    draw_error_curves(axes, curves)
+    axes.set_title(f"Memory over {ROUNDS} rounds", fontsize=10)
     if len(readings(curves, COST_P)) > 1:
         figures["costs"] = Figure(figsize=size, layout="constrained")
         draw_qubit_costs(figures["costs"].add_subplot(), curves, COST_P)

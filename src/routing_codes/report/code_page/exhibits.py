@@ -12,7 +12,9 @@ from typing import Literal
 from routing_codes.codes import Code
 from routing_codes.errors import InputError
 from routing_codes.hardware.atoms import AtomSchedule, schedule_atoms
+from routing_codes.hardware.atoms.schedule import MAX_ATOMS
 from routing_codes.hardware.chip import ChipLayout, lay_out_chip
+from routing_codes.hardware.chip.graph import MAX_CHIP_QUBITS
 from routing_codes.progress import OnProgress, Progress
 from routing_codes.report.code_page.findings import Dossier
 from routing_codes.report.html import raster_uri
@@ -54,8 +56,12 @@ def make_exhibits(
     owners |= {_Task(d.code, "walk", layer): d for d in drawn for layer in range(d.code.depth)}
     by_size = sorted(dossiers, key=lambda dossier: dossier.qubits)
     for dossier in by_size:
-        owners |= {_Task(dossier.code, "atoms"): dossier, _Task(dossier.code, "chip", 1, seed): dossier}
-    owners |= {_Task(d.code, "chip", trials, seed): d for d in by_size if trials > 1}
+        if dossier.admits("atoms", MAX_ATOMS):
+            owners[_Task(dossier.code, "atoms")] = dossier
+        if dossier.admits("chip", MAX_CHIP_QUBITS):
+            owners[_Task(dossier.code, "chip", 1, seed)] = dossier
+    if trials > 1:
+        owners |= {_Task(d.code, "chip", trials, seed): d for d in by_size if "chip" not in d.refusals}
     done = 0
 
     def tasks() -> Iterator[_Task | None]:

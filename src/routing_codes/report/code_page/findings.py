@@ -84,7 +84,7 @@ class Dossier:
         """Whether the code is small enough for this part. If not, that is recorded."""
         if self.qubits > max_qubits:
             self.refusals[part] = (
-                f"the code has {self.qubits:,} qubits, checks included; the page's limit is {max_qubits:,}"
+                f"the code has {self.qubits:,} qubits, checks included; the limit is {max_qubits:,}"
             )
         return part not in self.refusals
 

@@ -36,7 +36,7 @@ def shortfalls(
     """``interrupted`` lists the sections that Ctrl-C ended or forestalled."""
 
     def cause(section: str) -> str:
-        return "the run was interrupted" if section in interrupted else "its time ran out"
+        return "the run was interrupted" if section in interrupted else "the time for it ran out"
 
     found = []
     for dossier in dossiers:
@@ -51,13 +51,10 @@ def shortfalls(
             found.append(Shortfall(section, f"{dossier.name}: {text}."))
     rates = [rate for contender in contenders for rate in contender.rates.values()]
     points, short = len(contenders) * len(ps), sum(not is_finished(rate) for rate in rates)
-    counts = {
-        "not sampled": points - len(rates),
-        f"stopped short of {MAX_ERRORS} failures": short,
-    }
-    if parts := [f"{n} {'was' if n == 1 else 'were'} {state}" for state, n in counts.items() if n]:
-        text = f"Error rates: of {points} points, {' and '.join(parts)}, because {cause('rates')}."
-        found.append(Shortfall("rates", text.replace("its time", "their time")))
+    counts = {"went unsampled": points - len(rates), f"stopped short of {MAX_ERRORS} failures": short}
+    if parts := [f"{count} {state}" for state, count in counts.items() if count]:
+        text = f"The simulation is unfinished, because {cause('rates')}: of {points} points, "
+        found.append(Shortfall("rates", f"{text}{' and '.join(parts)}."))
     return found
 
 

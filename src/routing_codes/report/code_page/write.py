@@ -28,7 +28,7 @@ MAX_BUDGET_S = 1_000_000
 _PROOF_SHARE, _EXHIBIT_SHARE = 0.3, 0.6
 # With less time than this, a picture of the code is worth more than a few shots.
 _LEAST_EXHIBIT_S = 10
-_CURVE_DRAWING_S = 2
+_CURVE_DRAWING_S = 3
 
 Source = str | os.PathLike[str] | Code
 
@@ -71,12 +71,12 @@ def write_report(
     try:
         prove_distances(dossiers, deadline=after(_PROOF_SHARE), seed=seed, workers=workers, progress=progress)
         pending.remove("proofs")
-        deadline = after(_EXHIBIT_SHARE, _LEAST_EXHIBIT_S)
+        contenders = comparison.choose_contenders(dossiers)
+        deadline = after(_EXHIBIT_SHARE, _LEAST_EXHIBIT_S) if contenders else end
         make_exhibits(
             dossiers, trials=trials, deadline=deadline, seed=seed, workers=workers, progress=progress
         )
         pending = ["rates"]
-        contenders = comparison.choose_contenders(dossiers)
         comparison.simulate_contenders(
             contenders, ps, deadline=end - _CURVE_DRAWING_S, seed=seed, workers=workers, progress=progress
         )

@@ -1,0 +1,283 @@
+import fcntl
+import html
+import json
+import os
+import re
+import select
+import shutil
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+
+from routing_codes import InputError, Interrupted, load_code, schedule_atoms, simulate
+from routing_codes.progress import ignore_progress
+from routing_codes.report.code_page import comparison, exhibits, write_report
+from routing_codes.report.code_page.findings import Dossier
+
+NAME = '<img src=x onerror=alert(1)> $a_$ & "b" {{7}}.json'
+# Gehér, Byfield and Ruban's [[36,4,4]].
+ROUTE = {"torus": [18, 4], "v": [[0, 1], [1, 0], [1, 0], [1, 0], [0, 1]]}
+NO_TIME = 1e-6
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    """A whole page, with little enough to do that no part meets the budget."""
+    folder = tmp_path_factory.mktemp("report")
+    (folder / NAME).write_text(json.dumps(ROUTE))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(comparison, "_PS", (0.003, 0.006))
+        patch.setattr(comparison, "MAX_ERRORS", 10)
+        patch.setattr(exhibits, "_MAX_TRIALS", 2)
+        return write_report(folder / NAME, folder / "page.html", budget_s=290, seed=5, workers=1)
+
+
+def words(path):
+    body = re.sub(r"(?s)<(style|script)>.*?</\1>", "", path.read_text(encoding="utf-8"))
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", body)).split())
+
+
+def test_a_finished_page_has_every_part(report):
+    (found,) = report.codes
+    text = words(report.path)
+    assert report.cut_short == () and "Cut short" not in text
+    assert "[[36,4,4]]" in text and "Distance: 4 proven" in text and "Circuit distance: 4 proven" in text
+    assert f"{found.chip.complexity:.2f} {found.chip.tiers} {found.chip.length:.2f}" in text
+    assert f"{schedule_atoms(found.code).cycle_time_us:,.0f}" in text
+    assert {rate.code for rate in report.rates} == {NAME, "bb-72-12-6", "surface-3", "surface-5"}
+    assert all(f"{rate.errors:,} / {rate.shots:,}" in text for rate in report.rates)
+    (summary,) = json.loads(json.dumps(report.summary(), allow_nan=False))["codes"]
+    assert summary["distance"] == {"lower": 4, "upper": 4, "exact": True}
+
+
+def test_the_printed_witness_is_a_logical_operator(report):
+    code = report.codes[0].code
+    basis, qubits = re.search(
+        r"logical (.) operator on the 4 data qubits ([\d ]+)", words(report.path)
+    ).groups()
+    checks, logicals = (code.hz, code.lz) if basis == "X" else (code.hx, code.lx)
+    operator = np.isin(np.arange(code.n), list(map(int, qubits.split()))).astype(int)
+    assert operator.sum() == 4 and not (checks @ operator % 2).any() and (logicals @ operator % 2).any()
+
+
+def test_the_seed_fixes_the_rates(report):
+    again = simulate(report.codes[0].code, 0.006, max_errors=10, seed=5, workers=1)
+    (rate,) = (rate for rate in report.rates if (rate.code, rate.p) == (NAME, 0.006))
+    assert (rate.shots, rate.errors) == (again.shots, again.errors)
+
+
+@pytest.mark.parametrize(
+    ("codes", "rivals"),
+    [
+        (["100-8-10"], ["bb-108-8-10", "surface-3", "surface-7", "surface-9"]),
+        (["54-8-6", "bb-72-12-6", "surface-7"], ["surface-3", "surface-5"]),
+    ],
+)
+def test_the_codes_compared_with(codes, rivals):
+    dossiers = [Dossier(name, load_code(name)) for name in codes]
+    assert [contender.name for contender in comparison.choose_contenders(dossiers)] == codes + rivals
+
+
+def test_the_page_says_what_the_budget_and_the_limits_left_out(cli, tmp_path):
+    page = tmp_path / "page.html"
+    result = cli(
+        "report", "54-8-6", "surface-33", "[[54,8,6]]", "-o", page, "--budget", NO_TIME, "--json"
+    ).json
+    assert [code["name"] for code in result["codes"]] == ["54-8-6", "surface-33"]
+    assert result["codes"][0]["distance"] is None and result["rates"] == []
+    assert "54-8-6: the chip is left out, because the time for it ran out." in result["cut_short"]
+    text = words(page)
+    assert all(sentence in text for sentence in result["cut_short"])
+    assert "surface-33: the atom schedule is left out, because the code has 2,177 qubits" in text
+    assert "of 20 points, 20 went unsampled" in text
+
+
+def test_different_codes_get_different_names(tmp_path):
+    codes = ["36x4: NE3N", load_code("18x8: NE3N")]
+    first, second = write_report(codes, tmp_path / "page.html", budget_s=NO_TIME).codes
+    assert first.code.n == second.code.n and first.name != second.name
+
+
+def test_work_without_a_time_out_of_its_own_is_abandoned():
+    dossier = Dossier("large", load_code("384-18-16"))
+    deadline = time.monotonic() + 0.05
+    exhibits.make_exhibits(
+        [dossier], trials=72, deadline=deadline, seed=0, workers=1, progress=ignore_progress
+    )
+    assert (dossier.frames, dossier.chip, dossier.atoms) == ({}, None, None)
+
+
+def test_ctrl_c_writes_the_bounds_so_far_as_bounds(tmp_path):
+    def press_ctrl_c(now):
+        if re.search(r"distance \d+ to \d+", now.label):
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as stop:
+        write_report("260-8-18", tmp_path / "page.html", budget_s=1000, workers=1, progress=press_ctrl_c)
+    distance, text = stop.value.result.codes[0].distance, words(tmp_path / "page.html")
+    assert distance.lower < 18 <= distance.upper
+    assert f"[[260,8,≤{distance.upper}]]" in text
+    assert f"Distance: {distance.lower} to {distance.upper} bounds only" in text
+    assert "the chip is left out, because the run was interrupted" in text
+
+
+def test_the_command_prints_its_results_after_ctrl_c(cli, tmp_path, monkeypatch):
+    def press_ctrl_c(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("routing_codes.report.code_page.write.make_exhibits", press_ctrl_c)
+    outcome = cli("report", "dir-36-4-4", "-o", tmp_path / "page.html", "--budget", 1000, "--workers", 1)
+    assert outcome.status == 130 and re.search(r"dir-36-4-4 +36 +4 +4 +4 +- +-", outcome.out)
+    assert "Circuit distance: 4 proven" in words(tmp_path / "page.html")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["54-8-6", "-o", "page.pdf"], ".html"),
+        (["54-8-6", "-o", "absent/page.html"], "No such file"),
+        (["54-8-6", "-o", "folder.html"], "Is a directory"),
+        (["54-8-6", "54-8-7", "-o", "page.html"], "54-8-7"),
+        (["54-8-6"] * 7 + ["-o", "page.html"], "1 to 6 codes"),
+        *((["54-8-6", "-o", "page.html", "--budget", bad], "budget") for bad in ("0", "-1", "nan", "inf")),
+    ],
+)
+def test_bad_input_is_refused_and_loses_nothing(cli, tmp_path, monkeypatch, arguments, cause):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "folder.html").mkdir()
+    (tmp_path / "page.html").write_text("old")
+    outcome = cli("report", *arguments)
+    assert outcome.status == 2 and cause in outcome.err
+    assert (tmp_path / "page.html").read_text() == "old"
+
+
+def test_no_codes_are_refused(tmp_path):
+    with pytest.raises(InputError, match="1 to 6 codes"):
+        write_report([], tmp_path / "page.html")
+
+
+class Tab:
+    """A page in headless Chromium, driven by the DevTools protocol over a pair of pipes."""
+
+    def __init__(self, commands, answers):
+        self._commands, self._answers, self._unread = commands, answers, b""
+        self._session, self.events = {}, []
+        target = self.call("Target.createTarget", url="about:blank")
+        self._session = self.call("Target.attachToTarget", flatten=True, **target)
+        for domain in ("Page", "Network", "Runtime"):
+            self.call(f"{domain}.enable")
+
+    def call(self, method, **params):
+        message = {"id": 1, "method": method, "params": params} | self._session
+        os.write(self._commands, json.dumps(message).encode() + b"\0")
+        while "id" not in (answer := self._receive()):
+            pass
+        assert "result" in answer, answer
+        return answer["result"]
+
+    def open(self, path):
+        self.events.clear()
+        self.call("Page.navigate", url=path.as_uri())
+        while not self.named("Page.loadEventFired"):
+            self._receive()
+
+    def run(self, script):
+        answer = self.call("Runtime.evaluate", expression=script, returnByValue=True, awaitPromise=True)
+        assert "exceptionDetails" not in answer, answer
+        return answer["result"].get("value")
+
+    def named(self, method):
+        return [event["params"] for event in self.events if event.get("method") == method]
+
+    def fetched(self):
+        urls = [event["request"]["url"] for event in self.named("Network.requestWillBeSent")]
+        return [url for url in urls if not url.startswith("data:")]
+
+    def _receive(self):
+        while b"\0" not in self._unread:
+            assert select.select([self._answers], [], [], 120)[0], "the browser does not answer"
+            chunk = os.read(self._answers, 1 << 20)
+            assert chunk, "the browser has ended"
+            self._unread += chunk
+        message, self._unread = self._unread.split(b"\0", 1)
+        self.events.append(json.loads(message))
+        return self.events[-1]
+
+
+@pytest.fixture(scope="module")
+def tab(tmp_path_factory):
+    browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not browser:
+        pytest.skip("there is no Chromium")
+    (theirs_in, commands), (answers, theirs_out) = os.pipe(), os.pipe()
+    # The browser expects its pipes on descriptors 3 and 4, so ours are first moved clear of those.
+    high = [fcntl.fcntl(end, fcntl.F_DUPFD, 10) for end in (theirs_in, theirs_out)]
+    launch = (
+        f"import os, sys; os.dup2({high[0]}, 3); os.dup2({high[1]}, 4); os.execv(sys.argv[1], sys.argv[1:])"
+    )
+    flags = "headless no-sandbox disable-gpu no-first-run disable-background-networking no-proxy-server"
+    arguments = [f"--{flag}" for flag in flags.split()]
+    arguments += ["--remote-debugging-pipe", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    arguments.append(f"--user-data-dir={tmp_path_factory.mktemp('profile')}")
+    process = subprocess.Popen(
+        [sys.executable, "-c", launch, browser, *arguments], pass_fds=high, stderr=subprocess.DEVNULL
+    )
+    for end in (theirs_in, theirs_out, *high):
+        os.close(end)
+    try:
+        yield Tab(commands, answers)
+    finally:
+        process.terminate()
+        process.wait()
+        os.close(commands)
+        os.close(answers)
+
+
+def test_the_stepper_steps_and_plays(tab, report):
+    def shown_after(script):
+        return tab.run(f"{script}; [...$$('img')].flatMap((img, layer) => img.offsetWidth ? [layer] : [])")
+
+    tab.open(report.path)
+    tab.run("$$ = (selector) => document.querySelectorAll('.stepper ' + selector); $ = (s) => $$(s)[0]; 0")
+    assert tab.run("new Set([...$$('img')].map((img) => img.src)).size") == 6
+    assert shown_after("") == [5] and tab.run("$('.back').offsetWidth")
+    assert shown_after("$('.back').click()") == [4]
+    assert shown_after("$('.next').click(); $('.next').click()") == [0]
+    tab.run("$('input').focus()")
+    tab.call("Input.dispatchKeyEvent", type="keyDown", key="ArrowRight", windowsVirtualKeyCode=39)
+    assert shown_after("") == [1]
+    assert tab.run("$('output').textContent") == "Layer 1 of 5: X checks step by (0,1), Z checks by (0,1)."
+    assert shown_after("$('.play').click()") == [2]
+    tab.run("new Promise((done) => setInterval(() => $('.play').textContent == 'Play' && done(), 50))")
+    assert shown_after("") == [5]
+    assert not tab.named("Runtime.exceptionThrown")
+
+
+def test_nothing_is_fetched_even_without_the_content_policy(tab, report):
+    tab.call("Page.setBypassCSP", enabled=True)
+    tab.open(report.path)
+    tab.call("Page.setBypassCSP", enabled=False)
+    assert tab.fetched() == [report.path.as_uri()]
+    # Six layers, two charts, the chip and the atoms.
+    assert tab.run("[...document.images].map((img) => img.naturalWidth > 0)") == [True] * 10
+    tab.run("new Promise((done) => Object.assign(new Image(), {onerror: () => done(), src: 'absent.png'}))")
+    assert tab.fetched()[-1].endswith("absent.png")
+
+
+def test_a_name_stays_text(tab, report):
+    tab.open(report.path)
+    assert tab.run("document.title") == f"{NAME} · routing-codes"
+    assert tab.run("document.querySelector('.rates tbody th').textContent") == NAME
+    assert tab.run("document.querySelector('#chip img').alt").endswith(NAME)
+    assert tab.run("document.querySelectorAll('[onerror]').length") == 0
+
+
+@pytest.mark.parametrize("width", [360, 1280])
+def test_the_page_fits_the_screen(tab, report, width):
+    tab.call("Emulation.setDeviceMetricsOverride", width=width, height=800, deviceScaleFactor=1, mobile=True)
+    tab.open(report.path)
+    tab.run("document.querySelectorAll('summary, .zoom').forEach((element) => element.click())")
+    assert tab.run("document.documentElement.scrollWidth") == width
