@@ -115,8 +115,8 @@ def test_bad_input_is_refused_before_any_work(tmp_path, cli):
     assert {path.name for path in tmp_path.iterdir()} == {"file", "journal.jsonl"}
 
 
-@pytest.mark.parametrize("effort", EFFORTS.values(), ids=EFFORTS)
-def test_an_effort_samples_every_code_of_the_figures_and_no_point_twice(effort):
-    points = [(code, p, s.decoder) for s in effort.samplings for code in s.codes for p in s.ps]
-    assert len(points) == len(set(points))
+def test_no_point_is_sampled_twice_and_a_full_run_has_all_of_fig_2b():
+    for effort in (EFFORTS["quick"], EFFORTS["full"]):
+        points = [(code, p, s.decoder) for s in effort.samplings for code in s.codes for p in s.ps]
+        assert len(points) == len(set(points))
     assert {(row.name, published.COMPARISON_P, None) for row in published.FIGURE_2B} <= set(points)

@@ -43,7 +43,8 @@ def _surfaces(least: int, most: int) -> tuple[str, ...]:
 
 
 _MAIN = tuple(code.name for code in WEIGHT_7)
-_HEAVY = tuple(code.name for code in FIGURE_2B if code not in WEIGHT_7)
+_SMALL_HEAVY = tuple(c.name for c in FIGURE_2B if c not in WEIGHT_7 and c.parameters[0] <= 100)
+_LARGE_HEAVY = tuple(c.name for c in FIGURE_2B if c.name not in _MAIN + _SMALL_HEAVY)
 _LOW = (COMPARISON_P,)
 
 # Points where failures are out of reach are left out, or get just enough shots for an upper limit.
@@ -54,14 +55,13 @@ EFFORTS = {
         second_try_s=10,
         pursued=_MAIN,
         samplings=(
-            Sampling(_MAIN, (0.003, 0.005, 0.007, 0.009), 10_000, 60),
+            Sampling(_MAIN, (0.003, 0.006, 0.008), 10_000, 80),
             Sampling(_MAIN[:3], _LOW, 500_000, 15),
-            Sampling(_MAIN[3:], _LOW, 50_000, 15),
-            Sampling(_HEAVY, _LOW, 5_000, 12),
+            Sampling(_MAIN[3:] + _SMALL_HEAVY, _LOW, 30_000, 12),
             Sampling(_surfaces(6, 9), _LOW, 1_000_000, 15),
-            Sampling(_surfaces(6, 13), (0.003, 0.006, 0.01), 20_000, 40),
-            Sampling(_surfaces(6, 8), _LOW, 500_000, 12, SURFACE_DECODER),
-            Sampling(_surfaces(6, 12), (0.004, 0.006, 0.01), 8_000, 40, SURFACE_DECODER),
+            Sampling(_surfaces(6, 13), (0.003, 0.005, 0.008), 20_000, 40),
+            Sampling(_surfaces(6, 7), _LOW, 500_000, 12, SURFACE_DECODER),
+            Sampling(_surfaces(6, 11), (0.004, 0.007), 8_000, 40, SURFACE_DECODER),
         ),
         spectrum_shots=0,
         placement="automatic",
@@ -76,13 +76,15 @@ EFFORTS = {
             Sampling(_MAIN, (0.002, 0.003, 0.004), 200_000, 50),
             Sampling(_MAIN[:5], _LOW, 2_000_000, 40),
             Sampling(_MAIN[5:], _LOW, 400_000, 40),
-            Sampling(_HEAVY, (*_LOW, 0.002, 0.003), 40_000, 20),
-            Sampling(_surfaces(5, 10), _LOW, 4_000_000, 40),
-            Sampling(_surfaces(5, 13), (0.002, 0.003, 0.004), 200_000, 50),
-            Sampling(_surfaces(5, 13), (0.006, 0.008, 0.01, 0.012), 5_000, 300),
-            Sampling(_surfaces(5, 9), _LOW, 3_000_000, 30, SURFACE_DECODER),
-            Sampling(_surfaces(5, 13), (0.003, 0.004), 100_000, 50, SURFACE_DECODER),
-            Sampling(_surfaces(5, 13), (0.006, 0.008, 0.01, 0.012), 5_000, 300, SURFACE_DECODER),
+            Sampling(_SMALL_HEAVY, _LOW, 250_000, 20),
+            Sampling(_LARGE_HEAVY, _LOW, 20_000, 20),
+            Sampling(_SMALL_HEAVY + _LARGE_HEAVY, (0.002, 0.003), 15_000, 20),
+            Sampling(_surfaces(6, 10), _LOW, 4_000_000, 40),
+            Sampling(_surfaces(6, 13), (0.002, 0.003, 0.004), 200_000, 50),
+            Sampling(_surfaces(6, 13), (0.006, 0.008, 0.01, 0.012), 5_000, 300),
+            Sampling(_surfaces(6, 9), _LOW, 3_000_000, 30, SURFACE_DECODER),
+            Sampling(_surfaces(6, 13), (0.003, 0.004), 100_000, 50, SURFACE_DECODER),
+            Sampling(_surfaces(6, 13), (0.006, 0.008, 0.01, 0.012), 5_000, 300, SURFACE_DECODER),
             Sampling(("54-8-6", "surface-7"), (0.003, 0.005), 300, None, PAPER_DECODER),
             Sampling(("100-8-10",), (0.005, 0.007), 100, None, PAPER_DECODER),
         ),

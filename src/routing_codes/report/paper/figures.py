@@ -101,6 +101,7 @@ def _efficiencies(found: Findings) -> Figure:
 def _surface_ratios(study: Comparisons) -> Figure:
     figure, panels = _panels(2, 11, 5.6, sharey=True)
     rows = [row.name for row in published.FIGURE_2B]
+    panels[1].sharex(panels[0])
     for axes, decoder in zip(panels, study.surface_decoders, strict=True):
         for point in study.surface_ratios(decoder):
             colour = _WEIGHT_COLOURS[point.weight]
@@ -120,6 +121,9 @@ def _surface_ratios(study: Comparisons) -> Figure:
             key_entry(f"weight {w}", color=colour, marker="o") for w, colour in _WEIGHT_COLOURS.items()
         ]
         finish(axes, [*entries, key_entry("a rate from a fit", marker="o", markerfacecolor="white")])
+    ratios = [1, *(point.ratio for d in study.surface_decoders for point in study.surface_ratios(d))]
+    # A wild fit's interval must not squeeze the points together.
+    panels[0].set_xlim(min(ratios) / 10, max(ratios) * 10)
     labels = [f"{row.name} ÷ surface-{row.circuit_distance_bound}" for row in published.FIGURE_2B]
     panels[0].set_yticks(range(len(rows)), labels, fontsize=8)
     panels[0].set_ylim(len(rows) - 0.5, -0.5)

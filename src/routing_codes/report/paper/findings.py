@@ -40,5 +40,5 @@ class Findings:
 
     def worst_layer(self, name: str, reading: str) -> int | None:
         """The most steps that a layer takes under one reading of the paper's count, if all are known."""
-        counts = [layer[reading] for layer in self.atoms[name]["layers"]] if name in self.atoms else [None]
-        return None if None in counts else max(counts)
+        counts = [layer[reading] for layer in self.atoms[name]["layers"]] if name in self.atoms else []
+        return max(counts) if counts and all(counts) else None

@@ -53,7 +53,7 @@ def _printed_chips(complexity: Callable[[str], float | None]) -> Iterator[Claim]
     yield Claim(
         id="bicycle-chips",
         where="Sec. V",
-        statement=f"Bicycle codes need a chip complexity above {published.BICYCLE_COMPLEXITY}.",
+        statement=f"Every bicycle code's chip complexity exceeds {published.BICYCLE_COMPLEXITY}.",
         ours=listing(f"{name}: {value:.2f}" for name, value in bicycles.items()),
         verdict=judge(None, *(value > published.BICYCLE_COMPLEXITY for value in bicycles.values())),
         evidence="model",

@@ -105,8 +105,8 @@ def _saving(study: Comparisons, surface_decoder: str) -> Claim:
     return Claim(
         id=f"eightfold{suffix}",
         where="Abstract, Fig. 1c",
-        statement=f"{opening} they need about {published.SAVING} times fewer qubits than surface codes "
-        "at p = 0.1%.",
+        statement=f"{opening} weight-7 codes need about {published.SAVING} times fewer qubits than "
+        "surface codes at p = 0.1%.",
         ours=f"{decoders}: {'; '.join(parts) or NO_DATA}",
         verdict=judge(test),
         evidence="sampled",

@@ -82,7 +82,8 @@ def judge_claims(found: Findings) -> tuple[Claim, ...]:
 def _write(result: Reproduction, study: Comparisons, folder: Path) -> None:
     data, pictures = tables(study, result.claims), figures(study)
     for table in data:
-        write_text(folder / f"{table.name}.csv", table.csv())
+        if table.rows:
+            write_text(folder / f"{table.name}.csv", table.csv())
     for name, figure in pictures.items():
         save_figure(figure, folder / f"{name}.png")
         # The page's copy keeps this layout, which takes half of the time to draw.

@@ -27,7 +27,7 @@ class Table:
     def csv(self) -> str:
         rows = [dict(cell for item in row.items() for cell in _csv_cells(*item)) for row in self.rows]
         text = io.StringIO()
-        writer = csv.DictWriter(text, list(rows[0]) if rows else [], lineterminator="\n")
+        writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
         return text.getvalue()
@@ -66,12 +66,14 @@ def _shown(value: object) -> str:
 
 def tables(study: Comparisons, claims: Sequence[Claim]) -> list[Table]:
     found = study.found
-    routes = [{"code": row.name, "route": str(found.codes[row.name])} for row in published.ROUTING_CODES]
+    routes: list[Row] = [
+        {"code": row.name, "route": str(found.codes[row.name])} for row in published.ROUTING_CODES
+    ]
     return [
         Table("claims", [asdict(claim) for claim in claims]),
         Table("table-1", [_code(found, row) for row in published.TABLE_I]),
         Table("table-2", list(_chips(found))),
-        Table("table-3", [dict(route) for route in routes]),
+        Table("table-3", routes),
         Table("table-4", [_code(found, row) for row in published.TABLE_IV]),
         Table("atom-steps", list(_atoms(found))),
         Table("rates", [rate.to_json() for rate in found.rates]),
