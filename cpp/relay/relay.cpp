@@ -137,17 +137,28 @@ private:
                 guess.faults.erase(place);
             else
                 guess.faults.insert(place, fault);
+            guess.violated.clear();
             return true;
         }
         return false;
+    }
+
+    // Faults that mostly cancel each other's checks may be the long way round a logical operator,
+    // however quickly they were found.
+    bool trusted(const Lane& state) const {
+        const auto& [faults, violated] = state.latest;
+        if (state.leg || state.iteration > settings_.trusted_iterations) return false;
+        if (!violated.empty() && violated.front() < settings_.trusted_checks) return false;
+        size_t flips = 0;
+        for (int fault : faults) flips += graph_.checks_of[fault].size();
+        return flips <= state.fired.size() * 3 / 2 + 2;
     }
 
     void end_iteration(int lane) {
         Lane& state = lanes_[lane];
         const bool solved = complete(state.latest);
         ++state.iteration;
-        const bool far_enough = solved || state.latest.violated.front() >= settings_.trusted_checks;
-        if (far_enough && state.leg == 0 && state.iteration <= settings_.trusted_iterations)
+        if (trusted(state))
             finish(lane, state.latest.faults);
         else if (solved || state.iteration >= (state.leg ? settings_.leg_iterations : settings_.first_iterations))
             end_leg(lane, solved);

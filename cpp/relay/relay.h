@@ -9,7 +9,7 @@ namespace relay {
 
 struct Settings {
     int first_iterations, leg_iterations, legs;
-    // A guess that satisfies the first `trusted_checks` this early in the first leg is the answer.
+    // A guess that satisfies the first `trusted_checks` this early in the first leg needs no support.
     int trusted_iterations, trusted_checks;
     // Otherwise each solution that predicts what the best does scores 1, each that does not costs
     // `dissent`, a new prediction starts from 0, and the shot ends at a score of `solutions`.

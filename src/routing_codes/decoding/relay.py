@@ -54,7 +54,7 @@ class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
     first_iterations: int = 12
     leg_iterations: int = 8
     trusted_iterations: int = 7
-    """A solution within this many iterations of the first leg ends the shot."""
+    """A solution this early in the first leg ends the shot, unless its faults largely cancel."""
     first_gamma: float = 0.125
     gamma_interval: tuple[float, float] = (-0.3, 0.05)
     """Each later leg draws each fault's memory strength from this interval."""
