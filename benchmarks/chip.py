@@ -10,6 +10,8 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from statistics import fmean
 
+from tables import header, row
+
 from routing_codes import load_code
 from routing_codes.hardware.chip import HAL_ARRAYS, PAPER_CHIPS, lay_out_chip, periodic_array
 
@@ -25,16 +27,6 @@ def measure(name, **options):
     seconds = time.process_time() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return layout.summary(), seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def header(*cells):
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
 
 
 def calibration():

@@ -1,4 +1,8 @@
 import json
+import signal
+import subprocess
+import sys
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,6 +35,32 @@ def cli(capsys):
         with pytest.raises(SystemExit) as stop:
             main([str(argument) for argument in arguments])
         return Outcome(stop.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def interrupted_cli():
+    """Run a command in a process of its own, and signal it once ``when()`` holds."""
+
+    def run(*arguments, when, how=signal.SIGINT):
+        # A shell's background jobs inherit an ignored SIGINT.
+        script = (
+            "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+            "from routing_codes.cli import main; main()"
+        )
+        command = [sys.executable, "-c", script, *map(str, arguments)]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+            try:
+                deadline = time.monotonic() + 120
+                while not when():
+                    assert process.poll() is None and time.monotonic() < deadline, "it never got there"
+                    time.sleep(0.01)
+                process.send_signal(how)
+                out, err = process.communicate(timeout=60)
+            finally:
+                process.kill()
+        return Outcome(process.returncode, out, err)
 
     return run
 

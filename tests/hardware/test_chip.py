@@ -13,11 +13,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from routing_codes import InputError, RoutingCode, Torus, load_code
+from routing_codes import InputError, Interrupted, RoutingCode, Torus, load_code
 from routing_codes.hardware.chip import (
     HAL_ARRAYS,
     PAPER_CHIPS,
-    ChipInterrupted,
     ChipRules,
     lay_out_chip,
     periodic_array,
@@ -258,8 +257,8 @@ def test_ctrl_c_keeps_the_best_layout_so_far():
             lay_out_chip(load_code(SMALL), workers=1, progress=listen)
         return stop.value
 
-    assert not isinstance(interrupt_after(0), ChipInterrupted)
-    assert interrupt_after(1).layout.geometry() == chip(SMALL, placement="automatic").geometry()
+    assert not isinstance(interrupt_after(0), Interrupted)
+    assert interrupt_after(1).result.geometry() == chip(SMALL, placement="automatic").geometry()
 
 
 def test_the_figure_draws_every_trace_on_its_tier():

@@ -65,6 +65,7 @@ class _Prover:
         # If some detectors together see every fault once, an undetected set has even weight.
         rows = Span(map(pack, transpose(model.detectors, model.num_detectors)))
         self._step = 2 if (1 << model.num_faults) - 1 in rows else 1
+        self._exclude(self._step - 1, "search")
 
     def _restart(self) -> None:
         """Deepen from the start again. Known weights are cheap, and they pace the hunt for witnesses."""

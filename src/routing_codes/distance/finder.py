@@ -81,7 +81,7 @@ class Finder:
             yield self._information_set(np.argsort(self._random.random(faults) * favour))
 
     def _nearby(self) -> _Turns:
-        """Information sets among the faults that lie along the lightest witness so far, less one of its own."""
+        """Information sets among the faults along the lightest witness so far, less one of its own."""
         checks = self._model.check_matrix.astype(float)
         while True:
             if not self._lightest:

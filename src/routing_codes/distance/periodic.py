@@ -63,7 +63,8 @@ class PeriodicCodes:
         have_rivals = False
         while True:
             if weight >= _WEIGHT_WORTH_RIVALS and not have_rivals:
-                if exists(problems, weight, _QUICK_REACH - 1):
+                # Most candidates have a far lighter witness, which is cheaper to find than the rivals.
+                if exists(problems, _WEIGHT_WORTH_RIVALS - 1, _QUICK_REACH):
                     break
                 for problem in problems:
                     problem.find_rivals()

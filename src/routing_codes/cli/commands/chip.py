@@ -7,7 +7,7 @@ import typer
 
 from routing_codes.cli.options import JsonFlag, SeedOption, WorkersOption
 from routing_codes.cli.output import note, print_fields, print_json, progress_display
-from routing_codes.errors import InputError
+from routing_codes.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
     from routing_codes.hardware.chip import ChipLayout
@@ -53,7 +53,7 @@ def command(
     from routing_codes.codes import Code, CssCode
     from routing_codes.files import load
     from routing_codes.files.pictures import require_suffix
-    from routing_codes.hardware.chip import SUFFIXES, ChipInterrupted, ChipRules, lay_out_chip
+    from routing_codes.hardware.chip import SUFFIXES, ChipRules, lay_out_chip
 
     paths = out or []
     for path in paths:
@@ -85,9 +85,9 @@ def command(
                 workers=workers,
                 progress=progress,
             )
-    except ChipInterrupted as stop:
+    except Interrupted as stop:
         note("interrupted; this is the best layout so far")
-        _deliver(stop.layout, paths, as_json)
+        _deliver(stop.result, paths, as_json)
         raise typer.Exit(130) from None
     _deliver(layout, paths, as_json)
 

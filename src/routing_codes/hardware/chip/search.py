@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from routing_codes.errors import InputError, unknown_name
+from routing_codes.errors import InputError, Interrupted, unknown_name
 from routing_codes.hardware.chip.checker import layout_faults
 from routing_codes.hardware.chip.graph import ChipSource, CouplerGraph, Pairs, coupler_graph
 from routing_codes.hardware.chip.grid import GRID_SHAPES, GridShape
@@ -30,14 +30,6 @@ _BATCH = 6
 _BATCHES_PER_MELT = 3
 
 
-class ChipInterrupted(KeyboardInterrupt):
-    """Ctrl-C. ``layout`` is the best found by then."""
-
-    def __init__(self, layout: ChipLayout) -> None:
-        super().__init__()
-        self.layout = layout
-
-
 def lay_out_chip(
     source: ChipSource,
     *,
@@ -54,7 +46,8 @@ def lay_out_chip(
     ``source`` is a code, a CssCode (its Tanner graph) or a networkx graph, whose nodes may carry
     whole-number coordinates as ``pos``. ``grid`` forces one shape of tier. ``budget`` is the number of
     placements that the optimiser anneals and routes: 18 by default, and fewer above 900 couplers.
-    The seed and budget fix the result, whatever the workers. Ctrl-C raises ChipInterrupted.
+    The seed and budget fix the result, whatever the workers. Ctrl-C raises Interrupted, which
+    holds the best layout so far.
 
     >>> from routing_codes import load_code
     >>> lay_out_chip(load_code("surface-5")).complexity
@@ -83,7 +76,7 @@ def lay_out_chip(
         except KeyboardInterrupt:
             if search.ceiling == math.inf:
                 raise
-            raise ChipInterrupted(search.result()) from None
+            raise Interrupted(search.result()) from None
     return search.result()
 
 

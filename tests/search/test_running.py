@@ -1,0 +1,106 @@
+import json
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+
+from routing_codes import InputError, SearchLimits, load_code, search_codes
+from routing_codes.search import screen
+
+SMALL = ["--weight", 5, "--max-n", 36, "--min-k", 4, "--workers", 1]
+LARGER = ["--weight", 7, "--max-n", 56, "--min-k", 8, "--min-distance", 5, "--twisted", "--json"]
+LARGER += ["--max-length", 3]
+
+
+@pytest.fixture(scope="module")
+def uninterrupted():
+    limits = SearchLimits(weight=7, max_n=56, min_k=8, min_distance=5, twisted=True, max_length=3)
+    return search_codes(limits, workers=2, seed=7)
+
+
+def test_it_finds_the_papers_smallest_code_and_every_row_loads(uninterrupted):
+    rows = [(c.n, c.k, c.d, c.circuit_distance, c.degree) for c in uninterrupted.frontier]
+    assert uninterrupted.complete and (54, 8, 6, 6, 4) in rows
+    for found in uninterrupted.frontier:
+        code = load_code(found.route)
+        assert (code.n, code.k, code.degree, code.depth) == (found.n, found.k, found.degree, 7)
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_search_resumes_to_the_same_result(interrupted_cli, cli, tmp_path, uninterrupted, how):
+    journal = tmp_path / "search.jsonl"
+
+    def under_way():
+        return journal.exists() and journal.read_text().count("\n") > 8
+
+    stopped = interrupted_cli("search", *LARGER, "--journal", journal, when=under_way, how=how)
+    if how == signal.SIGINT:
+        partial = json.loads(stopped.out)
+        assert stopped.status == 130 and not partial["complete"] and 0 < partial["covered"] < 1
+    with journal.open("a") as file:
+        file.write('{"start":12')
+    resumed = cli("search", *LARGER, "--journal", journal, "--workers", 1).json
+    assert resumed["complete"] and resumed["screens"] == uninterrupted.screens
+    assert [row["route"] for row in resumed["frontier"]] == [code.route for code in uninterrupted.frontier]
+
+
+def test_a_stored_version_1_journal_still_resumes(cli, tmp_path):
+    journal = shutil.copy(Path(__file__).with_name("journal_v1.jsonl"), tmp_path)
+    assert 0 < cli("search", *SMALL, "--journal", journal, "--timeout", 0, "--json").json["covered"] < 1
+    assert cli("search", *SMALL, "--journal", journal, "--json").json == cli("search", *SMALL, "--json").json
+
+
+def test_a_candidate_out_of_time_stays_listed_until_a_longer_run(tmp_path, monkeypatch):
+    def too_hard(*_, **__):
+        raise screen.TooHard
+
+    limits = SearchLimits(weight=5, min_n=30, max_n=30, min_k=4, vectors=[(2, 1)], symmetry="both")
+    with monkeypatch.context() as patch:
+        patch.setattr(screen.PeriodicCodes, "distance_unless_below", too_hard)
+        hurried = search_codes(limits, candidate_timeout_s=0, journal=tmp_path / "journal", workers=1)
+    assert hurried.covered == 1 and not hurried.complete and not hurried.frontier
+    assert len(hurried.undecided) == hurried.screens["distance"] > 0
+    assert search_codes(limits, journal=tmp_path / "journal", workers=1) == search_codes(limits, workers=1)
+
+
+def test_a_huge_space_stops_at_its_time_budget(cli):
+    arguments = ["--weight", 11, "--max-n", 30, "--signed", "--symmetry", "free", "--timeout", 0.3]
+    result = cli("search", *arguments, "--workers", 1, "--json").json
+    assert not result["complete"] and result["covered"] < 1e-3
+
+
+def test_another_searchs_journal_stays_untouched(cli, tmp_path):
+    journal = tmp_path / "journal"
+    cli("search", *SMALL, "--journal", journal, "--timeout", 0)
+    before = journal.read_bytes()
+    outcome = cli("search", *SMALL, "--twisted", "--journal", journal)
+    assert outcome.status == 2 and "twisted" in outcome.err and journal.read_bytes() == before
+    journal.write_bytes(before + b'{"start": 0}\n')
+    assert "damaged record" in cli("search", *SMALL, "--journal", journal).err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "screen_name"),
+    [(["--min-k", 30], "k"), (["--min-distance", 9], "distance")],
+)
+def test_an_empty_result_names_the_last_screen(cli, arguments, screen_name):
+    outcome = cli("search", *SMALL, "--long-vectors", 0, "--min-n", 30, *arguments, "--json")
+    assert outcome.json["frontier"] == [] and f"the {screen_name} screen removed" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"min_n": 60}, "contradictory"),
+        ({"min_k": 48}, "need n ≥ 52"),
+        ({"vectors": [(4, 1)], "max_length": 3}, "longer than max_length"),
+        ({"vectors": [(1, 1)]}, "collide"),
+        ({"max_n": 10**6}, "out of range"),
+        ({"weight": 0}, "out of range"),
+        ({"symmetry": "reverse"}, "did you mean reversed"),
+    ],
+)
+def test_bad_limits_name_the_cause(options, cause):
+    with pytest.raises(InputError, match=cause):
+        SearchLimits(**{"weight": 7, "max_n": 50} | options)
