@@ -36,7 +36,7 @@ def test_a_cluster_gives_local_counts_and_its_faults_never_hang(tmp_path, monkey
         units.wait_until(lambda: runner.workers == 4)
 
         study = {"codes": ["surface-3"], "ps": [0.005, 0.01], "rounds": 3, "max_errors": 200, "seed": 1}
-        assert sweep(**study, cluster=address) == sweep(**study, workers=1)
+        assert sweep(**study, cluster=address, timeout_s=120) == sweep(**study, workers=1)
         with pytest.raises(InputError, match="bad unit 7"):
             list(runner.map(units.refuse, [7]))
 

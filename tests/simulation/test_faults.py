@@ -93,3 +93,20 @@ def test_a_write_that_runs_out_of_space_keeps_the_rows_before_it(out, undisturbe
     assert (run.returncode, errors.splitlines()[-1]) == (2, f"error: {out}: File too large")
     assert out.read_bytes().endswith(b'"\n')
     assert_resumes(out, undisturbed)
+
+
+def test_threads_that_start_their_first_batches_together_do_not_deadlock():
+    """As in a fresh Dask worker with several threads."""
+    script = """
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from routing_codes import SurfaceCode, UniformNoise
+from routing_codes.simulation.batch import Batch, run_batch
+from routing_codes.simulation.experiment import memory_experiments
+memory, _ = memory_experiments("s", SurfaceCode(3), noise=UniformNoise(0.02), rounds=3, decoder="relay")
+sys.setswitchinterval(1e-5)
+outcomes = ThreadPoolExecutor(4).map(run_batch, [Batch(memory, "1", 0, 100, 1, 0)] * 4)
+print(len({outcome.errors for outcome in outcomes}))
+"""
+    with units.python("-c", script) as run:
+        assert run.communicate(timeout=120) == ("1\n", "")

@@ -22,6 +22,8 @@ _KEPT_DECODERS = 4
 
 # A Dask worker runs batches in several threads, which must not share a decoder.
 _thread = threading.local()
+# A compiled library sets itself up on its first call, and two threads doing so at once can deadlock.
+_first_calls = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,8 @@ class _Bench:
         self._experiment, self._noisy = experiment, experiment.parsed()
         model = decoder_error_model(name, self._noisy) if experiment.is_circuit else self._noisy
         self.decoder = sinter_decoders()[name].compile_decoder_for_dem(dem=model)
+        # One shot makes every first call here, under the lock.
+        self.decoder.decode_shots_bit_packed(bit_packed_detection_event_data=stim_shots(self._noisy, 1, 0)[0])
         large = model.num_detectors > _LARGE_DETECTORS
         self.block_shots = _BLOCK_SHOTS_OF_LARGE_CIRCUITS if large else _BLOCK_SHOTS
         self._last_stream: dict[tuple[str, str], ShotStream] = {}
@@ -108,6 +112,7 @@ def _bench(experiment: Experiment) -> _Bench:
     if key not in kept:
         if len(kept) == _KEPT_DECODERS:
             kept.popitem(last=False)
-        kept[key] = _Bench(experiment)
+        with _first_calls:
+            kept[key] = _Bench(experiment)
     kept.move_to_end(key)
     return kept[key]
