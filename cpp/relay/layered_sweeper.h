@@ -91,7 +91,8 @@ private:
 #pragma GCC unroll 4
         for (size_t i = 0; i < degree; ++i) {
             const size_t offset = offsets[i];
-            const Bytes value = subtract(at(marginals, offset), messages[i].recall(before.to_others, before.to_least, cleared));
+            const Bytes message = messages[i].recall(before.to_others, before.to_least, cleared);
+            const Bytes value = subtract(at(marginals, offset), message);
             incoming[i].bytes = value;
             const Bytes size = magnitude(value);
             second = smaller(second, larger(least, size));
