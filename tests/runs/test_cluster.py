@@ -9,6 +9,7 @@ from runs import units
 
 from routing_codes.errors import InputError
 from routing_codes.runs import Runner, cluster
+from routing_codes.search import SearchLimits, search_codes
 from routing_codes.simulation import sweep
 
 pytest.importorskip("distributed")
@@ -37,6 +38,8 @@ def test_a_cluster_gives_local_counts_and_its_faults_never_hang(tmp_path, monkey
 
         study = {"codes": ["surface-3"], "ps": [0.005, 0.01], "rounds": 3, "max_errors": 200, "seed": 1}
         assert sweep(**study, cluster=address, timeout_s=120) == sweep(**study, workers=1)
+        limits = SearchLimits(weight=5, max_n=24, min_k=4)
+        assert search_codes(limits, cluster=address) == search_codes(limits, workers=1)
         with pytest.raises(InputError, match="bad unit 7"):
             list(runner.map(units.refuse, [7]))
 

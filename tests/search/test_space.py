@@ -98,7 +98,7 @@ def test_each_class_is_visited_once_and_screened_rightly(options):
     [
         {"weight": 5, "max_n": 20, "min_n": 16, "min_k": 4, "vectors": [(2, 1), (1, 2)]},
         {"weight": 4, "max_n": 10, "vectors": [(2, 1)], "twisted": True, "symmetry": "identical"},
-        {"weight": 4, "max_n": 8, "min_n": 8, "long_vectors": 0, "signed": True, "rank_by": "code"},
+        {"weight": 4, "max_n": 8, "vectors": [(1, 0)], "signed": True, "rank_by": "code"},
     ],
 )
 def test_the_frontier_is_the_brute_force_one(options):

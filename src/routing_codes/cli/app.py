@@ -46,9 +46,8 @@ def _root(
     """Design, certify and judge routing codes. Start with `list`, then `info 100-8-10`."""
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
-    """Run a command, and exit: 0 when done, 2 on bad input or a file that fails, 130 on Ctrl-C."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+def build_app(names: Sequence[str]) -> typer.Typer:
+    """The program with these commands. Loading only the one in use keeps the start quick."""
     app = typer.Typer(
         add_completion=False,
         no_args_is_help=True,
@@ -57,8 +56,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
+    for name in names:
         app.command(name)(import_module(f"routing_codes.cli.commands.{name}").command)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, and exit: 0 when done, 2 on bad input or a file that fails, 130 on Ctrl-C."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    app = build_app(arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS)
     try:
         app(arguments, prog_name="routing-codes")
     except BrokenPipeError:

@@ -1,5 +1,6 @@
 """Physical faults of a memory experiment: finding them from their symptoms, and replaying them in Stim."""
 
+import threading
 from collections import defaultdict
 
 import stim
@@ -9,6 +10,9 @@ from routing_codes.codes import Basis, Code
 from routing_codes.codes.gf2 import Support
 from routing_codes.distance.result import CircuitFaults, Fault
 from routing_codes.errors import InputError
+
+# Stim's sampler can deadlock if two threads, as in a Dask worker, make their first calls together.
+_sampling = threading.Lock()
 
 
 def probe_circuit(code: Code, basis: Basis, rounds: int) -> stim.Circuit:
@@ -62,7 +66,8 @@ def replay(code: Code, witness: CircuitFaults) -> tuple[int, bool]:
         measures = "\nM" in step
         lines += [*errors[place], step] if measures else [step, *errors[place]]
     sampler = stim.Circuit("\n".join(lines)).compile_detector_sampler(seed=0)
-    detectors, observables = sampler.sample(1, separate_observables=True)
+    with _sampling:
+        detectors, observables = sampler.sample(1, separate_observables=True)
     return int(detectors.sum()), bool(observables.any())
 
 
