@@ -37,7 +37,8 @@ class Cell:
 
     @property
     def outline(self) -> Points:
-        return self.corner + np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) @ self.sides
+        corners: Points = self.corner + np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) @ self.sides
+        return corners
 
     def fractions(self, points: Points) -> Points:
         """Coordinates along the sides: between 0 and 1 for a point inside."""

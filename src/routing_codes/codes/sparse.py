@@ -41,7 +41,7 @@ def from_matrix(matrix: Any, name: str) -> tuple[tuple[Support, ...], int]:
     from scipy.sparse import csr_matrix, issparse
 
     try:
-        array = matrix if issparse(matrix) else np.asarray(matrix)
+        array: Any = matrix if issparse(matrix) else np.asarray(matrix)
     except ValueError:
         raise InputError(f"the rows of {name} differ in length") from None
     if array.ndim != 2 or array.dtype.kind not in "biuf":

@@ -82,13 +82,14 @@ class Finder:
 
     def _nearby(self) -> _Turns:
         """Information sets among the faults along the lightest witness so far, less one of its own."""
-        checks = self._model.check_matrix.astype(float)
+        checks = self._model.check_matrix
         while True:
             if not self._lightest:
                 yield (), 1000
                 continue
-            untouched = checks[:, list(self._lightest)].sum(axis=1) == 0
-            strays = np.asarray(checks.T @ untouched).ravel()
+            untouched = np.ones(self._model.num_detectors)
+            untouched[[d for fault in self._lightest for d in self._model.detectors[fault]]] = 0
+            strays = checks.T @ untouched
             order = np.argsort(strays + self._random.choice([1, 2, 4]) * self._random.random(len(strays)))
             yield self._information_set(order[order != self._random.choice(self._lightest)])
 

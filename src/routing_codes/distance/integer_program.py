@@ -68,8 +68,8 @@ def _solve(program: _Program) -> tuple[int, Support, bool]:
     parity = np.r_[np.zeros(height - 1), 1]
     result = optimize.milp(
         np.r_[np.ones(faults), np.zeros(height)],
-        integrality=np.ones(faults + height),
-        bounds=optimize.Bounds(0, np.r_[np.ones(faults), (rows @ np.ones(faults)) // 2]),
+        integrality=np.ones(faults + height, int),
+        bounds=optimize.Bounds(0, np.r_[np.ones(faults), np.asarray(rows @ np.ones(faults)) // 2]),
         constraints=optimize.LinearConstraint(
             sparse.hstack([rows, -2 * sparse.identity(height)]), parity, parity
         ),

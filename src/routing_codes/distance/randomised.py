@@ -63,7 +63,7 @@ def _sample(batch: _Batch) -> list[Support]:
         choice = np.random.default_rng([batch.seed, batch.side, trial]).integers(2, size=rows.shape[0])
         if not choice[model.num_detectors :].any():
             choice[model.num_detectors + trial % model.num_observables] = 1
-        logical = (rows.T @ choice % 2).astype(np.uint8)
+        logical = (np.asarray(rows.T @ choice) % 2).astype(np.uint8)
         matrix = sparse.csr_matrix(sparse.vstack([checks, sparse.csr_matrix(logical)]))
         decoder = BpOsdDecoder(
             matrix,

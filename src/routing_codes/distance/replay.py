@@ -44,7 +44,8 @@ def locate_faults(
         location = explanation.circuit_error_locations[0]
         targets = [target.gate_target for target in location.flipped_pauli_product]
         qubits = tuple(target.value for target in targets if target.pauli_type in (harmful, "Y"))
-        faults.append(Fault(*places[location.tick_offset], qubits, harmful * len(qubits)))
+        round_, layer = places[location.tick_offset]
+        faults.append(Fault(round_, layer, qubits, harmful * len(qubits)))
     witness = CircuitFaults(basis, rounds, tuple(sorted(faults, key=lambda f: (f.round, f.layer, f.qubits))))
     if replay(code, witness) != (0, True):
         raise AssertionError(f"{witness} does not replay; this is a bug")
@@ -55,7 +56,7 @@ def replay(code: Code, witness: CircuitFaults) -> tuple[int, bool]:
     """Run the otherwise perfect experiment with these faults: the detectors lit, and whether it failed."""
     circuit = memory_circuit(code, rounds=witness.rounds, basis=witness.basis)
     places = _places(code, witness.rounds)
-    errors = defaultdict(list)
+    errors: dict[tuple[int, int], list[str]] = defaultdict(list)
     for fault in witness.faults:
         _require_one_operation(code, fault, witness.rounds)
         errors[fault.round, fault.layer] += [

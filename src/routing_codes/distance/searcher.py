@@ -41,7 +41,7 @@ class Searcher:
 
         # Heavy orbits go first: once they are banned, the cut is tighter for the rest.
         labels = np.arange(faults) if orbits is None else orbits
-        order = np.lexsort((labels, [-len(detectors) for detectors in model.detectors]))
+        order = np.lexsort((labels, -np.array(list(map(len, model.detectors)))))
         self._order: list[int] = order.tolist()
         self._problem = Problem(
             model.num_detectors,

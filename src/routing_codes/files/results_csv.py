@@ -148,7 +148,8 @@ def _parse(text: str) -> _Table:
         for number, line in enumerate(re.finditer(r"([^\r\n]*)(\r\n|\r|\n|\Z)", text), 1)
         if line[1].strip(_BLANKS + ',;|"\x1a')
     ]
-    layout, rows = None, []
+    layout = None
+    rows: list[Row] = []
     for position, (number, line) in enumerate(lines):
         if not line[1].lstrip(_BLANKS)[:1].isdigit() and (header := _header(line[1])):
             # Files joined with `cat` have several headers.

@@ -39,7 +39,8 @@ def plain(text: str, length: int = 64) -> str:
 def key_entry(label: str, **style: Any) -> tuple[Artist, str]:
     from matplotlib.lines import Line2D
 
-    return Line2D([], [], **{"color": GREY, "linestyle": "none", "markersize": 5} | style), label
+    plain_mark: dict[str, Any] = {"color": GREY, "linestyle": "none", "markersize": 5}
+    return Line2D([], [], **plain_mark | style), label
 
 
 def finish(axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
