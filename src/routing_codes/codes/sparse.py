@@ -48,7 +48,7 @@ def from_matrix(matrix: Any, name: str) -> tuple[tuple[Support, ...], int]:
         raise InputError(f"{name} must be a matrix of numbers, not {array.dtype} of shape {array.shape}")
     if max(array.shape) > _MAX_SIDE:
         raise InputError(f"{name} has the shape {array.shape}, which is past the size limit")
-    if (ones := array.nnz if issparse(array) else np.count_nonzero(array)) > MAX_ONES:
+    if (ones := array.nnz if issparse(matrix) else np.count_nonzero(array)) > MAX_ONES:
         raise InputError(f"{name} has {ones:,} non-zero entries; the limit is {MAX_ONES:,}")
     rows = csr_matrix(array, dtype=np.float64, copy=True)
     rows.sum_duplicates()

@@ -76,7 +76,7 @@ def read_certificate(path: str | os.PathLike[str]) -> tuple[Subject, Distance]:
             raise InputError("this is not a distance certificate")
         if head.get("version") != _VERSION:
             raise InputError(
-                f"the certificate has version {head.get('version')}; this release reads {_VERSION}"
+                f"the certificate has version {head.get('version')!r}; this release reads {_VERSION}"
             )
         required = ("format", "version", "lower", "upper", "method", "witness", "problem", "proofs")
         top = fields(document, required=required, optional=("basis", "rounds"), what="the certificate")
