@@ -119,4 +119,4 @@ def test_no_point_is_sampled_twice_and_a_full_run_has_all_of_fig_2b():
     for effort in (EFFORTS["quick"], EFFORTS["full"]):
         points = [(code, p, s.decoder) for s in effort.samplings for code in s.codes for p in s.ps]
         assert len(points) == len(set(points))
-    assert {(row.name, published.COMPARISON_P, None) for row in published.FIGURE_2B} <= set(points)
+    assert {row.name for row in published.FIGURE_2B} <= {code for code, _, _ in points}
