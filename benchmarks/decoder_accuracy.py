@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import stim
 from scipy.stats import binomtest
+from tables import header, row
 
 from routing_codes import UniformNoise, load_code, memory_circuit, sinter_decoders
 
@@ -87,16 +88,6 @@ def sign_test(ours: np.ndarray, theirs: np.ndarray) -> str:
     """The two-sided p-value that the shots on which just one decoder fails split evenly."""
     differing = int((ours != theirs).sum())
     return f"{binomtest(int((ours & ~theirs).sum()), differing).pvalue:.1g}" if differing else "no difference"
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def header(*cells: str) -> None:
-    print()
-    row(*cells)
-    print("|---" * len(cells) + "|")
 
 
 def main_codes(journal: Path) -> None:
