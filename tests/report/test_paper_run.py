@@ -11,7 +11,7 @@ import pytest
 from routing_codes.codes import catalogue, parse_code
 from routing_codes.distance import circuit_distance
 from routing_codes.errors import InputError, Interrupted
-from routing_codes.report.paper import efforts, measure, published, reproduce_paper, reproduction
+from routing_codes.report.paper import efforts, measure, reproduce_paper, reproduction
 from routing_codes.report.paper.efforts import EFFORTS, Effort, Sampling
 
 TINY = Effort(
@@ -115,8 +115,7 @@ def test_bad_input_is_refused_before_any_work(tmp_path, cli):
     assert {path.name for path in tmp_path.iterdir()} == {"file", "journal.jsonl"}
 
 
-def test_no_point_is_sampled_twice_and_a_full_run_has_all_of_fig_2b():
-    for effort in (EFFORTS["quick"], EFFORTS["full"]):
+def test_no_point_is_sampled_twice():
+    for effort in EFFORTS.values():
         points = [(code, p, s.decoder) for s in effort.samplings for code in s.codes for p in s.ps]
         assert len(points) == len(set(points))
-    assert {row.name for row in published.FIGURE_2B} <= {code for code, _, _ in points}

@@ -44,7 +44,8 @@ def _surfaces(least: int, most: int) -> tuple[str, ...]:
 
 _MAIN = tuple(code.name for code in WEIGHT_7)
 _SMALL_HEAVY = tuple(c.name for c in FIGURE_2B if c not in WEIGHT_7 and c.parameters[0] <= 100)
-_LARGE_HEAVY = tuple(c.name for c in FIGURE_2B if c.name not in _MAIN + _SMALL_HEAVY)
+# The two largest circuits of Fig. 2b, 288-30-10 and 150-20-12, decode too slowly to be among them.
+_LARGE_HEAVY = ("128-18-8", "192-16-12", "200-32-8", "108-12-9", "110-8-11-w9")
 _LOW = (COMPARISON_P,)
 
 # Points where failures are out of reach are left out, or get just enough shots for an upper limit.
@@ -88,7 +89,7 @@ EFFORTS = {
             Sampling(_SMALL_HEAVY, _LOW, 150_000, 20),
             Sampling(_LARGE_HEAVY, (0.002, 0.003), 4_000, 20),
         ),
-        spectrum_shots=60_000,
+        spectrum_shots=20_000,
         placement="best",
     ),
 }
