@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,6 +51,11 @@ def main() -> None:
         print(f"| memory, {result.shots:,} shots | {result.peak_mb:.0f} MB | under 500 MB, and flat |")
     speedup = f"{one.wall_s / two.wall_s:.2f} times ({one.wall_s:.1f} s, {two.wall_s:.1f} s)"
     print(f"| 2 workers against 1, {one.shots:,} shots, start-up included | {speedup} | at least 1.8 times |")
+    with ThreadPoolExecutor(2) as threads:
+        apart_s = max(half.wall_s for half in threads.map(run, [one.shots // 2] * 2))
+    print(
+        f"| two separate runs of half the shots, at once | {one.wall_s / apart_s:.2f} times | the ceiling |"
+    )
     for rounds in (10, 30, 100):
         result = run(int(ROUNDS_RUN_S * shots_per_s * 10 / rounds), rounds=rounds)
         microseconds = 1e6 * result.sampling_s / (result.shots * rounds)

@@ -37,9 +37,14 @@ def draw_qubit_costs(axes: Axes, curves: Sequence[ErrorCurve], p: float) -> None
             markersize=5,
             elinewidth=0.9,
         )
-    for code, reading in {r.curve.code: r for r in sorted(found, key=lambda r: r.high)}.items():
-        place = min(reading.high, _MARGIN * reading.rate), reading.qubits_per_logical
-        axes.annotate(plain(code, 20), place, (5, 0), textcoords="offset points", va="center", fontsize=6.5)
+    # Codes of equal cost share a line, and so a label, which names them from left to right.
+    lines: dict[float, dict[str, float]] = {}
+    for reading in sorted(found, key=lambda r: r.rate):
+        end = min(reading.high, _MARGIN * reading.rate)
+        lines.setdefault(reading.qubits_per_logical, {})[plain(reading.curve.code, 20)] = end
+    for qubits, ends in lines.items():
+        place = max(ends.values()), qubits
+        axes.annotate(", ".join(ends), place, (5, 0), textcoords="offset points", va="center", fontsize=6.5)
     if found:
         # A wild extrapolation's interval must not squeeze the points into a corner.
         axes.set_xlim(min(r.rate for r in found) / _MARGIN, max(r.rate for r in found) * _MARGIN**2)

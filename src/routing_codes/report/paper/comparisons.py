@@ -15,11 +15,11 @@ from routing_codes.simulation import (
     ErrorRate,
     Overhead,
     Threshold,
+    fit_rates,
     overheads,
     readings,
     thresholds,
 )
-from routing_codes.simulation.curves import fit_rates
 
 
 class SurfaceRatio(NamedTuple):
