@@ -42,11 +42,11 @@ $(BIN)/python:
 	$(BIN)/pip install -q --upgrade pip
 
 .venv/installed: pyproject.toml $(KERNEL_SOURCES) | $(BIN)/python
-	$(BIN)/pip install -q --no-compile -e . -Cbuild-dir=build/editable
+	$(BIN)/pip install -q -e . -Cbuild-dir=build/editable
 	touch $@
 
 # An extra's requirements, without compiling the kernels again.
 .venv/dev .venv/benchmarks: .venv/%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -c "import tomllib; extras = tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']; print(*extras['$*'], sep='\n')" > $@.txt
-	$(BIN)/pip install -q --no-compile -r $@.txt
+	$(BIN)/pip install -q -r $@.txt
 	touch $@

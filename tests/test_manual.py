@@ -1,8 +1,9 @@
 """The manual's examples run, its links lead somewhere, and it names every public name and command."""
 
 import re
-import runpy
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -37,12 +38,12 @@ def test_the_tutorial_runs(cli, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
 )
-def test_python_examples_run_on_public_names(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_python_examples_run_on_public_names(page, tmp_path):
     source = "\n".join(blocks(page, "python"))
     assert "from routing_codes." not in source
     (tmp_path / "example.py").write_text(source, encoding="utf-8")
-    runpy.run_path("example.py", run_name="__main__")
+    done = subprocess.run([sys.executable, "example.py"], cwd=tmp_path, capture_output=True, timeout=180)
+    assert done.returncode == 0, done.stderr.decode()
 
 
 def test_every_command_line_parses():
