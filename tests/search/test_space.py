@@ -2,7 +2,9 @@
 
 import itertools
 from collections import Counter
+from functools import cache
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -18,9 +20,12 @@ from routing_codes import (
     search_codes,
 )
 from routing_codes.codes.walk import walk
+from routing_codes.distance._minweight import dependent_checks
 from routing_codes.distance.periodic import PeriodicCodes, cells_of
 from routing_codes.search import screen
+from routing_codes.search.roots import Roots
 from routing_codes.search.routes import TURNS
+from routing_codes.search.tori import Tori
 
 pytestmark = pytest.mark.kernel
 
@@ -153,3 +158,27 @@ def test_routes_valid_only_after_wrapping_count():
     routes = filter(None, map(space.route_at, range(space.routes.size)))
     survivors = {route for route in routes if any(screen._candidates(route, space, Counter()))}
     assert any(not list(valid_codes([(Torus(100, 100), *route)])) for route in survivors)
+
+
+ROOT_TORI = Tori(SearchLimits(weight=1, max_n=150, twisted=True)).cells
+
+
+@cache
+def roots_on_tori():
+    return Roots(ROOT_TORI)
+
+
+@settings(max_examples=25)
+@given(st.lists(st.tuples(st.integers(-9, 9), st.integers(-9, 9)), min_size=1, max_size=9), st.booleans())
+def test_roots_bound_the_dependent_checks_and_count_them_on_odd_tori(visits, far):
+    visits = [(x + far * 3_000_000, y) for x, y in visits]
+    counted = np.array(dependent_checks([(x // 2, y // 2, x % 2) for x, y in visits], ROOT_TORI))
+    most, odd = roots_on_tori().most_dependent(visits), [w * h % 2 == 1 for w, h, _ in ROOT_TORI]
+    assert (most >= counted).all() and (most == counted)[odd].all()
+
+
+def test_roots_rule_out_most_tori():
+    code = load_code("100-8-10")
+    most = roots_on_tori().most_dependent(walk(code.v, code.w).x_visits)
+    assert most[ROOT_TORI.index(cells_of(code.torus))] >= code.k / 2
+    assert (most > 0).mean() < 0.2

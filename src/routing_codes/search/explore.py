@@ -4,16 +4,18 @@ import math
 import os
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import asdict
 
+from routing_codes.codes import Code
 from routing_codes.errors import InputError, Interrupted
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.runs import Journal, Runner, uninterrupted
 from routing_codes.search.confirm import Claim, confirm
+from routing_codes.search.known import as_contenders, fingerprint
 from routing_codes.search.limits import SearchLimits
-from routing_codes.search.result import SearchResult
+from routing_codes.search.result import FoundCode, SearchResult
 from routing_codes.search.routes import Routes
 from routing_codes.search.screen import Block, screen
 from routing_codes.search.state import Record, State, confirmed_record, screened_record
@@ -26,6 +28,7 @@ _MOST_ROUTES_A_BLOCK = 50_000
 def search_codes(
     limits: SearchLimits,
     *,
+    beat: Iterable[Code | FoundCode] = (),
     timeout_s: float | None = None,
     candidate_timeout_s: float = 60,
     journal: str | os.PathLike[str] | None = None,
@@ -36,6 +39,7 @@ def search_codes(
 ) -> SearchResult:
     """The best routing codes within the limits, each proven a second time through its Stim circuit.
 
+    A code is left out if one in ``beat`` is as good in every respect; that spares most proofs.
     Routes come in an order that ``seed`` fixes, for at most ``timeout_s``; the second proofs follow.
     One distance may take ``candidate_timeout_s``. A complete result depends on the limits alone.
     ``journal`` keeps the work, and a rerun goes on from it. Ctrl-C raises Interrupted, which holds
@@ -47,10 +51,13 @@ def search_codes(
     """
     if not (timeout_s is None or timeout_s >= 0) or not 0 <= candidate_timeout_s < math.inf:
         raise InputError("a time-out must be a finite number of seconds, 0 or more")
-    state = State(limits, Routes(limits).size)
+    by_circuit = limits.rank_by == "circuit"
+    known = tuple(as_contenders(beat, circuit=by_circuit, timeout_s=candidate_timeout_s))
+    state = State(limits, Routes(limits).size, known)
     with ExitStack() as stack:
         runner = stack.enter_context(Runner(workers=workers, cluster=cluster))
         job = {"kind": "search", "numbering": _NUMBERING, "seed": seed} | asdict(limits)
+        job |= {"beat": fingerprint(known)} if known else {}
         file = None if journal is None else stack.enter_context(Journal(journal, job))
         try:
             for record in file.records if file else ():
@@ -66,12 +73,11 @@ def search_codes(
                 state.apply(record)
 
         deadline = math.inf if timeout_s is None else time.monotonic() + timeout_s
-        template = Block(limits, seed, range(0), [], candidate_timeout_s, math.inf)
+        template = Block(limits, seed, known, range(0), [], candidate_timeout_s, math.inf)
         try:
             _screen_gaps(gaps, template, deadline, state, runner, keep, progress)
             claims = state.unconfirmed(candidate_timeout_s)
             # A contender that an earlier proof has beaten needs none of its own.
-            by_circuit = limits.rank_by == "circuit"
             units = (
                 Claim(c, by_circuit, candidate_timeout_s) for c in claims if c in state.frontier.contenders
             )

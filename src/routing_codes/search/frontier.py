@@ -27,11 +27,26 @@ class Contender(NamedTuple):
         return "+" in self.route, len(self.route), self.route
 
 
+class Bar:
+    """The distance that a code needs whatever the search finds: the least, and more than a known code's."""
+
+    def __init__(self, least_distance: int, known: Iterable[Contender] = ()) -> None:
+        self._least_distance = least_distance
+        self._known = sorted(known, key=lambda c: -c.lower)
+        self._needed: dict[Costs, int] = {}
+
+    def needed(self, new: Contender) -> int:
+        if (costs := new.costs) not in self._needed:
+            strongest = next((old.lower for old in self._known if _no_dearer(old, new)), 0)
+            self._needed[costs] = max(self._least_distance, strongest + 1)
+        return self._needed[costs]
+
+
 class Frontier:
     """The contenders not proven to be beaten: by one no worse in every respect, and better in one."""
 
-    def __init__(self, least_distance: int, contenders: Iterable[Contender] = ()) -> None:
-        self._least_distance = least_distance
+    def __init__(self, bar: Bar, contenders: Iterable[Contender] = ()) -> None:
+        self._bar = bar
         self.contenders = list(contenders)
         self._strongest: dict[Costs, Contender | None] = {}
 
@@ -43,7 +58,7 @@ class Frontier:
                 rivals, key=lambda c: (-c.lower, c.costs, c.precedence), default=None
             )
         old = self._strongest[costs]
-        return max(self._least_distance, _needed_against(old, new) if old else 0)
+        return max(self._bar.needed(new), _needed_against(old, new) if old else 0)
 
     def add(self, new: Contender) -> None:
         """Take in a candidate, or better bounds for one that is already here."""

@@ -14,7 +14,7 @@ from routing_codes.codes.torus import length_squared
 from routing_codes.codes.walk import X_START, Z_START, meetings, walk
 from routing_codes.distance import distance_unless_below
 from routing_codes.distance.periodic import PeriodicCodes, TooHard
-from routing_codes.search.frontier import Contender, Frontier
+from routing_codes.search.frontier import Bar, Contender, Frontier
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.routes import Route, Routes
 from routing_codes.search.tori import Tori
@@ -31,6 +31,7 @@ class Block(NamedTuple):
 
     limits: SearchLimits
     seed: int
+    known: tuple[Contender, ...]
     positions: range
     contenders: list[Contender]
     candidate_timeout_s: float
@@ -63,11 +64,12 @@ class Space:
 
 
 space_of = lru_cache(1)(Space)
+_bar_of = lru_cache(1)(Bar)
 
 
 def screen(block: Block) -> Screened:
     space = space_of(block.limits, block.seed)
-    frontier = Frontier(block.limits.min_distance, block.contenders)
+    frontier = Frontier(_bar_of(block.limits.min_distance, block.known), block.contenders)
     started = time.monotonic()
     reached: Counter[str] = Counter()
     stop = block.positions.start
@@ -80,8 +82,8 @@ def screen(block: Block) -> Screened:
         stop = position + 1
         if time.monotonic() > started + _SLICE_S:
             break
-    known = set(block.contenders)
-    return Screened(stop, dict(reached), [c for c in frontier.contenders if c not in known])
+    given = set(block.contenders)
+    return Screened(stop, dict(reached), [c for c in frontier.contenders if c not in given])
 
 
 def _screen_route(
@@ -129,7 +131,11 @@ def _candidates(
     if not alive:
         return
     reached["k"] += alive.bit_count()
-    codes = PeriodicCodes(visits, dual=route.w in (route.v, route.v[::-1]))
+    dual = route.w in (route.v, route.v[::-1])
+    alive = tori.where_k_may_reach(limits.min_k, visits[:1] if dual else visits, alive)
+    if not alive:
+        return
+    codes = PeriodicCodes(visits, dual=dual)
     members = tori.members(alive)
     longest = max(map(length_squared, route.v + route.w))
     paths, planar_degree = format_paths(*route), max(map(len, directions))

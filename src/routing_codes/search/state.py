@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from routing_codes.search.confirm import Confirmed
-from routing_codes.search.frontier import Contender, Frontier
+from routing_codes.search.frontier import Bar, Contender, Frontier
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.result import FoundCode, SearchResult
 from routing_codes.search.screen import SCREENS, Screened
@@ -25,9 +25,9 @@ def confirmed_record(confirmed: Confirmed) -> Record:
 
 
 class State:
-    def __init__(self, limits: SearchLimits, size: int) -> None:
+    def __init__(self, limits: SearchLimits, size: int, known: Iterable[Contender] = ()) -> None:
         self._limits, self.size = limits, size
-        self.frontier = Frontier(limits.min_distance)
+        self.frontier = Frontier(Bar(limits.min_distance, known))
         self.positions_done = 0
         self._done: list[tuple[int, int]] = []
         self._reached: Counter[str] = Counter()

@@ -5,8 +5,8 @@ by making two points equal, so both follow from the sets of tori on which a give
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterable
-from functools import cache, lru_cache
+from collections.abc import Collection, Iterable, Sequence
+from functools import cache, cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -16,7 +16,11 @@ from routing_codes.codes import Torus, Vector
 from routing_codes.codes.torus import unsigned
 from routing_codes.distance.periodic import cells_of
 from routing_codes.search.limits import SearchLimits
+from routing_codes.search.roots import Roots
 from routing_codes.search.routes import Turn
+
+# Finding a route's roots costs as much as one rank for every so many possible roots.
+_ROOTS_A_RANK = 30
 
 
 class Tori:
@@ -28,6 +32,7 @@ class Tori:
             if cells % width == 0
             for twist in range(width if limits.twisted else 1)
         ]
+        self._twisted = limits.twisted
         self.cells = list(map(cells_of, self.tori))
         self.everything = (1 << len(self.tori)) - 1
         self._width, self._height, self._twist = 2 * np.array(self.cells).T
@@ -65,6 +70,18 @@ class Tori:
             for j in range(len(at_least) - 1, 0, -1):
                 at_least[j] |= at_least[j - 1] & tori
         return at_least[-1]
+
+    def where_k_may_reach(self, least: int, checks: Sequence[Sequence[Vector]], among: int) -> int:
+        """The tori that the roots leave open. ``checks`` has the visits of both kinds, or of one if dual."""
+        # Plain tori are too few to repay the search for roots.
+        if not self._twisted or among.bit_count() * _ROOTS_A_RANK < self._roots.size:
+            return among
+        most = [self._roots.most_dependent(visits) for visits in checks]
+        return among & _as_bits(most[0] + most[-1] >= least)
+
+    @cached_property
+    def _roots(self) -> Roots:
+        return Roots(self.cells)
 
     def _joining(self, a: Vector, b: Vector) -> int:
         return self._with_period(unsigned((a[0] - b[0], a[1] - b[1])))

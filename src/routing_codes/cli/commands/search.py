@@ -42,6 +42,10 @@ def command(
     rank_by: Annotated[
         Literal["circuit", "code"], typer.Option(case_sensitive=False, help="The distance that counts.")
     ] = "circuit",
+    beat: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CODE", help="Keep only what improves on this code, or on a search's JSON."),
+    ] = None,
     timeout: Annotated[float | None, typer.Option(metavar="S", help="Stop trying routes after this.")] = None,
     candidate_timeout: Annotated[float, typer.Option(metavar="S", help="Seconds for one distance.")] = 60,
     journal: Annotated[
@@ -60,6 +64,7 @@ def command(
     from routing_codes.codes import parse_vectors
     from routing_codes.errors import Interrupted
     from routing_codes.search import SearchLimits, search_codes
+    from routing_codes.search.known import load_known
 
     limits = SearchLimits(
         weight=weight,
@@ -76,10 +81,12 @@ def command(
         symmetry=symmetry,
         rank_by=rank_by,
     )
+    known = [code for source in beat or () for code in load_known(source)]
     try:
         with progress_display() as progress:
             result = search_codes(
                 limits,
+                beat=known,
                 timeout_s=timeout,
                 candidate_timeout_s=candidate_timeout,
                 journal=journal,
@@ -89,14 +96,16 @@ def command(
                 progress=progress,
             )
     except Interrupted as stop:
-        _print(stop.result, as_json)
+        _print(stop.result, as_json, bool(known))
         raise
-    _print(result, as_json)
+    _print(result, as_json, bool(known))
 
 
-def _print(result: SearchResult, as_json: bool) -> None:
+def _print(result: SearchResult, as_json: bool, against_known: bool) -> None:
     if screen := result.emptied_by:
         last, advice = result.screens[screen], _ADVICE[screen]
+        if screen == "distance" and against_known:
+            advice = "none has both --min-distance and an edge over the codes to --beat"
         note(f"No code found: the {screen} screen removed the last {last:,} candidates; {advice}.")
     if as_json:
         print_json(asdict(result) | {"candidates": result.candidates, "emptied_by": result.emptied_by})
