@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from routing_codes import InputError, SearchLimits, load_code, search_codes
+from routing_codes import InputError, Interrupted, SearchLimits, load_code, search_codes
 from routing_codes.search import screen
 
 SMALL = ["--weight", 5, "--max-n", 36, "--min-k", 4, "--workers", 1]
@@ -62,6 +62,27 @@ def test_a_candidate_out_of_time_stays_listed_until_a_longer_run(tmp_path, monke
     assert hurried.covered == 1 and not hurried.complete and not hurried.frontier
     assert len(hurried.undecided) == hurried.screens["distance"] > 0
     assert search_codes(limits, journal=tmp_path / "journal", workers=1) == search_codes(limits, workers=1)
+
+
+def test_a_route_resumes_at_the_candidate_where_it_stopped(tmp_path, monkeypatch):
+    limits = SearchLimits(weight=5, max_n=24, min_k=4, twisted=True, vectors=[(2, 1)])
+    expected, measure, measured = search_codes(limits, workers=1), screen._measure, []
+
+    def measure_until_stopped(candidate, *arguments):
+        if len(measured) == allowed:
+            raise KeyboardInterrupt
+        measured.append(candidate[2].route)
+        return measure(candidate, *arguments)
+
+    monkeypatch.setattr(screen, "_SLICE_S", 0)
+    monkeypatch.setattr(screen, "_measure", measure_until_stopped)
+    allowed = 3
+    with pytest.raises(Interrupted):
+        search_codes(limits, journal=tmp_path / "journal", workers=1)
+    assert "begun" in (tmp_path / "journal").read_text().splitlines()[-1]
+    allowed = None
+    assert search_codes(limits, journal=tmp_path / "journal", workers=1) == expected
+    assert len(measured) == len(set(measured)) == expected.screens["distance"]
 
 
 def test_a_huge_space_stops_at_its_time_budget(cli):

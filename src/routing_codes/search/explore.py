@@ -20,7 +20,7 @@ from routing_codes.search.routes import Routes
 from routing_codes.search.screen import Block, screen
 from routing_codes.search.state import Record, State, confirmed_record, screened_record
 
-# Raise this with any change to the numbering or order of routes, and migrate the older journals.
+# Raise this with any change to the numbering or order of routes or tori, and migrate the older journals.
 _NUMBERING = 1
 _MOST_ROUTES_A_BLOCK = 50_000
 
@@ -73,7 +73,7 @@ def search_codes(
                 state.apply(record)
 
         deadline = math.inf if timeout_s is None else time.monotonic() + timeout_s
-        template = Block(limits, seed, known, range(0), [], candidate_timeout_s, math.inf)
+        template = Block(limits, seed, known, range(0), 0, [], candidate_timeout_s, math.inf)
         try:
             _screen_gaps(gaps, template, deadline, state, runner, keep, progress)
             claims = state.unconfirmed(candidate_timeout_s)
@@ -108,7 +108,10 @@ def _screen_gaps(
             if gap[size:]:
                 gaps.appendleft(gap[size:])
             contenders = list(state.frontier.contenders)
-            yield template._replace(positions=gap[:size], contenders=contenders, timeout_s=left_s)
+            begun = state.begun.get(gap.start, 0)
+            yield template._replace(
+                positions=gap[:size], begun=begun, contenders=contenders, timeout_s=left_s
+            )
 
     for block, screened in runner.map(screen, blocks(), timeout_s=deadline - time.monotonic()):
         keep(screened_record(block.positions.start, screened))

@@ -6,6 +6,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from routing_codes.codes import RoutingCode, Torus, Vector
@@ -25,6 +26,8 @@ _SLICE_S = 1.0
 # Harder candidates repay the general solver's set-up, with its further symmetries and heuristics.
 _QUICK_NODES = 1_500_000
 
+_Candidate = tuple[PeriodicCodes, int, Contender]
+
 
 class Block(NamedTuple):
     """The routes at some positions of the seeded order, and the frontier when they were handed out."""
@@ -33,6 +36,8 @@ class Block(NamedTuple):
     seed: int
     known: tuple[Contender, ...]
     positions: range
+    begun: int
+    """How many candidates of the first route are done already."""
     contenders: list[Contender]
     candidate_timeout_s: float
     timeout_s: float
@@ -42,8 +47,10 @@ class Screened(NamedTuple):
     """What became of a block's positions up to ``stop``; a worker reports after about a second."""
 
     stop: int
+    begun: int
+    """How many candidates of the route at ``stop`` are done too."""
     reached: dict[str, int]
-    """How many candidates reached each screen."""
+    """How many candidates reached each screen, before the route at ``stop``."""
     contenders: list[Contender]
 
 
@@ -71,46 +78,48 @@ def screen(block: Block) -> Screened:
     space = space_of(block.limits, block.seed)
     frontier = Frontier(_bar_of(block.limits.min_distance, block.known), block.contenders)
     started = time.monotonic()
+    report_at, deadline = started + min(_SLICE_S, block.timeout_s), started + block.timeout_s
     reached: Counter[str] = Counter()
-    stop = block.positions.start
+
+    def report(stop: int, begun: int) -> Screened:
+        given = set(block.contenders)
+        return Screened(stop, begun, dict(reached), [c for c in frontier.contenders if c not in given])
+
     for position in block.positions:
-        counts: Counter[str] = Counter()
-        route = space.route_at(position)
-        if route and not _screen_route(route, space, block, frontier, counts, started + block.timeout_s):
-            break
-        reached += counts
-        stop = position + 1
-        if time.monotonic() > started + _SLICE_S:
-            break
-    given = set(block.contenders)
-    return Screened(stop, dict(reached), [c for c in frontier.contenders if c not in given])
+        if route := space.route_at(position):
+            counts: Counter[str] = Counter()
+            first = block.begun if position == block.positions.start else 0
+            for done, candidate in islice(enumerate(_candidates(route, space, counts)), first, None):
+                if done > first and time.monotonic() > report_at:
+                    return report(position, done)
+                if not _measure(candidate, route, space, frontier, block.candidate_timeout_s, deadline):
+                    return report(position, done)
+            reached += counts
+        if time.monotonic() > report_at:
+            return report(position + 1, 0)
+    return report(block.positions.stop, 0)
 
 
-def _screen_route(
-    route: Route, space: Space, block: Block, frontier: Frontier, reached: Counter[str], deadline: float
+def _measure(
+    candidate: _Candidate, route: Route, space: Space, frontier: Frontier, timeout_s: float, deadline: float
 ) -> bool:
-    """Add the route's winners to the frontier. False means that the deadline cut this short."""
-    circuit = space.limits.rank_by == "circuit"
-    for codes, index, candidate in _candidates(route, space, reached):
-        if (left_s := deadline - time.monotonic()) < 0:
+    """Add the candidate to the frontier unless it is beaten. False means that the deadline cut this short."""
+    codes, index, contender = candidate
+    floor, circuit = frontier.needed(contender), space.limits.rank_by == "circuit"
+    try:
+        cells = space.tori.cells[index]
+        if distance := codes.distance_unless_below(cells, floor, circuit=circuit, nodes=_QUICK_NODES):
+            frontier.add(contender._replace(lower=distance, upper=distance))
+    except TooHard:
+        code, left_s = RoutingCode(space.tori.tori[index], *route), max(deadline - time.monotonic(), 0)
+        bounds = distance_unless_below(code, floor, circuit=circuit, timeout_s=min(timeout_s, left_s))
+        if time.monotonic() > deadline:
             return False
-        floor = frontier.needed(candidate)
-        try:
-            cells = space.tori.cells[index]
-            if distance := codes.distance_unless_below(cells, floor, circuit=circuit, nodes=_QUICK_NODES):
-                frontier.add(candidate._replace(lower=distance, upper=distance))
-        except TooHard:
-            code, timeout_s = RoutingCode(space.tori.tori[index], *route), block.candidate_timeout_s
-            bounds = distance_unless_below(code, floor, circuit=circuit, timeout_s=min(timeout_s, left_s))
-            if time.monotonic() > deadline:
-                return False
-            frontier.add(candidate._replace(lower=bounds.lower, upper=bounds.upper))
+        frontier.add(contender._replace(lower=bounds.lower, upper=bounds.upper))
     return True
 
 
-def _candidates(
-    route: Route, space: Space, reached: Counter[str]
-) -> Iterator[tuple[PeriodicCodes, int, Contender]]:
+def _candidates(route: Route, space: Space, reached: Counter[str]) -> Iterator[_Candidate]:
     """The route's valid codes with enough logical qubits, smallest first, each with its torus's position."""
     limits, tori = space.limits, space.tori
     if (turns := space.routes.stabiliser(route)) is None:

@@ -1,6 +1,7 @@
 """Where a search stands. Every change is a journal record, so replaying a journal restores it."""
 
 import math
+import operator
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -16,7 +17,8 @@ Record = Mapping[str, Any]
 
 def screened_record(start: int, screened: Screened) -> Record:
     found = [contender._asdict() for contender in screened.contenders]
-    return {"start": start, "stop": screened.stop, "reached": screened.reached, "found": found}
+    record = {"start": start, "stop": screened.stop, "reached": screened.reached, "found": found}
+    return record | {"begun": screened.begun} if screened.begun else record
 
 
 def confirmed_record(confirmed: Confirmed) -> Record:
@@ -29,6 +31,8 @@ class State:
         self._limits, self.size = limits, size
         self.frontier = Frontier(Bar(limits.min_distance, known))
         self.positions_done = 0
+        self.begun: dict[int, int] = {}
+        """How many candidates are done of the routes that a record left unfinished."""
         self._done: list[tuple[int, int]] = []
         self._reached: Counter[str] = Counter()
         self._confirmed: dict[str, Confirmed] = {}
@@ -43,6 +47,8 @@ class State:
             return
         self._done.append((record["start"], record["stop"]))
         self.positions_done += record["stop"] - record["start"]
+        if "begun" in record:
+            self.begun[record["stop"]] = max(operator.index(record["begun"]), 0)
         self._reached.update(record["reached"])
         for found in record["found"]:
             self.frontier.add(Contender(**found))
