@@ -48,7 +48,9 @@ def test_a_stopped_search_resumes_to_the_same_result(interrupted_cli, cli, tmp_p
 def test_a_stored_version_1_journal_still_resumes(cli, tmp_path):
     journal = shutil.copy(Path(__file__).with_name("journal_v1.jsonl"), tmp_path)
     assert 0 < cli("search", *SMALL, "--journal", journal, "--timeout", 0, "--json").json["covered"] < 1
-    assert cli("search", *SMALL, "--journal", journal, "--json").json == cli("search", *SMALL, "--json").json
+    resumed, fresh = (cli("search", *SMALL, *more, "--json").json for more in (["--journal", journal], []))
+    # How many candidates get as far as the last screen depends on the release.
+    assert resumed["screens"].pop("distance") >= fresh["screens"].pop("distance") and resumed == fresh
 
 
 def test_a_candidate_out_of_time_stays_listed_until_a_longer_run(tmp_path, monkeypatch):

@@ -152,6 +152,14 @@ def test_dimensions_past_one_machine_word(name):
     assert periodic.distance_unless_below(cells, 1, circuit=False, nodes=10**9) == int(name.split("-")[-1])
 
 
+def test_a_code_whose_checks_miss_half_the_data_has_distance_1():
+    limits = SearchLimits(weight=4, min_n=12, max_n=12, long_vectors=0, signed=True)
+    codes = [code for code in valid_codes(every_candidate(limits)) if code.k]
+    dropped = [code for code in codes if any(map(screen._misses_half_the_data, walk(code.v, code.w)))]
+    assert 0 < len(dropped) < len(codes)
+    assert {code_distance(code, workers=1).upper for code in dropped} == {1}
+
+
 def test_routes_valid_only_after_wrapping_count():
     limits = SearchLimits(weight=4, max_n=8, long_vectors=0, symmetry="identical", min_distance=1)
     space = screen.Space(limits, seed=0)

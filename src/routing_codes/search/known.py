@@ -49,7 +49,7 @@ def _contender(code: Code | FoundCode, circuit: bool, timeout_s: float) -> Conte
     elif isinstance(code, Code):
         route, longest = str(code), max(map(length_squared, code.long_vectors), default=1)
         entry = catalogue_entry(route)
-        lower = entry and (entry.circuit_distance_lower if circuit else entry.d)
+        lower = (entry.circuit_distance_lower if circuit else entry.d) if entry else None
     else:
         raise InputError(
             f"beat takes codes, as load_code or search_codes gives them, not {excerpt(str(code))}"

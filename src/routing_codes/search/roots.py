@@ -51,7 +51,7 @@ class Roots:
         # Where the Jacobian is not zero a root is simple. Else the torus's even part caps its multiplicity.
         jacobian = [(x + u, y + v) for x, y in a for u, v in b if (x * v + y * u) % 2]
         multiple = set(self._zeros(jacobian, roots).tolist())
-        most = np.zeros_like(self._even_part)
+        most: _Numbers = np.zeros_like(self._even_part)
         for root in roots.tolist():
             tori = self._tori_holding(root)
             most[tori] += self._conjugates[root] * (self._even_part[tori] if root in multiple else 1)

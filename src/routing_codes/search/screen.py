@@ -4,7 +4,7 @@ import math
 import random
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -140,6 +140,8 @@ def _candidates(route: Route, space: Space, reached: Counter[str]) -> Iterator[_
     if not alive:
         return
     reached["k"] += alive.bit_count()
+    if limits.min_distance > 1 and any(map(_misses_half_the_data, visits)):
+        return
     dual = route.w in (route.v, route.v[::-1])
     alive = tori.where_k_may_reach(limits.min_k, visits[:1] if dual else visits, alive)
     if not alive:
@@ -157,6 +159,15 @@ def _candidates(route: Route, space: Space, reached: Counter[str]) -> Iterator[_
             torus = tori.tori[index]
             degree = _degree(directions, torus) if merging >> index & 1 else planar_degree
             yield codes, index, Contender(f"{torus}: {paths}", torus.size // 2, k, degree, longest, 1, None)
+
+
+def _misses_half_the_data(visits: Sequence[Vector]) -> bool:
+    """Whether a check reads one kind of data qubit only. Then, on any torus, k = 0 or d = 1.
+
+    An error on the other kind is unseen. If it is a stabiliser, its translates make up all the
+    opposite checks, so every error on the first kind commutes with those and some is logical.
+    """
+    return len({x % 2 for (x, _), count in Counter(visits).items() if count % 2}) < 2
 
 
 def _coupler_directions(route: Route) -> set[frozenset[Vector]]:
