@@ -153,7 +153,7 @@ def test_dimensions_past_one_machine_word(name):
 
 
 def test_a_code_whose_checks_miss_half_the_data_has_distance_1():
-    limits = SearchLimits(weight=4, min_n=12, max_n=12, long_vectors=0, signed=True)
+    limits = SearchLimits(weight=4, min_n=12, max_n=12, vectors=[(1, 0)], signed=True)
     codes = [code for code in valid_codes(every_candidate(limits)) if code.k]
     dropped = [code for code in codes if any(map(screen._misses_half_the_data, walk(code.v, code.w)))]
     assert 0 < len(dropped) < len(codes)
