@@ -41,9 +41,9 @@ def search_codes(
 
     A code is left out if one in ``beat`` is as good in every respect; that spares most proofs.
     Routes come in an order that ``seed`` fixes, for at most ``timeout_s``; the second proofs follow.
-    One distance may take ``candidate_timeout_s``. A complete result depends on the limits alone.
-    ``journal`` keeps the work, and a rerun goes on from it. Ctrl-C raises Interrupted, which holds
-    the result so far.
+    One distance may take ``candidate_timeout_s``. A complete result depends only on the limits and
+    ``beat``. ``journal`` keeps the work, and a rerun goes on from it. Ctrl-C raises Interrupted,
+    which holds the result so far.
 
     >>> result = search_codes(SearchLimits(weight=5, max_n=36, min_k=4, min_distance=4), workers=1)
     >>> result.complete, [(code.n, code.k, code.circuit_distance) for code in result.frontier][:1]

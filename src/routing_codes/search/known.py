@@ -55,7 +55,8 @@ def _contender(code: Code | FoundCode, circuit: bool, timeout_s: float) -> Conte
             f"beat takes codes, as load_code or search_codes gives them, not {excerpt(str(code))}"
         )
     if not lower:
-        lower = distance_unless_below(load_code(route), 1, circuit=circuit, timeout_s=timeout_s).lower
+        built = code if isinstance(code, Code) else load_code(route)
+        lower = distance_unless_below(built, 1, circuit=circuit, timeout_s=timeout_s).lower
     return Contender(route, code.n, code.k, code.degree, longest, lower, lower)
 
 
