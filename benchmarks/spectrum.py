@@ -3,7 +3,7 @@
 import os
 import time
 
-from routing_codes.simulation import ErrorRate, simulate
+from routing_codes.rates import ErrorRate, simulate
 
 BOTH_METHODS = (("54-8-6", 0.001, "relay"), ("80-8-8", 0.0015, "relay"), ("surface-7", 0.002, "matching"))
 RARE = "140-8-13"

@@ -1,6 +1,5 @@
 from .circuits import SI1000Noise as SI1000Noise
 from .circuits import UniformNoise as UniformNoise
-from .circuits import memory_circuit as memory_circuit
 from .codes import BicycleCode as BicycleCode
 from .codes import Code as Code
 from .codes import CssCode as CssCode
@@ -8,7 +7,6 @@ from .codes import RoutingCode as RoutingCode
 from .codes import SurfaceCode as SurfaceCode
 from .codes import Torus as Torus
 from .codes import catalogue as catalogue
-from .codes.drawing import draw_code as draw_code
 from .decoding import RelayDecoder as RelayDecoder
 from .decoding import sinter_decoders as sinter_decoders
 from .distance import Distance as Distance
@@ -18,6 +16,7 @@ from .distance import verify_certificate as verify_certificate
 from .distance.recompute import recompute_catalogue as recompute_catalogue
 from .errors import InputError as InputError
 from .errors import Interrupted as Interrupted
+from .experiments import memory_circuit as memory_circuit
 from .files import load as load
 from .files import load_code as load_code
 from .hardware.atoms import AtomSchedule as AtomSchedule
@@ -26,7 +25,12 @@ from .hardware.atoms import schedule_atoms as schedule_atoms
 from .hardware.chip import ChipLayout as ChipLayout
 from .hardware.chip import ChipRules as ChipRules
 from .hardware.chip import lay_out_chip as lay_out_chip
+from .pictures.code import draw_code as draw_code
 from .progress import Progress as Progress
+from .rates import ErrorRate as ErrorRate
+from .rates import read_rates as read_rates
+from .rates import simulate as simulate
+from .rates import sweep as sweep
 from .report import RateStudy as RateStudy
 from .report.code_page import write_report as write_report
 from .report.export import export_code as export_code
@@ -34,7 +38,3 @@ from .report.paper import reproduce_paper as reproduce_paper
 from .search import SearchLimits as SearchLimits
 from .search import SearchResult as SearchResult
 from .search import search_codes as search_codes
-from .simulation import ErrorRate as ErrorRate
-from .simulation import read_rates as read_rates
-from .simulation import simulate as simulate
-from .simulation import sweep as sweep

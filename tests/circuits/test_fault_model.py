@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 import stim
 
-from routing_codes.circuits import FaultModel, UniformNoise, memory_basis_detectors, memory_circuit
+from routing_codes.circuits import FaultModel, UniformNoise, memory_basis_detectors
 from routing_codes.codes import parse_code
 from routing_codes.errors import InputError
+from routing_codes.experiments import memory_circuit
 from routing_codes.files import load
 
 

@@ -3,9 +3,10 @@ from collections import defaultdict
 import pytest
 import stim
 
-from routing_codes.circuits import SI1000Noise, UniformNoise, memory_circuit, noise_model
+from routing_codes.circuits import SI1000Noise, UniformNoise, noise_model
 from routing_codes.codes import parse_code
 from routing_codes.errors import InputError
+from routing_codes.experiments import memory_circuit
 
 P = 0.001
 CHANNELS = ("X_ERROR", "Z_ERROR", "DEPOLARIZE1", "DEPOLARIZE2")

@@ -8,12 +8,12 @@ import pytest
 
 from routing_codes.codes import parse_code
 from routing_codes.hardware.chip import PAPER_CHIPS
+from routing_codes.rates.error_rate import error_rate
 from routing_codes.report.paper import published
 from routing_codes.report.paper.findings import Findings
 from routing_codes.report.paper.reproduction import judge_claims
 from routing_codes.report.paper.verdicts import Range
-from routing_codes.simulation.rates import error_rate
-from routing_codes.simulation.tally import Counts
+from routing_codes.sampling.counts import Counts
 
 PS = (0.001, 0.002, 0.003, 0.004, 0.005, 0.006, 0.007, 0.008, 0.009, 0.01)
 CONFIRMED, DIFFERS, OPEN = "confirmed", "differs", "not decided"

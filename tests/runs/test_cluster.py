@@ -8,9 +8,9 @@ import pytest
 from runs import units
 
 from routing_codes.errors import InputError
+from routing_codes.rates import sweep
 from routing_codes.runs import Runner, cluster
 from routing_codes.search import SearchLimits, search_codes
-from routing_codes.simulation import sweep
 
 pytest.importorskip("distributed")
 

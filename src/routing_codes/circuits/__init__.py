@@ -2,7 +2,6 @@
 
 from routing_codes.circuits.basis_split import memory_basis_detectors
 from routing_codes.circuits.fault_model import FaultModel, error_model
-from routing_codes.circuits.memory import memory_circuit
 from routing_codes.circuits.noise import NoiseModel, SI1000Noise, UniformNoise, noise_model
 
 __all__ = [
@@ -12,6 +11,5 @@ __all__ = [
     "UniformNoise",
     "error_model",
     "memory_basis_detectors",
-    "memory_circuit",
     "noise_model",
 ]

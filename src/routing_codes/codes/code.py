@@ -89,6 +89,6 @@ class Code(ABC):
         return self.schedule.long_vectors
 
     def _repr_png_(self) -> bytes:
-        from routing_codes.codes.drawing import code_png
+        from routing_codes.pictures.code import code_png
 
         return code_png(self)

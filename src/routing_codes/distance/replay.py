@@ -5,11 +5,12 @@ from collections import defaultdict
 
 import stim
 
-from routing_codes.circuits import UniformNoise, memory_circuit
+from routing_codes.circuits import UniformNoise
 from routing_codes.codes import Basis, Code
 from routing_codes.codes.gf2 import Support
 from routing_codes.distance.result import CircuitFaults, Fault
 from routing_codes.errors import InputError
+from routing_codes.experiments import memory_circuit
 
 # Stim's sampler can deadlock if two threads, as in a Dask worker, make their first calls together.
 _sampling = threading.Lock()

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from routing_codes.errors import InputError
-from routing_codes.report.curve_styles import plain
-from routing_codes.report.error_curves import draw_error_curves
-from routing_codes.report.qubit_overhead import draw_overhead_ratios, draw_qubit_costs
-from routing_codes.simulation import (
+from routing_codes.pictures.curve_styles import plain
+from routing_codes.pictures.error_curves import draw_error_curves
+from routing_codes.pictures.qubit_overhead import draw_overhead_ratios, draw_qubit_costs
+from routing_codes.rates import ErrorRate
+from routing_codes.studies import (
     ErrorCurve,
-    ErrorRate,
     Overhead,
     Threshold,
     comparison_p,

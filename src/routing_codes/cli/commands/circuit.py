@@ -21,7 +21,8 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a memory experiment as a Stim circuit."""
-    from routing_codes.circuits import memory_circuit, noise_model
+    from routing_codes.circuits import noise_model
+    from routing_codes.experiments import memory_circuit
     from routing_codes.files import load_code, write_text
 
     code = load_code(source)

@@ -16,9 +16,9 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Draw a code's qubits and couplers, and the walks of an X and a Z check."""
-    from routing_codes.codes.drawing import draw_code
     from routing_codes.files import load_code
     from routing_codes.files.pictures import require_suffix, save_figure
+    from routing_codes.pictures.code import draw_code
 
     require_suffix(out)
     code = load_code(source)

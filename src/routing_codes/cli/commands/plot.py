@@ -11,7 +11,7 @@ from routing_codes.cli.output import print_json, print_table
 
 if TYPE_CHECKING:
     from routing_codes.report import RateStudy
-    from routing_codes.simulation import ErrorCurve
+    from routing_codes.studies import ErrorCurve
 
 
 def command(
@@ -29,8 +29,8 @@ def command(
 ) -> None:
     """Draw error curves with their fits, the crossing point, and the qubits saved over the surface code."""
     from routing_codes.files.pictures import require_suffix, save_figure
+    from routing_codes.rates import read_rates
     from routing_codes.report import RateStudy
-    from routing_codes.simulation import read_rates
 
     require_suffix(out)
     study = RateStudy.from_rates(read_rates(*results), overhead_p=overhead_p)

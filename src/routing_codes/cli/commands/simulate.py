@@ -10,7 +10,7 @@ from routing_codes.cli.output import note, print_json, print_table, progress_dis
 from routing_codes.errors import InputError, Interrupted, excerpt
 
 if TYPE_CHECKING:
-    from routing_codes.simulation import ErrorRate
+    from routing_codes.rates import ErrorRate
 
 
 def command(
@@ -58,7 +58,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Estimate logical error rates, per logical qubit and round, for each code, p and decoder."""
-    from routing_codes.simulation import sweep
+    from routing_codes.rates import sweep
 
     try:
         with progress_display() as progress:

@@ -92,7 +92,7 @@ class AtomSchedule:
 
     def figure(self) -> Figure:
         """The steps of the slowest layer, over a timeline of the cycle."""
-        from routing_codes.hardware.atoms.drawing import draw_schedule
+        from routing_codes.pictures.atoms import draw_schedule
 
         return draw_schedule(self)
 
@@ -102,7 +102,7 @@ class AtomSchedule:
         if suffix == ".json":
             write_text(path, json.dumps(self._document(), allow_nan=False) + "\n")
         elif suffix == ".gif":
-            from routing_codes.hardware.atoms.animation import write_gif
+            from routing_codes.pictures.atom_animation import write_gif
 
             with atomic_writer(path) as file:
                 write_gif(self, file, progress)

@@ -172,7 +172,7 @@ class ChipLayout:
 
     def figure(self) -> Figure:
         """A Matplotlib figure with a panel for each tier."""
-        from routing_codes.hardware.chip.drawing import chip_figure
+        from routing_codes.pictures.chip import chip_figure
 
         return chip_figure(self)
 

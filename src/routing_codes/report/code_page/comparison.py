@@ -7,12 +7,13 @@ from dataclasses import dataclass, field, replace
 
 from routing_codes.codes import BicycleCode, Code, SurfaceCode, catalogue, catalogue_entry, parse_code
 from routing_codes.errors import Interrupted
+from routing_codes.pictures.error_curves import draw_error_curves
+from routing_codes.pictures.qubit_overhead import draw_qubit_costs
 from routing_codes.progress import OnProgress
+from routing_codes.rates import ErrorRate, sweep
 from routing_codes.report.code_page.findings import Dossier
-from routing_codes.report.error_curves import draw_error_curves
 from routing_codes.report.html import figure_uri
-from routing_codes.report.qubit_overhead import draw_qubit_costs
-from routing_codes.simulation import ErrorCurve, ErrorRate, error_curves, readings, sweep
+from routing_codes.studies import ErrorCurve, error_curves, readings
 
 MAX_QUBITS = 1_000
 ROUNDS = 10

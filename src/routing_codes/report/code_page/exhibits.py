@@ -85,7 +85,7 @@ def make_exhibits(
 
 def _perform(task: _Task) -> tuple[ChipLayout | AtomSchedule | InputError | None, str]:
     if task.part == "walk":
-        from routing_codes.codes.drawing import draw_code
+        from routing_codes.pictures.code import draw_code
 
         return None, raster_uri(draw_code(task.code, layer=task.number))
     result: ChipLayout | AtomSchedule

@@ -8,7 +8,7 @@ from routing_codes.codes import Code
 from routing_codes.distance import Distance
 from routing_codes.hardware.atoms import AtomSchedule
 from routing_codes.hardware.chip import ChipLayout
-from routing_codes.simulation import ErrorRate
+from routing_codes.rates import ErrorRate
 
 
 @dataclass(frozen=True)

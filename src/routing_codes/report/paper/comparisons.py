@@ -6,20 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from routing_codes.rates import ErrorRate
 from routing_codes.report.paper import published
 from routing_codes.report.paper.efforts import PAPER_DECODER, SURFACE_DECODER
 from routing_codes.report.paper.findings import Findings
 from routing_codes.report.paper.verdicts import Range
-from routing_codes.simulation import (
-    ErrorCurve,
-    ErrorRate,
-    Overhead,
-    Threshold,
-    fit_rates,
-    overheads,
-    readings,
-    thresholds,
-)
+from routing_codes.studies import ErrorCurve, Overhead, Threshold, fit_rates, overheads, readings, thresholds
 
 
 class SurfaceRatio(NamedTuple):

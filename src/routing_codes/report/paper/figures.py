@@ -6,12 +6,12 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from routing_codes.report.curve_styles import COLOURS, GREY, assign, finish, key_entry
-from routing_codes.report.error_curves import draw_error_curves
+from routing_codes.pictures.curve_styles import COLOURS, GREY, assign, finish, key_entry
+from routing_codes.pictures.error_curves import draw_error_curves
+from routing_codes.pictures.qubit_overhead import draw_overhead_ratios, draw_qubit_costs
 from routing_codes.report.paper import published
 from routing_codes.report.paper.comparisons import Comparisons
 from routing_codes.report.paper.findings import Findings
-from routing_codes.report.qubit_overhead import draw_overhead_ratios, draw_qubit_costs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,7 +21,7 @@ _WEIGHT_COLOURS = assign(range(7, 12), COLOURS)
 
 
 def figures(study: Comparisons) -> dict[str, Figure]:
-    from routing_codes.codes.drawing import draw_code
+    from routing_codes.pictures.code import draw_code
 
     return {
         "fig-1a": draw_code(study.found.codes[published.FIGURE_1A]),

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from routing_codes.codes import Code
+from routing_codes.rates import ErrorRate
 from routing_codes.report.paper.verdicts import Range
-from routing_codes.simulation import ErrorRate
 
 Kind = Literal["code", "circuit"]
 

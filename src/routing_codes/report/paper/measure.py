@@ -13,12 +13,12 @@ from routing_codes.errors import Interrupted
 from routing_codes.hardware.atoms import schedule_atoms
 from routing_codes.hardware.chip import lay_out_chip
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
+from routing_codes.rates import sweep
 from routing_codes.report.paper.efforts import Effort, Sampling
 from routing_codes.report.paper.findings import Findings, Kind
 from routing_codes.report.paper.published import EXTRAPOLATED_CODE, EXTRAPOLATED_P
 from routing_codes.report.paper.verdicts import Range
 from routing_codes.runs import Journal, Runner
-from routing_codes.simulation import sweep
 
 CERTIFICATES = "certificates"
 SAMPLES = "samples.csv"

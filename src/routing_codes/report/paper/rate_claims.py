@@ -8,7 +8,7 @@ import numpy as np
 from routing_codes.report.paper import published
 from routing_codes.report.paper.comparisons import Comparisons, interval
 from routing_codes.report.paper.verdicts import NO_DATA, Claim, Range, judge, tally
-from routing_codes.simulation import Threshold, is_measured
+from routing_codes.studies import Threshold, is_measured
 
 _THRESHOLD_BAND = published.THRESHOLD - 0.001, published.THRESHOLD + 0.001
 _SAVING_BAND = 0.75 * published.SAVING, 1.25 * published.SAVING

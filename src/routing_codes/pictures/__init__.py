@@ -1,0 +1,1 @@
+"""All drawing. A picture imports what it draws, never the reverse."""

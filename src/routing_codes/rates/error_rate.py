@@ -1,0 +1,116 @@
+"""From counts of failures to the paper's logical error rate."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from routing_codes.sampling.counts import Counts
+from routing_codes.sampling.task import digest
+
+TAIL = 0.025
+"""Every interval leaves this much out at each end."""
+
+
+@dataclass(frozen=True)
+class ErrorRate:
+    """The logical error rate p_L per logical qubit and round, with its 95% interval.
+
+    With P the chance that a shot fails, averaged over the X and Z memories,
+    ``rate = (1 − (1 − P)^(1/rounds)) / k``. ``shots`` and ``errors`` cover both memories. With no
+    errors ``rate`` is 0 and ``rate_high`` is an upper limit.
+
+    For a Stim file, k counts the observables, and ``p`` and ``rounds`` are None unless given; the
+    rate is then per shot.
+    """
+
+    code: str
+    p: float | None
+    rounds: int | None
+    decoder: str
+    shots: int
+    errors: int
+    rate: float
+    rate_low: float
+    rate_high: float
+    method: Literal["direct", "spectrum"] = "direct"
+    fit_fraction: float = 0.0
+    """The part of ``rate`` that comes from the spectrum's fit rather than from observed failures."""
+    bases: str = field(default="", repr=False)
+    """The memories that have shots: "xz", "x" or "z", or "" if unknown."""
+    metadata: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """What the results file says of the task, such as ``noise``, ``family``, ``k`` and ``qubits``."""
+
+    @property
+    def shot_failure(self) -> float:
+        """P, the chance that a whole shot fails."""
+        return float(1 - (1 - self.rate * self.metadata.get("k", 1)) ** (self.rounds or 1))
+
+    @property
+    def settings_id(self) -> str:
+        """Equal for two rates of one decoder only if its settings were."""
+        return digest(self.metadata.get("decoder_settings"))[:6]
+
+    def to_json(self) -> dict[str, object]:
+        """The object that ``simulate --json`` prints."""
+        return {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.repr}
+
+
+def pooled(counts: Sequence[Counts]) -> tuple[float, float]:
+    """The errors and shots of one binomial sample with the mean and precision of the memories' average.
+
+    They are the plain totals when the memories have equally many shots.
+
+    >>> pooled([Counts(100, 10), Counts(100, 30)])
+    (40.0, 200.0)
+    """
+    sampled = [count for count in counts if count.shots]
+    if not sampled:
+        return 0.0, 0.0
+    shots = len(sampled) ** 2 / sum(1 / count.shots for count in sampled)
+    return shots * sum(count.errors / count.shots for count in sampled) / len(sampled), shots
+
+
+def binomial_interval(errors: float, shots: float) -> tuple[float, float]:
+    """Clopper and Pearson's interval, which keeps its coverage down to zero errors."""
+    from scipy.special import betaincinv
+
+    low = float(betaincinv(errors, shots - errors + 1, TAIL)) if errors else 0.0
+    high = float(betaincinv(errors + 1, shots - errors, 1 - TAIL)) if errors < shots else 1.0
+    return low, high
+
+
+def per_qubit_and_round(failure: float, *, k: int, rounds: int) -> float:
+    """The paper's p_L, in a form that keeps its digits when ``failure`` is tiny.
+
+    >>> per_qubit_and_round(8e-20, k=8, rounds=10)
+    1e-21
+    """
+    return abs(math.expm1(math.log1p(-failure) / rounds)) / k if failure < 1 else 1 / k
+
+
+def error_rate(
+    decoder: str,
+    metadata: Mapping[str, Any],
+    counts: Mapping[str, Counts],
+    failure: tuple[float, float, float] | None = None,
+) -> ErrorRate:
+    """The rate for the counts of each basis, or for a shot's ``failure`` chance and its interval."""
+    if failure is None:
+        errors, shots = pooled(list(counts.values()))
+        failure = (errors / shots if shots else 0.0, *binomial_interval(errors, shots))
+    total, rounds = sum(counts.values(), Counts()), metadata.get("rounds")
+    rate, low, high = (per_qubit_and_round(x, k=metadata.get("k", 1), rounds=rounds or 1) for x in failure)
+    return ErrorRate(
+        metadata["code"],
+        metadata.get("p"),
+        rounds,
+        decoder,
+        total.shots,
+        total.errors,
+        rate,
+        low,
+        high,
+        bases="".join(sorted(basis for basis, count in counts.items() if count.shots)),
+        metadata={key: value for key, value in metadata.items() if key not in ("basis", "faults")},
+    )

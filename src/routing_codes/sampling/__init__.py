@@ -1,0 +1,1 @@
+"""Shots of a noisy circuit, decoded in batches and counted once."""

@@ -1,0 +1,151 @@
+"""Error rates against p, and the paper's fit to them."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing_codes.codes import parse_code
+from routing_codes.errors import InputError
+from routing_codes.rates.error_rate import TAIL, ErrorRate
+from routing_codes.rates.known_distance import circuit_distance_bounds
+from routing_codes.sampling.task import name_without_p
+
+SIGMAS = NormalDist().inv_cdf(1 - TAIL)
+"""Half of an interval, in standard deviations."""
+
+# When most shots fail, the rate levels off, which the fit's form cannot follow.
+_MAX_FITTED_SHOT_FAILURE = 0.8
+_MAX_MEASURED_FIT_FRACTION = 0.5
+_DISTANCE_TIMEOUT_S = 3
+
+
+def is_measured(rate: ErrorRate) -> bool:
+    """Whether observed failures, and not a limit or a spectrum's fit, give most of this rate."""
+    return rate.rate_low > 0 and rate.fit_fraction <= _MAX_MEASURED_FIT_FRACTION
+
+
+def log_sigma(rate: ErrorRate) -> float:
+    """The standard deviation of ln(rate), from its interval."""
+    return max(math.log(rate.rate_high / rate.rate_low) / (2 * SIGMAS), 1e-9)
+
+
+@dataclass(frozen=True)
+class ErrorFit:
+    """p_L = p^exponent · exp(c0 + c1·p + c2·p²), by weighted least squares on ln p_L.
+
+    The exponent is d_circ/2 where that distance is known; otherwise it is fitted, in place of c2.
+    Two points fit only two parameters. Outside ``p_min`` to ``p_max`` the curve is an extrapolation.
+    """
+
+    exponent: float
+    c0: float
+    c1: float
+    c2: float
+    p_min: float
+    p_max: float
+    covariance: tuple[tuple[float, ...], ...] = field(repr=False)
+    """Of (exponent, c0, c1, c2), widened where the points scatter more than their intervals allow."""
+
+    def rate(self, p: float) -> float:
+        return _chance(float(_terms(p) @ (self.exponent, self.c0, self.c1, self.c2)))
+
+    def interval(self, p: float) -> tuple[float, float]:
+        """The 95% interval if the form is right. Nothing tests the form outside the data."""
+        spread = SIGMAS * math.sqrt(max(_terms(p) @ np.array(self.covariance) @ _terms(p), 0))
+        centre = math.log(self.rate(p))
+        return _chance(centre - spread), _chance(centre + spread)
+
+
+def _chance(logarithm: float) -> float:
+    return math.exp(min(max(logarithm, -700), 0))
+
+
+def _terms(p: float) -> NDArray[np.float64]:
+    return np.array([math.log(p), 1, p, p * p])
+
+
+def fit_rates(rates: Iterable[ErrorRate], circuit_distance: int | None) -> ErrorFit | None:
+    """The fit to the measured rates, or None if they are at fewer than two values of p."""
+    points = [
+        (r.p, r) for r in rates if r.p and is_measured(r) and r.shot_failure <= _MAX_FITTED_SHOT_FAILURE
+    ]
+    ps = {p for p, _ in points}
+    if len(ps) < 2:
+        return None
+    free = ([1, 2, 3] if circuit_distance else [0, 1, 2])[: len(ps)]
+    parameters = np.array([(circuit_distance or 0) / 2, 0, 0, 0])
+    terms, sigmas = np.array([_terms(p) for p, _ in points]), np.array([log_sigma(r) for _, r in points])
+    targets = (np.log([r.rate for _, r in points]) - terms @ parameters) / sigmas
+    design = terms[:, free] / sigmas[:, None]
+    # The columns differ in size by many orders, so they are scaled before the inversion.
+    scales = np.linalg.norm(design, axis=0)
+    solver = np.linalg.pinv(design / scales) / scales[:, None]
+    parameters[free] = solver @ targets
+    misfit = np.sum((design @ parameters[free] - targets) ** 2) / max(len(points) - len(free), 1)
+    covariance = np.zeros((4, 4))
+    covariance[np.ix_(free, free)] = solver @ solver.T * max(misfit, 1)
+    exponent, c0, c1, c2 = parameters.tolist()
+    return ErrorFit(exponent, c0, c1, c2, min(ps), max(ps), tuple(map(tuple, covariance.tolist())))
+
+
+@dataclass(frozen=True)
+class ErrorCurve:
+    """The rates of one code under one decoder and noise model, in order of p.
+
+    ``decoder`` has a suffix where the data holds that decoder with several settings. ``family`` is
+    "routing", "bicycle" or "surface" for our codes, and ``qubits`` counts data and check qubits.
+    ``circuit_distance`` is None unless proven, or given as ``d`` by another program's metadata.
+    """
+
+    code: str
+    decoder: str
+    family: str
+    noise: str
+    rounds: int | None
+    k: int
+    qubits: int | None
+    circuit_distance: int | None
+    rates: tuple[ErrorRate, ...] = field(repr=False)
+    fit: ErrorFit | None
+
+    def measured(self) -> dict[float, ErrorRate]:
+        """The most precise measured rate at each p that has one."""
+        best_last = sorted(filter(is_measured, self.rates), key=log_sigma, reverse=True)
+        return dict(sorted({rate.p: rate for rate in best_last if rate.p}.items()))
+
+
+def error_curves(rates: Iterable[ErrorRate]) -> list[ErrorCurve]:
+    """Group rates into curves, and fit each. Rates without shots or without a positive p are left out."""
+    usable = [rate for rate in rates if rate.p and rate.shots]
+    variants = Counter(decoder for decoder, _ in {(rate.decoder, rate.settings_id) for rate in usable})
+    groups: defaultdict[tuple[str, str, str, int | None], list[ErrorRate]] = defaultdict(list)
+    for rate in usable:
+        decoder = rate.decoder if variants[rate.decoder] == 1 else f"{rate.decoder} #{rate.settings_id}"
+        code = name_without_p(rate.code) if "sha256" in rate.metadata else rate.code
+        groups[code, decoder, rate.metadata.get("noise", ""), rate.rounds].append(rate)
+    curves = [_curve(*key, sorted(group, key=lambda rate: rate.p or 0)) for key, group in groups.items()]
+    return sorted(curves, key=lambda c: (c.family, c.circuit_distance or 0, c.qubits or 0, c.code, c.decoder))
+
+
+def _curve(code: str, decoder: str, noise: str, rounds: int | None, rates: Sequence[ErrorRate]) -> ErrorCurve:
+    metadata = rates[0].metadata
+    distance = _proven_distance(code) if "n" in metadata else metadata.get("d")
+    distance = distance if isinstance(distance, int) and 0 < distance < 1000 else None
+    family, k, qubits = metadata.get("family", "other"), metadata.get("k", 1), metadata.get("qubits")
+    fit = fit_rates(rates, distance)
+    return ErrorCurve(code, decoder, family, noise, rounds, k, qubits, distance, tuple(rates), fit)
+
+
+@cache
+def _proven_distance(name: str) -> int | None:
+    try:
+        lower, upper = circuit_distance_bounds(parse_code(name), timeout_s=_DISTANCE_TIMEOUT_S)
+    except InputError:
+        return None
+    return lower if lower == upper else None

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+import stim
+from scipy import special, stats
+
+from routing_codes.circuits import FaultModel
+from routing_codes.rates import read_rates, simulate
+from routing_codes.rates.spectrum_fit import estimate_failure
+from routing_codes.sampling.shots import CountedFaults
+
+
+def repetition_code(length, p):
+    lines = [f"error({p}) D{i} D{i + 1}" for i in range(length - 2)]
+    return stim.DetectorErrorModel("\n".join([f"error({p}) D0 L0", *lines, f"error({p}) D{length - 2}"]))
+
+
+def test_a_poisson_number_of_strikes_gives_each_fault_its_own_chance():
+    priors = (0.4, 0.1, 0.01)
+    model = FaultModel(2, 1, ((0,), (1,), ()), ((), (), (0,)), priors)
+    sampler, chances = CountedFaults(model, mean_faults=2), np.zeros(3)
+    for faults in range(1, 14):
+        detectors, observables = sampler.shots(faults, 20_000, seed=faults)
+        flips = np.hstack([detectors & 1, detectors >> 1, observables])
+        chances += stats.poisson.pmf(faults, 2) * flips.mean(axis=0)
+    assert chances == pytest.approx(priors, rel=0.06)
+
+
+@pytest.mark.parametrize(("length", "p", "fitted"), [(5, 0.05, False), (5, 1e-5, False), (41, 1e-3, True)])
+def test_the_interval_holds_a_repetition_codes_exact_rate(length, p, fitted):
+    options = {"decoder": "matching", "max_shots": 200_000, "max_errors": 300, "seed": 1, "workers": 1}
+    rate = simulate(repetition_code(length, p), method="spectrum", **options)
+    exact = stats.binom.sf(length // 2, length, p)
+    assert rate.rate_low < exact < rate.rate_high
+    assert (rate.fit_fraction > 0.5) == fitted
+    assert rate.rate == pytest.approx(exact, rel=0.6 if fitted else 0.15, abs=0)
+    assert rate.shots <= 200_000
+
+
+@pytest.mark.parametrize("mean_faults", [1, 12, 30])
+def test_intervals_cover_a_spectrum_of_another_form_than_the_fit(mean_faults):
+    def f(w):
+        return -np.expm1(-(1e-11 * stats.binom.pmf(5, w, 0.5) * 2.0**w * (1 + (w / 20) ** 3)))
+
+    weights = np.arange(150)
+    truth, rng, covered = f(weights) @ stats.poisson.pmf(weights, mean_faults), np.random.default_rng(1), 0
+    for _ in range(40):
+        shots = {
+            w: min(100 / f(w), 3e6) for w in (17, 19, 21, 23, 25, 28, 31, 34, 37, 41, 45, 50, 55, 61, 67)
+        }
+        rungs = {w: (rng.poisson(n * f(w)), n) for w, n in shots.items()}
+        estimate = estimate_failure(rungs, mean_faults=mean_faults, onset=5)
+        covered += estimate.low <= truth <= estimate.high
+    assert covered >= 35
+
+
+def test_the_interval_allows_for_a_decoder_that_fails_below_half_the_distance():
+    def f(w):
+        return 1e-8 * special.comb(w, 3)
+
+    rungs = {w: (100, 100 / f(w)) for w in (17, 19, 21, 23, 25, 28)}
+    estimate = estimate_failure(rungs, mean_faults=0.5, onset=6)
+    assert estimate.high > 1e-8 * 0.5**3 / 6 > 10 * estimate.failure
+
+
+def test_it_agrees_with_direct_sampling_and_resumes(tmp_path):
+    out = tmp_path / "results.csv"
+    options = {"rounds": 3, "decoder": "matching", "seed": 1, "workers": 1}
+    direct = simulate("surface-5", 0.004, max_errors=1000, **options)
+    options |= {"method": "spectrum", "max_shots": 100_000, "max_errors": 300, "out": out}
+    spectrum = simulate("surface-5", 0.004, **options)
+    assert spectrum.rate_low < direct.rate_high and direct.rate_low < spectrum.rate_high
+    assert spectrum.rate == pytest.approx(direct.rate, rel=0.12)
+    written = out.read_bytes()
+    assert simulate("surface-5", 0.004, **options) == spectrum
+    assert out.read_bytes() == written
+    assert read_rates(out) == [spectrum]
+
+
+def test_too_few_failures_give_only_an_upper_limit():
+    rate = simulate(repetition_code(9, 0.01), method="spectrum", decoder="matching", max_shots=20, workers=1)
+    assert rate.rate == 0
+    assert stats.binom.sf(4, 9, 0.01) < rate.rate_high < 0.1

@@ -1,0 +1,133 @@
+"""Fits, thresholds and overheads, on counts drawn from laws whose answers are known."""
+
+import math
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from routing_codes.files.results_csv import ResultsFile, Row
+from routing_codes.rates import read_rates
+from routing_codes.rates.error_rate import error_rate
+from routing_codes.report import RateStudy, draw_error_curves
+from routing_codes.sampling.counts import Counts
+from routing_codes.studies import error_curves, overheads, thresholds
+from routing_codes.studies.curves import fit_rates
+
+PS = (0.001, 0.002, 0.004, 0.006, 0.008, 0.01)
+
+
+def law(d, threshold=0.007):
+    return lambda p: 0.002 * (p / threshold) ** (d / 2)
+
+
+def rates(code, rate_at, *, decoder="relay", ps=PS, shots=10**12, rng=None, k=1, **metadata):
+    found = []
+    for p in ps:
+        failure = 1 - (1 - k * rate_at(p)) ** 10
+        errors = rng.binomial(shots, failure) if rng else round(shots * failure)
+        described = {"code": code, "p": p, "rounds": 10, "k": k} | metadata
+        found.append(error_rate(decoder, described, {"": Counts(shots, errors)}))
+    return found
+
+
+def surfaces(decoder="relay", threshold=0.007, distances=range(3, 14), **options):
+    return [
+        rate
+        for d in distances
+        for rate in rates(
+            f"surface-{d}",
+            law(d, threshold),
+            decoder=decoder,
+            family="surface",
+            d=d,
+            qubits=2 * d * d - 1,
+            **options,
+        )
+    ]
+
+
+def test_the_fit_recovers_the_papers_form():
+    def truth(p):
+        return p**4.5 * math.exp(14 + 300 * p - 9000 * p * p)
+
+    fit = fit_rates(rates("a", truth), circuit_distance=9)
+    assert (fit.exponent, fit.c0, fit.c1, fit.c2) == pytest.approx((4.5, 14, 300, -9000), rel=1e-3)
+    assert fit.rate(1e-4) == pytest.approx(truth(1e-4), rel=1e-3)
+    assert fit_rates(rates("a", law(7)), circuit_distance=None).exponent == pytest.approx(3.5, rel=1e-3)
+    assert fit_rates(rates("a", law(7), ps=[0.003]), circuit_distance=7) is None
+
+
+def test_the_intervals_of_fit_and_threshold_cover_the_truth():
+    rng, fits, crossings = np.random.default_rng(1), 0, 0
+    for _ in range(40):
+        curves = error_curves(surfaces(distances=(5, 9), shots=20_000, rng=rng))
+        low, high = curves[1].fit.interval(1e-3)
+        fits += low < law(9)(1e-3) < high
+        (crossing,) = thresholds(curves)
+        crossings += crossing.p_low < 0.007 < crossing.p_high
+        assert crossing.p_high - crossing.p_low < 0.0015
+    assert min(fits, crossings) >= 35
+
+
+def test_curves_that_do_not_cross_have_no_threshold():
+    assert thresholds(error_curves(surfaces(ps=PS[:4]))) == []
+
+
+def test_the_overhead_is_given_for_one_decoder_and_for_the_best():
+    code = rates("mine", law(9.3), family="routing", k=8, qubits=200, d=9)
+    better = surfaces("matching", threshold=0.007 * 7 ** (2.3 / 7))
+    same, best = overheads(error_curves(code + surfaces() + better))
+    assert (same.comparison, same.surface_distance, same.ratio) == ("same decoder", 9, 161 / 25)
+    assert (best.comparison, best.surface_decoder, best.ratio) == ("best decoders", "matching", 97 / 25)
+    assert same.measured and same.bound is None
+
+
+def test_an_overhead_beyond_the_data_says_so():
+    code = rates("mine", law(9), ps=PS[1:], family="routing", k=8, qubits=200, d=9)
+    same, _ = overheads(error_curves(code + surfaces(distances=(3, 5))))
+    assert (same.bound, same.measured) == ("at least", False)
+    assert overheads(error_curves(code + surfaces(noise="si1000"))) == []
+
+
+def test_zero_failures_and_extrapolation_look_different_from_data():
+    (curve,) = error_curves(rates("a", law(9), shots=100_000, d=9))
+    axes = Figure().add_subplot()
+    draw_error_curves(axes, [curve])
+    marks = {line.get_gid(): line for line in axes.lines}
+    assert marks["upper-limits"].get_xydata().tolist() == [[0.001, pytest.approx(3.69e-6, rel=0.01)]]
+    assert marks["extrapolation"].get_linestyle() == ":"
+    assert marks["extrapolation"].get_xdata()[[0, -1]] == pytest.approx([0.001, 0.002])
+
+
+def test_plot_draws_and_prints_a_whole_study(cli, tmp_path):
+    path, name = tmp_path / "results.csv", r"_a $\bad{$ <b>"
+    with ResultsFile(path) as results:
+        for i, r in enumerate(surfaces(distances=(3, 5, 7)) + rates(name, law(5.2), k=8, qubits=100)):
+            results.append(Row(r.shots, r.errors, 1, r.decoder, f"{i:x}", r.metadata))
+    document = cli("plot", path, "-o", tmp_path / "a.svg", "--json").json
+    assert document["thresholds"][0]["p"] == pytest.approx(0.007, rel=1e-4)
+    assert [saving["ratio"] for saving in document["overheads"]] == [49 / 12.5] * 2
+    assert "<svg" in (tmp_path / "a.svg").read_text()
+    key = RateStudy.from_rates(read_rates(path)).figure().axes[0].get_legend()
+    assert name.replace("$", r"\$") in [text.get_text() for text in key.get_texts()]
+    text = cli("plot", path, "-o", tmp_path / "a.png").out
+    assert all(words in text for words in ("0.700%", "same decoder", "best decoders"))
+
+
+@pytest.mark.parametrize(
+    ("metadata", "picture", "cause"),
+    [
+        ({"p": 0.01}, "a.bmp", "end its name with .png"),
+        ({"d": 3}, "a.png", "nothing to plot"),
+        ({"p": "high"}, "a.png", 'p is "high"'),
+        ({"p": 0.01, "k": 0}, "a.png", "k is 0"),
+        ({"routing_codes": 2}, "a.png", "format version 2"),
+    ],
+)
+def test_bad_input_exits_2_with_the_cause(cli, tmp_path, metadata, picture, cause):
+    with ResultsFile(tmp_path / "a.csv") as results:
+        results.append(Row(10, 1, 1, "relay", "a", metadata))
+    status, _, err = cli("plot", tmp_path / "a.csv", "-o", tmp_path / picture)
+    assert status == 2
+    assert cause in err
