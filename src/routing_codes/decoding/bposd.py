@@ -17,6 +17,9 @@ from routing_codes.decoding.shots import Packed
 class BposdDecoder(sinter.Decoder):  # type: ignore[misc]
     """stimbposd on the detectors of the memory basis."""
 
+    needs_all_detectors = False
+    needs_decomposition = False
+
     @property
     def settings(self) -> dict[str, Any]:
         # The releases fix the defaults.

@@ -34,6 +34,10 @@ class MatchingDecoder(sinter.Decoder):  # type: ignore[misc]
     correlated: bool = False
 
     @property
+    def needs_all_detectors(self) -> bool:
+        return self.correlated
+
+    @property
     def settings(self) -> dict[str, Any]:
         return {
             "algorithm": "matching",

@@ -1,5 +1,9 @@
 """The decoders by name."""
 
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import fields, replace
 from typing import Any
 
 import sinter
@@ -8,8 +12,9 @@ import stim
 from routing_codes.circuits import error_model
 from routing_codes.decoding.bposd import BposdDecoder
 from routing_codes.decoding.matching import MatchingDecoder, graphlike_error_model
+from routing_codes.decoding.named import NamedDecoder, settings_of
 from routing_codes.decoding.relay import RelayDecoder
-from routing_codes.errors import unknown_name
+from routing_codes.errors import InputError, excerpt, unknown_name
 
 _Decoder = RelayDecoder | BposdDecoder | MatchingDecoder
 
@@ -29,6 +34,56 @@ def sinter_decoders() -> dict[str, sinter.Decoder]:
     ['relay', 'relay-accurate', 'bposd', 'matching', 'matching-correlated']
     """
     return dict(_DECODERS)
+
+
+def resolve_decoder(decoder: str | sinter.Decoder, options: Mapping[str, str] | None = None) -> NamedDecoder:
+    """The decoder of that name with these options, whose values are text; or an object as it is.
+
+    >>> resolve_decoder("relay", {"windows": "false", "legs": "4"}).name
+    'relay(legs=4, windows=False)'
+    >>> resolve_decoder(RelayDecoder()).name
+    'relay'
+    """
+    if isinstance(decoder, str):
+        name = decoder.strip().lower()
+        decoder = _with_options(name, _named(name), options or {})
+    elif options:
+        raise InputError("options go with a decoder's name; give them to an object when you make it")
+    if isinstance(decoder, type) or not hasattr(decoder, "compile_decoder_for_dem"):
+        raise InputError(
+            f"a decoder is a name or an instance of sinter.Decoder, not {excerpt(repr(decoder))}"
+        )
+    alike = [name for name, known in _DECODERS.items() if type(known) is type(decoder)]
+    if not alike:
+        return NamedDecoder(type(decoder).__name__, decoder, settings_of(decoder))
+    # One of ours is named by how it differs from the nearest named decoder.
+    settings = decoder.settings
+    changes = {
+        name: [f"{key}={value}" for key, value in settings.items() if value != _DECODERS[name].settings[key]]
+        for name in alike
+    }
+    name = min(alike, key=lambda name: len(changes[name]))
+    return NamedDecoder(f"{name}({', '.join(changes[name])})" if changes[name] else name, decoder, settings)
+
+
+def _with_options(name: str, decoder: _Decoder, options: Mapping[str, str]) -> _Decoder:
+    known = [field.name for field in fields(decoder)]
+    values = {key.strip().lower().replace("-", "_"): _value(text) for key, text in options.items()}
+    for key in values:
+        if key not in known:
+            raise unknown_name(f"option of {name}", key, known, otherwise="" if known else "it has none")
+    return replace(decoder, **values)
+
+
+def _value(text: str) -> Any:
+    """A number, true, false or none; a pair, such as ``-0.3,0.05``; or else the text itself."""
+    word = text.strip(" ()[]").lower().replace("−", "-")
+    if "," in word:
+        return tuple(map(_value, word.split(","))) if word.count(",") == 1 else word
+    for parse in (int, float, json.loads):
+        with suppress(ValueError, RecursionError):
+            return parse("null" if word == "none" else word)
+    return word
 
 
 def decoder_settings(name: str) -> dict[str, Any]:

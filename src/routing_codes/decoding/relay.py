@@ -68,12 +68,18 @@ class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
     instruction_set: str | None = None
     """``baseline``, ``avx2`` or ``avx512``; by default the fastest. It changes no answer."""
 
+    needs_all_detectors = False
+    needs_decomposition = False
+    shots_per_call = 128  # Many shots are decoded side by side, in the time of the slowest.
+
     def __post_init__(self) -> None:
         for name in ("solutions", "legs", "first_iterations", "leg_iterations"):
             _require(name, getattr(self, name), int, 1, _MAX_COUNT)
         _require("trusted_iterations", self.trusted_iterations, int, 0, _MAX_COUNT)
         if self.osd_faults is not None:
             _require("osd_faults", self.osd_faults, int, 0, _MAX_COUNT)
+        if not isinstance(self.windows, int):
+            raise InputError(f"windows must be true or false, not {self.windows!r}")
         _require("seed", self.seed, int, 0, 2**64 - 1)
         _require("scaling", self.scaling, float, 0.1, 1)
         _require("first_gamma", self.first_gamma, float, -0.99, 0.99)

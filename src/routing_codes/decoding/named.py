@@ -1,0 +1,101 @@
+"""Any sinter decoder, with the name and settings under which its results are stored.
+
+A decoder may declare what it needs by these attributes. Nothing tests its class.
+
+======================== ======= ==================================================================
+``settings``             a hash  everything that changes its answers, as JSON values
+``needs_all_detectors``  True    False if it reads only the detectors of the memory basis
+``needs_decomposition``  True    False if it has no use for the ``^`` in Stim's errors
+``shots_per_call``       2       the fewest shots that are worth one call
+======================== ======= ==================================================================
+"""
+
+import hashlib
+import inspect
+import json
+import pickle
+import secrets
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sinter
+import stim
+
+from routing_codes.circuits import error_model
+from routing_codes.decoding.shots import Packed, packed_width
+from routing_codes.errors import InputError
+
+
+@dataclass(frozen=True)
+class NamedDecoder:
+    """Two of these with the same name and settings give the same answers."""
+
+    name: str
+    decoder: sinter.Decoder
+    settings: dict[str, Any]
+
+    @property
+    def needs_all_detectors(self) -> bool:
+        return bool(getattr(self.decoder, "needs_all_detectors", True))
+
+    @property
+    def shots_per_call(self) -> int:
+        return int(getattr(self.decoder, "shots_per_call", 2))
+
+    def compile(self, noisy: stim.Circuit | stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+        """The decoder for a circuit or error model. As in sinter, errors are decomposed if they can be."""
+        dem = noisy
+        if isinstance(noisy, stim.Circuit):
+            dem = error_model(noisy)
+            if getattr(self.decoder, "needs_decomposition", True):
+                with suppress(ValueError):
+                    dem = noisy.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
+        return _Checked(self, dem)
+
+
+class _Checked(sinter.CompiledDecoder):  # type: ignore[misc]
+    """Checks the form of each answer, since a wrong one would be counted as failures."""
+
+    def __init__(self, named: NamedDecoder, dem: stim.DetectorErrorModel) -> None:
+        self._named, self._dem, self._num_observables = named, dem, dem.num_observables
+        try:
+            self._compiled = named.decoder.compile_decoder_for_dem(dem=dem)
+        except NotImplementedError:
+            self._compiled = None  # sinter also admits decoders that work only through files.
+
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Packed) -> Packed:
+        shots, name = bit_packed_detection_event_data, self._named.name
+        if self._compiled is not None:
+            flips = self._compiled.decode_shots_bit_packed(bit_packed_detection_event_data=shots)
+        else:
+            flips = sinter.predict_observables_bit_packed(
+                dem=self._dem,
+                dets_bit_packed=shots,
+                decoder=name,
+                custom_decoders={name: self._named.decoder},
+            )
+        flips, shape = np.asarray(flips), (len(shots), packed_width(self._num_observables))
+        if flips.dtype != np.uint8 or flips.shape != shape:
+            raise InputError(
+                f"the decoder {name} must answer with bit-packed uint8 of shape {shape}, "
+                f"not {flips.dtype} of shape {flips.shape}"
+            )
+        return np.asarray(flips, np.uint8)
+
+
+def settings_of(decoder: sinter.Decoder) -> dict[str, Any]:
+    """The settings of a user's decoder: its class, with what it declares or else a hash of its state."""
+    kind = type(decoder)
+    settings: dict[str, Any] = {"class": f"{kind.__module__}.{kind.__qualname__}"}
+    with suppress(AttributeError, TypeError, ValueError):
+        return settings | dict(json.loads(json.dumps(dict(decoder.settings), allow_nan=False)))
+    try:
+        state = pickle.dumps(decoder)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        # Nothing tells this decoder from another, so its results are never pooled with any.
+        state = secrets.token_bytes()
+    with suppress(OSError, TypeError):
+        state += inspect.getsource(kind).encode()
+    return settings | {"sha256": hashlib.sha256(state).hexdigest()[:16]}
