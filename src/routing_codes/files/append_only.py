@@ -3,6 +3,7 @@
 import fcntl
 import os
 from pathlib import Path
+from typing import Self
 
 from routing_codes.errors import InputError
 
@@ -23,6 +24,12 @@ class AppendOnlyFile:
         except OSError:
             # Some cluster file systems have no locks, which is no reason to refuse the run.
             pass
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     def read(self) -> bytes:
         self._file.seek(0)

@@ -3,33 +3,23 @@
 import csv
 import io
 import json
-import math
 import os
 import re
-from collections import Counter
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any, Self
 
 from routing_codes.errors import InputError, excerpt
 from routing_codes.files.append_only import AppendOnlyFile
-from routing_codes.files.text import MIB, naming, read_text
+from routing_codes.files.text import MIB, encoding_of, naming, read_text
 
 MAX_RESULTS_BYTES = 256 * MIB
 FORMAT_KEY = "routing_codes"
 """The metadata key that marks our own rows. Its value is their format's version."""
 
-_COLUMNS = (
-    "shots",
-    "errors",
-    "discards",
-    "seconds",
-    "decoder",
-    "strong_id",
-    "json_metadata",
-    "custom_counts",
-)
-_REQUIRED = _COLUMNS[:-1]
-_ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
+_HEADER = "shots,errors,discards,seconds,decoder,strong_id,json_metadata,custom_counts"
+_COLUMNS = _HEADER.split(",")
+_REQUIRED = ("shots", "errors", "decoder", "strong_id", "json_metadata")
 _MAX_TITLE_LINES = 20
 _BLANKS = " \t\xa0\u200b\u202f\ufeff"
 # "1.000" could be one or a thousand, and "1.02E+06" has lost digits: neither is matched.
@@ -38,7 +28,7 @@ _COUNT = re.compile(r"(\d{1,18}|[1-9]\d{0,2}(?:[, '’\u202f]\d{3}){1,5})(?:[.,]
 
 @dataclass(frozen=True)
 class Row:
-    """Some shots of one task. Rows with equal ``strong_id`` add up."""
+    """Some shots of one task. Rows with equal ``strong_id`` add up. Unknown ``seconds`` are 0."""
 
     shots: int
     errors: int
@@ -54,7 +44,7 @@ def read_rows(path: str | os.PathLike[str]) -> list[Row]:
     """Every row, unmerged, except a last one that a crash cut short."""
     text = read_text(path, limit_bytes=MAX_RESULTS_BYTES)
     with naming(path):
-        return _parse(text).rows
+        return _Table(text).rows
 
 
 class ResultsFile:
@@ -64,13 +54,11 @@ class ResultsFile:
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self._file = AppendOnlyFile(path)
-        try:
+        with ExitStack() as on_failure:
+            self._file = on_failure.enter_context(AppendOnlyFile(path))
             with naming(path):
                 self._resume()
-        except BaseException:
-            self._file.close()
-            raise
+            on_failure.pop_all()
 
     def __enter__(self) -> Self:
         return self
@@ -80,148 +68,119 @@ class ResultsFile:
 
     def append(self, row: Row) -> None:
         """Store a row whole, or raise OSError and store none of it."""
-        cells = {
-            "shots": row.shots,
-            "errors": row.errors,
-            "discards": row.discards,
+        cells = vars(row) | {
             "seconds": f"{row.seconds:.3f}",
-            "decoder": row.decoder,
-            "strong_id": row.strong_id,
             "json_metadata": _json(row.metadata),
             "custom_counts": _json(row.custom_counts) if row.custom_counts else "",
         }
         line = io.StringIO()
-        writer = csv.writer(line, delimiter=self._layout.separator, lineterminator=self._newline)
-        writer.writerow(cells.get(column, "") for column in self._layout.columns)
+        writer = csv.writer(line, delimiter=self._table.separator, lineterminator=self._newline)
+        writer.writerow(cells[column] if column in _COLUMNS else "" for column in self._table.columns)
         self._file.append(line.getvalue().encode(self._encoding))
 
     def _resume(self) -> None:
-        content, header = self._file.read(), ",".join(_COLUMNS).encode() + b"\n"
-        if header.startswith(content):
-            self._file.append(header[len(content) :])
-            content = header
-        elif content.isspace():
+        content, header = self._file.read(), f"{_HEADER}\n".encode()
+        if content.startswith(b"\x1f\x8b"):
+            raise InputError("rows cannot be added to a gzipped file; decompress it first")
+        if content.isspace() or (header.startswith(content) and content != header):
             self._file.truncate(0)
             self._file.append(content := header)
-        self._encoding = _encoding(content)
+        self._encoding = encoding_of(content)
         # Only a torn last character can fail in a wide encoding. Bytes of a code page pass through.
         lenience = "surrogateescape" if self._encoding == "utf-8" else "ignore"
-        text = content.decode(self._encoding, lenience)
-        table = _parse(text)
-        self.rows, self._layout = table.rows, table.layout
-        self._newline = ending[0] if (ending := re.search("\r\n|\r|\n", text)) else "\n"
-        whole = text[: table.end]
+        self._table = _Table(content.decode(self._encoding, lenience))
+        self.rows, whole = self._table.rows, self._table.text
+        self._newline = ending[0] if (ending := re.search("\r\n|\r|\n", whole)) else "\n"
         if (size := len(whole.encode(self._encoding, lenience))) < len(content):
             self._file.truncate(size)
         if not whole.endswith(("\n", "\r")):
             self._file.append(self._newline.encode(self._encoding))
 
 
-def _encoding(content: bytes) -> str:
-    if content.startswith(b"\x1f\x8b"):
-        raise InputError("rows cannot be added to a gzipped file; decompress it first")
-    start = content[: 2**16]
-    return next((e for e in _ENCODINGS if "strong" in start.decode(e, "ignore").lower()), "utf-8")
-
-
-def _json(value: object) -> str:
-    return json.dumps(value, separators=(",", ":"), sort_keys=True)
-
-
-@dataclass(frozen=True)
-class _Layout:
-    separator: str
-    columns: tuple[str, ...]
-
-
-@dataclass(frozen=True)
 class _Table:
-    layout: _Layout
-    rows: list[Row]
-    end: int
-    """Where the text ends, without a torn last row."""
+    """The ``rows`` of a text, its last header's layout, and the ``text`` without a torn last row."""
 
-
-def _parse(text: str) -> _Table:
-    lines = [
-        (number, line)
-        for number, line in enumerate(re.finditer(r"([^\r\n]*)(\r\n|\r|\n|\Z)", text), 1)
-        if line[1].strip(_BLANKS + ',;|"\x1a')
-    ]
-    layout = None
-    rows: list[Row] = []
-    for position, (number, line) in enumerate(lines):
-        if not line[1].lstrip(_BLANKS)[:1].isdigit() and (header := _header(line[1])):
-            # Files joined with `cat` have several headers.
-            layout = header
-        elif layout is None:
-            if position >= _MAX_TITLE_LINES:
+    def __init__(self, text: str) -> None:
+        self.text, self.separator = text, ","
+        self.columns: list[str] = []
+        self.rows: list[Row] = []
+        numbered = enumerate(re.finditer(r"([^\r\n]*)(\r\n|\r|\n|\Z)", text), 1)
+        lines = [(number, line) for number, line in numbered if line[1].strip(_BLANKS + ',;|"\x1a')]
+        for position, (number, line) in enumerate(lines):
+            # A title may stand above the header, and files joined with `cat` have several headers.
+            if self._take_header(line[1]) or (not self.columns and position < _MAX_TITLE_LINES):
+                continue
+            if not self.columns:
                 break
-        elif position == len(lines) - 1 and _is_torn(line[1], layout, rows, ended=bool(line[2])):
-            return _Table(layout, rows, line.start())
-        else:
+            values = _split(line[1], self.separator)
+            cells = dict(zip(self.columns, values, strict=False))
+            if position == len(lines) - 1 and self._is_torn(line[1], cells, ended=bool(line[2])):
+                self.text = text[: line.start()]
+                break
             with naming(f"line {number}"):
-                rows.append(_row(line[1], layout))
-    if layout is None:
-        raise InputError(f"this is not sinter's CSV: no header line has the columns {', '.join(_REQUIRED)}")
-    return _Table(layout, rows, len(text))
+                if any(values[len(self.columns) :]) or self._is_short(cells):
+                    raise InputError(f"the row has {len(values)} cells, and the header {len(self.columns)}")
+                self.rows.append(_row(cells))
+        if not self.columns:
+            raise InputError(f"this is not sinter's CSV: no header has the columns {', '.join(_REQUIRED)}")
+
+    def _take_header(self, line: str) -> bool:
+        for separator in ",;\t|" if "strong" in line.lower() else "":
+            columns = [re.sub(r"[ -]+", "_", cell.lower()) for cell in _split(line, separator)]
+            if set(_REQUIRED) <= set(columns):
+                if repeated := [name for name in _COLUMNS if columns.count(name) > 1]:
+                    raise InputError(f"the header has two columns named {repeated[0]}")
+                self.separator, self.columns = separator, columns
+                return True
+        return False
+
+    def _is_short(self, cells: dict[str, str]) -> bool:
+        return any(name in self.columns and name not in cells for name in _COLUMNS[:-1])
+
+    def _is_torn(self, line: str, cells: dict[str, str], *, ended: bool) -> bool:
+        """Whether a last line is only the start of a row. A whole row with a wrong value is not."""
+        if (ended or self.columns[0] == "shots") and not line.lstrip()[:1].isdigit():
+            return False
+        if line.count('"') % 2 or self._is_short(cells):
+            return True
+        metadata, counts = cells["json_metadata"], cells.get("custom_counts", "")
+        unclosed = not metadata or any(cell.count("{") > cell.count("}") for cell in (metadata, counts))
+        # Each of our rows ends by naming its shots, unless that column was cleared or removed.
+        unnamed = f'"{FORMAT_KEY}"' in metadata and not counts and "custom_counts" in self.columns
+        return not ended and (
+            unclosed or (unnamed and (not self.rows or any(row.custom_counts for row in self.rows)))
+        )
 
 
-def _header(line: str) -> _Layout | None:
-    if "strong" not in line.lower():
-        return None
-    for separator in ",;\t|":
-        columns = tuple(re.sub(r"[ -]+", "_", cell.lower()) for cell in _cells(line, separator))
-        if set(_REQUIRED) <= set(columns):
-            if repeated := [
-                name for name, times in Counter(columns).items() if name in _COLUMNS and times > 1
-            ]:
-                raise InputError(f"the header has two columns named {repeated[0]}")
-            return _Layout(separator, columns)
-    return None
-
-
-def _cells(line: str, separator: str) -> list[str]:
+def _split(line: str, separator: str) -> list[str]:
     # `sinter combine` makes cells longer than the csv module allows by default.
     csv.field_size_limit(max(csv.field_size_limit(), len(line)))
     cells = next(csv.reader([line.lstrip("\ufeff")], delimiter=separator, skipinitialspace=True))
     return [cell.replace("\xa0", " ").strip(_BLANKS) for cell in cells]
 
 
-def _is_torn(line: str, layout: _Layout, earlier: list[Row], *, ended: bool) -> bool:
-    """Whether a last line is only the start of a row. A whole row with a wrong value is not."""
-    if (ended or layout.columns[0] == "shots") and not line.lstrip()[:1].isdigit():
-        return False
-    cells = dict(zip(layout.columns, _cells(line, layout.separator), strict=False))
-    if line.count('"') % 2 or not set(_REQUIRED) <= set(cells):
-        return True
-    if ended:
-        return False
-    metadata, counts = cells["json_metadata"], cells.get("custom_counts")
-    if not metadata or any(cell.count("{") > cell.count("}") for cell in (metadata, counts or "")):
-        return True
-    # Each of our rows ends by naming its shots, unless that column was cleared or removed.
-    named = "custom_counts" in layout.columns and (not earlier or any(row.custom_counts for row in earlier))
-    return named and not counts and f'"{FORMAT_KEY}"' in metadata
-
-
-def _row(line: str, layout: _Layout) -> Row:
-    values = _cells(line, layout.separator)
-    cells = dict(zip(layout.columns, values, strict=False))
-    if any(values[len(layout.columns) :]) or not set(_REQUIRED) <= set(cells):
-        raise InputError(f"the row has {len(values)} cells, and the header {len(layout.columns)}")
-    shots, errors, discards = (_count(name, cells[name]) for name in ("shots", "errors", "discards"))
+def _row(cells: dict[str, str]) -> Row:
+    """A cell that no rate depends on never refuses a row, and one that a rate does is never guessed."""
+    shots, errors = _count("shots", cells["shots"]), _count("errors", cells["errors"])
+    discards = _count("discards", cells.get("discards") or "0")
     if errors + discards > shots:
         raise InputError(f"{errors:,} errors and {discards:,} discards are more than {shots:,} shots")
     for name in ("decoder", "strong_id"):
         if not cells[name]:
             raise InputError(f"{name} is empty")
-    counts = _document("custom_counts", cells.get("custom_counts") or "{}")
+    if (metadata := _document(cells["json_metadata"] or "null")) is ...:
+        raise InputError(f"json_metadata is not JSON: {excerpt(cells['json_metadata'])}")
+    counts = _document(cells.get("custom_counts") or "{}")
     if not isinstance(counts, dict) or not all(type(count) is int for count in counts.values()):
-        raise InputError("custom_counts must be a JSON object of whole numbers")
-    metadata = _document("json_metadata", cells["json_metadata"])
+        # Ours say which shots the row holds, so that none is counted twice.
+        if isinstance(metadata, dict) and FORMAT_KEY in metadata:
+            raise InputError(f"custom_counts is not JSON of whole numbers: {excerpt(cells['custom_counts'])}")
+        counts = {}
+    time = cells.get("seconds", "")
+    time = time.replace(",", "" if "." in time else ".")
+    seconds = float(time) if re.fullmatch(r"\+?(\d{1,99}\.?\d*|\.\d+)([eE][-+]?\d\d?)?", time) else 0.0
     decoder, strong_id = cells["decoder"].lower(), cells["strong_id"].lower()
-    return Row(shots, errors, _seconds(cells["seconds"]), decoder, strong_id, metadata, counts, discards)
+    return Row(shots, errors, seconds, decoder, strong_id, metadata, counts, discards)
 
 
 def _count(name: str, cell: str) -> int:
@@ -230,18 +189,13 @@ def _count(name: str, cell: str) -> int:
     return int(re.sub(r"\D", "", match[1]))
 
 
-def _seconds(cell: str) -> float:
-    try:
-        seconds = float(cell.replace(",", "" if "." in cell else "."))
-    except ValueError:
-        seconds = math.nan
-    if not 0 <= seconds < math.inf:
-        raise InputError(f"seconds is {excerpt(cell)}, which is not a duration")
-    return seconds
-
-
-def _document(name: str, cell: str) -> Any:
+def _document(cell: str) -> Any:
+    """The value of a JSON cell, or ``...`` if it is not JSON."""
     try:
         return json.loads(cell)
     except (ValueError, RecursionError):
-        raise InputError(f"{name} is not JSON: {excerpt(cell)}") from None
+        return ...
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"), sort_keys=True)

@@ -77,7 +77,7 @@ def require_size(size_bytes: int, limit_bytes: int, subject: str) -> None:
 
 def decode(data: bytes) -> str:
     """Text from bytes. A legacy code page is refused, since nothing in a file says which one it is."""
-    encoding = _encoding(data)
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -92,11 +92,13 @@ def decode(data: bytes) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
+    """The Unicode encoding that a file's first bytes show. Decoding with it keeps a byte-order mark."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    # Every format here starts in ASCII, so unmarked UTF-16 shows as a zero in the first two bytes.
-    if data[:2].count(0) == 1:
-        return "utf-16-le" if data[0] else "utf-16-be"
+    # Every format here starts in ASCII, so an unmarked wide encoding shows as zeros beside one byte.
+    for size in (4, 2):
+        if data[:size].count(0) == size - 1:
+            return f"utf-{8 * size}-{'le' if data[0] else 'be'}"
     return "utf-8"

@@ -35,6 +35,7 @@ FORMS = {
     "bom": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
     "utf-16 big-endian": lambda text: ("\ufeff" + text).encode("utf-16-be"),
+    "utf-32 unmarked": lambda text: text.encode("utf-32-le"),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "no last newline": lambda text: text.strip().encode(),
@@ -125,3 +126,25 @@ def test_sinters_own_rows_are_read(tmp_path):
     assert (both.code, both.p, both.shots, both.errors) == ("d=3", 0.01, 3000, 80)
     assert both.rate == pytest.approx(1 - (1 - (0.02 + 0.04) / 2) ** 0.5)
     assert [rate.rate for rate in unmerged] == pytest.approx([0.001, 0.002])
+
+
+@pytest.mark.parametrize(
+    ("column", "cell"),
+    [
+        *(("seconds", cell) for cell in ("", "nan", "inf", "n/a", "#DIV/0!", "-1", "1e999")),
+        *(("custom_counts", cell) for cell in ("null", "[]", "none", '"{""time"":0.5}"')),
+        ("discards", ""),
+        ("json_metadata", ""),
+    ],
+)
+def test_a_cell_that_no_rate_needs_never_refuses_a_foreign_row(tmp_path, column, cell):
+    cells = {"shots": 9, "errors": 2, "discards": 0, "seconds": 0, "decoder": "x", "strong_id": "a"}
+    cells |= {"json_metadata": "null", "custom_counts": "", column: cell}
+    (tmp_path / "a.csv").write_text(f"{','.join(cells)}\n{','.join(map(str, cells.values()))}\n")
+    assert read_rows(tmp_path / "a.csv") == [Row(9, 2, 0, "x", "a", None)]
+
+
+def test_our_own_record_of_shots_is_never_dropped(path):
+    path.write_text(path.read_text().replace('0-10"":1', '0-10"":0.5'))
+    with pytest.raises(InputError, match="line 2: custom_counts"):
+        read_rows(path)
