@@ -1,5 +1,8 @@
+from .circuits import NoiseModel as NoiseModel
 from .circuits import SI1000Noise as SI1000Noise
 from .circuits import UniformNoise as UniformNoise
+from .circuits import add_noise as add_noise
+from .circuits import compile_to_iswap as compile_to_iswap
 from .codes import BicycleCode as BicycleCode
 from .codes import Code as Code
 from .codes import CssCode as CssCode

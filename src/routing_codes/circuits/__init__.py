@@ -1,15 +1,27 @@
-"""From a schedule to a noisy Stim circuit, and from any circuit to its faults."""
+"""Passes over any Stim circuit: noise, compilation to ISWAP, and the list of its faults."""
 
 from routing_codes.circuits.basis_split import memory_basis_detectors
 from routing_codes.circuits.fault_model import FaultModel, error_model
-from routing_codes.circuits.noise import NoiseModel, SI1000Noise, UniformNoise, noise_model
+from routing_codes.circuits.iswap import compile_to_iswap
+from routing_codes.circuits.noise import add_noise, is_noisy
+from routing_codes.circuits.noise_models import (
+    NoiseChoice,
+    NoiseModel,
+    SI1000Noise,
+    UniformNoise,
+    noise_model,
+)
 
 __all__ = [
     "FaultModel",
+    "NoiseChoice",
     "NoiseModel",
     "SI1000Noise",
     "UniformNoise",
+    "add_noise",
+    "compile_to_iswap",
     "error_model",
+    "is_noisy",
     "memory_basis_detectors",
     "noise_model",
 ]

@@ -1,113 +1,206 @@
-"""Noise models, and the pass that adds one to a time step."""
+"""The pass that adds a noise model to any Stim circuit."""
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from collections import defaultdict
+from enum import IntEnum
+from numbers import Real
+from typing import NamedTuple
 
-from routing_codes.circuits.moment import MEASUREMENTS, RESETS, TWO_QUBIT_GATES, Moment, instruction
-from routing_codes.errors import InputError, unknown_name
+import stim
 
-_FLIPS = {"R": "X_ERROR", "M": "X_ERROR", "RX": "Z_ERROR", "MX": "Z_ERROR"}
+from routing_codes.circuits.noise_models import NoiseModel, Place, require_model
+from routing_codes.circuits.rewriting import (
+    GATES,
+    Item,
+    Loop,
+    Operation,
+    Pass,
+    Piece,
+    first_noise,
+    instruction,
+    operations,
+    read,
+)
+from routing_codes.errors import InputError, excerpt
 
+NOISELESS_TAG = "noiseless"
 
-class Rates(NamedTuple):
-    """The chance of a fault at each kind of place."""
-
-    two_qubit_gate: float
-    one_qubit_gate: float
-    reset: float
-    measurement: float
-    idle: float
-    """On a qubit left out of a step, unless that step has only one-qubit gates."""
-    idle_beside_one_qubit_gates: float
-    waiting: float
-    """Added to ``idle`` while other qubits are reset or measured."""
-
-
-@dataclass(frozen=True)
-class NoiseModel(ABC):
-    """Circuit noise with one strength, ``p``."""
-
-    p: float
-    name: ClassVar[str]
-    max_p: ClassVar[float]
-
-    def __post_init__(self) -> None:
-        if not 0 <= self.p <= self.max_p:
-            raise InputError(f"p = {self.p} is out of range: {self.name} noise takes 0 to {self.max_p}")
-        object.__setattr__(self, "p", float(self.p))
-
-    @property
-    @abstractmethod
-    def rates(self) -> Rates: ...
+# Past these chances a depolarizing channel has no error model.
+_MAX_CHANCE = {"DEPOLARIZE1": 3 / 4, "DEPOLARIZE2": 15 / 16}
 
 
-class UniformNoise(NoiseModel):
-    """The paper's noise, for p up to 0.5.
-
-    Depolarizing p follows each two-qubit gate and each idle step, and each reset and measurement
-    flips with chance p. One-qubit gates are perfect and take no time.
-    """
-
-    name = "uniform"
-    max_p = 0.5
-
-    @property
-    def rates(self) -> Rates:
-        p = self.p
-        return Rates(p, 0, reset=p, measurement=p, idle=p, idle_beside_one_qubit_gates=0, waiting=0)
+def is_noisy(circuit: stim.Circuit) -> bool:
+    """Whether any channel or measurement of the circuit has a chance above 0 of going wrong."""
+    return first_noise(circuit) is not None
 
 
-class SI1000Noise(NoiseModel):
-    """Superconducting-inspired noise (Gidney et al., arXiv:2108.10457), for p up to 0.1.
-
-    Two-qubit gates p, one-qubit gates and idling p/10, resets 2p, measurements 5p, and a further
-    2p on qubits that wait for a reset or a measurement.
-    """
-
-    name = "si1000"
-    max_p = 0.1
-
-    @property
-    def rates(self) -> Rates:
-        p, low = self.p, self.p / 10
-        return Rates(
-            p, low, reset=2 * p, measurement=5 * p, idle=low, idle_beside_one_qubit_gates=low, waiting=2 * p
+def require_noiseless(circuit: stim.Circuit) -> None:
+    if not isinstance(circuit, stim.Circuit):
+        raise InputError(f"this needs a stim.Circuit, not a {type(circuit).__name__}")
+    if (found := first_noise(circuit)) is not None:
+        raise InputError(
+            f"the circuit is already noisy: it has {excerpt(str(found))}; "
+            "use it as it is, or strip it with Stim's without_noise()"
         )
 
 
-NOISE_MODELS: dict[str, type[NoiseModel]] = {"uniform": UniformNoise, "si1000": SI1000Noise}
+def add_noise(circuit: stim.Circuit, model: NoiseModel) -> stim.Circuit:
+    """A copy of a noiseless circuit with the model's noise. Loops, tags and annotations are kept.
+
+    Depolarizing noise follows each gate. A flip follows each reset and precedes each measurement.
+    A measurement of two qubits instead gives the wrong result, and depolarizes them as a gate does.
+    TICKs divide time into steps, and a qubit that is left out of a step idles once. Feedback, and
+    operations with the tag ``[noiseless]``, are perfect and take no time.
+
+    >>> from routing_codes import UniformNoise
+    >>> print(add_noise(stim.Circuit("CX 0 1 \\n TICK \\n M 1"), UniformNoise(0.01)))
+    CX 0 1
+    DEPOLARIZE2(0.01) 0 1
+    TICK
+    X_ERROR(0.01) 1
+    M 1
+    DEPOLARIZE1(0.01) 0
+    """
+    require_noiseless(circuit)
+    items = read(circuit)
+    noise = _NoisePass(circuit, items, require_model(model))
+    if not circuit.num_ticks:
+        noise.require_one_step(items)
+    # A last TICK ends the last step, and is taken off again.
+    noisy, _ = noise.rewrite([*items, "TICK"], _Step())
+    noisy.pop()
+    return noisy
 
 
-def noise_model(name: str, p: float) -> NoiseModel:
-    """The noise model of that name."""
-    if name.lower() not in NOISE_MODELS:
-        raise unknown_name("noise model", name, NOISE_MODELS)
-    return NOISE_MODELS[name.lower()](p)
+class _Duration(IntEnum):
+    """The slowest kind of operation in a step, which decides what happens to idle qubits."""
+
+    NOTHING = 0
+    IDENTITY = 1
+    ONE_QUBIT_GATE = 2
+    TWO_QUBIT_GATE = 3
+    RESET_OR_MEASUREMENT = 4
 
 
-def noisy_lines(moment: Moment, rates: Rates, qubits: int) -> list[str]:
-    """The Stim lines of a time step on qubits 0 … qubits−1, with its noise."""
-    lines = []
+_IDLING = {
+    _Duration.NOTHING: (),
+    _Duration.IDENTITY: ("idle",),
+    _Duration.ONE_QUBIT_GATE: ("idle_beside_one_qubit_gates",),
+    _Duration.TWO_QUBIT_GATE: ("idle",),
+    _Duration.RESET_OR_MEASUREMENT: ("idle", "waiting"),
+}
 
-    def channel(name: str, targets: list[int], p: float) -> None:
-        if p and targets:
-            lines.append(instruction(name, targets, p))
 
-    for name, targets in moment.items():
-        if name in MEASUREMENTS.values():
-            channel(_FLIPS[name], targets, rates.measurement)
-        lines.append(instruction(name, targets))
-        if name in RESETS.values():
-            channel(_FLIPS[name], targets, rates.reset)
-        elif name in TWO_QUBIT_GATES:
-            channel("DEPOLARIZE2", targets, rates.two_qubit_gate)
-        elif name not in _FLIPS:
-            channel("DEPOLARIZE1", targets, rates.one_qubit_gate)
+class _Step(NamedTuple):
+    """What has happened since the last TICK."""
 
-    idle = sorted(set(range(qubits)).difference(*moment.values()))
-    waits = any(name in _FLIPS for name in moment)
-    takes_time = waits or any(name in TWO_QUBIT_GATES for name in moment)
-    channel("DEPOLARIZE1", idle, rates.idle if takes_time else rates.idle_beside_one_qubit_gates)
-    channel("DEPOLARIZE1", idle, rates.waiting if waits else 0)
-    return lines
+    busy: frozenset[str] = frozenset()
+    duration: _Duration = _Duration.NOTHING
+
+
+def _is_perfect(operation: Operation) -> bool:
+    return operation.is_feedback or operation.tag == NOISELESS_TAG
+
+
+class _NoisePass(Pass[_Step]):
+    def __init__(self, circuit: stim.Circuit, items: list[Item], model: NoiseModel) -> None:
+        self._model = model
+        used = set[str]().union(*(op.qubits for op in operations(items) if not _is_perfect(op)))
+        self._qubits = sorted(used, key=int)
+        self._rates = model.rates if type(model).rate is NoiseModel.rate else None
+        self._sites = {} if self._rates else circuit.get_final_qubit_coordinates()
+
+    def require_one_step(self, items: list[Item]) -> None:
+        """Without TICKs nothing says how long qubits idle, so there must be no need to know."""
+        repeated = [item for item in items if isinstance(item, Loop) and item.repetitions > 1]
+        uses = sum(len(op.qubits) for op in operations([*items, *repeated]) if not _is_perfect(op))
+        kinds = {kind for kinds in _IDLING.values() for kind in kinds}
+        if uses > len(self._qubits) and any(self._channel("DEPOLARIZE1", k, self._qubits) for k in kinds):
+            raise InputError(
+                f"the circuit has no TICK, so {self._model.name} noise cannot tell when its qubits idle; "
+                "put a TICK after each layer of operations"
+            )
+
+    def stretch(self, items: list[Item], state: _Step) -> tuple[list[Piece], _Step]:
+        pieces: list[Piece] = []
+        busy, duration = set(state.busy), state.duration
+        after_operations = 0
+        for item in items:
+            if isinstance(item, str):
+                idle = [q for q in self._qubits if q not in busy] if len(busy) < len(self._qubits) else []
+                pieces[after_operations:after_operations] = [
+                    line for kind in _IDLING[duration] for line in self._channel("DEPOLARIZE1", kind, idle)
+                ]
+                pieces.append(item)
+                busy, duration, after_operations = set(), _Duration.NOTHING, len(pieces)
+            elif not isinstance(item, Operation):
+                pieces.append(item)
+            elif _is_perfect(item):
+                pieces.append(str(item))
+            else:
+                lines, takes = self._noisy(item)
+                pieces += lines
+                if takes != _Duration.IDENTITY:
+                    busy.update(item.qubits)
+                duration, after_operations = max(duration, takes), len(pieces)
+        return pieces, _Step(frozenset(busy), duration)
+
+    def _noisy(self, operation: Operation) -> tuple[list[str], _Duration]:
+        """The operation's lines with their noise, and how long it takes."""
+        name, _, head, targets, qubits = operation
+        gate, line = GATES[name], str(operation)
+        if name in ("I", "II"):
+            return [line], _Duration.IDENTITY
+        words = 2 if gate.is_two_qubit_gate else 1
+        width = words * len(qubits) // len(targets)
+        if width > 2 or (gate.takes_pauli_targets and len(set(qubits)) < len(qubits)):
+            raise InputError(
+                f"{name} {excerpt(targets[0])} is no operation on one qubit or two, so it has no error rate; "
+                f"write it with smaller gates, or as {name}[{NOISELESS_TAG}] to leave it perfect"
+            )
+        if width == 2:
+            after = self._channel("DEPOLARIZE2", "two_qubit_gate", qubits)
+            if gate.is_unitary:
+                return [line, *after], _Duration.TWO_QUBIT_GATE
+            lines = [
+                instruction(head, targets[words * i : words * (i + 1)], *([chance] if chance else []))
+                for i, chance in enumerate(self._chances(name, "measurement", qubits, 2))
+            ]
+            return lines + after, _Duration.RESET_OR_MEASUREMENT
+        if gate.is_unitary:
+            return [line, *self._channel("DEPOLARIZE1", "one_qubit_gate", qubits)], _Duration.ONE_QUBIT_GATE
+        flips = {"Z_ERROR" if name.endswith("X") else "X_ERROR": qubits}
+        if name == "MPP":
+            flips = defaultdict(list)
+            for target, qubit in zip(targets, qubits, strict=True):
+                flips["Z_ERROR" if "X" in target else "X_ERROR"].append(qubit)
+        lines = [line]
+        for flip, flipped in flips.items():
+            if gate.produces_measurements:
+                lines[:0] = self._channel(flip, "measurement", flipped)
+            if gate.is_reset:
+                lines += self._channel(flip, "reset", flipped)
+        return lines, _Duration.RESET_OR_MEASUREMENT
+
+    def _channel(self, name: str, kind: str, qubits: list[str]) -> list[str]:
+        """A line of this channel for each chance that the model gives these qubits."""
+        if self._rates:
+            chance = self._checked(name, kind, getattr(self._rates, kind))
+            return [instruction(name, qubits, chance)] if chance and qubits else []
+        width = 2 if name == "DEPOLARIZE2" else 1
+        with_chance: dict[float, list[str]] = defaultdict(list)
+        for i, chance in enumerate(self._chances(name, kind, qubits, width)):
+            with_chance[chance] += qubits[width * i : width * (i + 1)]
+        return [instruction(name, targets, chance) for chance, targets in with_chance.items() if chance]
+
+    def _chances(self, name: str, kind: str, qubits: list[str], width: int) -> list[float]:
+        groups = (tuple(map(int, qubits[i : i + width])) for i in range(0, len(qubits), width))
+        places = (Place(kind, group, tuple(tuple(self._sites.get(q, ())) for q in group)) for group in groups)
+        return [self._checked(name, kind, self._model.rate(place)) for place in places]
+
+    def _checked(self, name: str, kind: str, chance: object) -> float:
+        limit = _MAX_CHANCE.get(name, 1)
+        if not isinstance(chance, Real) or not 0 <= float(chance) <= limit:
+            raise InputError(
+                f"{self._model.name} noise gives {kind} the rate {chance!r}; it must be from 0 to {limit}"
+            )
+        return float(chance)

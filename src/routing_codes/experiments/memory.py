@@ -8,15 +8,18 @@ from typing import Literal
 
 import stim
 
-from routing_codes.circuits.iswap import compile_to_iswap
-from routing_codes.circuits.moment import MEASUREMENTS, RESETS, Moment, instruction
-from routing_codes.circuits.noise import NoiseModel, Rates, UniformNoise, noisy_lines
+from routing_codes.circuits import NoiseModel, add_noise, compile_to_iswap
+from routing_codes.circuits.rewriting import instruction
 from routing_codes.codes import BASES, Basis, Code, Step
 from routing_codes.errors import InputError, unknown_name
 
 MAX_ROUNDS = 1_000_000
 
 Check = tuple[Basis, int]
+Moment = dict[str, list[int]]
+
+RESETS = {"z": "R", "x": "RX"}
+MEASUREMENTS = {"z": "M", "x": "MX"}
 
 
 def memory_circuit(
@@ -37,7 +40,7 @@ def memory_circuit(
     ``gates="cxswap"`` keeps the schedule's own gates, which are CX for the baseline families.
     ``detectors="basis"`` leaves out the other basis's detectors.
 
-    >>> from routing_codes import load_code
+    >>> from routing_codes import UniformNoise, load_code
     >>> circuit = memory_circuit(load_code("100-8-10"), rounds=10, noise=UniformNoise(1e-3))
     >>> circuit.num_qubits, circuit.num_detectors, circuit.num_observables
     (200, 1000, 8)
@@ -54,23 +57,23 @@ def memory_circuit(
     if not 1 <= rounds <= MAX_ROUNDS:
         raise InputError(f"rounds = {rounds} is out of range: the limits are 1 and {MAX_ROUNDS:,}")
     code.css.require_logical_qubits()
-    rates = (noise or UniformNoise(0)).rates
-    writer = _Writer(code, basis, rates, gates == "iswap", BASES if detectors == "all" else (basis,), rounds)
-    return stim.Circuit("\n".join(writer.lines()))
+    writer = _Writer(code, basis, BASES if detectors == "all" else (basis,), rounds)
+    circuit = stim.Circuit("\n".join(writer.lines()))
+    if gates == "iswap":
+        circuit = compile_to_iswap(circuit)
+    return circuit if noise is None else add_noise(circuit, noise)
 
 
 @dataclass(frozen=True)
 class _Writer:
     code: Code
     basis: Basis
-    rates: Rates
-    native: bool
     watched: tuple[Basis, ...]
     rounds: int
 
     def lines(self) -> list[str]:
         schedule = self.code.schedule
-        lines = [instruction("QUBIT_COORDS", [i], *site) for i, site in enumerate(schedule.sites)]
+        lines = [instruction("QUBIT_COORDS", [str(i)], *site) for i, site in enumerate(schedule.sites)]
         lines += self._round(0)
         # The first and last rounds handle the data. Whole cycles between them are all alike.
         period = len(schedule.rounds)
@@ -85,8 +88,8 @@ class _Writer:
     def _round(self, index: int) -> list[str]:
         moments = self._moments(index)
         lines = []
-        for moment in compile_to_iswap(moments) if self.native else moments:
-            lines += [*noisy_lines(moment, self.rates, len(self.code.schedule.sites)), "TICK"]
+        for moment in moments:
+            lines += [*(instruction(name, map(str, sites)) for name, sites in moment.items()), "TICK"]
         return [*lines[:-1], *self._annotations(index), "TICK"]
 
     def _moments(self, index: int) -> list[Moment]:

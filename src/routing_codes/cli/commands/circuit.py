@@ -3,15 +3,19 @@ from typing import Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import CodeArgument, JsonFlag, NoiseOption, RoundsOption
+from routing_codes.cli.options import JsonFlag, NoiseOption
 from routing_codes.cli.output import print_json
 
 
 def command(
-    source: CodeArgument,
+    source: Annotated[
+        str, typer.Argument(metavar="CODE|FILE", help="A code, or a Stim circuit without noise.")
+    ],
     p: Annotated[float, typer.Option("-p", help="The physical error rate.")],
-    rounds: RoundsOption = 10,
-    basis: Annotated[Literal["z", "x"], typer.Option(case_sensitive=False, help="The memory basis.")] = "z",
+    rounds: Annotated[int | None, typer.Option(help="Rounds of check measurements; 10 by default.")] = None,
+    basis: Annotated[
+        Literal["z", "x"] | None, typer.Option(case_sensitive=False, help="The memory basis; z by default.")
+    ] = None,
     gates: Annotated[
         Literal["cxswap", "iswap"],
         typer.Option(case_sensitive=False, help="iswap compiles to ISWAP and one-qubit gates."),
@@ -20,13 +24,29 @@ def command(
     out: Annotated[Path | None, typer.Option("-o", "--out", help="Write to this file.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write a memory experiment as a Stim circuit."""
-    from routing_codes.circuits import noise_model
-    from routing_codes.experiments import memory_circuit
-    from routing_codes.files import load_code, write_text
+    """Write a code's memory experiment as a Stim circuit, or add noise to a circuit of your own."""
+    import stim
 
-    code = load_code(source)
-    circuit = memory_circuit(code, rounds=rounds, noise=noise_model(noise, p), basis=basis, gates=gates)
+    from routing_codes.circuits import add_noise, compile_to_iswap, noise_model
+    from routing_codes.codes import Code, CssCode
+    from routing_codes.errors import InputError
+    from routing_codes.experiments import memory_circuit
+    from routing_codes.files import load, naming, write_text
+
+    loaded, model = load(source), noise_model(noise, p)
+    if isinstance(loaded, Code):
+        rounds = 10 if rounds is None else rounds
+        circuit = memory_circuit(loaded, rounds=rounds, noise=model, basis=basis or "z", gates=gates)
+    else:
+        with naming(source):
+            if not isinstance(loaded, stim.Circuit):
+                held = "only check matrices" if isinstance(loaded, CssCode) else "an error model"
+                raise InputError(
+                    f"the file holds {held}, but this needs a code with its schedule, or a circuit"
+                )
+            if rounds is not None or basis is not None:
+                raise InputError("--rounds and --basis are for a code; a circuit has its own")
+            circuit = add_noise(compile_to_iswap(loaded) if gates == "iswap" else loaded, model)
     if out:
         write_text(out, f"{circuit}\n")
     if as_json:

@@ -1,0 +1,187 @@
+"""What passes over Stim circuits share: reading operations, and rewriting loops without unrolling them.
+
+Targets stay text throughout, because Stim parses text far faster than it appends Python objects.
+"""
+
+from __future__ import annotations
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
+
+import stim
+
+GATES = stim.gate_data()
+_CHANNELS = {
+    name
+    for name, gate in GATES.items()
+    if name.startswith("HERALDED") or (gate.is_noisy_gate and not gate.produces_measurements)
+}
+# These do nothing to a qubit, in a circuit whose channels all have chance 0.
+_PASSIVE = {"DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "MPAD", *_CHANNELS}
+_LINE = re.compile(r"(\w+(?:\[[^\]]*\])?)(?:\([^)]*\))?(.*)", re.DOTALL)
+_QUBIT = re.compile(r"(?<![\d\[-])\d+")
+
+State = TypeVar("State")
+
+
+class Operation(NamedTuple):
+    """Gates, resets or measurements of one kind, on qubits that are all different."""
+
+    name: str
+    tag: str
+    head: str
+    """The name with its tag, as Stim writes them."""
+    targets: list[str]
+    """As written, such as ``!3``, ``X1*Z2`` or ``rec[-1]``."""
+    qubits: list[str]
+    """The bare indices in ``targets``, in order."""
+
+    @property
+    def is_feedback(self) -> bool:
+        """Whether these are Paulis controlled by measurement results or sweep bits."""
+        return len(self.qubits) < len(self.targets)
+
+    def __str__(self) -> str:
+        return instruction(self.head, self.targets)
+
+
+class Loop(NamedTuple):
+    repetitions: int
+    tag: str
+    body: list[Item]
+
+
+Item: TypeAlias = Operation | Loop | stim.Circuit | str
+"""A string is a TICK, and a circuit is a run of annotations, which is never turned into rounded text."""
+
+
+def instruction(name: str, targets: Iterable[str], *arguments: float) -> str:
+    """A line of Stim."""
+    parentheses = f"({', '.join(map(str, arguments))})" if arguments else ""
+    return f"{name}{parentheses} {' '.join(targets)}"
+
+
+def first_noise(circuit: stim.Circuit) -> stim.CircuitInstruction | None:
+    """The first channel or measurement that has a chance of going wrong."""
+    for line in circuit:
+        if line.name == "REPEAT":
+            if (found := first_noise(line.body_copy())) is not None:
+                return found
+        elif (GATES[line.name].is_noisy_gate or line.name == "MPAD") and any(line.gate_args_copy()):
+            return line
+    return None
+
+
+def read(circuit: stim.Circuit) -> list[Item]:
+    """The items of a noiseless circuit."""
+    items: list[Item] = []
+    start = 0
+    for index, line in enumerate(circuit):
+        name = line.name
+        if name in _PASSIVE:
+            continue
+        if start < index:
+            items.append(circuit[start:index])
+        start = index + 1
+        if name == "REPEAT":
+            items.append(Loop(line.repeat_count, line.tag, read(line.body_copy())))
+        elif name == "TICK":
+            items.append(str(line))
+        else:
+            items += _split(line)
+    return [*items, circuit[start:]] if start < len(circuit) else items
+
+
+def _split(line: stim.CircuitInstruction) -> Iterator[Operation]:
+    """Cut a line wherever a qubit comes again, and between different shapes of target."""
+    name, tag = line.name, line.tag
+    head, text = _LINE.findall(str(line))[0]
+    targets = text.split()
+    if not GATES[name].takes_pauli_targets and "[" not in text:
+        qubits = text.replace("!", "").split() if "!" in text else targets
+        if targets and len(set(qubits)) == len(qubits):
+            yield Operation(name, tag, head, targets, qubits)
+            return
+    size = 2 if GATES[name].is_two_qubit_gate else 1
+    operation, seen, width = Operation(name, tag, head, [], []), set[str](), 0
+    for i in range(0, len(targets), size):
+        group = targets[i : i + size]
+        qubits = _QUBIT.findall(" ".join(group))
+        if operation.targets and (len(qubits) != width or not seen.isdisjoint(qubits)):
+            yield operation
+            operation, seen = Operation(name, tag, head, [], []), set()
+        operation.targets.extend(group)
+        operation.qubits.extend(qubits)
+        seen.update(qubits)
+        width = len(qubits)
+    if operation.targets:
+        yield operation
+
+
+def operations(items: Iterable[Item]) -> Iterator[Operation]:
+    """Every operation, with each loop's body read once."""
+    for item in items:
+        if isinstance(item, Loop):
+            yield from operations(item.body)
+        elif isinstance(item, Operation):
+            yield item
+
+
+Piece: TypeAlias = str | stim.Circuit | stim.CircuitRepeatBlock
+
+
+class Pass(ABC, Generic[State]):
+    """Rewrites a circuit, one stretch between the edges of loops at a time.
+
+    A time step may straddle a loop's edge, so a pass hands a state from each stretch to the next.
+    A loop's body is rewritten again and again until it returns the state that it was given. From
+    there on all repetitions are alike. Earlier ones stand before the loop, if they came out differently.
+    """
+
+    @abstractmethod
+    def stretch(self, items: list[Item], state: State) -> tuple[list[Piece], State]:
+        """Rewrite items that hold no loop."""
+
+    def rewrite(self, items: list[Item], state: State) -> tuple[stim.Circuit, State]:
+        pieces: list[Piece] = []
+        for is_loop, run in groupby(items, lambda item: isinstance(item, Loop)):
+            if not is_loop:
+                more, state = self.stretch(list(run), state)
+                pieces += more
+                continue
+            for loop in run:
+                assert isinstance(loop, Loop)
+                more, state = self._loop(loop, state)
+                pieces += more
+        return _joined(pieces), state
+
+    def _loop(self, loop: Loop, state: State) -> tuple[list[Piece], State]:
+        bodies, left = [], loop.repetitions
+        while left:
+            body, after = self.rewrite(loop.body, state)
+            bodies.append(body)
+            left -= 1
+            if after == state:
+                break
+            state = after
+        while bodies and bodies[-1] == body:
+            bodies.pop()
+            left += 1
+        return [*bodies, stim.CircuitRepeatBlock(left, body, tag=loop.tag)], state
+
+
+def _joined(pieces: Iterable[Piece]) -> stim.Circuit:
+    circuit = stim.Circuit()
+    for kind, run in groupby(pieces, type):
+        if kind is str:
+            circuit.append_from_stim_program_text("\n".join(run))
+            continue
+        for piece in run:
+            if kind is stim.Circuit:
+                circuit += piece
+            else:
+                circuit.append(piece)
+    return circuit
