@@ -7,6 +7,7 @@ from functools import cached_property, reduce
 from operator import xor
 from typing import TYPE_CHECKING, Any, Literal
 
+from routing_codes.codes.components import component_labels
 from routing_codes.codes.gf2 import Span, Support, pack, transpose, unpack
 from routing_codes.codes.sparse import from_matrix, to_matrix
 from routing_codes.errors import InputError
@@ -107,6 +108,11 @@ class CssCode:
     def weight(self) -> int:
         """The most qubits in one check."""
         return max(map(len, self.x_checks + self.z_checks), default=0)
+
+    @cached_property
+    def components(self) -> int:
+        """The connected components of the Tanner graph. With several, this is separate codes side by side."""
+        return len(set(component_labels(self.n, self.x_checks + self.z_checks)))
 
     def require_logical_qubits(self) -> None:
         """Refuse a code that stores nothing."""

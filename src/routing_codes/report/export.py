@@ -65,6 +65,11 @@ def export_code(
     # What would fail after the search is checked before it.
     require_challenge_size(css)
     css.require_logical_qubits()
+    if css.components > 1:
+        raise InputError(
+            f"the code is disconnected: it has {css.components} components that share no check, "
+            "and the challenge admits connected codes only; use npz or mtx"
+        )
     if not Path(path).parent.is_dir():
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(path))
     witnesses, exact = {}, {}

@@ -10,10 +10,13 @@ def command(source: CodeArgument, as_json: JsonFlag = False) -> None:
     code = load_code(source)
     local, non_local = code.schedule.connectivity
     facts = {"route": str(code), "n": code.n, "k": code.k, "weight": code.weight, "depth": code.depth}
-    facts["couplers"] = len(code.couplers)
+    components, qubits = code.css.components, len(code.schedule.sites)
+    facts |= {"qubits": qubits, "components": components, "couplers": len(code.couplers)}
     if as_json:
         print_json(facts | {"degree": code.degree, "long_vectors": code.long_vectors})
         return
+    if components > 1:
+        facts["components"] = f"{components} (separate codes side by side, with no check between them)"
     facts["degree"] = f"{code.degree} ({local} local + {non_local} non-local)"
     facts["long vectors"] = " ".join(f"({x},{y})" for x, y in code.long_vectors) or "none"
     if isinstance(code, RoutingCode):
