@@ -14,12 +14,12 @@ void require(bool condition, const char* message) {
 
 void require_rows(const Rows& rows, int count, int columns) {
     require(rows.size() == count && rows.starts.front() == 0 && size_t(rows.starts.back()) == rows.items.size() &&
-                std::ranges::is_sorted(rows.starts),
+                std::is_sorted(rows.starts.begin(), rows.starts.end()),
             "the row starts do not fit the rows");
     for (int i = 0; i < count; ++i) {
         const auto row = rows[i];
         require(row.empty() || (row.front() >= 0 && row.back() < columns &&
-                                std::ranges::adjacent_find(row, std::greater_equal{}) == row.end()),
+                                std::adjacent_find(row.begin(), row.end(), std::greater_equal{}) == row.end()),
                 "a row must hold increasing positions within range");
     }
 }

@@ -13,7 +13,7 @@ struct Rows {
 
     int size() const { return int(starts.size()) - 1; }
     std::span<const int32_t> operator[](int i) const {
-        return {items.data() + starts[i], items.data() + starts[i + 1]};
+        return {items.data() + starts[i], size_t(starts[i + 1] - starts[i])};
     }
     Rows transposed(int columns) const;
 };

@@ -36,7 +36,7 @@ public:
             update_check(check, input, cleared);
             decision = settle_faults(check, input, memory, cleared, decision);
         }
-        return {decisions_.data(), decision};
+        return {decisions_.data(), size_t(decision - decisions_.data())};
     }
 
     void read_lows(int lane, std::span<int8_t> lows) const override {

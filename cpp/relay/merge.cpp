@@ -9,7 +9,7 @@ namespace {
 
 void symmetric_difference(const Faults& a, const Faults& b, Faults& result) {
     result.clear();
-    std::ranges::set_symmetric_difference(a, b, std::back_inserter(result));
+    std::set_symmetric_difference(a.begin(), a.end(), b.begin(), b.end(), std::back_inserter(result));
 }
 
 }  // namespace
@@ -28,7 +28,7 @@ void Merger::find_clusters(const Faults& other) {
     clusters_.clear();
     for (int fault : difference_) {
         const int self = int(clusters_.size()), weight = graph_.weights[fault];
-        const bool added = std::ranges::binary_search(other, fault);
+        const bool added = std::binary_search(other.begin(), other.end(), fault);
         clusters_.push_back({self, 0, added ? weight : -weight, graph_.commits(fault)});
         for (int index : graph_.checks_of[fault]) {
             Check& check = checks_[index];

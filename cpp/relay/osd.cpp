@@ -94,7 +94,7 @@ void OrderedStatistics::lighten() {
 }
 
 void OrderedStatistics::reset(std::span<const int32_t> fired) {
-    std::ranges::fill(images_, 0);
+    std::fill(images_.begin(), images_.end(), 0);
     for (int check = 0; check < graph_.num_checks; ++check) flip(image(check), check);
     holders_ = images_;
     pivots_.clear();
@@ -107,7 +107,7 @@ void OrderedStatistics::reset(std::span<const int32_t> fired) {
 }
 
 void OrderedStatistics::eliminate(int fault) {
-    std::ranges::fill(column_, 0);
+    std::fill(column_.begin(), column_.end(), 0);
     for (int check : graph_.checks_of[fault]) add(column_.data(), image(check), words_);
     if (const int check = first_free(column_.data()); check >= 0) return pivot(fault, check);
     if (cycle_pivots_.items.size() >= max_cycle_pivots) return;
@@ -142,7 +142,7 @@ bool OrderedStatistics::solve(std::span<const int8_t> marginals, std::span<const
         if (test(syndrome_.data(), check)) solution.push_back(fault_at_[check]);
     for (const Cycle& cycle : cycles_)
         if (cycle.taken) solution.push_back(cycle.fault);
-    std::ranges::sort(solution);
+    std::sort(solution.begin(), solution.end());
     return true;
 }
 

@@ -130,9 +130,10 @@ private:
         if (guess.violated.empty()) return true;
         const int last = guess.violated.back();
         for (int fault = graph_.settled[last]; fault < graph_.settled[last + 1]; ++fault) {
-            if (!std::ranges::equal(graph_.checks_of[fault], guess.violated)) continue;
+            const auto checks = graph_.checks_of[fault];
+            if (!std::equal(checks.begin(), checks.end(), guess.violated.begin(), guess.violated.end())) continue;
             if (graph_.priors[fault] > settings_.message_limit) continue;
-            const auto place = std::ranges::lower_bound(guess.faults, fault);
+            const auto place = std::lower_bound(guess.faults.begin(), guess.faults.end(), fault);
             if (place != guess.faults.end() && *place == fault)
                 guess.faults.erase(place);
             else
