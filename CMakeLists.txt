@@ -25,6 +25,17 @@ function(add_kernel name package)
     target_link_options(_${name} PRIVATE ${flags})
   endif()
   install(TARGETS _${name} LIBRARY DESTINATION routing_codes/${package} COMPONENT ${name})
+
+  # Cluster workers are compared by the hash of their sources, which does not depend on the compiler.
+  file(GLOB inputs CONFIGURE_DEPENDS cpp/${name}/*.cpp cpp/${name}/*.h cpp/common/*.h)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${inputs})
+  foreach(input ${inputs})
+    file(READ ${input} text)
+    string(REPLACE "\r" "" text "${text}")
+    string(SHA256 hash "${hash}${text}")
+  endforeach()
+  file(WRITE ${CMAKE_BINARY_DIR}/_${name}.sha256 "${hash}\n")
+  install(FILES ${CMAKE_BINARY_DIR}/_${name}.sha256 DESTINATION routing_codes/${package} COMPONENT ${name})
 endfunction()
 
 add_kernel(minweight distance)

@@ -1,5 +1,7 @@
 import itertools
+import os
 import signal
+import threading
 
 import psutil
 import pytest
@@ -48,31 +50,72 @@ def test_failures_are_raised_and_leave_the_runner_usable():
             list(runner.map(units.die, [1]))
         with pytest.raises(InputError, match="bad unit 7"):
             list(runner.map(units.refuse, [7]))
+        with pytest.raises(InputError, match="cannot be sent"):
+            list(runner.map(str, [threading.Lock()]))
         assert list(runner.map(abs, [-1])) == [(-1, 1)]
 
 
-def test_a_timeout_abandons_units_under_way(tmp_path):
-    before = set(psutil.Process().children())
+def test_a_timeout_ends_the_workers_of_abandoned_units(tmp_path):
     with Runner(workers=2) as runner:
+        ((_, pid),) = runner.map(lambda _: os.getpid(), [0])
+        worker = psutil.Process(pid)
         assert list(runner.map(units.stall, [tmp_path / "a"], timeout_s=0.3)) == []
-    assert set(psutil.Process().children()) <= before
+        units.wait_until(lambda: units.is_gone(worker))
+        ((_, pid),) = runner.map(lambda _: os.getpid(), [0])
+    assert not psutil.pid_exists(pid)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
-def test_a_script_without_a_guard_leaves_no_workers_behind(tmp_path, stop):
+SCRIPT = """
+import sys
+from routing_codes.runs import Runner
+from runs import units
+
+with Runner(workers=2) as runner:
+    try:
+        list(runner.map(units.stall, sys.argv[1:]))
+    except KeyboardInterrupt:
+        print("stopped")
+"""
+
+
+@pytest.mark.parametrize("stop", ["Ctrl-C", "Ctrl-C as workers start", "kill"])
+def test_a_script_without_a_guard_leaves_no_process_behind(tmp_path, stop):
     markers = [tmp_path / "a", tmp_path / "b"]
-    script = tmp_path / "script.py"
-    script.write_text(
-        "import sys\nfrom runs import units\nfrom routing_codes.runs import Runner\n"
-        "with Runner(workers=2) as runner:\n    list(runner.map(units.stall, sys.argv[1:]))\n"
-    )
-    with units.python(script, *markers) as parent:
-        units.wait_until(lambda: all(marker.exists() for marker in markers))
-        workers = psutil.Process(parent.pid).children()
-        parent.send_signal(stop)
-        assert parent.wait(60) == -stop
-    assert len(workers) == 2
-    units.wait_until(lambda: all(map(units.is_gone, workers)))
+    (tmp_path / "script.py").write_text(SCRIPT)
+    with units.python(tmp_path / "script.py", *markers, start_new_session=True) as parent:
+        children = psutil.Process(parent.pid).children
+        units.wait_until(lambda: sum("LokyProcess" in str(child.cmdline()) for child in children()) == 2)
+        if stop != "Ctrl-C as workers start":
+            units.wait_until(lambda: all(marker.exists() for marker in markers))
+        started = children()
+        if stop == "kill":
+            parent.kill()
+        else:
+            os.killpg(parent.pid, signal.SIGINT)  # A terminal signals the whole group.
+            assert parent.communicate(timeout=60) == ("stopped\n", "")
+    units.wait_until(lambda: all(map(units.is_gone, started)))
+
+
+def test_a_scripts_own_classes_reach_the_workers_even_from_a_daemon(tmp_path):
+    script = """
+import dataclasses, multiprocessing
+from routing_codes.runs import Runner
+
+@dataclasses.dataclass
+class Noise:
+    p: float
+
+def double(noise):
+    print("a library's chatter")
+    return Noise(2 * noise.p)
+
+multiprocessing.current_process().daemon = True
+with Runner(workers=2) as runner:
+    print(list(runner.map(double, [Noise(0.25)])) == [(Noise(0.25), Noise(0.5))])
+"""
+    (tmp_path / "script.py").write_text(script)
+    with units.python(tmp_path / "script.py") as parent:
+        assert parent.communicate(timeout=60)[0] == "True\n"
 
 
 def test_ctrl_c_waits_for_the_end_of_an_uninterrupted_block():

@@ -1,7 +1,7 @@
 """A file that one run at a time adds to, a whole record at a time."""
 
-import fcntl
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
@@ -12,18 +12,17 @@ class AppendOnlyFile:
     """Creates the file if need be, and holds its lock until closed or until the process dies."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
+        from filelock import lock_descriptor
+
         self.path = Path(path)
         if self.path.exists() and not self.path.is_file():
             raise InputError(f"{self.path} is not a regular file, so a run cannot be recorded in it")
         self._file = self.path.open("a+b", buffering=0)
-        try:
-            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            self._file.close()
-            raise InputError(f"{self.path} is in use by another run; wait, or name another file") from None
-        except OSError:
-            # Some cluster file systems have no locks, which is no reason to refuse the run.
-            pass
+        # Some cluster file systems have no locks, which is no reason to refuse the run.
+        with suppress(OSError):
+            if not lock_descriptor(self._file.fileno(), blocking=False):
+                self._file.close()
+                raise InputError(f"{self.path} is in use by another run; wait, or name another file")
 
     def __enter__(self) -> Self:
         return self

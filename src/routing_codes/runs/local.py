@@ -1,125 +1,107 @@
-"""Workers on this machine.
+"""Workers on this machine: loky's, which are fresh interpreters that never run the user's script.
 
-They are fresh interpreters, since ``multiprocessing`` either forks a threaded parent or runs the
-user's script again, and its pools break for good when one worker dies.
+An executor breaks as a whole when one of its workers dies, and can only kill them all. So each
+worker has an executor of its own, and a death or a cancellation costs no other unit its progress.
 """
 
-import json
+import multiprocessing
 import os
-import pickle
-import subprocess
-import sys
+import signal
 import threading
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import suppress
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from routing_codes.runs.pool import MAX_ATTEMPTS, Job, deadly_unit
-from routing_codes.runs.worker import receive, send
+from routing_codes.runs.worker import answer, request_for, result_of
 
-_START = (
-    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    "from routing_codes.runs.worker import serve; serve()"
-)
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-_Process = subprocess.Popen[bytes]
+_ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    # A file in the current folder must not take the place of a library.
+    "PYTHONSAFEPATH": "1",
+    # Workers keep their decoders between units, which loky would take for a leak.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",
+}
+_POLL_S = 0.02
 
 
 class LocalPool:
-    """Each worker has a thread here that feeds it, and that replaces it if it dies."""
+    """A thread here sees each running job through, on an idle worker or else on a new one."""
 
     def __init__(self, workers: int) -> None:
         self._workers = workers
-        self._threads: list[threading.Thread] = []
-        self._queue: SimpleQueue[tuple[Job, bytes] | None] = SimpleQueue()
-        self._lock = threading.Lock()
-        self._wanted: dict[Job, _Process | None] = {}
-        self._answers: dict[Job, bytes | OSError] = {}
+        self._threads = ThreadPoolExecutor(workers)
+        self._idle: SimpleQueue[Any] = SimpleQueue()
+        self._wanted: dict[Job, Future[bytes] | None] = {}
+        # Nothing is ever sent. The pipe closes however this process dies, and the workers then end.
+        self._pipe = multiprocessing.Pipe(duplex=False)
 
     def size(self) -> int:
         return self._workers
 
     def submit(self, job: Job) -> None:
-        request = pickle.dumps((job.function, job.unit))
-        with self._lock:
-            self._wanted[job] = None
-        self._queue.put((job, request))
-        if len(self._threads) < min(self._workers, len(self._wanted)):
-            thread = threading.Thread(target=self._feed, daemon=True)
-            thread.start()
-            self._threads.append(thread)
+        self._wanted[job] = None
+        future = self._wanted[job] = self._threads.submit(self._run, job, request_for(job))
+        future.add_done_callback(lambda _: job.finished.put(job))
 
     def result(self, job: Job) -> Any:
-        answer = self._answers.pop(job)
-        value, error = (None, answer) if isinstance(answer, OSError) else pickle.loads(answer)
-        if error is not None:
-            raise error
-        return value
+        future = self._wanted.pop(job)
+        assert future is not None
+        return result_of(future.result())
 
     def cancel(self, job: Job) -> None:
-        with self._lock:
-            self._answers.pop(job, None)
-            if process := self._wanted.pop(job, None):
-                process.kill()
+        self._wanted.pop(job, None)
 
     def close(self) -> None:
-        for job in list(self._wanted):
-            self.cancel(job)
-        self._queue.put(None)
-        for thread in self._threads:
-            thread.join()
+        self._wanted.clear()
+        self._threads.shutdown()
+        while not self._idle.empty():
+            self._idle.get().shutdown(kill_workers=True)
 
-    def _feed(self) -> None:
-        process = None
-        while item := self._queue.get():
-            job, request = item
-            answer: bytes | OSError = deadly_unit()
-            for _ in range(MAX_ATTEMPTS):
-                if job not in self._wanted:
-                    break
-                try:
-                    process = process or _start()
-                except OSError as error:
-                    answer = error
-                    break
-                try:
-                    answer = self._ask(process, job, request)
-                    break
-                except (EOFError, OSError):
-                    _stop(process)
-                    process = None
-            with self._lock:
-                if job in self._wanted:
-                    del self._wanted[job]
-                    self._answers[job] = answer
-                    job.finished.put(job)
-        self._queue.put(None)
-        if process:
-            _stop(process)
-
-    def _ask(self, process: _Process, job: Job, request: bytes) -> bytes:
-        assert process.stdin and process.stdout
-        with self._lock:
+    def _run(self, job: Job, request: bytes) -> bytes:
+        for _ in range(MAX_ATTEMPTS):
             if job not in self._wanted:
-                raise EOFError
-            self._wanted[job] = process
-        send(process.stdin, request)
-        return receive(process.stdout)
+                break
+            try:
+                worker = self._idle.get_nowait()
+            except Empty:
+                worker = self._start_worker()
+            with suppress(BrokenExecutor, BrokenPipeError):
+                future: Future[bytes] = worker.submit(answer, request)
+                while job in self._wanted:
+                    with suppress(TimeoutError):
+                        reply = future.result(_POLL_S)
+                        self._idle.put(worker)
+                        return reply
+            worker.shutdown(kill_workers=True)
+        raise deadly_unit()
+
+    def _start_worker(self) -> Any:
+        from loky import ProcessPoolExecutor
+
+        # Python forbids a daemon, such as a worker of the user's own pool, to have children, lest
+        # they outlive it. These cannot.
+        multiprocessing.current_process().daemon = False
+        worker = ProcessPoolExecutor(1, initializer=_prepare, initargs=self._pipe[:1], env=_ENVIRONMENT)
+        # The terminal's Ctrl-C is for the parent to act on. A process inherits the mask of the
+        # thread that starts it, which covers the time before it can ignore the signal itself.
+        if hasattr(signal, "pthread_sigmask"):
+            from multiprocessing import resource_tracker
+
+            resource_tracker.ensure_running()  # Its start would undo the mask.
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        return worker
 
 
-def _start() -> _Process:
-    # In a session of its own a worker does not see the terminal's Ctrl-C: the parent decides.
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", _START, json.dumps([str(entry) for entry in sys.path])],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | _ONE_THREAD,
-        start_new_session=True,
-    )
+def _prepare(pipe: Any) -> None:
+    def end_with_parent() -> None:
+        with suppress(EOFError, OSError):
+            pipe.recv_bytes()
+        os._exit(0)
 
-
-def _stop(process: _Process) -> None:
-    process.kill()
-    with suppress(OSError), process:
-        process.wait()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    # Whatever a library prints must stay out of the command's own output.
+    with suppress(OSError):
+        os.dup2(2, 1)

@@ -22,7 +22,8 @@ class Runner:
     """Runs on ``workers`` local cores (all by default), or on the Dask scheduler at ``cluster``.
 
     One local worker means this process. Others start when first needed and end with the block, or
-    with this process if it is killed. A script needs no ``__main__`` guard.
+    with this process if it is killed. A script needs no ``__main__`` guard. A cluster worker with
+    another version of this package, or of a library that decides results, raises InputError.
 
     >>> with Runner(workers=1) as runner:
     ...     sorted(runner.map(abs, [-2, 3]))
@@ -59,8 +60,8 @@ class Runner:
     ) -> Generator[tuple[Unit, Result], None, None]:
         """Yield each unit once, with ``function(unit)``, in the order in which they finish.
 
-        Workers import ``function`` by name, and units and results must pickle. A unit whose worker
-        dies runs again; an exception in ``function`` is raised here.
+        The function, units and results travel by cloudpickle, so they may be defined in a script. A
+        unit whose worker dies runs again; an exception in ``function`` is raised here.
 
         ``units`` is read only as workers come free, at most two a worker ahead, so it may be
         endless and may depend on the results so far. None in it means "nothing until another

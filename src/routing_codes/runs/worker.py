@@ -1,62 +1,43 @@
-"""A local worker process, and the messages that pass between it and its parent."""
+"""How a unit of work travels to a worker and its result comes back, on this machine or a cluster.
 
-import os
+Both travel by cloudpickle, so they may hold classes and functions of the user's own script.
+"""
+
 import pickle
-import sys
-import threading
 import traceback
-from queue import SimpleQueue
-from typing import IO
+from typing import Any
 
-_LENGTH_BYTES = 8
+import cloudpickle
 
-
-def send(pipe: IO[bytes], message: bytes) -> None:
-    pipe.write(len(message).to_bytes(_LENGTH_BYTES) + message)
-    pipe.flush()
+from routing_codes.errors import InputError
+from routing_codes.runs.pool import Job
 
 
-def receive(pipe: IO[bytes]) -> bytes:
-    head = pipe.read(_LENGTH_BYTES)
-    message = pipe.read(int.from_bytes(head))
-    if len(head) < _LENGTH_BYTES or len(message) < int.from_bytes(head):
-        raise EOFError
-    return message
-
-
-def serve() -> None:
-    """Answer each (function, unit) on standard input with (value, error) on standard output."""
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    # Whatever a library prints must not be taken for an answer.
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    requests: SimpleQueue[bytes] = SimpleQueue()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+def request_for(job: Job) -> bytes:
     try:
-        while True:
-            send(answers, _answer(requests.get()))
-    finally:
-        os._exit(1)
+        return bytes(cloudpickle.dumps((job.function, job.unit)))
+    except (pickle.PicklingError, TypeError) as error:
+        raise InputError(f"the work cannot be sent to other processes ({error}); use one worker") from error
 
 
-def _listen(requests: SimpleQueue[bytes]) -> None:
-    # The pipe closes however the parent dies, so no worker outlives it, even in mid-unit.
-    try:
-        while True:
-            requests.put(receive(sys.stdin.buffer))
-    finally:
-        os._exit(0)
-
-
-def _answer(request: bytes) -> bytes:
+def answer(request: bytes) -> bytes:
+    """Do the work. Its exception is part of the answer, so that only a death looks like one."""
     try:
         function, unit = pickle.loads(request)
-        return pickle.dumps((function(unit), None))
+        return bytes(cloudpickle.dumps((function(unit), None)))
     except Exception as error:
         trace = traceback.format_exc()
         error.add_note(f"In a worker:\n{trace}")
         try:
-            answer = pickle.dumps((None, error))
-            pickle.loads(answer)
+            failure = bytes(cloudpickle.dumps((None, error)))
+            pickle.loads(failure)
         except Exception:
             return pickle.dumps((None, RuntimeError(trace)))
-        return answer
+        return failure
+
+
+def result_of(answer: bytes) -> Any:
+    value, error = pickle.loads(answer)
+    if error is not None:
+        raise error
+    return value
