@@ -22,6 +22,7 @@ from routing_codes.distance.effort import Effort
 from routing_codes.distance.folding import Fold, detectors_per_cycle
 from routing_codes.distance.replay import error_model_of, probe_circuit
 from routing_codes.distance.sides import circuit_side
+from routing_codes.experiments import memory_experiment
 
 SMALL = "8x6: (1,0) (2,1) (0,1) (0,1) (1,0)"
 
@@ -29,7 +30,8 @@ SMALL = "8x6: (1,0) (2,1) (0,1) (0,1) (1,0)"
 def run_with_faults(code, witness, rounds):
     """Follow the faults through a longer circuit in Stim's flip simulator."""
     simulator = stim.FlipSimulator(batch_size=1, disable_stabilizer_randomization=True)
-    steps = str(memory_circuit(code, rounds=rounds, basis=witness.basis).flattened()).split("TICK")[:-1]
+    circuit = memory_experiment(code, rounds=rounds, basis=witness.basis, overlap=False).circuit()
+    steps = str(circuit.flattened()).split("TICK")[:-1]
     for tick, step in enumerate(steps):
         round_, layer = divmod(tick, code.depth + 2)
         errors = [

@@ -1,3 +1,6 @@
+import hashlib
+from itertools import product
+
 import numpy as np
 import pytest
 import stim
@@ -5,7 +8,7 @@ from codes.oracles import SIZES, Routed, dense, legal_routes, palindromes, steps
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
-from routing_codes.circuits import FaultModel, UniformNoise
+from routing_codes.circuits import FaultModel, SI1000Noise, UniformNoise
 from routing_codes.codes import BicycleCode, RoutingCode, Torus, catalogue, parse_code
 from routing_codes.errors import InputError
 from routing_codes.experiments import memory_circuit
@@ -121,6 +124,28 @@ def test_a_data_error_lights_its_checks_at_their_coordinates(basis, flip):
         checks = [check for check in getattr(routed, basis) if qubit in routed.visits[check]]
         assert [places[d] for d in np.flatnonzero(detectors)] == [[*c, 5, "xz".index(basis)] for c in checks]
         assert observables.tolist() == dense(getattr(code, f"l{basis}"))[:, number].tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "gates", "digest"),
+    [
+        ("54-8-6", "cxswap", "e6c87df3d6e4d60e"),
+        ("54-8-6", "iswap", "7773664507e47f16"),
+        ("dir-36-4-4", "iswap", "29b6c97723b9d382"),
+        ("surface-2", "cxswap", "55a2e5b8f8cbba00"),
+        ("surface-3", "cxswap", "bb503faa02127a18"),
+        ("bb 3x3: 1 + x / 1 + y", "cxswap", "aab7638d79c6e157"),
+    ],
+)
+def test_circuits_keep_the_text_of_release_1(name, gates, digest):
+    """Stored results are found by a hash of this text. The digests were made by release 1."""
+    code = parse_code(name)
+    options = product([1, 2, 3, 4, 7], "xz", [None, NOISE, SI1000Noise(0.00123456789)], ["all", "basis"])
+    text = "".join(
+        str(memory_circuit(code, rounds=rounds, basis=basis, noise=noise, gates=gates, detectors=detectors))
+        for rounds, basis, noise, detectors in options
+    )
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == digest
 
 
 def test_many_rounds_are_one_repeat_block():

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import stim
 
 from routing_codes.circuits.noise import require_noiseless
-from routing_codes.circuits.rewriting import GATES, Item, Operation, Pass, Piece, instruction, read
+from routing_codes.circuits.rewriting import GATES, Instruction, Item, Tick, plain, read, rewrite, write
 from routing_codes.errors import InputError
 
 # Each operation as a native one, with a one-qubit gate before and after it on each of its qubits.
@@ -48,11 +48,14 @@ def compile_to_iswap(circuit: stim.Circuit) -> stim.Circuit:
     M 0
     """
     require_noiseless(circuit)
-    items = read(circuit)
-    compiled, state = _IswapPass().rewrite(items, _State({}, frozenset(), in_step=False))
-    if last := _layer({qubit: gate for qubit, gate in state.owed.items() if qubit not in state.measured}):
-        compiled.append_from_stim_program_text("\n".join(["TICK"] * state.in_step + last))
-    return compiled
+    return write(with_iswap(read(circuit)))
+
+
+def with_iswap(items: list[Item]) -> list[Item]:
+    """``compile_to_iswap`` on the items of a circuit."""
+    compiled, state = rewrite(items, _State({}, frozenset(), in_step=False), _stretch)
+    last = _layer({qubit: gate for qubit, gate in state.owed.items() if qubit not in state.measured})
+    return [*compiled, Tick(), *last] if last and state.in_step else [*compiled, *last]
 
 
 @cache
@@ -67,11 +70,11 @@ def _owe(owed: dict[str, str], gate: str, qubits: Iterable[str]) -> None:
             owed[qubit] = _then(owed[qubit], gate) if qubit in owed else gate
 
 
-def _layer(owed: dict[str, str]) -> list[str]:
+def _layer(owed: dict[str, str]) -> list[Item]:
     layer = defaultdict(list)
     for qubit in sorted(owed, key=int):
         layer[owed[qubit]].append(qubit)
-    return [instruction(gate, qubits) for gate, qubits in layer.items() if gate != "I"]
+    return [plain(gate, qubits) for gate, qubits in layer.items() if gate != "I"]
 
 
 class _State(NamedTuple):
@@ -83,34 +86,33 @@ class _State(NamedTuple):
     """Whether an operation was written since the last TICK."""
 
 
-class _IswapPass(Pass[_State]):
-    def stretch(self, items: list[Item], state: _State) -> tuple[list[Piece], _State]:
-        writer = _Writer(state)
-        for item in items:
-            if isinstance(item, str):
-                writer.tick(item)
-            elif isinstance(item, Operation):
-                writer.operate(item)
-            else:
-                writer.annotate(item)
-        writer.flush()
-        # A loop of nothing but one-qubit gates would otherwise owe something else after each repetition.
-        if {item.name in _CLIFFORDS for item in items if isinstance(item, Operation)} == {True}:
-            writer.settle()
-        return writer.pieces, _State(writer.before, frozenset(writer.measured), writer.in_step)
+def _stretch(items: list[Item], state: _State) -> tuple[list[Item], _State]:
+    writer = _Writer(state)
+    for item in items:
+        if isinstance(item, Tick):
+            writer.tick(item)
+        elif isinstance(item, Instruction):
+            writer.operate(item)
+        else:
+            writer.annotate(item)
+    writer.flush()
+    # A loop of nothing but one-qubit gates would otherwise owe something else after each repetition.
+    if {item.name in _CLIFFORDS for item in items if isinstance(item, Instruction)} == {True}:
+        writer.settle()
+    return writer.items, _State(writer.before, frozenset(writer.measured), writer.in_step)
 
 
 class _Writer:
     """Gathers a step's native operations, and the one-qubit gates that belong before and after them."""
 
     def __init__(self, state: _State) -> None:
-        self.pieces: list[Piece] = []
+        self.items: list[Item] = []
         self.before, self.measured, self.in_step = dict(state.owed), set(state.measured), state.in_step
-        self._step: list[Piece] = []
+        self._step: list[Item] = []
         self._busy: set[str] = set()
         self._after: dict[str, str] = {}
 
-    def operate(self, operation: Operation) -> None:
+    def operate(self, operation: Instruction) -> None:
         name, tag, head, targets, qubits = operation
         if GATES[name].produces_measurements:
             self.measured.update(qubits)
@@ -129,7 +131,7 @@ class _Writer:
         native, before, after = (name, (), ()) if is_kept else _NATIVE[name]
         # Feedback takes no time, so it needs a new step only if a one-qubit gate must come first.
         if not (self._after.keys() if operation.is_feedback else self._busy).isdisjoint(qubits):
-            self.tick("TICK")
+            self.tick(Tick())
         for i, (first, last) in enumerate(zip(before, after, strict=True)):
             _owe(self.before, first, qubits[i :: len(before)])
             _owe(self._after, last, qubits[i :: len(before)])
@@ -137,35 +139,49 @@ class _Writer:
             for qubit in qubits:
                 self.before.pop(qubit, None)
         self._busy.update(qubits)
-        self._step.append(instruction(native + head.removeprefix(name), targets))
+        head = native + head.removeprefix(name)
+        # Neighbours that became alike are joined, as Stim would join them.
+        if (
+            not is_kept
+            and self._step
+            and isinstance(prior := self._step[-1], Instruction)
+            and prior.head == head
+        ):
+            self._step[-1] = Instruction(native, tag, head, prior.targets + targets, prior.qubits + qubits)
+        else:
+            self._step.append(Instruction(native, tag, head, targets, qubits))
 
-    def annotate(self, annotations: stim.Circuit) -> None:
+    def annotate(self, annotations: Item) -> None:
         # An observable may name Paulis, and must then see the qubits as the original circuit has them.
-        if annotations.num_observables and any(
-            line.name == "OBSERVABLE_INCLUDE" and any(t.pauli_type != "I" for t in line.targets_copy())
-            for line in annotations
+        if (
+            isinstance(annotations, stim.Circuit)
+            and annotations.num_observables
+            and any(
+                line.name == "OBSERVABLE_INCLUDE" and any(t.pauli_type != "I" for t in line.targets_copy())
+                for line in annotations
+            )
         ):
             self.flush()
             self.settle()
-            self.pieces.append(annotations)
+            self.items.append(annotations)
         else:
             self._step.append(annotations)
 
-    def tick(self, line: str) -> None:
+    def tick(self, tick: Tick) -> None:
         self.flush()
-        if self.in_step or line != "TICK":
-            self.pieces.append(line)
+        if self.in_step or tick != Tick():
+            self.items.append(tick)
         self.in_step = False
 
     def flush(self) -> None:
         if self._busy:
             self.settle()
             self.before, self.in_step = self._after, True
-        self.pieces += self._step
+        self.items += self._step
         self._step, self._busy, self._after = [], set(), {}
 
     def settle(self) -> None:
         if layer := _layer(self.before):
-            self.pieces += ["TICK"] * self.in_step + layer + ["TICK"]
+            self.items += [Tick(), *layer, Tick()] if self.in_step else [*layer, Tick()]
             self.in_step = False
         self.before = {}

@@ -1,6 +1,7 @@
 """The pass that adds a noise model to any Stim circuit."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from numbers import Real
 from typing import NamedTuple
@@ -10,15 +11,16 @@ import stim
 from routing_codes.circuits.noise_models import NoiseModel, Place, require_model
 from routing_codes.circuits.rewriting import (
     GATES,
+    Instruction,
     Item,
     Loop,
-    Operation,
-    Pass,
-    Piece,
+    Tick,
     first_noise,
-    instruction,
     operations,
     read,
+    rewrite,
+    stim_line,
+    write,
 )
 from routing_codes.errors import InputError, excerpt
 
@@ -61,14 +63,20 @@ def add_noise(circuit: stim.Circuit, model: NoiseModel) -> stim.Circuit:
     DEPOLARIZE1(0.01) 0
     """
     require_noiseless(circuit)
-    items = read(circuit)
-    noise = _NoisePass(circuit, items, require_model(model))
-    if not circuit.num_ticks:
+    return write(with_noise(read(circuit), model, circuit.get_final_qubit_coordinates()))
+
+
+def with_noise(items: list[Item], model: NoiseModel, sites: Mapping[int, Sequence[float]]) -> list[Item]:
+    """``add_noise`` on the items of a circuit, whose qubits have these coordinates."""
+    noise = _NoisePass(items, require_model(model), sites)
+    if not _has_tick(items):
         noise.require_one_step(items)
     # A last TICK ends the last step, and is taken off again.
-    noisy, _ = noise.rewrite([*items, "TICK"], _Step())
-    noisy.pop()
-    return noisy
+    return rewrite([*items, Tick()], _SinceTick(), noise.stretch)[0][:-1]
+
+
+def _has_tick(items: list[Item]) -> bool:
+    return any(_has_tick(item.body) if isinstance(item, Loop) else isinstance(item, Tick) for item in items)
 
 
 class _Duration(IntEnum):
@@ -90,24 +98,23 @@ _IDLING = {
 }
 
 
-class _Step(NamedTuple):
+class _SinceTick(NamedTuple):
     """What has happened since the last TICK."""
 
     busy: frozenset[str] = frozenset()
     duration: _Duration = _Duration.NOTHING
 
 
-def _is_perfect(operation: Operation) -> bool:
+def _is_perfect(operation: Instruction) -> bool:
     return operation.is_feedback or operation.tag == NOISELESS_TAG
 
 
-class _NoisePass(Pass[_Step]):
-    def __init__(self, circuit: stim.Circuit, items: list[Item], model: NoiseModel) -> None:
-        self._model = model
+class _NoisePass:
+    def __init__(self, items: list[Item], model: NoiseModel, sites: Mapping[int, Sequence[float]]) -> None:
+        self._model, self._sites = model, sites
         used = set[str]().union(*(op.qubits for op in operations(items) if not _is_perfect(op)))
         self._qubits = sorted(used, key=int)
         self._rates = model.rates if type(model).rate is NoiseModel.rate else None
-        self._sites = {} if self._rates else circuit.get_final_qubit_coordinates()
 
     def require_one_step(self, items: list[Item]) -> None:
         """Without TICKs nothing says how long qubits idle, so there must be no need to know."""
@@ -120,31 +127,29 @@ class _NoisePass(Pass[_Step]):
                 "put a TICK after each layer of operations"
             )
 
-    def stretch(self, items: list[Item], state: _Step) -> tuple[list[Piece], _Step]:
-        pieces: list[Piece] = []
+    def stretch(self, items: list[Item], state: _SinceTick) -> tuple[list[Item], _SinceTick]:
+        noisy: list[Item] = []
         busy, duration = set(state.busy), state.duration
         after_operations = 0
         for item in items:
-            if isinstance(item, str):
+            if isinstance(item, Tick):
                 idle = [q for q in self._qubits if q not in busy] if len(busy) < len(self._qubits) else []
-                pieces[after_operations:after_operations] = [
+                noisy[after_operations:after_operations] = [
                     line for kind in _IDLING[duration] for line in self._channel("DEPOLARIZE1", kind, idle)
                 ]
-                pieces.append(item)
-                busy, duration, after_operations = set(), _Duration.NOTHING, len(pieces)
-            elif not isinstance(item, Operation):
-                pieces.append(item)
-            elif _is_perfect(item):
-                pieces.append(str(item))
+                noisy.append(item)
+                busy, duration, after_operations = set(), _Duration.NOTHING, len(noisy)
+            elif not isinstance(item, Instruction) or _is_perfect(item):
+                noisy.append(item)
             else:
                 lines, takes = self._noisy(item)
-                pieces += lines
+                noisy += lines
                 if takes != _Duration.IDENTITY:
                     busy.update(item.qubits)
-                duration, after_operations = max(duration, takes), len(pieces)
-        return pieces, _Step(frozenset(busy), duration)
+                duration, after_operations = max(duration, takes), len(noisy)
+        return noisy, _SinceTick(frozenset(busy), duration)
 
-    def _noisy(self, operation: Operation) -> tuple[list[str], _Duration]:
+    def _noisy(self, operation: Instruction) -> tuple[list[str], _Duration]:
         """The operation's lines with their noise, and how long it takes."""
         name, _, head, targets, qubits = operation
         gate, line = GATES[name], str(operation)
@@ -162,7 +167,7 @@ class _NoisePass(Pass[_Step]):
             if gate.is_unitary:
                 return [line, *after], _Duration.TWO_QUBIT_GATE
             lines = [
-                instruction(head, targets[words * i : words * (i + 1)], *([chance] if chance else []))
+                stim_line(head, targets[words * i : words * (i + 1)], *([chance] if chance else []))
                 for i, chance in enumerate(self._chances(name, "measurement", qubits, 2))
             ]
             return lines + after, _Duration.RESET_OR_MEASUREMENT
@@ -185,12 +190,12 @@ class _NoisePass(Pass[_Step]):
         """A line of this channel for each chance that the model gives these qubits."""
         if self._rates:
             chance = self._checked(name, kind, getattr(self._rates, kind))
-            return [instruction(name, qubits, chance)] if chance and qubits else []
+            return [stim_line(name, qubits, chance)] if chance and qubits else []
         width = 2 if name == "DEPOLARIZE2" else 1
         with_chance: dict[float, list[str]] = defaultdict(list)
         for i, chance in enumerate(self._chances(name, kind, qubits, width)):
             with_chance[chance] += qubits[width * i : width * (i + 1)]
-        return [instruction(name, targets, chance) for chance, targets in with_chance.items() if chance]
+        return [stim_line(name, targets, chance) for chance, targets in with_chance.items() if chance]
 
     def _chances(self, name: str, kind: str, qubits: list[str], width: int) -> list[float]:
         groups = (tuple(map(int, qubits[i : i + width])) for i in range(0, len(qubits), width))

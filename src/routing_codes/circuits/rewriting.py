@@ -1,15 +1,15 @@
-"""What passes over Stim circuits share: reading operations, and rewriting loops without unrolling them.
+"""What passes over Stim circuits share: a circuit as a list of items, and rewriting its loops rolled up.
 
+A pass takes items and returns items, so passes follow each other without going through Stim.
 Targets stay text throughout, because Stim parses text far faster than it appends Python objects.
 """
 
 from __future__ import annotations
 
 import re
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
-from typing import Generic, NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import stim
 
@@ -27,7 +27,7 @@ _QUBIT = re.compile(r"(?<![\d\[-])\d+")
 State = TypeVar("State")
 
 
-class Operation(NamedTuple):
+class Instruction(NamedTuple):
     """Gates, resets or measurements of one kind, on qubits that are all different."""
 
     name: str
@@ -45,7 +45,7 @@ class Operation(NamedTuple):
         return len(self.qubits) < len(self.targets)
 
     def __str__(self) -> str:
-        return instruction(self.head, self.targets)
+        return stim_line(self.head, self.targets)
 
 
 class Loop(NamedTuple):
@@ -54,14 +54,26 @@ class Loop(NamedTuple):
     body: list[Item]
 
 
-Item: TypeAlias = Operation | Loop | stim.Circuit | str
-"""A string is a TICK, and a circuit is a run of annotations, which is never turned into rounded text."""
+class Tick(NamedTuple):
+    line: str = "TICK"
+
+    def __str__(self) -> str:
+        return self.line
 
 
-def instruction(name: str, targets: Iterable[str], *arguments: float) -> str:
+Item: TypeAlias = Instruction | Loop | Tick | str | stim.Circuit
+"""Text and circuits are annotations or noise, which passes copy. A circuit keeps its numbers unrounded."""
+
+
+def stim_line(name: str, targets: Iterable[str], *arguments: float) -> str:
     """A line of Stim."""
     parentheses = f"({', '.join(map(str, arguments))})" if arguments else ""
     return f"{name}{parentheses} {' '.join(targets)}"
+
+
+def plain(name: str, qubits: list[str]) -> Instruction:
+    """An instruction without a tag, whose targets are bare qubits."""
+    return Instruction(name, "", name, qubits, qubits)
 
 
 def first_noise(circuit: stim.Circuit) -> stim.CircuitInstruction | None:
@@ -89,13 +101,13 @@ def read(circuit: stim.Circuit) -> list[Item]:
         if name == "REPEAT":
             items.append(Loop(line.repeat_count, line.tag, read(line.body_copy())))
         elif name == "TICK":
-            items.append(str(line))
+            items.append(Tick(str(line)))
         else:
             items += _split(line)
     return [*items, circuit[start:]] if start < len(circuit) else items
 
 
-def _split(line: stim.CircuitInstruction) -> Iterator[Operation]:
+def _split(line: stim.CircuitInstruction) -> Iterator[Instruction]:
     """Cut a line wherever a qubit comes again, and between different shapes of target."""
     name, tag = line.name, line.tag
     head, text = _LINE.findall(str(line))[0]
@@ -103,16 +115,16 @@ def _split(line: stim.CircuitInstruction) -> Iterator[Operation]:
     if not GATES[name].takes_pauli_targets and "[" not in text:
         qubits = text.replace("!", "").split() if "!" in text else targets
         if targets and len(set(qubits)) == len(qubits):
-            yield Operation(name, tag, head, targets, qubits)
+            yield Instruction(name, tag, head, targets, qubits)
             return
     size = 2 if GATES[name].is_two_qubit_gate else 1
-    operation, seen, width = Operation(name, tag, head, [], []), set[str](), 0
+    operation, seen, width = Instruction(name, tag, head, [], []), set[str](), 0
     for i in range(0, len(targets), size):
         group = targets[i : i + size]
         qubits = _QUBIT.findall(" ".join(group))
         if operation.targets and (len(qubits) != width or not seen.isdisjoint(qubits)):
             yield operation
-            operation, seen = Operation(name, tag, head, [], []), set()
+            operation, seen = Instruction(name, tag, head, [], []), set()
         operation.targets.extend(group)
         operation.qubits.extend(qubits)
         seen.update(qubits)
@@ -121,67 +133,55 @@ def _split(line: stim.CircuitInstruction) -> Iterator[Operation]:
         yield operation
 
 
-def operations(items: Iterable[Item]) -> Iterator[Operation]:
+def operations(items: Iterable[Item]) -> Iterator[Instruction]:
     """Every operation, with each loop's body read once."""
     for item in items:
         if isinstance(item, Loop):
             yield from operations(item.body)
-        elif isinstance(item, Operation):
+        elif isinstance(item, Instruction):
             yield item
 
 
-Piece: TypeAlias = str | stim.Circuit | stim.CircuitRepeatBlock
+def rewrite(
+    items: list[Item], state: State, stretch: Callable[[list[Item], State], tuple[list[Item], State]]
+) -> tuple[list[Item], State]:
+    """Apply ``stretch`` to each run of items between the edges of loops.
 
-
-class Pass(ABC, Generic[State]):
-    """Rewrites a circuit, one stretch between the edges of loops at a time.
-
-    A time step may straddle a loop's edge, so a pass hands a state from each stretch to the next.
-    A loop's body is rewritten again and again until it returns the state that it was given. From
-    there on all repetitions are alike. Earlier ones stand before the loop, if they came out differently.
+    A time step may straddle a loop's edge, so each run hands a state to the next. A loop's body is
+    rewritten again and again until it returns the state that it was given. From there on all
+    repetitions are alike. Earlier ones stand before the loop, if they came out differently.
     """
-
-    @abstractmethod
-    def stretch(self, items: list[Item], state: State) -> tuple[list[Piece], State]:
-        """Rewrite items that hold no loop."""
-
-    def rewrite(self, items: list[Item], state: State) -> tuple[stim.Circuit, State]:
-        pieces: list[Piece] = []
-        for is_loop, run in groupby(items, lambda item: isinstance(item, Loop)):
-            if not is_loop:
-                more, state = self.stretch(list(run), state)
-                pieces += more
-                continue
-            for loop in run:
-                assert isinstance(loop, Loop)
-                more, state = self._loop(loop, state)
-                pieces += more
-        return _joined(pieces), state
-
-    def _loop(self, loop: Loop, state: State) -> tuple[list[Piece], State]:
-        bodies, left = [], loop.repetitions
-        while left:
-            body, after = self.rewrite(loop.body, state)
-            bodies.append(body)
-            left -= 1
-            if after == state:
-                break
-            state = after
-        while bodies and bodies[-1] == body:
-            bodies.pop()
-            left += 1
-        return [*bodies, stim.CircuitRepeatBlock(left, body, tag=loop.tag)], state
-
-
-def _joined(pieces: Iterable[Piece]) -> stim.Circuit:
-    circuit = stim.Circuit()
-    for kind, run in groupby(pieces, type):
-        if kind is str:
-            circuit.append_from_stim_program_text("\n".join(run))
+    rewritten: list[Item] = []
+    for is_loop, run in groupby(items, lambda item: isinstance(item, Loop)):
+        if not is_loop:
+            more, state = stretch(list(run), state)
+            rewritten += more
             continue
-        for piece in run:
-            if kind is stim.Circuit:
-                circuit += piece
+        for loop in run:
+            assert isinstance(loop, Loop)
+            bodies: list[list[Item]] = []
+            while len(bodies) < loop.repetitions:
+                before = state
+                body, state = rewrite(loop.body, before, stretch)
+                bodies.append(body)
+                if state == before:
+                    break
+            while bodies and bodies[-1] == body:
+                bodies.pop()
+            rewritten += [item for early in bodies for item in early]
+            rewritten.append(Loop(loop.repetitions - len(bodies), loop.tag, body))
+    return rewritten, state
+
+
+def write(items: Iterable[Item]) -> stim.Circuit:
+    circuit = stim.Circuit()
+    for is_text, run in groupby(items, lambda item: not isinstance(item, Loop | stim.Circuit)):
+        if is_text:
+            circuit.append_from_stim_program_text("\n".join(map(str, run)))
+            continue
+        for item in run:
+            if isinstance(item, Loop):
+                circuit.append(stim.CircuitRepeatBlock(item.repetitions, write(item.body), tag=item.tag))
             else:
-                circuit.append(piece)
+                circuit += item
     return circuit

@@ -25,7 +25,7 @@ class BicycleCode(Code):
 
     ``a`` and ``b`` list the exponents (i, j) of the terms x^i y^j, and default to the gross code's.
     Cell (i, j) has the number i·m + j; left qubits come before right ones. With three terms each,
-    the schedule is the published one of depth 7.
+    the schedule is the published one of depth 7, whose rounds overlap into a cycle of 8 steps.
 
     >>> code = BicycleCode((12, 6))
     >>> code.n, code.k, code.depth

@@ -52,7 +52,10 @@ class Round:
 
 @dataclass(frozen=True)
 class Schedule:
-    """Sites with coordinates, and a cycle of rounds that brings every qubit back to where it began."""
+    """Sites with coordinates, and a cycle of rounds that brings every qubit back to where it began.
+
+    It fixes the order of the operations on each site. An experiment may run steps side by side.
+    """
 
     sites: tuple[Vector, ...]
     rounds: tuple[Round, ...]

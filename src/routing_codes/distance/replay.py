@@ -10,7 +10,7 @@ from routing_codes.codes import Basis, Code
 from routing_codes.codes.gf2 import Support
 from routing_codes.distance.result import CircuitFaults, Fault
 from routing_codes.errors import InputError
-from routing_codes.experiments import memory_circuit
+from routing_codes.experiments import memory_experiment
 
 # Stim's sampler can deadlock if two threads, as in a Dask worker, make their first calls together.
 _sampling = threading.Lock()
@@ -18,7 +18,8 @@ _sampling = threading.Lock()
 
 def probe_circuit(code: Code, basis: Basis, rounds: int) -> stim.Circuit:
     """The experiment with a fault possible everywhere. How likely does not matter to a distance."""
-    return memory_circuit(code, rounds=rounds, noise=UniformNoise(1e-3), basis=basis, detectors="basis")
+    experiment = memory_experiment(code, rounds=rounds, basis=basis, detectors="basis", overlap=False)
+    return experiment.circuit(noise=UniformNoise(1e-3))
 
 
 def error_model_of(symptoms: list[tuple[Support, Support]]) -> stim.DetectorErrorModel:
@@ -55,7 +56,7 @@ def locate_faults(
 
 def replay(code: Code, witness: CircuitFaults) -> tuple[int, bool]:
     """Run the otherwise perfect experiment with these faults: the detectors lit, and whether it failed."""
-    circuit = memory_circuit(code, rounds=witness.rounds, basis=witness.basis)
+    circuit = memory_experiment(code, rounds=witness.rounds, basis=witness.basis, overlap=False).circuit()
     places = _places(code, witness.rounds)
     errors: dict[tuple[int, int], list[str]] = defaultdict(list)
     for fault in witness.faults:

@@ -1,5 +1,17 @@
 """What the hardware does, step by step, with the detectors and observables that go with it."""
 
-from routing_codes.experiments.memory import memory_circuit
+from routing_codes.experiments.experiment import Detector, Experiment, Moment, Observable, Operation, Repeat
+from routing_codes.experiments.memory import memory_circuit, memory_experiment
+from routing_codes.experiments.rounds import round_moments
 
-__all__ = ["memory_circuit"]
+__all__ = [
+    "Detector",
+    "Experiment",
+    "Moment",
+    "Observable",
+    "Operation",
+    "Repeat",
+    "memory_circuit",
+    "memory_experiment",
+    "round_moments",
+]
