@@ -17,6 +17,7 @@ from .distance import circuit_distance as circuit_distance
 from .distance import code_distance as code_distance
 from .distance import verify_certificate as verify_certificate
 from .distance.recompute import recompute_catalogue as recompute_catalogue
+from .distance.witnessed_export import export_code as export_code
 from .errors import InputError as InputError
 from .errors import Interrupted as Interrupted
 from .experiments import memory_circuit as memory_circuit
@@ -36,7 +37,6 @@ from .rates import simulate as simulate
 from .rates import sweep as sweep
 from .report import RateStudy as RateStudy
 from .report.code_page import write_report as write_report
-from .report.export import export_code as export_code
 from .report.paper import reproduce_paper as reproduce_paper
 from .search import SearchLimits as SearchLimits
 from .search import SearchResult as SearchResult

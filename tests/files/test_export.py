@@ -9,9 +9,10 @@ from scipy.io import mmread
 
 from routing_codes.codes import CssCode
 from routing_codes.distance import Distance, code_distance
+from routing_codes.distance.witnessed_export import export_code
 from routing_codes.errors import InputError
 from routing_codes.files import load, load_code
-from routing_codes.report.export import export_code
+from routing_codes.files.export import write_code
 
 # Shor's construction on two blocks of three: the lightest X operator has weight 3, the lightest Z one 2.
 LOPSIDED = CssCode(6, [range(6)], [(0, 1), (1, 2), (3, 4), (4, 5), ()])
@@ -68,7 +69,8 @@ def test_each_side_has_its_own_witness():
 def test_an_unproven_distance_is_a_bound(monkeypatch):
     # The randomised method leaves bounds as a time-out does, whatever the machine's speed.
     monkeypatch.setattr(
-        "routing_codes.distance.code_distance", partial(code_distance, method="bposd", trials=3)
+        "routing_codes.distance.witnessed_export.code_distance",
+        partial(code_distance, method="bposd", trials=3),
     )
     entry = entry_of(load_code("54-8-6"))
     assert {entry["distance"][side]["confidence"] for side in "XZ"} == {"upper_bound"}
@@ -76,7 +78,9 @@ def test_an_unproven_distance_is_a_bound(monkeypatch):
 
 
 def test_no_entry_without_a_witness(monkeypatch):
-    monkeypatch.setattr("routing_codes.distance.code_distance", lambda *_, **__: Distance(1, None, None))
+    monkeypatch.setattr(
+        "routing_codes.distance.witnessed_export.code_distance", lambda *_, **__: Distance(1, None, None)
+    )
     with pytest.raises(InputError, match="no X witness"):
         entry_of(LOPSIDED)
 
@@ -94,6 +98,23 @@ def test_entries_fit_the_schema(public_data):
         assert list(schema.iter_errors(entry_of(code))) == []
 
 
+@pytest.mark.parametrize(("n", "version"), [(700, "0.1"), (701, "0.4"), (1000, "0.4")])
+def test_a_large_code_of_light_checks_takes_the_schema_that_admits_it(n, version):
+    repetition = CssCode(n, [], [(qubit, qubit + 1) for qubit in range(n - 1)])
+    write_code(repetition, "a.json", "challenge", [], lambda basis: (range(n if basis == "x" else 1), True))
+    entry = json.loads(Path("a.json").read_text())
+    assert (entry["schema_version"], load("a.json")) == (version, repetition)
+
+
+def test_only_a_later_schema_may_have_unknown_keys():
+    entry = entry_of(LOPSIDED) | {"novel": 1}
+    Path("a.json").write_text(json.dumps(entry))
+    with pytest.raises(InputError, match="novel"):
+        load("a.json")
+    Path("a.json").write_text(json.dumps(entry | {"schema_version": "0.4"}))
+    assert load("a.json").k == 1
+
+
 def test_a_missing_author_is_pointed_out(cli):
     assert "--author" in cli("export", "surface-2", "--format", "challenge", "-o", "a.json").err
     assert json.loads(Path("a.json").read_text())["provenance"]["authors"] == ["unspecified"]
@@ -102,7 +123,8 @@ def test_a_missing_author_is_pointed_out(cli):
 @pytest.mark.parametrize(
     ("code", "options", "message"),
     [
-        (CssCode(701, [], []), {}, "701 qubits, but the challenge's limit is 700"),
+        (CssCode(701, [range(9)], []), {}, "701 qubits at check weight 9, but the challenge's limit is 700"),
+        (CssCode(1001, [range(8)], []), {}, "limit is 1,000"),
         (CssCode(40, [range(33)], []), {}, "33 qubits in one check"),
         (CssCode(2, [(0, 1)] * 10_001, []), {}, "10,001 checks"),
         (CssCode(1, [(0,)], []), {}, "k = 0"),

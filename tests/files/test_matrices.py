@@ -1,6 +1,7 @@
 import gzip
 import io
 import pickle
+import re
 import zipfile
 from pathlib import Path
 
@@ -106,6 +107,10 @@ def test_a_damaged_archive_is_refused_or_read_right():
     [
         ("hx.mtx", "hz.mtx", ["hx.mtx", "hz.mtx", ".", "hx.mtx,hz.mtx", "hx.mtx, hz.mtx"]),
         ("box_hx.mtx", "box_hz.mtx", ["box", "box.mtx", "box_hz.mtx"]),
+        ("p_hx.mmx", "p_hz.mmx", ["p", "p.mmx", "p_hx.mmx", "p_hz.mmx", "p_hx.mmx,p_hz.mmx"]),
+        ("hx.mmx.gz", "hz.mmx.gz", ["."]),
+        ("hx.txt", "hz.txt", ["hx.txt", "hz.txt", "hx.txt,hz.txt"]),
+        ("first", "second.mtx", ["first,second.mtx"]),
         ("QX9.MTX", "QZ9.MTX", ["QX9.MTX", "QZ9.MTX"]),
         ("[[9,1,3]]a.mtx.gz", "b.mtx", ["[[9,1,3]]a.mtx.gz,b.mtx"]),
     ],
@@ -113,6 +118,22 @@ def test_a_damaged_archive_is_refused_or_read_right():
 def test_ways_to_name_a_pair(x_name, z_name, sources):
     save_pair(x_name, z_name)
     assert [load(source) for source in sources] == [CODE] * len(sources)
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("hx.mmx,absent.mmx", r"^absent.mmx: .*No such file"),
+        ("a.npz,a.npz", "only MatrixMarket files come in pairs"),
+        ("hx.mmx", "needs two matrices"),
+        ("empty.mtx", "the folder holds no pair"),
+    ],
+)
+def test_only_an_absent_file_is_called_absent(source, cause):
+    save_pair("hx.mmx", "a.npz")
+    Path("empty.mtx").mkdir()
+    with pytest.raises(InputError, match=cause):
+        load(source)
 
 
 def test_a_partner_is_never_guessed():
@@ -131,6 +152,10 @@ def test_a_partner_is_never_guessed():
         lambda text: gzip.compress(text.upper().encode("utf-8-sig")),
         lambda text: ("\n" + text.replace(" ", " \t").replace("\n", " \n\n % note\n")).encode(),
         lambda text: text.rstrip().encode(),
+        lambda text: text.replace(" 1\n", " +1\n").encode(),
+        lambda text: re.sub(r"(\d+)", r"\1.0", text).encode(),
+        lambda text: re.sub(r"(\d+)", lambda number: f"{int(number[1]):+.18e}", text).encode(),
+        lambda text: text.replace("general\n", "general\n% Field: GF(2)\n").encode(),
     ],
 )
 def test_a_saved_pair_reads_like_the_clean_one(encode):
@@ -157,7 +182,10 @@ def test_symmetric_and_empty_matrices():
     [
         ("", "first line"),
         ("1 9 1\n1 1 1", "first line"),
-        (HEADER.replace("integer", "complex") + "1 9 1\n1 1 1 0", "first line"),
+        (HEADER.replace("integer", "complex") + "1 9 1\n1 1 1 0", "complex"),
+        (HEADER + "% Field: GF(3)\n1 9 0", r"over GF\(3\)"),
+        (HEADER + "%field: GF(2^2) PrimitiveP(x): x^2+x+1\n1 9 0", r"over GF\(2\^2\)"),
+        (HEADER + "1 9 1\n1 1.5 1", "line 3"),
         (HEADER, "truncated"),
         (HEADER + "1 9 2\n1 1 1", "truncated: it has 1 of its 2 entries"),
         (HEADER + "1 9 2\n1 1 1\n1 2", "line 4, '1 2', is truncated"),
@@ -173,7 +201,7 @@ def test_symmetric_and_empty_matrices():
         (HEADER + "99999999999 9 0", "limit"),
         (HEADER.replace("coordinate", "array") + "999999 999999", "limit"),
     ],
-    ids=range(17),
+    ids=range(20),
 )
 def test_bad_matrix_market(text, message):
     save_pair()

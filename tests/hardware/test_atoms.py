@@ -11,12 +11,13 @@ from PIL import Image
 
 from routing_codes.codes import BicycleCode, RoutingCode, Torus, parse_code
 from routing_codes.errors import InputError
-from routing_codes.hardware.atoms import AtomSettings, animation, schedule_atoms
+from routing_codes.hardware.atoms import AtomSettings, schedule_atoms
 from routing_codes.hardware.atoms import schedule as scheduling
 from routing_codes.hardware.atoms.layouts import candidate_layouts
 from routing_codes.hardware.atoms.planner import plan
 from routing_codes.hardware.atoms.replay import ReplayError, replay
 from routing_codes.hardware.atoms.visits import visits
+from routing_codes.pictures import atom_animation
 from routing_codes.progress import ignore_progress
 
 
@@ -178,7 +179,7 @@ def test_a_setting_must_be_a_number():
 
 
 def test_the_animation_holds_still_at_each_pulse(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(animation, "_MOVING_FRAMES", 10)
+    monkeypatch.setattr(atom_animation, "_MOVING_FRAMES", 10)
     assert cli("atoms", "surface-2", "-o", tmp_path / "cycle.gif", "--json").status == 0
     with Image.open(tmp_path / "cycle.gif") as gif:
         durations = [gif.seek(frame) or gif.info["duration"] for frame in range(gif.n_frames)]

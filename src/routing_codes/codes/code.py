@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 from routing_codes.codes.css import CssCode
 from routing_codes.codes.schedule import Schedule
 from routing_codes.codes.torus import Torus, Vector
+from routing_codes.drawable import Drawable
 
 if TYPE_CHECKING:
     import numpy as np
     from scipy.sparse import csr_matrix
 
 
-class Code(ABC):
+class Code(Drawable, ABC):
     """A CSS code together with the schedule that measures it.
 
     ``str(code)`` is text that ``load_code`` and every command read back.
@@ -87,8 +88,3 @@ class Code(ABC):
     def long_vectors(self) -> tuple[Vector, ...]:
         """The vectors of the couplers longer than 1, up to sign."""
         return self.schedule.long_vectors
-
-    def _repr_png_(self) -> bytes:
-        from routing_codes.pictures.code import code_png
-
-        return code_png(self)

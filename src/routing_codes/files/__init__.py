@@ -1,10 +1,7 @@
 """Readers and writers, one format a file."""
 
 from routing_codes.files.atomic import atomic_writer, write_text
-from routing_codes.files.challenge import require_challenge_size, write_challenge
 from routing_codes.files.documents import fields, items, read_json, whole_number, whole_numbers
-from routing_codes.files.matrix_market import write_pair
-from routing_codes.files.npz import write_npz
 from routing_codes.files.sources import format_by_suffix, load, load_code
 from routing_codes.files.text import naming, read_text
 
@@ -18,11 +15,7 @@ __all__ = [
     "naming",
     "read_json",
     "read_text",
-    "require_challenge_size",
     "whole_number",
     "whole_numbers",
-    "write_challenge",
-    "write_npz",
-    "write_pair",
     "write_text",
 ]

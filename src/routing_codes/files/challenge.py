@@ -1,4 +1,4 @@
-"""The JSON of the Unitary Foundation's qldpc-challenge, schema versions 0.1 and 0.2."""
+"""The JSON of the Unitary Foundation's qldpc-challenge."""
 
 import json
 import os
@@ -11,6 +11,9 @@ from routing_codes.files.documents import fields, items, whole_number, whole_num
 
 _CLAIMS = ("schema_version", "name", "code_type", "k", "distance", "circuit")
 _NOTES = ("locality", "provenance", "family", "tracks")
+_MAX_QUBITS = 700
+# From schema 0.4 on, a code whose checks are this light may be larger.
+_LIGHT_WEIGHT, _MAX_LIGHT_QUBITS = 8, 1_000
 
 
 def is_challenge(document: object) -> bool:
@@ -21,7 +24,11 @@ def is_challenge(document: object) -> bool:
 
 def code_from_challenge(document: object) -> CssCode:
     """The code of an entry's checks. A stated k is checked, and a stated distance is never used."""
-    entry = fields(document, required=("n", "checks"), optional=_CLAIMS + _NOTES, what="the code")
+    optional = [*_CLAIMS, *_NOTES]
+    # Under the first two schemas an unknown key is a slip. A later one may have added it.
+    if isinstance(document, dict) and str(document.get("schema_version", "0.1")) not in ("0.1", "0.2"):
+        optional += [key.strip().lower() for key in document]
+    entry = fields(document, required=("n", "checks"), optional=optional, what="the code")
     if (kind := str(entry.get("code_type", "CSS"))).strip().upper() != "CSS":
         raise InputError(f"code_type is {excerpt(kind)}, but only CSS codes can be read")
     checks = fields(entry["checks"], required=("X", "Z"), what="'checks'")
@@ -38,10 +45,11 @@ def code_from_challenge(document: object) -> CssCode:
     return code
 
 
-def require_challenge_size(code: CssCode) -> None:
-    """Refuse a code that the schema does not admit."""
+def require_admissible(code: CssCode) -> None:
+    """Refuse a code that the challenge does not admit."""
+    most_qubits = _MAX_LIGHT_QUBITS if code.weight <= _LIGHT_WEIGHT else _MAX_QUBITS
     for kind, count, cap in (
-        ("qubits", code.n, 700),
+        (f"qubits at check weight {code.weight}", code.n, most_qubits),
         ("qubits in one check", code.weight, 32),
         ("checks of one type", max(len(code.x_checks), len(code.z_checks)), 10_000),
     ):
@@ -49,6 +57,12 @@ def require_challenge_size(code: CssCode) -> None:
             raise InputError(
                 f"the code has {count:,} {kind}, but the challenge's limit is {cap:,}; use npz or mtx"
             )
+    code.require_logical_qubits()
+    if code.components > 1:
+        raise InputError(
+            f"the code is disconnected: it has {code.components} components that share no check, "
+            "and the challenge admits connected codes only; use npz or mtx"
+        )
 
 
 def write_challenge(
@@ -72,7 +86,7 @@ def write_challenge(
         for basis in BASES
     }
     entry = {
-        "schema_version": "0.1",
+        "schema_version": "0.1" if code.n <= _MAX_QUBITS else "0.4",
         "name": f"[[{code.n},{code.k},{'' if all(exact.values()) else '<='}{d}]]",
         "code_type": "CSS",
         "n": code.n,

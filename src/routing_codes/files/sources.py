@@ -10,7 +10,7 @@ from routing_codes.codes import Code, CssCode, parse_code
 from routing_codes.errors import InputError
 from routing_codes.files.challenge import code_from_challenge, is_challenge
 from routing_codes.files.documents import MAX_DOCUMENT_BYTES, parse_json, parse_toml
-from routing_codes.files.matrix_market import pair_paths, read_pair
+from routing_codes.files.matrix_market import is_file, named_pair, read_pair
 from routing_codes.files.npz import MAX_ARRAY_BYTES, parse_npz
 from routing_codes.files.route_file import route_from_document
 from routing_codes.files.text import MAX_TEXT_BYTES, MIB, decode, naming, read_bytes, require_size
@@ -18,7 +18,7 @@ from routing_codes.files.text import MAX_TEXT_BYTES, MIB, decode, naming, read_b
 if TYPE_CHECKING:
     import stim
 
-_SUFFIX = re.compile(r"(?i)\.(json|toml|stim|dem|npz|mtx)(?:\.gz)?$")
+_SUFFIX = re.compile(r"(?i)\.(json|toml|stim|dem|npz|mtx|mmx)(?:\.gz)?$")
 _LIMIT_BYTES = {
     "json": MAX_DOCUMENT_BYTES,
     "toml": MIB // 64,  # tomllib takes quadratic time and memory on a long dotted key.
@@ -29,6 +29,7 @@ _LIMIT_BYTES = {
 # What shows the format of a pipe, or of a file without one of the suffixes.
 _SIGNS = {
     "json": r"\A\s*\{",
+    "mtx": r"(?i)\A\s*%%matrixmarket",
     "toml": r"(?im)^[ \t]*torus[ \t]*=",
     "dem": r"(?im)^[ \t]*error[(\[]",
     "stim": r"(?im)^[ \t]*(?:detector|observable_include)\b",
@@ -60,15 +61,15 @@ def load(source: str | os.PathLike[str]) -> Code | CssCode | stim.Circuit | stim
     """
     text = os.fspath(source)
     if kind := format_by_suffix(text):
+        if kind != "mtx" and not is_file(text) and all(map(is_file, text.split(","))):
+            raise InputError(f"{text}: only MatrixMarket files come in pairs; name one file")
         return read_pair(text) if kind == "mtx" else _read(text, kind)
     try:
         return parse_code(text)
     except InputError:
-        # Unlike Path, os.path answers False for text that is too long to be a path.
-        if os.path.exists(pair_paths(text)[0]):  # noqa: PTH110
+        if not is_file(text) and named_pair(text):
             return read_pair(text)
-        is_file = os.path.exists(text) and not os.path.isdir(text)  # noqa: PTH110, PTH112
-        if not is_file and not re.fullmatch(r"[^:(]{0,200}(/[^:(]{0,200}|\.[A-Za-z]{2,5})", text):
+        if not is_file(text) and not re.fullmatch(r"[^:(]{0,200}(/[^:(]{0,200}|\.[A-Za-z]{2,5})", text):
             raise
     return _read(text, None)
 
@@ -80,7 +81,7 @@ def format_by_suffix(path: str | os.PathLike[str]) -> str | None:
     'stim'
     """
     suffix = _SUFFIX.search(os.fspath(path))
-    return suffix[1].lower() if suffix else None
+    return suffix[1].lower().replace("mmx", "mtx") if suffix else None
 
 
 def _read(path: str, kind: str | None) -> Code | CssCode | stim.Circuit | stim.DetectorErrorModel:
@@ -94,9 +95,11 @@ def _read(path: str, kind: str | None) -> Code | CssCode | stim.Circuit | stim.D
             require_size(len(data), _LIMIT_BYTES[kind], "the file is")
             document = parse_json(text) if kind == "json" else parse_toml(text)
             return code_from_challenge(document) if is_challenge(document) else route_from_document(document)
-        from routing_codes.files.stim_text import parse_circuit, parse_error_model
+        if kind != "mtx":
+            from routing_codes.files.stim_text import parse_circuit, parse_error_model
 
-        return parse_circuit(text) if kind == "stim" else parse_error_model(text)
+            return parse_circuit(text) if kind == "stim" else parse_error_model(text)
+    return read_pair(path)
 
 
 def _recognise(text: str) -> str:

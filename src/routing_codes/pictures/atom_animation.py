@@ -1,9 +1,7 @@
 """A GIF of one cycle."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -12,11 +10,9 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from routing_codes.hardware.atoms.paths import Floats
+from routing_codes.hardware.atoms.schedule import AtomSchedule
 from routing_codes.pictures import atoms as drawing
 from routing_codes.progress import OnProgress, Progress
-
-if TYPE_CHECKING:
-    from routing_codes.hardware.atoms.schedule import AtomSchedule
 
 _MOVING_FRAMES = 130
 _FRAME_MS, _PULSE_MS = 70, 600

@@ -1,9 +1,7 @@
 """A still picture of a schedule, and the parts that it shares with the animation."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,11 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from routing_codes.hardware.atoms.paths import Floats
+from routing_codes.hardware.atoms.schedule import AtomSchedule
 from routing_codes.hardware.atoms.steps import AodStep
 from routing_codes.pictures.code import COLOURS, INK
-
-if TYPE_CHECKING:
-    from routing_codes.hardware.atoms.schedule import AtomSchedule
 
 PULSE, DEFLECTOR = "#f2b705", "#3f9b6d"
 _TRANSFER = "#b5dcc7"

@@ -1,6 +1,5 @@
 """A picture of any code: its sites by role, its couplers, and the walks of an X and a Z check."""
 
-import io
 import textwrap
 from typing import Any
 
@@ -68,13 +67,6 @@ def draw_code(code: Code, *, layer: int | None = None) -> Figure:
         )
     _add_legend(figure, code, rings=layer is not None)
     return figure
-
-
-def code_png(code: Code) -> bytes:
-    """The default picture, as a notebook shows it."""
-    buffer = io.BytesIO()
-    draw_code(code).savefig(buffer, format="png", dpi=90)
-    return buffer.getvalue()
 
 
 class _Canvas:

@@ -29,8 +29,8 @@ def command(
 ) -> None:
     """Write a code's check matrices for other tools."""
     from routing_codes.codes import Code, CssCode
+    from routing_codes.distance.witnessed_export import export_code
     from routing_codes.files import load
-    from routing_codes.report.export import export_code
 
     code = load(source)
     if not isinstance(code, Code | CssCode):

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import io
 import json
 import os
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from routing_codes.codes import Code
+from routing_codes.drawable import Drawable, pictures
 from routing_codes.errors import InputError
 from routing_codes.files import atomic_writer, write_text
 from routing_codes.files.pictures import PICTURE_SUFFIXES, require_suffix, save_figure
@@ -49,7 +49,7 @@ class AtomLayer:
 
 
 @dataclass(frozen=True)
-class AtomSchedule:
+class AtomSchedule(Drawable):
     """Moves and pulses that measure a code's checks. Atom i holds the qubit that starts on site i."""
 
     code: Code
@@ -92,9 +92,8 @@ class AtomSchedule:
 
     def figure(self) -> Figure:
         """The steps of the slowest layer, over a timeline of the cycle."""
-        from routing_codes.pictures.atoms import draw_schedule
-
-        return draw_schedule(self)
+        figure: Figure = pictures().figure(self)
+        return figure
 
     def save(self, path: str | os.PathLike[str], *, progress: OnProgress = ignore_progress) -> None:
         """Write the schedule (.json), an animation of a cycle (.gif), or the figure (.png, .svg, .pdf)."""
@@ -102,10 +101,8 @@ class AtomSchedule:
         if suffix == ".json":
             write_text(path, json.dumps(self._document(), allow_nan=False) + "\n")
         elif suffix == ".gif":
-            from routing_codes.pictures.atom_animation import write_gif
-
             with atomic_writer(path) as file:
-                write_gif(self, file, progress)
+                pictures().write_gif(self, file, progress)
         else:
             save_figure(self.figure(), path)
 
@@ -123,11 +120,6 @@ class AtomSchedule:
             "atoms": atoms,
             "cycles": cycles,
         }
-
-    def _repr_png_(self) -> bytes:
-        buffer = io.BytesIO()
-        self.figure().savefig(buffer, format="png")
-        return buffer.getvalue()
 
 
 def schedule_atoms(

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from routing_codes.drawable import Drawable, pictures
 from routing_codes.files import write_text
 from routing_codes.files.pictures import PICTURE_SUFFIXES, require_suffix, save_figure
 from routing_codes.hardware.chip.graph import Pairs
@@ -57,7 +58,7 @@ class Trace:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ChipLayout:
+class ChipLayout(Drawable):
     """Qubits on the cells of a stack of tiers, and a trace for every coupler.
 
     Lengths without a unit in their name are multiples of the shortest trace on tier 0.
@@ -172,9 +173,8 @@ class ChipLayout:
 
     def figure(self) -> Figure:
         """A Matplotlib figure with a panel for each tier."""
-        from routing_codes.pictures.chip import chip_figure
-
-        return chip_figure(self)
+        figure: Figure = pictures().figure(self)
+        return figure
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the geometry to a .json file, or the figure to a .png, .svg or .pdf."""
@@ -188,13 +188,6 @@ class ChipLayout:
             f"<ChipLayout of {len(self.cells)} qubits on {self.tiers} tier{'s' * (self.tiers > 1)}, "
             f"{self.placement}: complexity {self.complexity:.3f}>"
         )
-
-    def _repr_png_(self) -> bytes:
-        from io import BytesIO
-
-        picture = BytesIO()
-        self.figure().savefig(picture, format="png", dpi=100)
-        return picture.getvalue()
 
     @property
     def _lowest_traces(self) -> tuple[Trace, ...]:

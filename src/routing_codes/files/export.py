@@ -2,20 +2,16 @@
 
 import errno
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Literal, get_args
 
-from routing_codes.codes import BASES, BicycleCode, Code, CssCode, RoutingCode, SurfaceCode
+from routing_codes.codes import BASES, Basis, BicycleCode, Code, CssCode, RoutingCode, SurfaceCode
 from routing_codes.errors import InputError, unknown_name
-from routing_codes.files import (
-    format_by_suffix,
-    require_challenge_size,
-    write_challenge,
-    write_npz,
-    write_pair,
-)
-from routing_codes.progress import OnProgress, ignore_progress
+from routing_codes.files.challenge import require_admissible, write_challenge
+from routing_codes.files.matrix_market import write_pair
+from routing_codes.files.npz import write_npz
+from routing_codes.files.sources import format_by_suffix
 
 Format = Literal["npz", "mtx", "challenge"]
 
@@ -27,22 +23,17 @@ _FAMILIES: dict[type, tuple[str, str]] = {
 }
 
 
-def export_code(
+def write_code(
     code: Code | CssCode,
     path: str | os.PathLike[str],
-    *,
     format: Format,
-    authors: Sequence[str] = (),
-    timeout_s: float | None = 30,
-    workers: int | None = None,
-    progress: OnProgress = ignore_progress,
+    authors: Sequence[str],
+    witness: Callable[[Basis], tuple[Sequence[int], bool]],
 ) -> tuple[Path, ...]:
-    """Write the code's checks, such that ``load(path)`` reads them back, and return the files written.
+    """Write the code's checks, and return the files written.
 
-    ``"npz"`` holds the dense arrays ``hx`` and ``hz``. ``"mtx"`` turns ``code.mtx`` into the
-    MatrixMarket files ``code_hx.mtx`` and ``code_hz.mtx``. ``"challenge"`` is a qldpc-challenge
-    entry, and the other options are for it alone. It has a witness for the X and the Z distance,
-    each marked exact only if proven within its own ``timeout_s``.
+    ``witness(basis)`` searches for a light logical operator, and says whether none is lighter. Only the
+    challenge's format calls it, and only after everything else that could fail has been checked.
     """
     if format not in get_args(Format):
         raise unknown_name("format", str(format), get_args(Format))
@@ -59,33 +50,16 @@ def export_code(
     if format == "npz":
         write_npz(path, css)
         return (Path(path),)
-
-    from routing_codes.distance import LogicalOperator, code_distance
-
-    # What would fail after the search is checked before it.
-    require_challenge_size(css)
-    css.require_logical_qubits()
-    if css.components > 1:
-        raise InputError(
-            f"the code is disconnected: it has {css.components} components that share no check, "
-            "and the challenge admits connected codes only; use npz or mtx"
-        )
+    require_admissible(css)
     if not Path(path).parent.is_dir():
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(path))
-    witnesses, exact = {}, {}
-    for basis in BASES:
-        distance = code_distance(code, basis=basis, timeout_s=timeout_s, workers=workers, progress=progress)
-        if not isinstance(distance.witness, LogicalOperator):
-            raise InputError(
-                f"no {basis.upper()} witness was found in {timeout_s} s; allow a longer time-out"
-            )
-        witnesses[basis], exact[basis] = distance.witness.qubits, distance.exact
+    found = {basis: witness(basis) for basis in BASES}
     family, kind = _FAMILIES.get(type(code), ("other", "Code"))
     write_challenge(
         path,
         css,
-        witnesses=witnesses,
-        exact=exact,
+        witnesses={basis: qubits for basis, (qubits, _) in found.items()},
+        exact={basis: exact for basis, (_, exact) in found.items()},
         authors=names or ["unspecified"],
         construction=f"{kind} {code}" if isinstance(code, Code) else "Given by its check matrices",
         family=family,

@@ -1,0 +1,40 @@
+"""Exporting a code, with the witnesses of its distances where the format asks for them."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from routing_codes.codes import Basis, Code, CssCode
+from routing_codes.distance import LogicalOperator, code_distance
+from routing_codes.errors import InputError
+from routing_codes.files.export import Format, write_code
+from routing_codes.progress import OnProgress, ignore_progress
+
+
+def export_code(
+    code: Code | CssCode,
+    path: str | os.PathLike[str],
+    *,
+    format: Format,
+    authors: Sequence[str] = (),
+    timeout_s: float | None = 30,
+    workers: int | None = None,
+    progress: OnProgress = ignore_progress,
+) -> tuple[Path, ...]:
+    """Write the code's checks, such that ``load(path)`` reads them back, and return the files written.
+
+    ``"npz"`` holds the dense arrays ``hx`` and ``hz``. ``"mtx"`` turns ``code.mtx`` into the
+    MatrixMarket files ``code_hx.mtx`` and ``code_hz.mtx``. ``"challenge"`` is a qldpc-challenge
+    entry, and the other options are for it alone. It has a witness for the X and the Z distance,
+    each marked exact only if proven within its own ``timeout_s``.
+    """
+
+    def witness(basis: Basis) -> tuple[Sequence[int], bool]:
+        distance = code_distance(code, basis=basis, timeout_s=timeout_s, workers=workers, progress=progress)
+        if not isinstance(distance.witness, LogicalOperator):
+            raise InputError(
+                f"no {basis.upper()} witness was found in {timeout_s} s; allow a longer time-out"
+            )
+        return distance.witness.qubits, distance.exact
+
+    return write_code(code, path, format, authors, witness)

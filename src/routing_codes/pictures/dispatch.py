@@ -1,0 +1,28 @@
+"""Which picture belongs to which object. The objects' own methods come here through ``drawable``."""
+
+import io
+
+from matplotlib.figure import Figure
+
+from routing_codes.codes import Code
+from routing_codes.hardware.atoms import AtomSchedule
+from routing_codes.hardware.chip import ChipLayout
+from routing_codes.pictures.atom_animation import write_gif
+from routing_codes.pictures.atoms import draw_schedule
+from routing_codes.pictures.chip import chip_figure
+from routing_codes.pictures.code import draw_code
+
+__all__ = ["figure", "png", "write_gif"]
+
+
+def figure(subject: Code | ChipLayout | AtomSchedule) -> Figure:
+    if isinstance(subject, Code):
+        return draw_code(subject)
+    return chip_figure(subject) if isinstance(subject, ChipLayout) else draw_schedule(subject)
+
+
+def png(subject: Code | ChipLayout | AtomSchedule) -> bytes:
+    """The figure at a notebook's resolution."""
+    buffer = io.BytesIO()
+    figure(subject).savefig(buffer, format="png", dpi=90)
+    return buffer.getvalue()
