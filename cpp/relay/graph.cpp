@@ -1,6 +1,8 @@
 #include "relay/graph.h"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
 #include <functional>
 #include <numeric>
 #include <stdexcept>
@@ -12,19 +14,19 @@ void require(bool condition, const char* message) {
     if (!condition) throw std::invalid_argument(message);
 }
 
-void require_rows(const Rows& rows, int count, int columns) {
-    require(rows.size() == count && rows.starts.front() == 0 && size_t(rows.starts.back()) == rows.items.size() &&
-                std::is_sorted(rows.starts.begin(), rows.starts.end()),
+}  // namespace
+
+void Rows::require_shape(int count, int columns) const {
+    require(size() == count && starts.front() == 0 && size_t(starts.back()) == items.size() &&
+                std::is_sorted(starts.begin(), starts.end()),
             "the row starts do not fit the rows");
     for (int i = 0; i < count; ++i) {
-        const auto row = rows[i];
+        const auto row = (*this)[i];
         require(row.empty() || (row.front() >= 0 && row.back() < columns &&
                                 std::adjacent_find(row.begin(), row.end(), std::greater_equal{}) == row.end()),
                 "a row must hold increasing positions within range");
     }
 }
-
-}  // namespace
 
 Rows Rows::transposed(int columns) const {
     Rows result{std::vector<int32_t>(columns + 1), std::vector<int32_t>(items.size())};
@@ -37,7 +39,7 @@ Rows Rows::transposed(int columns) const {
 }
 
 Graph::Graph(int num_checks, int num_committed, int num_observables, Rows checks, Rows observables,
-             std::vector<int32_t> fine, std::vector<int8_t> coarse)
+             std::vector<int32_t> fine, double coarse_per_nat)
     : num_checks(num_checks),
       num_committed(num_committed),
       num_faults(int(fine.size())),
@@ -45,17 +47,29 @@ Graph::Graph(int num_checks, int num_committed, int num_observables, Rows checks
       checks_of(std::move(checks)),
       observables_of(std::move(observables)),
       weights(std::move(fine)),
-      priors(std::move(coarse)) {
-    require(num_checks >= 0 && num_observables >= 0 && priors.size() == weights.size(), "the sizes do not agree");
+      least_shares(std::max(num_checks, 0), INT32_MAX),
+      coarse_scale_(std::llround(coarse_per_nat * (1 << 24) / weight_per_nat)),
+      table_(std::bit_ceil(8 * weights.size() + 1), -1) {
+    require(num_checks >= 0 && num_observables >= 0, "a size is negative");
     require(num_faults < 1 << 26, "too many faults for the 32-bit offsets of a sweep");
-    require_rows(checks_of, num_faults, num_checks);
-    require_rows(observables_of, num_faults, num_observables);
+    checks_of.require_shape(num_faults, num_checks);
+    observables_of.require_shape(num_faults, num_observables);
     settled.resize(num_checks + 1);
     for (int fault = 0, last = 0; fault < num_faults; ++fault) {
         require(!checks_of[fault].empty() && checks_of[fault].back() >= last,
                 "faults must be in order of their last check");
         last = checks_of[fault].back();
         ++settled[last + 1];
+        const int degree = int(checks_of[fault].size()), weight = weights[fault];
+        require(weight >= 0, "a weight is negative");
+        priors.push_back(coarse(weight));
+        max_fault_degree = std::max(max_fault_degree, degree);
+        least_weight = std::min<int64_t>(least_weight, weight);
+        for (int check : checks_of[fault]) least_shares[check] = std::min(least_shares[check], weight / degree);
+        hashes.push_back(hash_of(checks_of[fault]));
+        size_t slot = hashes.back() & (table_.size() - 1);
+        while (table_[slot] >= 0) slot = (slot + 1) & (table_.size() - 1);
+        table_[slot] = fault;
     }
     std::partial_sum(settled.begin(), settled.end(), settled.begin());
     faults_of = checks_of.transposed(num_checks);
@@ -65,6 +79,23 @@ Graph::Graph(int num_checks, int num_committed, int num_observables, Rows checks
         max_check_degree = std::max(max_check_degree, int(faults.size()));
         max_open_span = std::max(max_open_span, faults.back() + 1 - settled[check]);
     }
+}
+
+int8_t Graph::coarse(int32_t weight) const {
+    constexpr int64_t max_prior = 100;
+    return int8_t(std::min((weight * coarse_scale_ + (1 << 23)) >> 24, max_prior));
+}
+
+Graph::Two Graph::lightest_two(int check, Hash hash) const {
+    Two best;
+    for (int first : faults_of[check]) {
+        const Hash rest = hash ^ hashes[first];
+        const int second = rest ? fault_with(rest) : -1;
+        if (rest && second < 0) continue;
+        const int64_t weight = int64_t{weights[first]} + (rest ? weights[second] : 0);
+        if (weight < best.weight) best = {first, second, weight};
+    }
+    return best;
 }
 
 }  // namespace relay

@@ -5,7 +5,21 @@
 #include <span>
 #include <vector>
 
+#include "relay/hash.h"
+
 namespace relay {
+
+using Faults = std::vector<int32_t>;  // In increasing order.
+
+// A fault of chance p has the weight ln((1 - p) / p), in these units.
+constexpr int weight_per_nat = 1024;
+constexpr int64_t unexplained = INT64_MAX;
+
+inline Hash hash_of(std::span<const int32_t> members) {
+    Hash hash = 0;
+    for (int member : members) hash ^= label(member);
+    return hash;
+}
 
 // Row i is items[starts[i]:starts[i + 1]].
 struct Rows {
@@ -15,16 +29,33 @@ struct Rows {
     std::span<const int32_t> operator[](int i) const {
         return {items.data() + starts[i], size_t(starts[i + 1] - starts[i])};
     }
+    void require_shape(int count, int columns) const;
     Rows transposed(int columns) const;
 };
 
 struct Graph {
-    // Every fault needs a check, and the faults must be in order of their last check.
+    // Every fault needs its own, non-empty set of checks, and the faults must be in order of their last check.
     Graph(int num_checks, int num_committed, int num_observables, Rows checks_of, Rows observables_of,
-          std::vector<int32_t> weights, std::vector<int8_t> priors);
+          std::vector<int32_t> weights, double coarse_per_nat);
 
     // Only faults that touch one of the first `num_committed` checks are part of the answer.
     bool commits(int fault) const { return checks_of[fault].front() < num_committed; }
+
+    // A weight on the coarse scale of the messages.
+    int8_t coarse(int32_t weight) const;
+
+    // The fault whose checks have this hash, or -1.
+    int fault_with(Hash hash) const {
+        for (size_t slot = hash & (table_.size() - 1);; slot = (slot + 1) & (table_.size() - 1))
+            if (table_[slot] < 0 || hashes[table_[slot]] == hash) return table_[slot];
+    }
+
+    struct Two {
+        int32_t first = -1, second = -1;
+        int64_t weight = unexplained;
+    };
+    // The lightest one or two faults whose checks, among them `check`, add up to this hash.
+    Two lightest_two(int check, Hash hash) const;
 
     int num_checks, num_committed, num_faults, num_observables;
     Rows checks_of, observables_of, faults_of;
@@ -33,6 +64,16 @@ struct Graph {
     std::vector<int32_t> settled;  // Check c is the last of faults settled[c] to settled[c + 1] - 1.
     int max_check_degree = 0;
     int max_open_span = 1;  // Faults that a sweep has begun and not settled lie within this many indices.
+    int max_fault_degree = 0;
+    std::vector<Hash> hashes;  // Of each fault's checks.
+    // Share each fault's weight equally among its checks, and note the least share that each check gets.
+    // No explanation of a set of checks weighs less than the sum of theirs.
+    std::vector<int32_t> least_shares;
+    int64_t least_weight = INT32_MAX;
+
+private:
+    int64_t coarse_scale_;
+    std::vector<int32_t> table_;
 };
 
 }  // namespace relay

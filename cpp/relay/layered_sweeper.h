@@ -5,6 +5,7 @@
 #pragma once
 
 #include <bit>
+#include <cstring>
 
 #include "relay/sweep.h"
 
@@ -27,16 +28,16 @@ public:
 
     int lanes() const override { return sizeof(Bytes); }
 
-    LANES_TARGET std::span<const Decision> sweep(const SweepInput& input) override {
-        const Memory memory(input.strengths);
-        restart(input, memory);
-        const Mask cleared = to_mask(input.new_shot | input.new_leg);
-        Decision* decision = decisions_.data();
-        for (int check = 0; check < graph_.num_checks; ++check) {
-            update_check(check, input, cleared);
-            decision = settle_faults(check, input, memory, cleared, decision);
+    void set_prior(int lane, int fault, int8_t prior) override {
+        if (priors_.empty()) {
+            priors_.resize(graph_.num_faults);
+            for (int i = 0; i < graph_.num_faults; ++i) std::memset(&priors_[i], graph_.priors[i], sizeof(Slot));
         }
-        return {decisions_.data(), size_t(decision - decisions_.data())};
+        reinterpret_cast<int8_t*>(&priors_[fault])[lane] = prior;
+    }
+
+    LANES_TARGET std::span<const Decision> sweep(const SweepInput& input) override {
+        return priors_.empty() ? sweep(input, graph_.priors.data()) : sweep(input, priors_.data());
     }
 
     void read_lows(int lane, std::span<int8_t> lows) const override {
@@ -63,17 +64,34 @@ private:
         return add(prior, memory.times(subtract(marginal, prior), salt));
     }
 
-    OPERATION void restart(const SweepInput& input, const Memory& memory) {
+    // A fault has one prior for all lanes, or one for each.
+    OPERATION static Bytes in_lanes(int8_t prior) { return splat(prior); }
+    OPERATION static Bytes in_lanes(const Slot& priors) { return priors.bytes; }
+
+    template <class Prior>
+    OPERATION std::span<const Decision> sweep(const SweepInput& input, const Prior* priors) {
+        const Memory memory(input.strengths);
+        restart(input, memory, priors);
+        const Mask cleared = to_mask(input.new_shot | input.new_leg);
+        Decision* decision = decisions_.data();
+        for (int check = 0; check < graph_.num_checks; ++check) {
+            update_check(check, input, cleared);
+            decision = settle_faults(check, input, memory, priors, cleared, decision);
+        }
+        return {decisions_.data(), size_t(decision - decisions_.data())};
+    }
+
+    template <class Prior>
+    OPERATION void restart(const SweepInput& input, const Memory& memory, const Prior* prior) {
         const Mask new_shot = to_mask(input.new_shot), new_leg = to_mask(input.new_leg);
-        const int8_t* prior = graph_.priors.data();
         const int16_t* salt = input.salt.data();
         if (input.new_leg)
             for (Slot& slot : marginals_) {
-                const Bytes start = splat(*prior++), relayed = bias(start, slot.bytes, *salt++, memory);
+                const Bytes start = in_lanes(*prior++), relayed = bias(start, slot.bytes, *salt++, memory);
                 slot.bytes = select(new_shot, start, select(new_leg, relayed, slot.bytes));
             }
         else if (input.new_shot)
-            for (Slot& slot : marginals_) slot.bytes = select(new_shot, splat(*prior++), slot.bytes);
+            for (Slot& slot : marginals_) slot.bytes = select(new_shot, in_lanes(*prior++), slot.bytes);
     }
 
     OPERATION void update_check(int check, const SweepInput& input, Mask cleared) {
@@ -112,10 +130,10 @@ private:
     }
 
     // Decides on the faults whose last check this is, and gives them their next bias.
-    OPERATION Decision* settle_faults(int check, const SweepInput& input, const Memory& memory, Mask cleared,
-                                      Decision* decision) {
+    template <class Prior>
+    OPERATION Decision* settle_faults(int check, const SweepInput& input, const Memory& memory, const Prior* priors,
+                                      Mask cleared, Decision* decision) {
         Slot *marginals = marginals_.data(), *lows = lows_.data(), *sums = sums_.data();
-        const int8_t* priors = graph_.priors.data();
         const int16_t* salt = input.salt.data();
         const size_t ring = sums_.size() - 1;
         const Bytes leak = splat(input.leak);
@@ -125,7 +143,7 @@ private:
             *decision = {happened, fault};
             decision += happened != 0;
             Bytes& sum = sums[fault & ring].bytes;
-            const Bytes next = add(bias(splat(priors[fault]), marginal, salt[fault], memory), sum);
+            const Bytes next = add(bias(in_lanes(priors[fault]), marginal, salt[fault], memory), sum);
             sum = splat(0);
             marginals[fault].bytes = next;
             lows[fault].bytes = select(cleared, next, lower(add(lows[fault].bytes, leak), next));
@@ -135,6 +153,7 @@ private:
 
     const Graph& graph_;
     std::vector<Slot> marginals_, lows_;
+    std::vector<Slot> priors_;  // Empty until the lanes differ.
     // Marginals saturate, so each sweep rebuilds them from its messages, which it adds up here.
     // Only unsettled faults need a sum, and a ring of them stays in the cache.
     std::vector<Slot> sums_;

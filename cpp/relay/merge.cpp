@@ -14,8 +14,8 @@ void symmetric_difference(const Faults& a, const Faults& b, Faults& result) {
 
 }  // namespace
 
-Merger::Merger(const Graph& graph)
-    : graph_(graph), checks_(graph.num_checks), flipped_(graph.num_observables) {}
+Merger::Merger(const Graph& graph, const std::vector<int32_t>& weights)
+    : graph_(graph), weights_(weights), checks_(graph.num_checks), flipped_(graph.num_observables) {}
 
 int Merger::root(int cluster) {
     while (clusters_[cluster].parent != cluster)
@@ -27,7 +27,7 @@ int Merger::root(int cluster) {
 void Merger::find_clusters(const Faults& other) {
     clusters_.clear();
     for (int fault : difference_) {
-        const int self = int(clusters_.size()), weight = graph_.weights[fault];
+        const int self = int(clusters_.size()), weight = weights_[fault];
         const bool added = std::binary_search(other.begin(), other.end(), fault);
         clusters_.push_back({self, 0, added ? weight : -weight, graph_.commits(fault)});
         for (int index : graph_.checks_of[fault]) {

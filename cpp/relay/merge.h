@@ -5,8 +5,6 @@
 
 namespace relay {
 
-using Faults = std::vector<int32_t>;  // In increasing order.
-
 struct Guess {
     Faults faults;
     std::vector<int32_t> violated;  // The checks that these faults leave unexplained.
@@ -16,7 +14,8 @@ struct Guess {
 // can be taken from either guess whatever is done with the others.
 class Merger {
 public:
-    explicit Merger(const Graph& graph);
+    // The caller may change the weights between calls.
+    Merger(const Graph& graph, const std::vector<int32_t>& weights);
 
     // What happened to the observables. Clusters without a committed fault do not count.
     struct Outcome {
@@ -45,6 +44,7 @@ private:
     bool flips_observable(bool among_taken);
 
     const Graph& graph_;
+    const std::vector<int32_t>& weights_;
     std::vector<Check> checks_;
     std::vector<Cluster> clusters_;
     std::vector<uint8_t> flipped_;

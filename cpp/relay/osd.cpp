@@ -25,8 +25,9 @@ void add(uint64_t* __restrict sum, const uint64_t* __restrict term, int words) {
 
 }  // namespace
 
-OrderedStatistics::OrderedStatistics(const Graph& graph, Poller& poller)
+OrderedStatistics::OrderedStatistics(const Graph& graph, const std::vector<int32_t>& weights, Poller& poller)
     : graph_(graph),
+      weights_(weights),
       poller_(poller),
       words_((graph.num_checks + 127) / 128 * 2),
       images_(size_t(graph.num_checks) * words_),
@@ -74,12 +75,12 @@ void OrderedStatistics::pivot(int fault, int check) {
 // Each step lowers the weight, so the loop ends.
 void OrderedStatistics::lighten() {
     for (int check : pivots_)
-        cost_at_[check] = (test(syndrome_.data(), check) ? -1 : 1) * graph_.weights[fault_at_[check]];
+        cost_at_[check] = (test(syndrome_.data(), check) ? -1 : 1) * weights_[fault_at_[check]];
     while (true) {
         int best = -1;
         int64_t least = 0;
         for (int i = 0; i < cycle_pivots_.size(); ++i) {
-            int64_t cost = (cycles_[i].taken ? -1 : 1) * graph_.weights[cycles_[i].fault];
+            int64_t cost = (cycles_[i].taken ? -1 : 1) * weights_[cycles_[i].fault];
             for (int check : cycle_pivots_[i]) cost += cost_at_[check];
             if (cost < least) least = cost, best = i;
         }

@@ -8,8 +8,8 @@ namespace relay {
 
 class OrderedStatistics {
 public:
-    // Takes checks²/4 bytes.
-    OrderedStatistics(const Graph& graph, Poller& poller);
+    // Takes checks²/4 bytes. The caller may change the weights between calls.
+    OrderedStatistics(const Graph& graph, const std::vector<int32_t>& weights, Poller& poller);
 
     // Eliminates the faults in order of their marginals until they explain the fired checks, and
     // then `extra` more. Each dependent fault closes a cycle, which is added if that saves weight.
@@ -33,6 +33,7 @@ private:
     Word* holders(int check) { return holders_.data() + size_t(check) * words_; }
 
     const Graph& graph_;
+    const std::vector<int32_t>& weights_;
     Poller& poller_;
     const int words_;
     // A vector has a bit for each check, which stands for a fault once the check is that fault's pivot.

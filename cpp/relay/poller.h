@@ -18,11 +18,17 @@ public:
         next_ = Clock::now() + std::chrono::milliseconds(50);
     }
 
+    // For steps so short that reading the clock would slow them.
+    void poll_sometimes() {
+        if (++calls_ % 16 == 0) poll();
+    }
+
 private:
     using Clock = std::chrono::steady_clock;
 
     std::function<void()> check_;
     Clock::time_point next_{};
+    unsigned calls_ = 0;
 };
 
 }  // namespace relay

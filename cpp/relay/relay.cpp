@@ -4,19 +4,15 @@
 #include <optional>
 
 #include "relay/bits.h"
+#include "relay/few_faults.h"
 #include "relay/osd.h"
 #include "relay/sweep.h"
 
 namespace relay {
 namespace {
 
-// SplitMix64, made odd so that multiplying by it loses nothing.
-int16_t odd_hash(uint64_t seed, uint64_t index) {
-    uint64_t x = seed + (index + 1) * 0x9e3779b97f4a7c15;
-    x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
-    x = (x ^ x >> 27) * 0x94d049bb133111eb;
-    return int16_t((x ^ x >> 31) | 1);
-}
+// Odd, so that multiplying by it loses nothing.
+int16_t odd_hash(uint64_t seed, uint64_t index) { return int16_t(label(index, seed) | 1); }
 
 LaneSet only(int lane) { return LaneSet{1} << lane; }
 
@@ -38,7 +34,9 @@ public:
           batch_(batch),
           poller_(poller),
           sweeper_(make_sweeper(graph, isa)),
-          merger_(graph),
+          weights_(graph.weights),
+          merger_(graph, weights_),
+          few_faults_(graph),
           lows_(graph.num_faults) {
         input_.syndrome.resize(graph.num_checks);
         for (int fault = 0; fault < graph.num_faults; ++fault)
@@ -69,7 +67,7 @@ private:
         Guess latest, best;
     };
 
-    // A shot in which nothing fired leaves the lane free.
+    // A shot that needs no belief propagation leaves the lane free.
     void load(int lane, size_t shot) {
         Lane& state = lanes_[lane];
         const uint8_t* row = batch_.detectors + shot * batch_.detector_bytes;
@@ -85,12 +83,28 @@ private:
             });
         }
         if (state.fired.empty()) return;
+        if (!batch_.reweighted) {
+            poller_.poll_sometimes();
+            if (const Faults* faults = few_faults_.answer(state.fired)) return commit(shot, *faults);
+        }
+        if (!settings_.legs) return mark_slow(shot);
         state.shot = shot;
+        for_each_new_weight(shot, [&](int fault, int weight) { sweeper_->set_prior(lane, fault, graph_.coarse(weight)); });
         state.score = 0;
         state.best.faults.clear();
         state.best.violated = state.fired;
         toggle(lane);
         begin_leg(lane, 0);
+    }
+
+    template <class Visit>
+    void for_each_new_weight(size_t shot, Visit visit) const {
+        if (const Rows* rows = batch_.reweighted)
+            for (int i = rows->starts[shot]; i < rows->starts[shot + 1]; ++i) visit(rows->items[i], batch_.new_weights[i]);
+    }
+
+    void mark_slow(size_t shot) {
+        if (batch_.slow) batch_.slow[shot] = 1;
     }
 
     // Puts the lane's shot into the sweep, or takes it out.
@@ -167,14 +181,17 @@ private:
 
     void end_leg(int lane, bool solved) {
         Lane& state = lanes_[lane];
+        mark_slow(state.shot);
+        for_each_new_weight(state.shot, [&](int fault, int weight) { weights_[fault] = weight; });
         bool impossible = false;
         if (!solved && settings_.osd_faults >= 0) {
-            if (!osd_) osd_.emplace(graph_, poller_);
+            if (!osd_) osd_.emplace(graph_, weights_, poller_);
             sweeper_->read_lows(lane, lows_);
             solved = osd_->solve(lows_, state.fired, settings_.osd_faults, state.latest.faults);
             impossible = !solved;
         }
         const auto [changed, disagrees] = merger_.improve(state.best, state.latest.faults);
+        for_each_new_weight(state.shot, [&](int fault, int) { weights_[fault] = graph_.weights[fault]; });
         if (changed) state.score = 0;
         if (solved) state.score += disagrees ? -settings_.dissent : 1;
         if (impossible || state.score >= settings_.solutions || state.leg + 1 >= settings_.legs)
@@ -184,14 +201,21 @@ private:
     }
 
     void finish(int lane, const Faults& faults) {
-        uint8_t* detectors = batch_.detectors + lanes_[lane].shot * batch_.detector_bytes;
-        uint8_t* observables = batch_.observables + lanes_[lane].shot * batch_.observable_bytes;
+        const size_t shot = lanes_[lane].shot;
+        commit(shot, faults);
+        for_each_new_weight(shot, [&](int fault, int) { sweeper_->set_prior(lane, fault, graph_.priors[fault]); });
+        toggle(lane);
+    }
+
+    void commit(size_t shot, const Faults& faults) {
+        uint8_t* detectors = batch_.detectors + shot * batch_.detector_bytes;
+        uint8_t* observables = batch_.observables + shot * batch_.observable_bytes;
         for (int fault : faults) {
             if (!graph_.commits(fault)) continue;
             for (int check : graph_.checks_of[fault]) flip(detectors, batch_.first_detector + check);
             for (int observable : graph_.observables_of[fault]) flip(observables, observable);
+            if (batch_.solutions) batch_.solutions->insert(batch_.solutions->end(), {int32_t(shot), fault});
         }
-        toggle(lane);
     }
 
     const Graph& graph_;
@@ -199,7 +223,9 @@ private:
     const Batch& batch_;
     Poller& poller_;
     const std::unique_ptr<Sweeper> sweeper_;
+    std::vector<int32_t> weights_;  // The graph's, except while one lane ends a leg.
     Merger merger_;
+    FewFaults few_faults_;
     std::optional<OrderedStatistics> osd_;
     SweepInput input_;
     std::array<Lane, max_lanes> lanes_{};

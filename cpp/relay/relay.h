@@ -28,8 +28,16 @@ struct Batch {
     size_t detector_bytes, first_detector;
     uint8_t* observables;
     size_t observable_bytes;
+    // Optional. In shot i, fault reweighted[i][j] has the weight new_weights[reweighted.starts[i] + j].
+    const Rows* reweighted = nullptr;
+    std::span<const int32_t> new_weights{};
+    // Optional. Receives a shot's number and a fault, for each committed fault of each answer.
+    std::vector<int32_t>* solutions = nullptr;
+    // Optional. Set to 1 for each shot whose answer was not quick.
+    uint8_t* slow = nullptr;
 };
 
+// With no legs, only the shots that one or two faults explain are answered, and the others count as slow.
 void decode(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch, Poller& poller);
 
 }  // namespace relay

@@ -40,6 +40,8 @@ class Sweeper {
 public:
     virtual ~Sweeper() = default;
     virtual int lanes() const = 0;
+    // Gives a fault another prior in one lane, from its next shot on.
+    virtual void set_prior(int lane, int fault, int8_t prior) = 0;
     // Lists the faults that some lane decides on, in increasing order, until the next sweep.
     virtual std::span<const Decision> sweep(const SweepInput& input) = 0;
     // Each fault's lowest marginal in this leg, raised by `leak` for each sweep since. Where the

@@ -1,6 +1,6 @@
 """Passes over any Stim circuit: noise, compilation to ISWAP, and the list of its faults."""
 
-from routing_codes.circuits.basis_split import memory_basis_detectors
+from routing_codes.circuits.basis_split import BasisPart, memory_basis_detectors, split_bases
 from routing_codes.circuits.fault_model import FaultModel, error_model
 from routing_codes.circuits.iswap import compile_to_iswap
 from routing_codes.circuits.noise import add_noise, is_noisy
@@ -13,6 +13,7 @@ from routing_codes.circuits.noise_models import (
 )
 
 __all__ = [
+    "BasisPart",
     "FaultModel",
     "NoiseChoice",
     "NoiseModel",
@@ -24,4 +25,5 @@ __all__ = [
     "is_noisy",
     "memory_basis_detectors",
     "noise_model",
+    "split_bases",
 ]

@@ -1,46 +1,142 @@
-"""Finding the detectors of the memory basis in a bare error model."""
+"""Finding the two bases of a CSS circuit in a bare error model.
 
-from collections import defaultdict
+In a CSS circuit a Y fault is an X fault and a Z fault side by side. So call a fault elementary
+unless it is the disjoint union of two others. Elementary faults never link the two bases, and
+whatever they link to an observable belongs to that observable's basis.
+
+The remaining detectors may be the other basis, but may also be heralds and flags, which decoding
+needs. Three tests tell them apart, and a detector in doubt is kept.
+
+1. A herald reports on one place, so it fires beside only a few different errors of the memory basis.
+2. The other basis is a code in its own right, so faults link its detectors into large groups.
+3. An X fault happens alone about as often as beside a Z fault, whereas the error that a herald or a
+   flag reports may never happen without it. If any error of the memory basis is of that kind, the
+   model is not split at all.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from routing_codes.circuits.fault_model import FaultModel
 
+Symptom = tuple[int, ...]
+"""What a fault flips: its detectors, then its observables, which are numbered after the detectors."""
+
+# The erasure of two qubits leaves an X error on one, on the other, or on both.
+_MAX_HERALDED_ERRORS = 3
+# A large group has this many detectors, and this share of those of the largest group with an observable.
+_MIN_DETECTORS = 2
+_MIN_SIZE_RATIO = 0.25
+# Under two-qubit depolarizing noise, a quarter of the faults with a given X part have no Z part.
+_MIN_SHARE_ALONE = 0.1
+
+
+class BasisPart(NamedTuple):
+    """The detectors and observables of one basis, in increasing order."""
+
+    detectors: list[int]
+    observables: list[int]
+
+
+def split_bases(model: FaultModel) -> tuple[BasisPart, BasisPart] | None:
+    """The memory basis, with any heralds and flags, and the other basis; None if there are not two."""
+    offset = model.num_detectors
+    chances: defaultdict[Symptom, float] = defaultdict(float)
+    for detectors, observables, p in zip(model.detectors, model.observables, model.priors, strict=True):
+        if detectors or observables:
+            chances[detectors + tuple(offset + o for o in observables)] += p
+    is_other = _other_basis(set(chances), offset, offset + model.num_observables)
+    if not any(is_other):
+        return None
+    if not all(_parts_happen_alone(chances, is_other, side) for side in set(is_other[offset:])):
+        return None
+    first, second = (
+        BasisPart(
+            [d for d in range(offset) if is_other[d] == side],
+            [o for o in range(model.num_observables) if is_other[offset + o] == side],
+        )
+        for side in (False, True)
+    )
+    return first, second
+
 
 def memory_basis_detectors(model: FaultModel) -> list[int]:
-    """The detectors that watch the observables, in increasing order; all of them where no split exists.
+    """All the detectors, in increasing order, but for those of another basis that has no observable."""
+    bases = split_bases(model)
+    return bases[0].detectors if bases and not bases[1].observables else list(range(model.num_detectors))
 
-    In a CSS circuit a Y fault is an X fault and a Z fault side by side. So call a fault elementary
-    unless it is the disjoint union of two others. Elementary faults never link the two bases, and
-    the memory basis is whatever they link to an observable.
-    """
-    first_observable = model.num_detectors
-    symptoms = {
-        detectors + tuple(first_observable + o for o in observables)
-        for detectors, observables in zip(model.detectors, model.observables, strict=True)
-    } - {()}
-    starting_at = defaultdict(list)
+
+def _other_basis(symptoms: set[Symptom], num_detectors: int, num_nodes: int) -> list[bool]:
+    """For each detector and observable, whether it passes the first two tests."""
+    groups = _Groups(num_nodes)
+    groups.link_elementary(symptoms)
+    watched = set(groups.of[num_detectors:])
+    is_watched = [g in watched for g in groups.of]
+    errors_met: defaultdict[int, set[Symptom]] = defaultdict(set)
+    remainders = set()
     for symptom in symptoms:
-        starting_at[symptom[0]].append(symptom)
+        remainder = tuple([node for node in symptom if not is_watched[node]])
+        remainders.add(remainder)
+        if 0 < len(remainder) < len(symptom):
+            for node in remainder:
+                if len(errors_met[node]) <= _MAX_HERALDED_ERRORS:
+                    errors_met[node].add(tuple([node for node in symptom if is_watched[node]]))
+    for remainder in remainders:
+        groups.link(node for node in remainder if not 0 < len(errors_met[node]) <= _MAX_HERALDED_ERRORS)
 
-    group = list(range(first_observable + model.num_observables))
-    members = [[node] for node in group]
+    sizes = Counter(groups.of[:num_detectors])
+    largest = max((sizes[g] for g in watched), default=0)
+    large = [
+        g for g, size in sizes.items() if largest and size >= max(_MIN_DETECTORS, _MIN_SIZE_RATIO * largest)
+    ]
+    other = set(large) - watched
+    if not other and len(large) > 1:
+        # Both bases may have observables. Two groups that share a fault are then of different bases.
+        shared = {frozenset(groups.of[node] for node in symptom) for symptom in symptoms}
+        first: set[int] = set()
+        for g in large:
+            (other if any(g in met and met & first for met in shared) else first).add(g)
+    return [g in other for g in groups.of]
 
-    def splits(symptom: tuple[int, ...], part: tuple[int, ...]) -> bool:
-        rest = tuple(node for node in symptom if node not in part)
-        return len(rest) + len(part) == len(symptom) and part in symptoms and rest in symptoms
 
-    for symptom in sorted(symptoms, key=len):
-        # The groups so far nearly always show the split, which saves looking for it.
-        linked = tuple(node for node in symptom if group[node] == group[symptom[0]])
-        if linked == symptom or splits(symptom, linked):
-            continue
-        if any(len(part) < len(symptom) and splits(symptom, part) for part in starting_at[symptom[0]]):
-            continue
-        largest, *others = sorted({group[node] for node in symptom}, key=lambda g: -len(members[g]))
-        for other in others:
-            for node in members[other]:
-                group[node] = largest
-            members[largest] += members[other]
+class _Groups:
+    """Disjoint sets of detectors and observables. ``of[node]`` names the set that holds a node."""
 
-    watching = set(group[first_observable:])
-    kept = [detector for detector in range(model.num_detectors) if group[detector] in watching]
-    return kept or list(range(model.num_detectors))
+    def __init__(self, num_nodes: int) -> None:
+        self.of = list(range(num_nodes))
+        self._members = [[node] for node in self.of]
+
+    def link(self, nodes: Iterable[int]) -> None:
+        linked = sorted({self.of[node] for node in nodes}, key=lambda g: -len(self._members[g]))
+        for other in linked[1:]:
+            for node in self._members[other]:
+                self.of[node] = linked[0]
+            self._members[linked[0]] += self._members[other]
+
+    def link_elementary(self, symptoms: set[Symptom]) -> None:
+        starting_at = defaultdict(list)
+        for symptom in symptoms:
+            starting_at[symptom[0]].append(symptom)
+
+        def splits(symptom: Symptom, part: Symptom) -> bool:
+            rest = tuple([node for node in symptom if node not in part])
+            return len(rest) + len(part) == len(symptom) and part in symptoms and rest in symptoms
+
+        for symptom in sorted(symptoms, key=len):
+            # The groups so far nearly always show the split, which saves looking for it.
+            linked = tuple([node for node in symptom if self.of[node] == self.of[symptom[0]]])
+            if linked == symptom or splits(symptom, linked):
+                continue
+            if not any(
+                len(part) < len(symptom) and splits(symptom, part) for part in starting_at[symptom[0]]
+            ):
+                self.link(symptom)
+
+
+def _parts_happen_alone(chances: dict[Symptom, float], is_other: list[bool], side: bool) -> bool:
+    """Whether each fault's part on this side is a fault itself, with a fair share of that part's chance."""
+    totals: defaultdict[Symptom, float] = defaultdict(float)
+    for symptom, p in chances.items():
+        totals[tuple([node for node in symptom if is_other[node] == side])] += p
+    return all(chances.get(part, 0) >= _MIN_SHARE_ALONE * total for part, total in totals.items() if part)

@@ -1,6 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+WEIGHT_PER_NAT: int
+
 def instruction_sets() -> list[str]: ...
 
 class Settings:
@@ -33,7 +35,7 @@ class Graph:
         checks: tuple[NDArray[np.int32], NDArray[np.int32]],
         observables: tuple[NDArray[np.int32], NDArray[np.int32]],
         weights: NDArray[np.int32],
-        priors: NDArray[np.int8],
+        coarse_per_nat: float,
     ) -> None: ...
     def decode(
         self,
@@ -41,5 +43,8 @@ class Graph:
         detectors: NDArray[np.uint8],
         first_detector: int,
         observables: NDArray[np.uint8],
+        slow: NDArray[np.uint8],
+        new_weights: tuple[tuple[NDArray[np.int32], NDArray[np.int32]], NDArray[np.int32]] | None,
+        list_faults: bool,
         instruction_set: str,
-    ) -> None: ...
+    ) -> bytes: ...

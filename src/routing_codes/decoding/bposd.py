@@ -9,8 +9,7 @@ import sinter
 import stim
 
 from routing_codes.circuits import FaultModel
-from routing_codes.decoding.problem import BasisDecoder
-from routing_codes.decoding.shots import Packed
+from routing_codes.decoding.problem import CompiledDecoder, Decode, on_memory_basis, written
 
 
 @dataclass(frozen=True)
@@ -25,24 +24,19 @@ class BposdDecoder(sinter.Decoder):  # type: ignore[misc]
         # The releases fix the defaults.
         return {
             "algorithm": "bp-osd",
-            "revision": 1,
+            "revision": 2,
             **{name: version(name) for name in ("stimbposd", "ldpc")},
         }
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return _CompiledBposd(dem)
+        return CompiledDecoder(FaultModel.from_error_model(dem), on_memory_basis(_compile))
 
 
-class _CompiledBposd(BasisDecoder):
-    def _compile(self, model: FaultModel) -> None:
-        from stimbposd import BPOSD
+def _compile(model: FaultModel) -> Decode:
+    from stimbposd import BPOSD
 
-        lines = [f"detector D{model.num_detectors - 1}", f"logical_observable L{model.num_observables - 1}"]
-        for detectors, observables, p in zip(model.detectors, model.observables, model.priors, strict=True):
-            targets = [f"D{d}" for d in detectors] + [f"L{o}" for o in observables]
-            lines.append(f"error({p!r}) {' '.join(targets)}")
-        self._bposd = BPOSD(stim.DetectorErrorModel("\n".join(lines)))
-
-    def _decode(self, syndromes: Packed) -> Packed:
-        flips = self._bposd.decode_batch(syndromes, bit_packed_shots=True, bit_packed_predictions=True)
-        return np.asarray(flips, np.uint8)
+    symptoms = model.symptoms(range(model.num_faults))
+    bposd = BPOSD(written(model, ((p, [symptom]) for p, symptom in zip(model.priors, symptoms, strict=True))))
+    return lambda shots: np.asarray(
+        bposd.decode_batch(shots, bit_packed_shots=True, bit_packed_predictions=True), np.uint8
+    )

@@ -1,5 +1,7 @@
 """PyMatching, for error models that are graphs."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
@@ -8,23 +10,13 @@ import numpy as np
 import sinter
 import stim
 
-from routing_codes.circuits import error_model
-from routing_codes.decoding.shots import Packed, require_shots
+from routing_codes.circuits import FaultModel
+from routing_codes.codes.gf2 import odd_support
+from routing_codes.decoding.problem import CompiledDecoder, Decode, Error, Symptom, written
 from routing_codes.errors import InputError
 
-_ADVICE = "decode it with relay or bposd"
-
-
-def graphlike_error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
-    """The circuit's error model, with each error split into parts of at most two detectors."""
-    error_model(circuit)  # Names the cause if the circuit has no model of any kind.
-    try:
-        return circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
-    except ValueError as error:
-        raise InputError(
-            "matching needs a graph-like error model, but this circuit has errors that do not split "
-            f"into parts of at most two detectors; {_ADVICE}"
-        ) from error
+# A Y error is no likelier than its X part alone. An error this much likelier than a part is its own edge.
+_MAX_RATIO_TO_PART = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +24,12 @@ class MatchingDecoder(sinter.Decoder):  # type: ignore[misc]
     """Minimum-weight perfect matching, in two correlated passes if asked."""
 
     correlated: bool = False
+
+    shots_per_call = 128
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.correlated, bool):
+            raise InputError(f"correlated must be true or false, not {self.correlated!r}")
 
     @property
     def needs_all_detectors(self) -> bool:
@@ -41,40 +39,82 @@ class MatchingDecoder(sinter.Decoder):  # type: ignore[misc]
     def settings(self) -> dict[str, Any]:
         return {
             "algorithm": "matching",
-            "revision": 1,
+            "revision": 2,
             "correlated": self.correlated,
             "pymatching": version("pymatching"),
         }
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return _CompiledMatching(dem, self.correlated)
+        def compile(model: FaultModel) -> Decode:
+            from pymatching import Matching
 
-
-class _CompiledMatching(sinter.CompiledDecoder):  # type: ignore[misc]
-    def __init__(self, dem: stim.DetectorErrorModel, correlated: bool) -> None:
-        from pymatching import Matching
-
-        _require_graph(dem)
-        self._num_detectors = dem.num_detectors
-        self._correlated = correlated
-        self._matching = Matching.from_detector_error_model(dem, enable_correlations=correlated)
-
-    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Packed) -> Packed:
-        require_shots(bit_packed_detection_event_data, self._num_detectors)
-        flips = self._matching.decode_batch(
-            bit_packed_detection_event_data,
-            bit_packed_shots=True,
-            bit_packed_predictions=True,
-            enable_correlations=self._correlated,
-        )
-        return np.asarray(flips, np.uint8)
-
-
-def _require_graph(dem: stim.DetectorErrorModel) -> None:
-    """PyMatching would drop a larger error without a word."""
-    for line in map(str.strip, str(dem.without_tags()).splitlines()):
-        if line.startswith("error") and (size := max(part.count("D") for part in line.split("^"))) > 2:
-            raise InputError(
-                f"matching needs a graph-like error model, but an error flips {size} detectors; "
-                f"decompose the model's errors, or {_ADVICE}"
+            graph = written(model, _without_twins(list(_as_edges(list(_errors(dem))))))
+            matching = Matching.from_detector_error_model(graph, enable_correlations=self.correlated)
+            options = {"bit_packed_shots": True, "bit_packed_predictions": True}
+            return lambda shots: np.asarray(
+                matching.decode_batch(shots, enable_correlations=self.correlated, **options), np.uint8
             )
+
+        return CompiledDecoder(FaultModel.from_error_model(dem), compile)
+
+
+def _errors(dem: stim.DetectorErrorModel) -> Iterator[Error]:
+    """The errors with their parts. As in ``CompiledDecoder``, a likely error stands for its absence."""
+    for line in str(dem.without_tags().flattened()).splitlines():
+        head, _, targets = line.partition(")")
+        if head.startswith("error") and 0 < (p := float(head.removeprefix("error("))) < 1:
+            parts = [part.split() for part in targets.split("^")]
+            yield min(p, 1 - p), [(_numbers(part, "D"), _numbers(part, "L")) for part in parts]
+
+
+def _numbers(targets: Sequence[str], kind: str) -> tuple[int, ...]:
+    return odd_support([int(target[1:]) for target in targets if target[0] == kind])
+
+
+def _sum(parts: Sequence[Symptom]) -> Symptom:
+    if len(parts) == 1:
+        return parts[0]
+    return odd_support(d for part in parts for d in part[0]), odd_support(
+        o for part in parts for o in part[1]
+    )
+
+
+def _as_edges(errors: Sequence[Error]) -> Iterator[Error]:
+    """The errors in parts of one or two detectors.
+
+    Stim also splits errors that are edges already. That is right for a Y error at a boundary, which
+    would otherwise join the two bases, but it loses an edge that is no such coincidence.
+    """
+    sums = [_sum(parts) for _, parts in errors]
+    is_graph = all(len(detectors) <= 2 for detectors, _ in sums)
+    alone: defaultdict[Symptom, float] = defaultdict(float)
+    for (p, _), total in zip(errors, sums, strict=True):
+        alone[total] += p
+    for (p, parts), total in zip(errors, sums, strict=True):
+        edges = [part for part in parts if part[0]]
+        if not total[0]:
+            continue
+        if len(total[0]) <= 2 and (
+            is_graph or any(len(edge[0]) > 2 or p > _MAX_RATIO_TO_PART * alone[edge] for edge in edges)
+        ):
+            edges = [total]
+        elif len(edges) < len(parts):
+            edges[0] = _sum([edges[0], *(part for part in parts if not part[0])])
+        if (size := max(len(detectors) for detectors, _ in edges)) > 2:
+            raise InputError(
+                f"matching needs a graph-like error model, but an error flips {size} detectors and is not "
+                "split into parts of at most two; decode it with relay or bposd"
+            )
+        yield p, edges
+
+
+def _without_twins(errors: Sequence[Error]) -> Iterator[Error]:
+    """Of parallel edges with different observables, keep the likeliest. PyMatching would keep the first."""
+    chances: defaultdict[Symptom, float] = defaultdict(float)
+    for p, edges in errors:
+        for edge in edges:
+            chances[edge] += p - 2 * p * chances[edge]
+    likeliest = dict(sorted(chances, key=chances.__getitem__))
+    for p, edges in errors:
+        if kept := [edge for edge in dict.fromkeys(edges) if likeliest[edge[0]] == edge[1]]:
+            yield p, kept

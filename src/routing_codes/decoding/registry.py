@@ -11,7 +11,7 @@ import stim
 
 from routing_codes.circuits import error_model
 from routing_codes.decoding.bposd import BposdDecoder
-from routing_codes.decoding.matching import MatchingDecoder, graphlike_error_model
+from routing_codes.decoding.matching import MatchingDecoder
 from routing_codes.decoding.named import NamedDecoder, settings_of
 from routing_codes.decoding.relay import RelayDecoder
 from routing_codes.errors import InputError, excerpt, unknown_name
@@ -96,9 +96,10 @@ def decoder_settings(name: str) -> dict[str, Any]:
 
 def decoder_error_model(name: str, circuit: stim.Circuit) -> stim.DetectorErrorModel:
     """The circuit's error model in the form that this decoder needs."""
-    return (
-        graphlike_error_model(circuit) if isinstance(_named(name), MatchingDecoder) else error_model(circuit)
-    )
+    if getattr(_named(name), "needs_decomposition", True):
+        with suppress(ValueError):
+            return circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
+    return error_model(circuit)
 
 
 def needs_all_detectors(name: str) -> bool:

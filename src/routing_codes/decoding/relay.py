@@ -3,33 +3,23 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-import numpy as np
 import sinter
 import stim
-from numpy.typing import NDArray
 
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.sparse import compressed
 from routing_codes.decoding import _relay
-from routing_codes.decoding.problem import BasisDecoder
-from routing_codes.decoding.shots import Packed, packed_width
-from routing_codes.decoding.windows import Window, sliding_windows, whole
+from routing_codes.decoding.problem import CompiledDecoder, Decode, on_memory_basis
+from routing_codes.decoding.relay_kernel import RelayKernel
+from routing_codes.decoding.windows import sliding_windows, whole
 from routing_codes.errors import InputError
 
-REVISION = 1
+REVISION = 2
 """Goes up with any change, here or in the kernel, that can change an answer."""
 
-MAX_OSD_DETECTORS = 16_384
-"""Elimination takes detectors²/4 bytes, so a larger window goes without it."""
-
 _MAX_COUNT = 1_000_000
-# Messages are 8-bit integers, on a scale where the median fault's log-likelihood ratio is 20.
-_MEDIAN_PRIOR = 20
-_MAX_PRIOR = 100
 _MESSAGE_LIMIT = 28
 _LEAK = 3
 _DISSENT = 2
-_WEIGHT_PER_NAT = 1024
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,69 +90,37 @@ class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
         return {"algorithm": "relay-bp", "revision": REVISION, **settings}
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return _CompiledRelay(self, dem)
+        return CompiledDecoder(FaultModel.from_error_model(dem), on_memory_basis(self._compile))
+
+    def _compile(self, model: FaultModel) -> Decode:
+        kernel, settings = self._kernel(model), self._kernel_settings()
+        return lambda syndromes: kernel.decode(syndromes, settings).flips
+
+    def _kernel(self, model: FaultModel) -> RelayKernel:
+        return RelayKernel(
+            model, sliding_windows(model) if self.windows else [whole(model)], self.instruction_set
+        )
+
+    def _kernel_settings(self) -> dict[str, int]:
+        return {
+            "first_iterations": self.first_iterations,
+            "leg_iterations": self.leg_iterations,
+            "legs": self.legs,
+            "trusted_iterations": self.trusted_iterations,
+            "solutions": self.solutions,
+            "dissent": _DISSENT,
+            "osd_faults": -1 if self.osd_faults is None else self.osd_faults,
+            "first_strength": round(128 * self.first_gamma),
+            "low_strength": round(128 * self.gamma_interval[0]),
+            "high_strength": round(128 * self.gamma_interval[1]),
+            "message_limit": _MESSAGE_LIMIT,
+            "message_scale": round(128 * self.scaling),
+            "leak": _LEAK,
+            "seed": self.seed,
+        }
 
 
 def _require(name: str, value: object, kind: type[float], low: float, high: float) -> None:
     if not isinstance(value, int | float) or not isinstance(value, int | kind) or not low <= value <= high:
         noun = "a whole number" if kind is int else "a number"
         raise InputError(f"{name} must be {noun} from {low:,} to {high:,}, not {value!r}")
-
-
-class _CompiledRelay(BasisDecoder):
-    def __init__(self, decoder: RelayDecoder, dem: stim.DetectorErrorModel) -> None:
-        self._decoder = decoder
-        super().__init__(dem)
-
-    def _compile(self, model: FaultModel) -> None:
-        units_per_nat = _MEDIAN_PRIOR / max(float(np.median(_log_likelihood_ratios(model))), 1)
-        self._stages = [
-            (window.start, _graph(window, units_per_nat), _kernel_settings(self._decoder, window))
-            for window in (sliding_windows(model) if self._decoder.windows else [whole(model)])
-        ]
-
-    def _decode(self, syndromes: Packed) -> Packed:
-        flips = np.zeros((len(syndromes), packed_width(self._num_observables)), np.uint8)
-        for start, graph, settings in self._stages:
-            graph.decode(settings, syndromes, start, flips, self._decoder.instruction_set or "")
-        return flips
-
-
-def _log_likelihood_ratios(model: FaultModel) -> NDArray[np.float64]:
-    p = np.array(model.priors, np.float64)
-    return np.log1p(-p) - np.log(p)
-
-
-def _graph(window: Window, units_per_nat: float) -> _relay.Graph:
-    model = window.model
-    ratios = _log_likelihood_ratios(model)
-    return _relay.Graph(
-        num_checks=model.num_detectors,
-        num_committed=window.num_committed,
-        num_observables=model.num_observables,
-        checks=compressed(model.detectors),
-        observables=compressed(model.observables),
-        weights=np.rint(ratios * _WEIGHT_PER_NAT).astype(np.int32),
-        priors=np.rint(ratios * units_per_nat).clip(0, _MAX_PRIOR).astype(np.int8),
-    )
-
-
-def _kernel_settings(decoder: RelayDecoder, window: Window) -> _relay.Settings:
-    osd_faults = decoder.osd_faults if window.model.num_detectors <= MAX_OSD_DETECTORS else None
-    return _relay.Settings(
-        first_iterations=decoder.first_iterations,
-        leg_iterations=decoder.leg_iterations,
-        legs=decoder.legs,
-        trusted_iterations=decoder.trusted_iterations,
-        trusted_checks=window.num_required,
-        solutions=decoder.solutions,
-        dissent=_DISSENT,
-        osd_faults=-1 if osd_faults is None else osd_faults,
-        first_strength=round(128 * decoder.first_gamma),
-        low_strength=round(128 * decoder.gamma_interval[0]),
-        high_strength=round(128 * decoder.gamma_interval[1]),
-        message_limit=_MESSAGE_LIMIT,
-        message_scale=round(128 * decoder.scaling),
-        leak=_LEAK,
-        seed=decoder.seed,
-    )

@@ -1,16 +1,24 @@
-"""Cutting a long experiment into overlapping windows, so that time grows in step with the rounds."""
+"""Cutting a long experiment into overlapping windows, so that time grows in step with the rounds.
+
+Windows follow the order of the detectors, which is usually the order of time but need not be.
+Deciding early is safe along any direction that logical operators lie across, if a window looks ahead
+by a fair part of their length. Both conditions are checked on the model itself.
+"""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil, sqrt
 from statistics import median
 
+import numpy as np
+
 from routing_codes.circuits import FaultModel
-from routing_codes.decoding.problem import without_twins
+from routing_codes.codes.gf2 import Span, Support, pack
 
 _MIN_OVERLAP_DETECTORS = 128
+_MAX_ELIMINATED = 16_384
 
 
 @dataclass(frozen=True)
@@ -23,33 +31,41 @@ class Window:
     num_required: int
     """A quick answer need explain only these first detectors, since the open end is slow to settle."""
     model: FaultModel
-    """The faults are in order of their last detector."""
+    """The faults are in order of their last detector. Those that the open end makes alike are merged."""
+    faults: Sequence[int]
+    places: Sequence[int]
+    """Fault ``faults[i]`` of the whole model is fault ``places[i]`` here."""
 
 
 def whole(model: FaultModel) -> Window:
     end = model.num_detectors
-    return Window(0, end, end, _part(model, range(model.num_faults), 0, end))
+    return _window(model, range(model.num_faults), 0, end, end, end)
 
 
 def sliding_windows(model: FaultModel) -> Iterator[Window]:
-    """Windows in order. A model too short to gain from them is one window."""
+    """Windows in order, of a model without twins. It is one window if short, or unsafe to cut."""
     edges = layer_edges(model)
-    width = median(b - a for a, b in pairwise(edges))
-    # The overlap must grow with the distance, which is unknown. A surface code with `width` checks
-    # in a basis has distance √(2·width), and routing and bicycle codes come close to that.
-    overlap = ceil(max(sqrt(width) / 2, _MIN_OVERLAP_DETECTORS / width))
     order = sorted(range(model.num_faults), key=lambda j: model.detectors[j][0])
     firsts = [model.detectors[j][0] for j in order]
-    layer = start = 0
-    while start < model.num_detectors:
-        layer += 2 * overlap
-        if layer + 2 * overlap < len(edges) - 1:
-            committed, required, stop = (edges[layer + n] for n in (0, ceil(overlap / 2), overlap))
-        else:
-            committed = required = stop = model.num_detectors
-        faults = order[bisect_left(firsts, start) : bisect_left(firsts, stop)]
-        yield Window(start, committed - start, required - start, _part(model, faults, start, stop))
-        start = committed
+    layers = [order[bisect_left(firsts, a) : bisect_left(firsts, b)] for a, b in pairwise(edges)]
+    # The overlap must grow with the distance, which is unknown. A surface code with `width` checks
+    # in a basis has distance √(2·width), and routing and bicycle codes come close to that. A code that
+    # is long and thin has a greater distance than its width shows, but then its layers are long too.
+    width = median(b - a for a, b in pairwise(edges))
+    overlap = ceil(max(sqrt(width) / 2, _MIN_OVERLAP_DETECTORS / width))
+    if 4 * overlap < len(layers):
+        middle = len(layers) // 2
+        overlap = max(overlap, _diameter(model.subset(layers[middle] + layers[middle + 1])) // 3)
+    if 4 * overlap >= len(layers) or not _logicals_lie_across(model, layers, overlap):
+        yield whole(model)
+        return
+    for layer in range(0, len(layers), 2 * overlap):
+        is_last = layer + 4 * overlap >= len(layers)
+        ends = [len(layers) if is_last else layer + 2 * overlap + n for n in (0, ceil(overlap / 2), overlap)]
+        faults = [j for faults in layers[layer : ends[-1]] for j in faults]
+        yield _window(model, faults, edges[layer], *(edges[end] for end in ends))
+        if is_last:
+            return
 
 
 def layer_edges(model: FaultModel) -> list[int]:
@@ -68,10 +84,53 @@ def layer_edges(model: FaultModel) -> list[int]:
     return edges
 
 
-def _part(model: FaultModel, faults: Iterable[int], start: int, stop: int) -> FaultModel:
-    seen = [
-        (tuple(d - start for d in model.detectors[j] if d < stop), model.observables[j], model.priors[j])
-        for j in faults
-    ]
-    seen.sort(key=lambda fault: fault[0][::-1])
-    return without_twins(FaultModel.from_faults(stop - start, model.num_observables, seen))
+def _diameter(model: FaultModel) -> int:
+    """About the most faults on a shortest path between two detectors, by searching from a farthest one."""
+    from scipy.sparse.csgraph import dijkstra
+
+    checks = model.check_matrix.astype(np.float64)
+    neighbours = (checks @ checks.T).tocsr()
+    start, length = int(np.argmax(neighbours.diagonal())), 0
+    for _ in range(2):
+        steps = np.nan_to_num(dijkstra(neighbours, indices=[start], unweighted=True)[0], posinf=-1)
+        start, length = int(np.argmax(steps)), int(steps.max())
+    return length
+
+
+def _logicals_lie_across(model: FaultModel, layers: Sequence[Sequence[int]], overlap: int) -> bool:
+    """Whether every logical error is a sum of those that fit within ``overlap`` layers.
+
+    That holds for a memory cut along time. It fails for a cut along a logical operator: in space, or in
+    the time of a stability experiment. A window would then have to guess at the whole operator.
+    """
+    # Usually every change of the observables is a logical error, and the first layers show them all.
+    most, found = Span(map(pack, set(model.observables))).rank, Span()
+    for layer in range(0, len(layers), overlap):
+        near = model.subset([j for faults in layers[layer : layer + overlap + 1] for j in faults])
+        found = Span([*found.basis.values(), *_logical_errors(near)])
+        if found.rank == most:
+            return True
+    return model.num_detectors <= _MAX_ELIMINATED and found.rank == len(_logical_errors(model))
+
+
+def _logical_errors(model: FaultModel) -> list[int]:
+    """A basis of the changes to the observables that the faults can make without firing a detector."""
+    shift = model.num_observables - min((detectors[0] for detectors in model.detectors), default=0)
+    symptoms = model.symptoms(range(model.num_faults))
+    span = Span(pack(flips) | pack(d + shift for d in detectors) for detectors, flips in symptoms)
+    # Detectors are eliminated first, so a basis vector that leads with an observable has no detector.
+    return [vector for lead, vector in span.basis.items() if lead < model.num_observables]
+
+
+def _window(
+    model: FaultModel, faults: Sequence[int], start: int, committed: int, required: int, stop: int
+) -> Window:
+    seen: dict[int, tuple[Support, Support, float]] = {}
+    for j in faults:
+        detectors = tuple([d - start for d in model.detectors[j] if d < stop])
+        seen[j] = detectors, model.observables[j] if detectors[0] + start < committed else (), model.priors[j]
+    ordered = sorted(seen.values(), key=lambda fault: fault[0][::-1])
+    part = FaultModel.from_faults(stop - start, model.num_observables, ordered)
+    place = {detectors: i for i, detectors in enumerate(part.detectors)}
+    places = [place[detectors] for detectors, _, _ in seen.values()]
+    return Window(start, committed - start, required - start, part, faults, places)

@@ -1,0 +1,108 @@
+"""Running the Relay-BP kernel over the windows of one model."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+
+from routing_codes.circuits import FaultModel
+from routing_codes.codes.sparse import compressed
+from routing_codes.decoding import _relay
+from routing_codes.decoding.shots import Packed, packed_width
+from routing_codes.decoding.windows import Window
+
+MAX_OSD_DETECTORS = 16_384
+"""Elimination takes detectors²/4 bytes, so a larger window goes without it."""
+
+# Messages are 8-bit integers, on a scale where the median fault's log-likelihood ratio is 20.
+_MEDIAN_PRIOR = 20
+_MAX_RAISED_CHANCE = 0.45
+
+
+class Answers(NamedTuple):
+    flips: Packed
+    slow: NDArray[np.bool_]
+    """For each shot, whether its answer took more than the first few iterations."""
+    faults: "csr_matrix[np.float64] | None"
+    """If asked for, a row a shot with a 1 for each fault of its answer."""
+
+
+class _Stage(NamedTuple):
+    window: Window
+    graph: _relay.Graph
+    priors: NDArray[np.float64]
+
+
+class RelayKernel:
+    """Relay-BP on these windows of a model without twins."""
+
+    def __init__(self, model: FaultModel, windows: Iterable[Window], instruction_set: str | None) -> None:
+        self._num_faults, self._num_observables = model.num_faults, model.num_observables
+        self._instruction_set = instruction_set or ""
+        typical = float(np.median(_weights(np.array(model.priors)))) / _relay.WEIGHT_PER_NAT
+        self._coarse_per_nat = _MEDIAN_PRIOR / max(typical, 1)
+        # The windows in the middle of a long experiment are alike, and share one graph.
+        known: dict[tuple[FaultModel, int], _Stage] = {}
+        self._stages = []
+        for window in windows:
+            key = window.model, window.num_committed
+            stage = known[key] = known.get(key) or self._stage(window)
+            faults, places = np.array(window.faults, np.int32), np.array(window.places, np.int32)
+            self._stages.append((window.start, faults, places, stage))
+
+    def _stage(self, window: Window) -> _Stage:
+        model, priors = window.model, np.array(window.model.priors)
+        graph = _relay.Graph(
+            num_checks=model.num_detectors,
+            num_committed=window.num_committed,
+            num_observables=model.num_observables,
+            checks=compressed(model.detectors),
+            observables=compressed(model.observables),
+            weights=_weights(priors),
+            coarse_per_nat=self._coarse_per_nat,
+        )
+        return _Stage(window, graph, priors)
+
+    def decode(
+        self,
+        syndromes: Packed,
+        settings: Mapping[str, int],
+        *,
+        added: "csr_matrix[np.float64] | None" = None,
+        list_faults: bool = False,
+    ) -> Answers:
+        """Overwrites ``syndromes``. ``added[i, j]`` is added to the chance of fault j in shot i."""
+        shots = len(syndromes)
+        flips = np.zeros((shots, packed_width(self._num_observables)), np.uint8)
+        slow = np.zeros(shots, np.uint8)
+        found = []
+        for start, faults, places, (window, graph, priors) in self._stages:
+            new_weights = None
+            if added is not None:
+                into = csr_matrix((np.ones(len(faults)), (faults, places)), (self._num_faults, len(priors)))
+                rows = (added @ into).sorted_indices()
+                chances = np.minimum(priors[rows.indices] + rows.data, _MAX_RAISED_CHANCE)
+                new_weights = (rows.indptr.astype(np.int32), rows.indices.astype(np.int32)), _weights(chances)
+            limits = {"osd_faults": -1} if window.model.num_detectors > MAX_OSD_DETECTORS else {}
+            fitted = _relay.Settings(**{**settings, **limits}, trusted_checks=window.num_required)
+            listed = graph.decode(
+                fitted, syndromes, start, flips, slow, new_weights, list_faults, self._instruction_set
+            )
+            if list_faults:
+                # A committed fault is never merged with another, so its place names it.
+                fault_at = np.empty(len(priors), np.int32)
+                fault_at[places] = faults
+                shot, place = np.frombuffer(listed, np.int32).reshape(-1, 2).T
+                found.append((shot, fault_at[place]))
+        if not list_faults:
+            return Answers(flips, slow.view(np.bool_), None)
+        shot, fault = np.concatenate(found, axis=1)
+        matrix = csr_matrix((np.ones(len(shot)), (shot, fault)), (shots, self._num_faults))
+        return Answers(flips, slow.view(np.bool_), matrix)
+
+
+def _weights(chances: NDArray[np.float64]) -> NDArray[np.int32]:
+    """Log-likelihood ratios, in the kernel's units."""
+    return np.asarray(np.rint((np.log1p(-chances) - np.log(chances)) * _relay.WEIGHT_PER_NAT), np.int32)
