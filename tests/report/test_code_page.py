@@ -14,8 +14,8 @@ import pytest
 
 from routing_codes import InputError, Interrupted, load_code, schedule_atoms, simulate
 from routing_codes.progress import ignore_progress
-from routing_codes.report.code_page import comparison, exhibits, write_report
-from routing_codes.report.code_page.findings import Dossier
+from routing_codes.report.code_page import comparison, illustrations, write_report
+from routing_codes.report.code_page.findings import CodeDraft
 
 NAME = '<img src=x onerror=alert(1)> $a_$ & "b" {{7}}.json'
 # Gehér, Byfield and Ruban's [[36,4,4]].
@@ -31,7 +31,7 @@ def report(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(comparison, "_PS", (0.003, 0.006))
         patch.setattr(comparison, "MAX_ERRORS", 10)
-        patch.setattr(exhibits, "_MAX_TRIALS", 2)
+        patch.setattr(illustrations, "_MAX_TRIALS", 2)
         return write_report(folder / NAME, folder / "page.html", budget_s=290, seed=5, workers=1)
 
 
@@ -70,15 +70,15 @@ def test_the_seed_fixes_the_rates(report):
 
 
 @pytest.mark.parametrize(
-    ("codes", "rivals"),
+    ("codes", "baselines"),
     [
         (["100-8-10"], ["bb-108-8-10", "surface-3", "surface-7", "surface-9"]),
         (["54-8-6", "bb-72-12-6", "surface-7"], ["surface-3", "surface-5"]),
     ],
 )
-def test_the_codes_compared_with(codes, rivals):
-    dossiers = [Dossier(name, load_code(name)) for name in codes]
-    assert [contender.name for contender in comparison.choose_contenders(dossiers)] == codes + rivals
+def test_the_codes_compared_with(codes, baselines):
+    drafts = [CodeDraft(name, load_code(name)) for name in codes]
+    assert [compared.name for compared in comparison.choose_compared_codes(drafts)] == codes + baselines
 
 
 def test_the_page_says_what_the_budget_and_the_limits_left_out(cli, tmp_path):
@@ -102,12 +102,12 @@ def test_different_codes_get_different_names(tmp_path):
 
 
 def test_work_without_a_time_out_of_its_own_is_abandoned():
-    dossier = Dossier("large", load_code("384-18-16"))
+    draft = CodeDraft("large", load_code("384-18-16"))
     deadline = time.monotonic() + 0.05
-    exhibits.make_exhibits(
-        [dossier], trials=72, deadline=deadline, seed=0, workers=1, progress=ignore_progress
+    illustrations.make_illustrations(
+        [draft], trials=72, deadline=deadline, seed=0, workers=1, progress=ignore_progress
     )
-    assert (dossier.frames, dossier.chip, dossier.atoms) == ({}, None, None)
+    assert (draft.frames, draft.chip, draft.atoms) == ({}, None, None)
 
 
 def test_ctrl_c_writes_the_bounds_so_far_as_bounds(tmp_path):
@@ -128,7 +128,7 @@ def test_the_command_prints_its_results_after_ctrl_c(cli, tmp_path, monkeypatch)
     def press_ctrl_c(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("routing_codes.report.code_page.write.make_exhibits", press_ctrl_c)
+    monkeypatch.setattr("routing_codes.report.code_page.write.make_illustrations", press_ctrl_c)
     outcome = cli("report", "dir-36-4-4", "-o", tmp_path / "page.html", "--budget", 1000, "--workers", 1)
     assert outcome.status == 130 and re.search(r"dir-36-4-4 +36 +4 +4 +4 +- +-", outcome.out)
     assert "Circuit distance: 4 proven" in words(tmp_path / "page.html")

@@ -11,14 +11,14 @@ import pytest
 from routing_codes.codes import catalogue, parse_code
 from routing_codes.distance import circuit_distance
 from routing_codes.errors import InputError, Interrupted
-from routing_codes.report.paper import efforts, measure, reproduce_paper, reproduction
-from routing_codes.report.paper.efforts import EFFORTS, Effort, Sampling
+from routing_codes.report.paper import computation, efforts, reproduce_paper, reproduction
+from routing_codes.report.paper.efforts import EFFORTS, EffortLevel, Sampling
 
-TINY = Effort(
+TINY = EffortLevel(
     decoder="relay",
     first_try_s=60,
     second_try_s=60,
-    pursued=("54-8-6",),
+    retried=("54-8-6",),
     samplings=(
         Sampling(("54-8-6", "surface-3"), (0.001, 0.003), 2000, 10),
         Sampling(("surface-3",), (0.001,), 2000, 10, efforts.SURFACE_DECODER),
@@ -26,9 +26,9 @@ TINY = Effort(
     spectrum_shots=0,
     placement="automatic",
     proved=("54-8-6",),
-    built=("54-8-6",),
+    with_hardware=("54-8-6",),
 )
-DISTANCES_ONLY = replace(TINY, samplings=(), built=())
+DISTANCES_ONLY = replace(TINY, samplings=(), with_hardware=())
 
 
 def rows(path):
@@ -57,7 +57,7 @@ def test_a_stopped_run_resumes_and_writes_the_page(tmp_path, cli, monkeypatch):
     before = (tmp_path / "samples.csv").read_text()
 
     for finished in ("lay_out_chip", "schedule_atoms"):
-        monkeypatch.delattr(measure, finished)
+        monkeypatch.delattr(computation, finished)
     result = cli("reproduce", "-o", tmp_path, "--workers", 1, "--json").json
     added = (tmp_path / "samples.csv").read_text().removeprefix(before).splitlines()
     assert added and all(efforts.SURFACE_DECODER in line for line in added)
@@ -96,7 +96,7 @@ def test_ctrl_c_prints_the_verdicts_so_far(tmp_path, cli, monkeypatch):
     def interrupt(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(reproduction.Measurement, "run", interrupt)
+    monkeypatch.setattr(reproduction.Computation, "run", interrupt)
     outcome = cli("reproduce", "-o", tmp_path)
     assert outcome.status == 130 and "resumes" in outcome.err
     assert "not decided  The weight-7 codes have a threshold" in outcome.out

@@ -87,7 +87,7 @@ class _State(NamedTuple):
 
 
 def _stretch(items: list[Item], state: _State) -> tuple[list[Item], _State]:
-    writer = _Writer(state)
+    writer = _StepWriter(state)
     for item in items:
         if isinstance(item, Tick):
             writer.tick(item)
@@ -102,7 +102,7 @@ def _stretch(items: list[Item], state: _State) -> tuple[list[Item], _State]:
     return writer.items, _State(writer.before, frozenset(writer.measured), writer.in_step)
 
 
-class _Writer:
+class _StepWriter:
     """Gathers a step's native operations, and the one-qubit gates that belong before and after them."""
 
     def __init__(self, state: _State) -> None:

@@ -87,7 +87,7 @@ class Experiment:
 
     def circuit(self, *, noise: NoiseModel | None = None, iswap: bool = False) -> stim.Circuit:
         """The experiment with a TICK after each moment, and with ``compile_to_iswap`` or noise if asked."""
-        writer = _Writer(len(self.sites))
+        writer = _ItemWriter(len(self.sites))
         coordinates = (f"QUBIT_COORDS{_arguments(*site)} {i}" for i, site in enumerate(self.sites))
         items: list[Item] = ["\n".join(coordinates)]
         for part in self.moments:
@@ -102,7 +102,7 @@ def _arguments(*numbers: float) -> str:
     return f"({', '.join(map(str, numbers))})" if numbers else ""
 
 
-class _Writer:
+class _ItemWriter:
     """Writes a circuit's items, and keeps the position of each name's last two results."""
 
     def __init__(self, sites: int) -> None:

@@ -11,7 +11,7 @@ from routing_codes.pictures.error_curves import draw_error_curves
 from routing_codes.pictures.qubit_overhead import draw_qubit_costs
 from routing_codes.progress import OnProgress
 from routing_codes.rates import ErrorRate, sweep
-from routing_codes.report.code_page.findings import Dossier
+from routing_codes.report.code_page.findings import CodeDraft
 from routing_codes.report.html import figure_uri
 from routing_codes.studies import ErrorCurve, error_curves, readings
 
@@ -32,7 +32,7 @@ _LEAST_SWEEP_S = 1.5
 
 
 @dataclass(eq=False)
-class Contender:
+class ComparedCode:
     """A code to simulate, and the rates that have shots so far."""
 
     name: str
@@ -71,49 +71,53 @@ def is_finished(rate: ErrorRate) -> bool:
     return rate.errors >= MAX_ERRORS or rate.shots >= MAX_SHOTS
 
 
-def choose_contenders(dossiers: Sequence[Dossier]) -> list[Contender]:
+def choose_compared_codes(drafts: Sequence[CodeDraft]) -> list[ComparedCode]:
     """The codes, the bicycle code nearest to each in size, and surface codes from equal cost to distance."""
-    admitted = [dossier for dossier in dossiers if dossier.admits("rates", MAX_QUBITS)]
-    own = [Contender(d.name, d.code, circuit_distance=_circuit_distance(d)) for d in admitted]
-    rivals, bicycles = {}, [entry for entry in catalogue() if entry.source == "bicycle"]
-    for contender in own:
-        if not isinstance(contender.code, BicycleCode):
-            entry = min(bicycles, key=lambda entry: abs(entry.n - contender.code.n))
-            rival = Contender(entry.name, parse_code(entry.name), "nearest in size", entry.circuit_distance)
-            rivals[rival.name] = rival
+    admitted = [draft for draft in drafts if draft.admits("rates", MAX_QUBITS)]
+    own = [ComparedCode(d.name, d.code, circuit_distance=_circuit_distance(d)) for d in admitted]
+    baselines, bicycles = {}, [entry for entry in catalogue() if entry.source == "bicycle"]
+    for compared in own:
+        if not isinstance(compared.code, BicycleCode):
+            entry = min(bicycles, key=lambda entry: abs(entry.n - compared.code.n))
+            baseline = ComparedCode(
+                entry.name, parse_code(entry.name), "nearest in size", entry.circuit_distance
+            )
+            baselines[baseline.name] = baseline
     for distance, role in _surfaces(admitted):
-        rivals[f"surface-{distance}"] = Contender(
+        baselines[f"surface-{distance}"] = ComparedCode(
             f"surface-{distance}", SurfaceCode(distance), role, distance
         )
-    return own + [rival for rival in rivals.values() if all(rival.code != mine.code for mine in own)]
+    return own + [
+        baseline for baseline in baselines.values() if all(baseline.code != mine.code for mine in own)
+    ]
 
 
-def _circuit_distance(dossier: Dossier) -> int | None:
-    if dossier.circuit_distance and dossier.circuit_distance.exact:
-        return dossier.circuit_distance.lower
-    entry = catalogue_entry(str(dossier.code))
+def _circuit_distance(draft: CodeDraft) -> int | None:
+    if draft.circuit_distance and draft.circuit_distance.exact:
+        return draft.circuit_distance.lower
+    entry = catalogue_entry(str(draft.code))
     return entry.circuit_distance if entry else None
 
 
-def _surfaces(dossiers: Sequence[Dossier]) -> list[tuple[int, str]]:
+def _surfaces(drafts: Sequence[CodeDraft]) -> list[tuple[int, str]]:
     """The odd distances that matter most, each with its reason."""
 
     def nearest(distance: float) -> int:
         return min(_SURFACE_DISTANCES, key=lambda odd: (abs(odd - distance), -odd))
 
-    known = [_circuit_distance(d) or (d.circuit_distance and d.circuit_distance.lower) for d in dossiers]
+    known = [_circuit_distance(d) or (d.circuit_distance and d.circuit_distance.lower) for d in drafts]
     matched = [nearest(distance) for distance in known if distance]
     roles = dict.fromkeys(sorted(matched, reverse=True)[: _MAX_SURFACES - 1], "near in circuit distance")
-    for dossier in dossiers:
+    for draft in drafts:
         # A surface code of distance d has 2d² − 1 qubits.
-        roles.setdefault(nearest(math.sqrt((dossier.qubits / dossier.code.k + 1) / 2)), "near in cost")
+        roles.setdefault(nearest(math.sqrt((draft.qubits / draft.code.k + 1) / 2)), "near in cost")
     if matched and min(roles) < min(matched) - 2:
         roles.setdefault(min(matched) - 2, "in between")
     return sorted(list(roles.items())[:_MAX_SURFACES])
 
 
-def simulate_contenders(
-    contenders: Sequence[Contender],
+def simulate_codes(
+    compared_codes: Sequence[ComparedCode],
     ps: Sequence[float],
     *,
     deadline: float,
@@ -122,16 +126,16 @@ def simulate_contenders(
     progress: OnProgress,
 ) -> None:
     """A sweep for each decoder, beginning with that of the first code."""
-    waiting = list(contenders)
+    waiting = list(compared_codes)
     while waiting and (left_s := deadline - time.monotonic()) >= _LEAST_SWEEP_S:
         decoder = waiting[0].decoder
-        group = [contender for contender in waiting if contender.decoder == decoder]
+        group = [compared for compared in waiting if compared.decoder == decoder]
         share = len(group) / len(waiting)
-        waiting = [contender for contender in waiting if contender not in group]
+        waiting = [compared for compared in waiting if compared not in group]
         try:
             # The high rates go first: they end early, and leave their time to the low ones.
             rates = sweep(
-                [contender.code for contender in group],
+                [compared.code for compared in group],
                 sorted(ps, reverse=True),
                 rounds=ROUNDS,
                 decoders=[decoder],
@@ -148,19 +152,19 @@ def simulate_contenders(
         _record(group, rates)
 
 
-def _record(group: Sequence[Contender], rates: Sequence[ErrorRate]) -> None:
-    by_route = {str(contender.code): contender for contender in group}
+def _record(group: Sequence[ComparedCode], rates: Sequence[ErrorRate]) -> None:
+    by_route = {str(compared.code): compared for compared in group}
     routes = {entry.name: entry.route for entry in catalogue()}
     for rate in rates:
         # A rate averages two memories, so one alone is no estimate of it.
         if rate.p and len(rate.bases) == 2:
-            contender = by_route[routes.get(rate.code, rate.code)]
-            contender.rates[rate.p] = replace(rate, code=contender.name)
+            compared = by_route[routes.get(rate.code, rate.code)]
+            compared.rates[rate.p] = replace(rate, code=compared.name)
 
 
-def comparison_pictures(contenders: Sequence[Contender]) -> dict[str, str]:
+def comparison_pictures(compared_codes: Sequence[ComparedCode]) -> dict[str, str]:
     """The ``curves`` and the ``costs``, where there is something to draw."""
-    curves = [contender.curve() for contender in contenders if contender.rates]
+    curves = [compared.curve() for compared in compared_codes if compared.rates]
     if not curves:
         return {}
     from matplotlib.figure import Figure

@@ -57,7 +57,7 @@ class Report:
 
 
 @dataclass(eq=False)
-class Dossier:
+class CodeDraft:
     """One code's part of the page. Each stage fills it in as it goes, so that a stop loses nothing."""
 
     name: str

@@ -13,10 +13,10 @@ from routing_codes.files.pictures import require_suffix
 from routing_codes.hardware.chip import PAPER_CHIPS
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.report.code_page import comparison
-from routing_codes.report.code_page.exhibits import chip_trials, make_exhibits
-from routing_codes.report.code_page.findings import Dossier, Report
+from routing_codes.report.code_page.findings import CodeDraft, Report
+from routing_codes.report.code_page.illustrations import chip_trials, make_illustrations
+from routing_codes.report.code_page.omissions import omissions
 from routing_codes.report.code_page.proofs import prove_distances
-from routing_codes.report.code_page.shortfalls import shortfalls
 from routing_codes.report.html import render
 from routing_codes.runs import Runner, uninterrupted
 
@@ -24,10 +24,10 @@ MAX_CODES = 6
 BUDGET_PER_CODE_S = 45
 MAX_BUDGET_S = 1_000_000
 
-# Proofs and then exhibits may take these shares of the time left. Simulation gets all that they leave.
-_PROOF_SHARE, _EXHIBIT_SHARE = 0.3, 0.6
+# Proofs and then illustrations may take these shares of the time left. Simulation gets all that they leave.
+_PROOF_SHARE, _ILLUSTRATION_SHARE = 0.3, 0.6
 # With less time than this, a picture of the code is worth more than a few shots.
-_LEAST_EXHIBIT_S = 10
+_LEAST_ILLUSTRATION_S = 10
 _CURVE_DRAWING_S = 3
 
 Source = str | os.PathLike[str] | Code
@@ -57,9 +57,9 @@ def write_report(
     if not 0 <= seed < 2**64:
         raise InputError(f"the seed must be from 0 to 2^64 − 1, not {seed}")
     workers = Runner(workers=workers).workers
-    dossiers = _open_dossiers([codes] if isinstance(codes, str | os.PathLike | Code) else list(codes))
-    budget_s = budget_s or BUDGET_PER_CODE_S * len(dossiers)
-    trials, ps = chip_trials(budget_s / len(dossiers)), comparison.physical_rates(budget_s / len(dossiers))
+    drafts = _open_drafts([codes] if isinstance(codes, str | os.PathLike | Code) else list(codes))
+    budget_s = budget_s or BUDGET_PER_CODE_S * len(drafts)
+    trials, ps = chip_trials(budget_s / len(drafts)), comparison.physical_rates(budget_s / len(drafts))
     end = started + budget_s
 
     def after(share: float, least_s: float = 0) -> float:
@@ -67,18 +67,18 @@ def write_report(
         return min(now + max(share * (end - now), least_s), end)
 
     pending = ["proofs", "walk", "chip", "atoms", "rates"]
-    contenders: list[comparison.Contender] = []
+    compared_codes: list[comparison.ComparedCode] = []
     try:
-        prove_distances(dossiers, deadline=after(_PROOF_SHARE), seed=seed, workers=workers, progress=progress)
+        prove_distances(drafts, deadline=after(_PROOF_SHARE), seed=seed, workers=workers, progress=progress)
         pending.remove("proofs")
-        contenders = comparison.choose_contenders(dossiers)
-        deadline = after(_EXHIBIT_SHARE, _LEAST_EXHIBIT_S) if contenders else end
-        make_exhibits(
-            dossiers, trials=trials, deadline=deadline, seed=seed, workers=workers, progress=progress
+        compared_codes = comparison.choose_compared_codes(drafts)
+        deadline = after(_ILLUSTRATION_SHARE, _LEAST_ILLUSTRATION_S) if compared_codes else end
+        make_illustrations(
+            drafts, trials=trials, deadline=deadline, seed=seed, workers=workers, progress=progress
         )
         pending = ["rates"]
-        comparison.simulate_contenders(
-            contenders, ps, deadline=end - _CURVE_DRAWING_S, seed=seed, workers=workers, progress=progress
+        comparison.simulate_codes(
+            compared_codes, ps, deadline=end - _CURVE_DRAWING_S, seed=seed, workers=workers, progress=progress
         )
         progress(Progress("writing the page"))
         pending = []
@@ -88,19 +88,19 @@ def write_report(
     report = None
     try:
         with uninterrupted():
-            contenders = contenders or comparison.choose_contenders(dossiers)
-            missing = shortfalls(dossiers, contenders, ps, trials=trials, interrupted=pending)
+            compared_codes = compared_codes or comparison.choose_compared_codes(drafts)
+            missing = omissions(drafts, compared_codes, ps, trials=trials, interrupted=pending)
             page = render(
                 "code_page.html",
-                dossiers=dossiers,
-                entries={dossier: catalogue_entry(str(dossier.code)) for dossier in dossiers},
-                routes=[dossier for dossier in dossiers if isinstance(dossier.code, RoutingCode)],
+                drafts=drafts,
+                entries={draft: catalogue_entry(str(draft.code)) for draft in drafts},
+                routes=[draft for draft in drafts if isinstance(draft.code, RoutingCode)],
                 paper_chips=PAPER_CHIPS,
-                contenders=contenders,
+                compared_codes=compared_codes,
                 ps=ps,
                 comparison=comparison,
-                pictures=comparison.comparison_pictures(contenders),
-                shortfalls=missing,
+                pictures=comparison.comparison_pictures(compared_codes),
+                omissions=missing,
                 run={
                     "budget_s": budget_s,
                     "took_s": time.monotonic() - started,
@@ -111,9 +111,9 @@ def write_report(
             write_text(path, page)
             report = Report(
                 Path(path),
-                tuple(dossier.findings() for dossier in dossiers),
-                tuple(rate for contender in contenders for _, rate in sorted(contender.rates.items())),
-                tuple(shortfall.text for shortfall in missing),
+                tuple(draft.findings() for draft in drafts),
+                tuple(rate for compared in compared_codes for _, rate in sorted(compared.rates.items())),
+                tuple(omission.text for omission in missing),
             )
     except KeyboardInterrupt:
         if report is None:
@@ -137,19 +137,19 @@ def _require_writable(path: str | os.PathLike[str]) -> None:
             raise OSError(number, os.strerror(number), os.fspath(path))
 
 
-def _open_dossiers(sources: Sequence[Source]) -> list[Dossier]:
+def _open_drafts(sources: Sequence[Source]) -> list[CodeDraft]:
     """One for each distinct code, under distinct names."""
     if not 1 <= len(sources) <= MAX_CODES:
         raise InputError(f"a page holds from 1 to {MAX_CODES} codes, not {len(sources):,}")
-    dossiers: dict[str, Dossier] = {}
+    drafts: dict[str, CodeDraft] = {}
     for source in sources:
         code = source if isinstance(source, Code) else load_code(source)
         code.css.require_logical_qubits()
         name = _name(source, code)
-        while any(name == dossier.name for dossier in dossiers.values()):
+        while any(name == draft.name for draft in drafts.values()):
             name += "′"
-        dossiers.setdefault(str(code), Dossier(name, code))
-    return list(dossiers.values())
+        drafts.setdefault(str(code), CodeDraft(name, code))
+    return list(drafts.values())
 
 
 def _name(source: Source, code: Code) -> str:

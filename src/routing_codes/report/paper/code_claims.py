@@ -7,13 +7,13 @@ from routing_codes.codes import Code, Vector
 from routing_codes.report.paper import published
 from routing_codes.report.paper.findings import Findings
 from routing_codes.report.paper.published import MainCode, PrintedCode
-from routing_codes.report.paper.verdicts import Claim, Range, judge, listing, tally
+from routing_codes.report.paper.verdicts import PaperClaim, Range, count_outcomes, judge, listing
 
 _ROUNDING = 0.0051
 _COMPARABLE = 0.9
 
 
-def code_claims(found: Findings) -> Iterator[Claim]:
+def code_claims(found: Findings) -> Iterator[PaperClaim]:
     yield _parameters(found)
     yield _columns(found)
     yield from _couplers(found)
@@ -30,23 +30,23 @@ def coupler_shapes(code: Code) -> tuple[Vector, ...]:
     return tuple(sorted((abs(x), abs(y)) for x, y in code.long_vectors))
 
 
-def _parameters(found: Findings) -> Claim:
+def _parameters(found: Findings) -> PaperClaim:
     tests = {}
     for row in published.ALL_CODES:
         (n, k, d), code = row.parameters, found.codes[row.name]
         tests[row.name] = (code.n, code.k) == (n, k) and found.distance(row.name).within(d, d)
-    return Claim(
+    return PaperClaim(
         id="parameters",
         where="Tables II to IV",
         statement=f"The {len(tests)} codes have the printed [[n,k,d]].",
-        ours=tally(tests),
+        ours=count_outcomes(tests),
         verdict=judge(*tests.values()),
         evidence="exact",
         rule="n and k are equal, and both proven bounds on d equal the printed d, for every code.",
     )
 
 
-def _columns(found: Findings) -> Claim:
+def _columns(found: Findings) -> PaperClaim:
     tests: dict[str, bool | None] = {}
     for row in published.ALL_CODES:
         code = found.codes[row.name]
@@ -64,26 +64,26 @@ def _columns(found: Findings) -> Claim:
             ):
                 shown = (str(value).strip("[]").replace(" ", "") for value in (ours, printed))
                 tests["{} of {} ({}, printed {})".format(column, row.name, *shown)] = ours == printed
-    return Claim(
+    return PaperClaim(
         id="columns",
         where="Tables I and IV",
         statement="The entries for rate, and Table I's for d, connectivity, coupler and depth, are right.",
-        ours=tally(tests),
+        ours=count_outcomes(tests),
         verdict=judge(*tests.values()),
         evidence="exact",
         rule="Every entry equals ours; n/k to two decimals, and couplers up to the signs of their parts.",
     )
 
 
-def _couplers(found: Findings) -> Iterator[Claim]:
+def _couplers(found: Findings) -> Iterator[PaperClaim]:
     limit = math.hypot(*published.BICYCLE_COUPLER)
     vectors = {row.name: found.codes[row.name].long_vectors for row in published.ROUTING_CODES}
     short = {name: len(long) == 1 and math.hypot(*long[0]) < limit for name, long in vectors.items()}
-    yield Claim(
+    yield PaperClaim(
         id="one-coupler",
         where="Sec. I",
         statement="Each routing code has a single non-local vector, shorter than (6,3).",
-        ours=tally(short),
+        ours=count_outcomes(short),
         verdict=judge(*short.values()),
         evidence="exact",
         rule="Every code's schedule has one vector longer than 1, up to sign, and it is shorter than that.",
@@ -91,7 +91,7 @@ def _couplers(found: Findings) -> Iterator[Claim]:
     degrees = {row.name: found.codes[row.name].degree for row in published.ROUTING_CODES}
     over = [name for name, degree in degrees.items() if degree > 5]
     weights = sorted({found.codes[name].weight for name in over})
-    yield Claim(
+    yield PaperClaim(
         id="connectivity",
         where="Secs. I and V",
         statement="Every routing code needs 4 or 5 couplers a qubit; higher weights need no more.",
@@ -103,34 +103,34 @@ def _couplers(found: Findings) -> Iterator[Claim]:
     )
 
 
-def _printed_bounds(found: Findings) -> Claim:
+def _printed_bounds(found: Findings) -> PaperClaim:
     bounds = [(r.name, found.circuit_distance(r.name), r.circuit_distance_bound) for r in published.ALL_CODES]
     tests = {name: ours.within(1, printed) for name, ours, printed in bounds}
     tight = sum(ours.low == ours.high == printed for _, ours, printed in bounds)
     loose = sum(ours.high < printed for _, ours, printed in bounds)
-    return Claim(
+    return PaperClaim(
         id="circuit-bounds",
         where="Tables I and IV",
         statement="The printed upper bounds on the circuit distance are valid.",
-        ours=f"{tally(tests)}. {tight} are proven tight, and {loose} proven loose",
+        ours=f"{count_outcomes(tests)}. {tight} are proven tight, and {loose} proven loose",
         verdict=judge(*tests.values()),
         evidence="exact",
         rule="Every code has a set of faults of at most the printed weight that flips a logical unseen.",
     )
 
 
-def _within_one(found: Findings, id: str, where: str, whose: str, rows: Sequence[PrintedCode]) -> Claim:
+def _within_one(found: Findings, id: str, where: str, whose: str, rows: Sequence[PrintedCode]) -> PaperClaim:
     tests = {}
     for row in rows:
         d, circuit = found.distance(row.name), found.circuit_distance(row.name)
         loss = Range(d.low - circuit.high, d.high - circuit.low)
         shown = f"{'' if circuit.low == circuit.high else '≤ '}{circuit.high:g}"
         tests[f"{row.name} ({shown})" if loss.low > 1 else row.name] = loss.below(2)
-    return Claim(
+    return PaperClaim(
         id=id,
         where=where,
         statement=f"The circuit distance of each {whose} is at least d − 1.",
-        ours=tally(tests),
+        ours=count_outcomes(tests),
         verdict=judge(*tests.values()),
         evidence="exact",
         rule="Proven lower bounds confirm it, and one set of d − 2 faults or fewer refutes it. The paper "
@@ -138,11 +138,11 @@ def _within_one(found: Findings, id: str, where: str, whose: str, rows: Sequence
     )
 
 
-def _against_bicycles(found: Findings) -> Claim:
+def _against_bicycles(found: Findings) -> PaperClaim:
     pairs = [tuple(map(found.circuit_distance, pair)) for pair in published.EQUAL_DISTANCE]
     lower = [routing.below(bicycle) for routing, bicycle in pairs]
     higher = [bicycle.below(routing) for routing, bicycle in pairs]
-    return Claim(
+    return PaperClaim(
         id="circuit-distance-against-bicycles",
         where="Sec. IV",
         statement="At equal d, routing codes have higher circuit distances than bicycle codes.",
@@ -159,9 +159,9 @@ def _against_bicycles(found: Findings) -> Claim:
     )
 
 
-def _times_surface(found: Findings) -> Claim:
+def _times_surface(found: Findings) -> PaperClaim:
     names = published.DENSEST_CODES
-    return Claim(
+    return PaperClaim(
         id="23-times",
         where="Abstract, Fig. 2a",
         statement=f"{' and '.join(names)} have over {published.TIMES_SURFACE} times the surface code's rate.",
@@ -176,10 +176,10 @@ def _times_surface(found: Findings) -> Claim:
     )
 
 
-def _against_tiles(found: Findings) -> Iterator[Claim]:
+def _against_tiles(found: Findings) -> Iterator[PaperClaim]:
     name, best = published.DENSEST_CODES[0], max(k * d**2 / n for n, k, d in published.TILE_CODES)
     ratio = Range(*(value / best for value in found.efficiency(name)))
-    yield Claim(
+    yield PaperClaim(
         id="2.4-times",
         where="Sec. IV, Fig. 2a",
         statement=f"{name} has over {published.TIMES_TILE} times the kd²/n of directional tile codes.",
@@ -194,7 +194,7 @@ def _against_tiles(found: Findings) -> Iterator[Claim]:
         for row in published.WEIGHT_7
         if found.distance(row.name) == (d, d)
     }
-    yield Claim(
+    yield PaperClaim(
         id="weight-7-against-tiles",
         where="Sec. IV, Fig. 2a",
         statement="At equal d, weight-7 routing codes have rates comparable to weight-11 tile codes.",

@@ -21,20 +21,20 @@ class Sampling:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Effort:
-    """Every distance of ``proved`` gets ``first_try_s`` on one core. Those of ``pursued`` that stay open
+class EffortLevel:
+    """Every distance of ``proved`` gets ``first_try_s`` on one core. Those of ``retried`` that stay open
     then get ``second_try_s`` on all cores. ``spectrum`` is for the paper's extrapolation.
     """
 
     decoder: str
     first_try_s: float
     second_try_s: float
-    pursued: tuple[str, ...]
+    retried: tuple[str, ...]
     samplings: tuple[Sampling, ...]
     spectrum_shots: int
     placement: Literal["best", "automatic"]
     proved: tuple[str, ...] = tuple(code.name for code in ALL_CODES)
-    built: tuple[str, ...] = tuple(code.name for code in TABLE_I)
+    with_hardware: tuple[str, ...] = tuple(code.name for code in TABLE_I)
     """The codes that get a chip and an atom schedule."""
 
 
@@ -50,11 +50,11 @@ _LOW = (COMPARISON_P,)
 
 # Points where failures are out of reach are left out, or get just enough shots for an upper limit.
 EFFORTS = {
-    "quick": Effort(
+    "quick": EffortLevel(
         decoder="relay",
         first_try_s=1.5,
         second_try_s=10,
-        pursued=_MAIN,
+        retried=_MAIN,
         samplings=(
             Sampling(_MAIN, (0.003, 0.006, 0.008), 10_000, 80),
             Sampling(_MAIN[:3], _LOW, 500_000, 15),
@@ -67,11 +67,11 @@ EFFORTS = {
         spectrum_shots=0,
         placement="automatic",
     ),
-    "full": Effort(
+    "full": EffortLevel(
         decoder="relay-accurate",
         first_try_s=5,
         second_try_s=120,
-        pursued=tuple(code.name for code in ALL_CODES),
+        retried=tuple(code.name for code in ALL_CODES),
         samplings=(
             Sampling(_MAIN, (0.005, 0.006, 0.007, 0.008, 0.01), 800, 350),
             Sampling(_MAIN, (0.003, 0.004), 80_000, 50),

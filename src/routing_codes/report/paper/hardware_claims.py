@@ -8,13 +8,13 @@ from routing_codes.hardware.chip import PAPER_CHIPS
 from routing_codes.report.paper import published
 from routing_codes.report.paper.findings import Findings
 from routing_codes.report.paper.published import MainCode
-from routing_codes.report.paper.verdicts import NO_DATA, Claim, judge, listing, tally
+from routing_codes.report.paper.verdicts import NO_DATA, PaperClaim, count_outcomes, judge, listing
 
 _READINGS = {"paper_steps": "on the torus", "chord_steps": "drawn across the array"}
 _PROPORTIONAL = 0.1
 
 
-def hardware_claims(found: Findings) -> Iterator[Claim]:
+def hardware_claims(found: Findings) -> Iterator[PaperClaim]:
     def chip(key: str) -> Callable[[str], float | None]:
         return lambda name: found.chips.get(name, {}).get(key)
 
@@ -33,24 +33,24 @@ def hardware_claims(found: Findings) -> Iterator[Claim]:
     )
 
 
-def _printed_chips(complexity: Callable[[str], float | None]) -> Iterator[Claim]:
+def _printed_chips(complexity: Callable[[str], float | None]) -> Iterator[PaperClaim]:
     ours = {name: value for name in PAPER_CHIPS if (value := complexity(name)) is not None}
     tests = {
         name: (name in ours and round(ours[name], 2) <= chip.complexity) or None
         for name, chip in PAPER_CHIPS.items()
     }
-    yield Claim(
+    yield PaperClaim(
         id="chip-table",
         where="Table II",
         statement="Each code has a chip layout of the printed complexity or less.",
-        ours=tally(tests),
+        ours=count_outcomes(tests),
         verdict=judge(*tests.values()),
         evidence="model",
         rule="A legal layout under HAL's rules scores no more. Our placer and router are not HAL's, so "
         "the table's digits are not reproduced, and a worse layout would refute nothing.",
     )
     bicycles = {row.name: ours[row.name] for row in published.BICYCLES if row.name in ours}
-    yield Claim(
+    yield PaperClaim(
         id="bicycle-chips",
         where="Sec. V",
         statement=f"Every bicycle code's chip complexity exceeds {published.BICYCLE_COMPLEXITY}.",
@@ -62,7 +62,9 @@ def _printed_chips(complexity: Callable[[str], float | None]) -> Iterator[Claim]
     )
 
 
-def _beats_bicycles(id: str, where: str, what: str, cost: Callable[[str], float | None], form: str) -> Claim:
+def _beats_bicycles(
+    id: str, where: str, what: str, cost: Callable[[str], float | None], form: str
+) -> PaperClaim:
     tests: list[bool | None] = []
     parts = []
     for routing, bicycle in published.EQUAL_DISTANCE:
@@ -72,7 +74,7 @@ def _beats_bicycles(id: str, where: str, what: str, cost: Callable[[str], float 
         else:
             tests.append(None if ours == theirs else ours < theirs)
             parts.append(f"{routing} {ours:{form}}, {bicycle} {theirs:{form}}")
-    return Claim(
+    return PaperClaim(
         id=id,
         where=where,
         statement=f"Routing codes have {what} than bicycle codes of equal d.",
@@ -84,14 +86,14 @@ def _beats_bicycles(id: str, where: str, what: str, cost: Callable[[str], float 
     )
 
 
-def _steps(found: Findings, family: str, rows: Sequence[MainCode], printed: int) -> Claim:
+def _steps(found: Findings, family: str, rows: Sequence[MainCode], printed: int) -> PaperClaim:
     verdicts, parts = [], []
     for reading, words in _READINGS.items():
         worst = [found.worst_layer(row.name, reading) for row in rows]
         verdicts.append(judge(*(None if steps is None else steps == printed for steps in worst)))
         if known := sorted({steps for steps in worst if steps}):
             parts.append(f"{' or '.join(map(str, known))} {words}")
-    return Claim(
+    return PaperClaim(
         id=f"atom-steps-{family}",
         where="Sec. V, App. E",
         statement=f"The hardest layer of a {family} code takes {printed} steps of atom moves.",
@@ -103,13 +105,13 @@ def _steps(found: Findings, family: str, rows: Sequence[MainCode], printed: int)
     )
 
 
-def _move_time() -> Claim:
+def _move_time() -> PaperClaim:
     settings = AtomSettings()
     long, short = (math.hypot(*v) for v in (published.BICYCLE_COUPLER, published.SHORT_COUPLER))
     ratio = settings.move_time_us(long * settings.spacing_um) / settings.move_time_us(
         short * settings.spacing_um
     )
-    return Claim(
+    return PaperClaim(
         id="move-time",
         where="Sec. V",
         statement="A move along (2,1), a third as long as one along (6,3), takes a third of the time.",

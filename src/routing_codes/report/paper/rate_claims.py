@@ -7,7 +7,7 @@ import numpy as np
 
 from routing_codes.report.paper import published
 from routing_codes.report.paper.comparisons import Comparisons, interval
-from routing_codes.report.paper.verdicts import NO_DATA, Claim, Range, judge, tally
+from routing_codes.report.paper.verdicts import NO_DATA, PaperClaim, Range, count_outcomes, judge
 from routing_codes.studies import Threshold, is_measured
 
 _THRESHOLD_BAND = published.THRESHOLD - 0.001, published.THRESHOLD + 0.001
@@ -19,7 +19,7 @@ _SHORTFALL = (
 )
 
 
-def rate_claims(study: Comparisons) -> Iterator[Claim]:
+def rate_claims(study: Comparisons) -> Iterator[PaperClaim]:
     yield _threshold(study)
     for decoder in study.surface_decoders:
         yield _below_surface(study, decoder)
@@ -33,7 +33,7 @@ def _crossing(found: Threshold) -> str:
     return f"{found.p:.2%} ({Range(found.p_low, found.p_high).text('.2%')})"
 
 
-def _threshold(study: Comparisons) -> Claim:
+def _threshold(study: Comparisons) -> PaperClaim:
     test, decoder = None, study.found.decoder
     ours = "no crossing within the data"
     if found := study.threshold:
@@ -47,7 +47,7 @@ def _threshold(study: Comparisons) -> Claim:
         test = Range(low, high).within(*_THRESHOLD_BAND)
         if high < _THRESHOLD_BAND[0] and not study.outdoes_paper_decoder:
             test = None
-    return Claim(
+    return PaperClaim(
         id="threshold",
         where="Abstract, Fig. 1b",
         statement=f"The weight-7 codes have a threshold of about {published.THRESHOLD:.1%}.",
@@ -68,7 +68,7 @@ def _way(study: Comparisons, surface_decoder: str) -> tuple[str, str, str]:
     return "-best-decoders", opening, f"{decoder} against {surface_decoder}"
 
 
-def _below_surface(study: Comparisons, surface_decoder: str) -> Claim:
+def _below_surface(study: Comparisons, surface_decoder: str) -> PaperClaim:
     suffix, opening, decoders = _way(study, surface_decoder)
     tests = {
         row.name: interval(study.sampled(row.name, study.found.decoder)).below(
@@ -76,11 +76,11 @@ def _below_surface(study: Comparisons, surface_decoder: str) -> Claim:
         )
         for row in published.WEIGHT_7
     }
-    return Claim(
+    return PaperClaim(
         id=f"below-surface{suffix}",
         where="Sec. IV, Fig. 1b",
         statement=f"{opening} weight-7 codes fail less than surface codes of equal circuit distance.",
-        ours=f"{decoders}: {tally(tests)}",
+        ours=f"{decoders}: {count_outcomes(tests)}",
         verdict=judge(*tests.values()),
         evidence="sampled",
         rule="At p = 0.1%, each code's 95% interval lies below the surface code's; it differs if one lies "
@@ -88,7 +88,7 @@ def _below_surface(study: Comparisons, surface_decoder: str) -> Claim:
     )
 
 
-def _saving(study: Comparisons, surface_decoder: str) -> Claim:
+def _saving(study: Comparisons, surface_decoder: str) -> PaperClaim:
     suffix, opening, decoders = _way(study, surface_decoder)
     savings = study.savings(surface_decoder)
     measured = [saving for saving in savings if saving.measured and not saving.bound]
@@ -102,7 +102,7 @@ def _saving(study: Comparisons, surface_decoder: str) -> Claim:
     if len(savings) > len(measured):
         mean = geometric_mean(saving.ratio for saving in savings)
         parts.append(f"{mean:.1f} over {len(savings)} codes, with fits and one-sided bounds")
-    return Claim(
+    return PaperClaim(
         id=f"eightfold{suffix}",
         where="Abstract, Fig. 1c",
         statement=f"{opening} weight-7 codes need about {published.SAVING} times fewer qubits than "
@@ -116,7 +116,7 @@ def _saving(study: Comparisons, surface_decoder: str) -> Claim:
     )
 
 
-def _extrapolation(study: Comparisons) -> Claim:
+def _extrapolation(study: Comparisons) -> PaperClaim:
     name, p, limit = published.EXTRAPOLATED_CODE, published.EXTRAPOLATED_P, published.EXTRAPOLATED_RATE
     curve, estimates = study.curve(name), {}
     if curve and curve.fit and curve.circuit_distance:
@@ -126,7 +126,7 @@ def _extrapolation(study: Comparisons) -> Claim:
     tests = [spread.below(limit) for _, spread in estimates.values()]
     agreed = tests == [True, True] or (tests == [False, False] and study.outdoes_paper_decoder)
     parts = [f"{value:.1e} ({spread.text('.1e')}) by {how}" for how, (value, spread) in estimates.items()]
-    return Claim(
+    return PaperClaim(
         id="1e-13",
         where="Sec. IV",
         statement=f"Extrapolated to p = {p:.2%}, the rate of {name} is below {limit:.0e}.",
@@ -138,7 +138,7 @@ def _extrapolation(study: Comparisons) -> Claim:
     )
 
 
-def _weight_trend(study: Comparisons) -> Claim:
+def _weight_trend(study: Comparisons) -> PaperClaim:
     from scipy.special import stdtrit
 
     decoder, points = study.found.decoder, []
@@ -158,7 +158,7 @@ def _weight_trend(study: Comparisons) -> Claim:
         test = factor.above(1)
         ours = f"{np.exp(slope):.1f} times ({factor.text('.1f')}) for each unit of weight, "
         ours += f"over {len(points)} codes with {decoder}"
-    return Claim(
+    return PaperClaim(
         id="weight-trend",
         where="Sec. IV, Fig. 2b",
         statement="The error rate, relative to the surface code's, rises with the weight.",

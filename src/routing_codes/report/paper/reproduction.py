@@ -13,15 +13,15 @@ from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.report.html import figure_uri, render
 from routing_codes.report.paper.code_claims import code_claims
 from routing_codes.report.paper.comparisons import Comparisons
+from routing_codes.report.paper.computation import Computation
 from routing_codes.report.paper.efforts import EFFORTS, SURFACE_DECODER
 from routing_codes.report.paper.figures import figures
 from routing_codes.report.paper.findings import Findings
 from routing_codes.report.paper.hardware_claims import hardware_claims
-from routing_codes.report.paper.measure import Measurement
 from routing_codes.report.paper.published import ALL_CODES
 from routing_codes.report.paper.rate_claims import rate_claims
 from routing_codes.report.paper.tables import tables
-from routing_codes.report.paper.verdicts import Claim
+from routing_codes.report.paper.verdicts import PaperClaim
 from routing_codes.runs import Journal
 
 _MAX_SEED = 2**63 - 1
@@ -34,7 +34,7 @@ class Reproduction:
     effort: str
     seed: int
     page: Path | None
-    claims: tuple[Claim, ...]
+    claims: tuple[PaperClaim, ...]
 
     def to_json(self) -> dict[str, object]:
         """The object that ``reproduce --json`` prints."""
@@ -66,7 +66,7 @@ def reproduce_paper(
     found = Findings({row.name: parse_code(row.name) for row in ALL_CODES}, EFFORTS[effort].decoder)
     with Journal(folder / "journal.jsonl", {"task": "reproduce", "effort": effort, "seed": seed}) as journal:
         try:
-            Measurement(found, EFFORTS[effort], folder, journal, seed, workers, progress).run()
+            Computation(found, EFFORTS[effort], folder, journal, seed, workers, progress).run()
             progress(Progress("drawing the figures"))
             result = Reproduction(effort, seed, folder / "index.html", judge_claims(found))
             _write(result, Comparisons(found), folder)
@@ -75,7 +75,7 @@ def reproduce_paper(
     return result
 
 
-def judge_claims(found: Findings) -> tuple[Claim, ...]:
+def judge_claims(found: Findings) -> tuple[PaperClaim, ...]:
     return *code_claims(found), *rate_claims(Comparisons(found)), *hardware_claims(found)
 
 

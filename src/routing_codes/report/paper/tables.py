@@ -12,7 +12,7 @@ from routing_codes.report.paper.code_claims import coupler_shapes
 from routing_codes.report.paper.comparisons import Comparisons
 from routing_codes.report.paper.findings import Findings
 from routing_codes.report.paper.published import MainCode, PrintedCode
-from routing_codes.report.paper.verdicts import Claim, Range
+from routing_codes.report.paper.verdicts import PaperClaim, Range
 
 Row = dict[str, object]
 
@@ -64,7 +64,7 @@ def _shown(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def tables(study: Comparisons, claims: Sequence[Claim]) -> list[Table]:
+def tables(study: Comparisons, claims: Sequence[PaperClaim]) -> list[Table]:
     found = study.found
     routes: list[Row] = [
         {"code": row.name, "route": str(found.codes[row.name])} for row in published.ROUTING_CODES

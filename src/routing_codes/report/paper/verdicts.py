@@ -12,7 +12,7 @@ NO_DATA = "no data"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Claim:
+class PaperClaim:
     """One ``statement`` of the paper, our value, and the verdict that ``rule`` gives.
 
     ``evidence`` is "exact" for algebra and proofs, "sampled" for counted failures, "extrapolated"
@@ -71,9 +71,9 @@ def judge(*tests: bool | None) -> Verdict:
     return "confirmed" if tests and None not in tests else "not decided"
 
 
-def tally(tests: Mapping[str, bool | None]) -> str:
+def count_outcomes(tests: Mapping[str, bool | None]) -> str:
     """
-    >>> tally({"a": True, "b": False, "c": None})
+    >>> count_outcomes({"a": True, "b": False, "c": None})
     'holds for 1 of 3; fails for b; open for c'
     """
     parts = [f"holds for {sum(test is True for test in tests.values())} of {len(tests)}"]

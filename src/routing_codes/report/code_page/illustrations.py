@@ -16,7 +16,7 @@ from routing_codes.hardware.atoms.schedule import MAX_ATOMS
 from routing_codes.hardware.chip import ChipLayout, lay_out_chip
 from routing_codes.hardware.chip.graph import MAX_CHIP_QUBITS
 from routing_codes.progress import OnProgress, Progress
-from routing_codes.report.code_page.findings import Dossier
+from routing_codes.report.code_page.findings import CodeDraft
 from routing_codes.report.html import raster_uri
 from routing_codes.runs import Runner, uninterrupted
 
@@ -28,7 +28,7 @@ _MAX_TRIALS = 72
 
 
 @dataclass(frozen=True, eq=False)
-class _Task:
+class _Illustration:
     code: Code
     part: Literal["walk", "chip", "atoms"]
     number: int = 0
@@ -41,8 +41,8 @@ def chip_trials(budget_s: float) -> int:
     return min(max(round(budget_s / _BUDGET_PER_TRIAL_S), 1), _MAX_TRIALS)
 
 
-def make_exhibits(
-    dossiers: Sequence[Dossier],
+def make_illustrations(
+    drafts: Sequence[CodeDraft],
     *,
     trials: int,
     deadline: float,
@@ -51,20 +51,22 @@ def make_exhibits(
     progress: OnProgress,
 ) -> None:
     """Every code gets a picture of its walk, then its other frames, a first chip, and a better one."""
-    drawn = [dossier for dossier in dossiers if dossier.admits("walk", MAX_DRAWN_QUBITS)]
-    owners = {_Task(d.code, "walk", d.code.depth): d for d in drawn}
-    owners |= {_Task(d.code, "walk", layer): d for d in drawn for layer in range(d.code.depth)}
-    by_size = sorted(dossiers, key=lambda dossier: dossier.qubits)
-    for dossier in by_size:
-        if dossier.admits("atoms", MAX_ATOMS):
-            owners[_Task(dossier.code, "atoms")] = dossier
-        if dossier.admits("chip", MAX_CHIP_QUBITS):
-            owners[_Task(dossier.code, "chip", 1, seed)] = dossier
+    drawn = [draft for draft in drafts if draft.admits("walk", MAX_DRAWN_QUBITS)]
+    owners = {_Illustration(d.code, "walk", d.code.depth): d for d in drawn}
+    owners |= {_Illustration(d.code, "walk", layer): d for d in drawn for layer in range(d.code.depth)}
+    by_size = sorted(drafts, key=lambda draft: draft.qubits)
+    for draft in by_size:
+        if draft.admits("atoms", MAX_ATOMS):
+            owners[_Illustration(draft.code, "atoms")] = draft
+        if draft.admits("chip", MAX_CHIP_QUBITS):
+            owners[_Illustration(draft.code, "chip", 1, seed)] = draft
     if trials > 1:
-        owners |= {_Task(d.code, "chip", trials, seed): d for d in by_size if "chip" not in d.refusals}
+        owners |= {
+            _Illustration(d.code, "chip", trials, seed): d for d in by_size if "chip" not in d.refusals
+        }
     done = 0
 
-    def tasks() -> Iterator[_Task | None]:
+    def tasks() -> Iterator[_Illustration | None]:
         for started, task in enumerate(owners):
             while started - done >= workers:
                 yield None
@@ -83,7 +85,7 @@ def make_exhibits(
             progress(Progress("walks, chips and atoms", done, len(owners)))
 
 
-def _perform(task: _Task) -> tuple[ChipLayout | AtomSchedule | InputError | None, str]:
+def _perform(task: _Illustration) -> tuple[ChipLayout | AtomSchedule | InputError | None, str]:
     if task.part == "walk":
         from routing_codes.pictures.code import draw_code
 
@@ -103,13 +105,13 @@ def _perform(task: _Task) -> tuple[ChipLayout | AtomSchedule | InputError | None
 
 
 def _record(
-    dossier: Dossier, task: _Task, result: ChipLayout | AtomSchedule | InputError | None, picture: str
+    draft: CodeDraft, task: _Illustration, result: ChipLayout | AtomSchedule | InputError | None, picture: str
 ) -> None:
     if result is None:
-        dossier.frames[task.number] = picture
+        draft.frames[task.number] = picture
     elif isinstance(result, InputError):
-        dossier.refusals[task.part] = str(result)
+        draft.refusals[task.part] = str(result)
     elif isinstance(result, AtomSchedule):
-        dossier.atoms, dossier.atoms_picture = result, picture
-    elif task.number > dossier.chip_trials:
-        dossier.chip, dossier.chip_picture, dossier.chip_trials = result, picture, task.number
+        draft.atoms, draft.atoms_picture = result, picture
+    elif task.number > draft.chip_trials:
+        draft.chip, draft.chip_picture, draft.chip_trials = result, picture, task.number

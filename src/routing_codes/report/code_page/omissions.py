@@ -6,8 +6,8 @@ The list follows from the results alone, so no stage can stop early without bein
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from routing_codes.report.code_page.comparison import MAX_ERRORS, Contender, is_finished
-from routing_codes.report.code_page.findings import Dossier
+from routing_codes.report.code_page.comparison import MAX_ERRORS, ComparedCode, is_finished
+from routing_codes.report.code_page.findings import CodeDraft
 
 # Each part's section on the page, and its name in a sentence.
 _PARTS = {
@@ -20,55 +20,55 @@ _PARTS = {
 }
 
 
-class Shortfall(NamedTuple):
+class Omission(NamedTuple):
     section: str
     text: str
 
 
-def shortfalls(
-    dossiers: Sequence[Dossier],
-    contenders: Sequence[Contender],
+def omissions(
+    drafts: Sequence[CodeDraft],
+    compared_codes: Sequence[ComparedCode],
     ps: Sequence[float],
     *,
     trials: int,
     interrupted: Sequence[str],
-) -> list[Shortfall]:
+) -> list[Omission]:
     """``interrupted`` lists the sections that Ctrl-C ended or forestalled."""
 
     def cause(section: str) -> str:
         return "the run was interrupted" if section in interrupted else "the time for it ran out"
 
     found = []
-    for dossier in dossiers:
-        states = dict(_unfinished(dossier, trials))
+    for draft in drafts:
+        states = dict(_unfinished(draft, trials))
         for part, (section, title) in _PARTS.items():
-            if part in dossier.refusals and not (part == "chip" and dossier.chip):
-                text = f"{title} is left out, because {dossier.refusals[part]}"
+            if part in draft.refusals and not (part == "chip" and draft.chip):
+                text = f"{title} is left out, because {draft.refusals[part]}"
             elif part in states:
                 text = f"{title} {states[part]}, because {cause(section)}"
             else:
                 continue
-            found.append(Shortfall(section, f"{dossier.name}: {text}."))
-    rates = [rate for contender in contenders for rate in contender.rates.values()]
-    points, short = len(contenders) * len(ps), sum(not is_finished(rate) for rate in rates)
+            found.append(Omission(section, f"{draft.name}: {text}."))
+    rates = [rate for compared in compared_codes for rate in compared.rates.values()]
+    points, short = len(compared_codes) * len(ps), sum(not is_finished(rate) for rate in rates)
     counts = {"went unsampled": points - len(rates), f"stopped short of {MAX_ERRORS} failures": short}
     if parts := [f"{count} {state}" for state, count in counts.items() if count]:
         text = f"The simulation is unfinished, because {cause('rates')}: of {points} points, "
-        found.append(Shortfall("rates", f"{text}{' and '.join(parts)}."))
+        found.append(Omission("rates", f"{text}{' and '.join(parts)}."))
     return found
 
 
-def _unfinished(dossier: Dossier, trials: int) -> Iterator[tuple[str, str]]:
-    for part, distance in (("distance", dossier.distance), ("circuit_distance", dossier.circuit_distance)):
+def _unfinished(draft: CodeDraft, trials: int) -> Iterator[tuple[str, str]]:
+    for part, distance in (("distance", draft.distance), ("circuit_distance", draft.circuit_distance)):
         if distance is None:
             yield part, "is left out"
         elif not distance.exact:
             yield part, f"is only bounded ({distance})"
-    if len(dossier.frames) <= dossier.code.depth:
-        yield "walk", "shows only its last layer" if dossier.code.depth in dossier.frames else "is left out"
-    if dossier.chip is None:
+    if len(draft.frames) <= draft.code.depth:
+        yield "walk", "shows only its last layer" if draft.code.depth in draft.frames else "is left out"
+    if draft.chip is None:
         yield "chip", "is left out"
-    elif dossier.chip_trials < trials:
+    elif draft.chip_trials < trials:
         yield "chip", "is a first placement, not the best of several"
-    if dossier.atoms is None:
+    if draft.atoms is None:
         yield "atoms", "is left out"

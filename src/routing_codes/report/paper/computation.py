@@ -14,7 +14,7 @@ from routing_codes.hardware.atoms import schedule_atoms
 from routing_codes.hardware.chip import lay_out_chip
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
 from routing_codes.rates import sweep
-from routing_codes.report.paper.efforts import Effort, Sampling
+from routing_codes.report.paper.efforts import EffortLevel, Sampling
 from routing_codes.report.paper.findings import Findings, Kind
 from routing_codes.report.paper.published import EXTRAPOLATED_CODE, EXTRAPOLATED_P
 from routing_codes.report.paper.verdicts import Range
@@ -23,7 +23,7 @@ from routing_codes.runs import Journal, Runner
 CERTIFICATES = "certificates"
 SAMPLES = "samples.csv"
 
-_RUNG_ERRORS = 40
+_ERRORS_PER_FAULT_COUNT = 40
 
 
 @dataclass(frozen=True)
@@ -56,11 +56,11 @@ def _atoms(name: str) -> dict[str, Any]:
 
 
 @dataclass
-class Measurement:
+class Computation:
     """Fills ``findings``. The journal has a record ``{step, code, result}`` for each finished unit."""
 
     findings: Findings
-    effort: Effort
+    effort: EffortLevel
     folder: Path
     journal: Journal
     seed: int
@@ -74,12 +74,12 @@ class Measurement:
             self.findings.atoms.update(self._journalled(runner, "atoms", _atoms))
             chip = partial(_chip, placement=self.effort.placement, seed=self.seed)
             self.findings.chips.update(self._journalled(runner, "chip", chip))
-        self._pursue_distances()
+        self._retry_distances()
         for number, sampling in enumerate(self.effort.samplings, 1):
             self._sample(sampling, "direct", f"simulation {number} of {len(self.effort.samplings)}")
         if self.effort.spectrum_shots:
             spectrum = Sampling(
-                (EXTRAPOLATED_CODE,), (EXTRAPOLATED_P,), self.effort.spectrum_shots, _RUNG_ERRORS
+                (EXTRAPOLATED_CODE,), (EXTRAPOLATED_P,), self.effort.spectrum_shots, _ERRORS_PER_FAULT_COUNT
             )
             self._sample(spectrum, "spectrum", "failure spectrum")
 
@@ -110,8 +110,8 @@ class Measurement:
             self._keep(proof, "first", bounds)
             self.progress(Progress(f"distances: {proof.name}", done, len(proofs)))
 
-    def _pursue_distances(self) -> None:
-        for proof in self._proofs(self.effort.pursued, "second", self.effort.second_try_s):
+    def _retry_distances(self) -> None:
+        for proof in self._proofs(self.effort.retried, "second", self.effort.second_try_s):
             known = self.findings.distance if proof.kind == "code" else self.findings.circuit_distance
             if proof.timeout_s and known(proof.name).low < known(proof.name).high:
                 progress = prefixed(self.progress, f"{proof.name}, {proof.kind}")
@@ -122,7 +122,7 @@ class Measurement:
     ) -> Iterator[tuple[str, dict[str, Any]]]:
         done = self._done(step)
         yield from done.items()
-        missing = [name for name in self.effort.built if name not in done]
+        missing = [name for name in self.effort.with_hardware if name not in done]
         for count, (name, result) in enumerate(runner.map(function, missing), 1):
             self.journal.append({"step": step, "code": name, "result": result})
             yield name, result
