@@ -1,28 +1,17 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import stim
 from scipy import special, stats
 
-from routing_codes.circuits import FaultModel
 from routing_codes.rates import read_rates, simulate
 from routing_codes.rates.spectrum_fit import estimate_failure
-from routing_codes.sampling.shots import CountedFaults
 
 
 def repetition_code(length, p):
     lines = [f"error({p}) D{i} D{i + 1}" for i in range(length - 2)]
     return stim.DetectorErrorModel("\n".join([f"error({p}) D0 L0", *lines, f"error({p}) D{length - 2}"]))
-
-
-def test_a_poisson_number_of_strikes_gives_each_fault_its_own_chance():
-    priors = (0.4, 0.1, 0.01)
-    model = FaultModel(2, 1, ((0,), (1,), ()), ((), (), (0,)), priors)
-    sampler, chances = CountedFaults(model, mean_faults=2), np.zeros(3)
-    for faults in range(1, 14):
-        detectors, observables = sampler.shots(faults, 20_000, seed=faults)
-        flips = np.hstack([detectors & 1, detectors >> 1, observables])
-        chances += stats.poisson.pmf(faults, 2) * flips.mean(axis=0)
-    assert chances == pytest.approx(priors, rel=0.06)
 
 
 @pytest.mark.parametrize(("length", "p", "fitted"), [(5, 0.05, False), (5, 1e-5, False), (41, 1e-3, True)])
@@ -31,7 +20,7 @@ def test_the_interval_holds_a_repetition_codes_exact_rate(length, p, fitted):
     rate = simulate(repetition_code(length, p), method="spectrum", **options)
     exact = stats.binom.sf(length // 2, length, p)
     assert rate.rate_low < exact < rate.rate_high
-    assert (rate.fit_fraction > 0.5) == fitted
+    assert rate.extrapolated == fitted
     assert rate.rate == pytest.approx(exact, rel=0.6 if fitted else 0.15, abs=0)
     assert rate.shots <= 200_000
 
@@ -47,8 +36,8 @@ def test_intervals_cover_a_spectrum_of_another_form_than_the_fit(mean_faults):
         shots = {
             w: min(100 / f(w), 3e6) for w in (17, 19, 21, 23, 25, 28, 31, 34, 37, 41, 45, 50, 55, 61, 67)
         }
-        rungs = {w: (rng.poisson(n * f(w)), n) for w, n in shots.items()}
-        estimate = estimate_failure(rungs, mean_faults=mean_faults, onset=5)
+        samples = {w: (rng.poisson(n * f(w)), n) for w, n in shots.items()}
+        estimate = estimate_failure(samples, mean_faults=mean_faults, onset=5)
         covered += estimate.low <= truth <= estimate.high
     assert covered >= 35
 
@@ -57,9 +46,37 @@ def test_the_interval_allows_for_a_decoder_that_fails_below_half_the_distance():
     def f(w):
         return 1e-8 * special.comb(w, 3)
 
-    rungs = {w: (100, 100 / f(w)) for w in (17, 19, 21, 23, 25, 28)}
-    estimate = estimate_failure(rungs, mean_faults=0.5, onset=6)
+    samples = {w: (100, 100 / f(w)) for w in (17, 19, 21, 23, 25, 28)}
+    estimate = estimate_failure(samples, mean_faults=0.5, onset=6)
     assert estimate.high > 1e-8 * 0.5**3 / 6 > 10 * estimate.failure
+
+
+def test_the_upper_limit_allows_for_light_failures_that_the_sampled_weights_hide():
+    def f(w):
+        return 1e-7 * special.comb(w, 5) + 1e-12 * special.comb(w, 2)
+
+    samples = {w: (100, 100 / f(w)) for w in (17, 19, 21, 23, 25, 28)}
+    estimate = estimate_failure(samples, mean_faults=1e-3, onset=5)
+    assert estimate.high > 1e-12 * 1e-3**2 / 2 > 1000 * estimate.failure
+    assert estimate.low < 1e-20 * estimate.failure
+
+
+def test_an_extrapolation_is_printed_without_an_interval(cli, tmp_path):
+    repetition_code(41, 1e-3).to_file(path := tmp_path / "long.dem")
+    options = "--method spectrum --decoder matching --max-shots 5000 --seed 1 --workers 1"
+    _, out, err = cli("simulate", path, *options.split())
+    assert "extrapolated" in out and "95%" not in out + err
+    assert "without the fit" in err
+
+
+def test_errors_that_exclude_one_another_are_sampled_directly():
+    # One flip of the three is corrected. At most one comes from the chain of ELSEs.
+    chain = 1 - 0.95**3
+    exact = (1 - chain) * stats.binom.sf(1, 3, 0.02) + chain * (0.98 * (1 - 0.98**2) + 0.02**3)
+    path = Path(__file__).with_name("spectrum_else.stim")
+    rate = simulate(path, method="spectrum", decoder="matching", max_shots=400_000, seed=1, workers=1)
+    assert rate.rate_low < exact < rate.rate_high < 1.1 * exact
+    assert rate.method == "direct" and "exclude one another" in rate.notes[0]
 
 
 def test_it_agrees_with_direct_sampling_and_resumes(tmp_path):

@@ -1,4 +1,7 @@
 import math
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -6,13 +9,14 @@ import sinter
 import stim
 from sinter._command._main import main as sinter_main
 
-from routing_codes.circuits import UniformNoise
+from routing_codes.circuits import NoiseModel, SI1000Noise, UniformNoise
 from routing_codes.codes import SurfaceCode
-from routing_codes.decoding import RelayDecoder, registry
+from routing_codes.decoding import RelayDecoder
 from routing_codes.experiments import memory_circuit
 from routing_codes.files.results_csv import read_rows
-from routing_codes.rates import read_rates, scheduler, simulate, sweep
-from routing_codes.sampling.shots import ShotStream
+from routing_codes.rates import read_rates, simulate, sweep
+from routing_codes.sampling import collector, scheduler
+from routing_codes.sampling.compiled import CompiledTask
 from routing_codes.studies import error_curves
 
 SMALL = {"rounds": 3, "decoder": "matching", "seed": 5, "workers": 1}
@@ -80,11 +84,12 @@ def test_a_seed_fixes_the_counts_for_any_workers_and_batches(monkeypatch):
 
     expected = run(workers=1)
     assert all(150 <= errors < 200 for _, errors in expected)
-    assert run(workers=3) == expected
+    assert run(workers=2) == expected
     assert run(workers=1, seed=4) != expected
-    monkeypatch.setattr(scheduler, "_FIRST_BATCH_SHOTS", 37)
-    monkeypatch.setattr(scheduler, "_MIN_BATCH_S", 1e-3)
-    monkeypatch.setattr(scheduler, "_WORTH_SPLITTING_S", 1e-4)
+    monkeypatch.setattr(collector, "_FIRST_RANGE_SHOTS", 37)
+    monkeypatch.setattr(scheduler, "_FIRST_UNIT_S", 1e-3)
+    for module in (scheduler, collector):
+        monkeypatch.setattr(module, "MIN_UNIT_S", 1e-4)
     assert run(workers=1) == expected
 
 
@@ -102,7 +107,7 @@ def test_a_rerun_adds_only_the_missing_shots(tmp_path):
     assert (sum(s.shots for s in theirs), sum(s.errors for s in theirs)) == counts(resumed)
 
 
-def test_a_run_resumes_after_sinter_combines_its_rows(tmp_path, capsys):
+def test_a_run_resumes_after_sinter_combines_its_rows(tmp_path, capsys, monkeypatch):
     out = tmp_path / "results.csv"
     for shots in (2000, 5000):
         simulate("surface-3", 0.01, max_shots=shots, out=out, **SMALL)
@@ -111,10 +116,12 @@ def test_a_run_resumes_after_sinter_combines_its_rows(tmp_path, capsys):
     assert len(read_rows(out)) == 2
     resumed = simulate("surface-3", 0.01, max_shots=9000, out=out, **SMALL)
     assert resumed == simulate("surface-3", 0.01, max_shots=9000, **SMALL)
-    sinter_main(
-        command_line_args=["plot", "--in", str(out), "--x_func", "m.p", "--out", str(tmp_path / "a.png")]
-    )
-    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    manual = (Path(__file__).parents[2] / "docs" / "simulation.md").read_text("utf-8")
+    (command,) = (line for line in manual.splitlines() if line.startswith("sinter plot"))
+    monkeypatch.chdir(tmp_path)
+    out.rename("study.csv")
+    sinter_main(command_line_args=shlex.split(command)[1:])
+    assert (tmp_path / "shots.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_rows_that_lost_their_shot_numbers_are_not_sampled_again(tmp_path, capsys):
@@ -137,24 +144,82 @@ def test_equal_seeds_count_once_across_files_and_are_refused_once_summed(tmp_pat
     assert "two runs with the seed 1" in cli("plot", paths[0], "-o", tmp_path / "a.png").err
 
 
-def test_other_decoder_settings_never_merge(tmp_path, monkeypatch):
-    out, options = tmp_path / "results.csv", SMALL | {"decoder": "relay", "max_shots": 200}
-    simulate("surface-3", 0.01, out=out, **options)
-    monkeypatch.setitem(registry._DECODERS, "relay", RelayDecoder(legs=2))
-    simulate("surface-3", 0.01, out=out, **options)
+def test_other_decoder_settings_never_merge(tmp_path, cli):
+    out, options = tmp_path / "results.csv", SMALL | {"max_shots": 200}
+    for decoder in ("relay", RelayDecoder(), RelayDecoder(legs=2, windows=False)):
+        last = simulate("surface-3", 0.01, out=out, **options | {"decoder": decoder})
+    command = (
+        "simulate surface-3 -p 0.01 --rounds 3 --max-shots 200 --workers 1 --json --decoder-option legs=2"
+    )
+    assert cli(*command.split(), "--decoder-option", "windows=false", "-o", out).json == [last.to_json()]
     assert len(sinter.read_stats_from_csv_files(out)) == 4
     assert [rate.shots for rate in read_rates(out)] == [200, 200]
     assert len({curve.decoder for curve in error_curves(read_rates(out))}) == 2
 
 
+def test_a_users_own_decoders_and_noise_run_on_workers_and_stay_apart(tmp_path):
+    @dataclass
+    class Guess(sinter.Decoder, sinter.CompiledDecoder):
+        answer: int
+
+        def compile_decoder_for_dem(self, *, dem):
+            return self
+
+        def decode_shots_bit_packed(self, *, bit_packed_detection_event_data):
+            return np.full((len(bit_packed_detection_event_data), 1), self.answer, np.uint8)
+
+    @dataclass(frozen=True)
+    class Readout(NoiseModel):
+        factor: float = 1
+
+        def rate(self, place):
+            return self.factor * self.p * (place.kind == "measurement")
+
+    circuit, out = stim.Circuit("M 0\nOBSERVABLE_INCLUDE(0) rec[-1]"), tmp_path / "results.csv"
+    options = {"decoders": [Guess(0), Guess(1)], "max_shots": 20_000, "seed": 1, "out": out}
+    right, wrong = sweep([circuit], [0.1], noise=Readout, workers=2, **options)
+    assert right.rate == pytest.approx(0.1, rel=0.1)
+    assert right.errors + wrong.errors == 20_000, "both decoders meet the same shots"
+    assert sweep([circuit], noise=Readout(0.1, 3), workers=1, **options)[0].rate == pytest.approx(
+        0.3, rel=0.1
+    )
+    assert [len(curve.rates) for curve in error_curves(read_rates(out))] == [1] * 4
+
+
+def test_a_noise_class_or_instance_is_its_name():
+    options = SMALL | {"max_shots": 500}
+    named = simulate("surface-3", 0.004, noise="si1000", **options)
+    assert simulate("surface-3", 0.004, noise=SI1000Noise, **options) == named
+    assert simulate("surface-3", noise=SI1000Noise(0.004), **options) == named
+    assert named.errors and named.metadata["noise"] == "si1000"
+
+
+def test_p_adds_noise_to_a_noiseless_circuit_and_is_refused_by_a_noisy_one(cli, tmp_path):
+    clean, noisy = tmp_path / "clean.stim", tmp_path / "noisy_p0.2.stim"
+    clean.write_text("M 0\nOBSERVABLE_INCLUDE(0) rec[-1]")
+    noisy.write_text("M(0.2) 0\nOBSERVABLE_INCLUDE(0) rec[-1]")
+    options = "--max-shots", 20_000, "--seed", 1, "--workers", 1, "--json"
+    rates = cli("simulate", clean, noisy, "-p", "0.02,0.08", "--noise", "si1000", *options).json
+    assert [rate["p"] for rate in rates] == [0.02, 0.08, 0.2]
+    assert [rate["rate"] for rate in rates] == pytest.approx([0.1, 0.4, 0.2], rel=0.1)
+    assert cli("simulate", noisy, "-p", 0.2, *options).json == rates[2:]
+    status, _, err = cli("simulate", noisy, "-p", 0.1, *options)
+    assert status == 2 and "already noisy" in err
+
+
+def test_stopping_at_few_errors_is_said_to_bias_the_rate():
+    assert "by up to 1.5 times" in simulate("surface-3", 0.003, max_errors=3, **SMALL).notes[0]
+    assert not simulate("surface-3", 0.003, max_errors=30, **SMALL).notes
+
+
 def test_a_time_limit_is_shared_among_the_points(monkeypatch):
-    clock, read = [0.0], ShotStream.read
+    clock, fails = [0.0], CompiledTask.fails
 
-    def a_thousand_shots_a_second(stream, start, stop):
-        clock[0] += (stop - start) / 1000
-        return read(stream, start, stop)
+    def a_thousand_shots_a_second(task, shots):
+        clock[0] += len(shots[0]) / 1000
+        return fails(task, shots)
 
-    monkeypatch.setattr(ShotStream, "read", a_thousand_shots_a_second)
+    monkeypatch.setattr(CompiledTask, "fails", a_thousand_shots_a_second)
     monkeypatch.setattr("time.monotonic", lambda: clock[0])
     rates = sweep(["surface-3"], [0.01, 0.02, 0.03], rounds=2, max_shots=10**12, timeout_s=12, workers=1)
     assert [rate.shots for rate in rates] == pytest.approx([4000] * 3, rel=0.15)
@@ -172,6 +237,8 @@ def test_a_time_limit_is_shared_among_the_points(monkeypatch):
         ("surface-3 -p 0.01 --timeout 0", "must be positive"),
         ("surface-3 -p 0.01 --decoder realy", "did you mean relay"),
         ("54-8-6 -p 0.01 --rounds 2 --decoder matching", "54-8-6: matching needs a graph"),
+        ("surface-3 -p 0.01 --decoder-option legs", "has no value"),
+        ("surface-3 -p 0.01 --decoder-option leg=3", "did you mean legs"),
         ("surface-3 -p 0 --method spectrum", "0 faults on average"),
         ("surface-3 -p 0.01 --out .", "not a regular file"),
     ],

@@ -1,13 +1,14 @@
 """Fits, thresholds and overheads, on counts drawn from laws whose answers are known."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 from routing_codes.files.results_csv import ResultsFile, Row
-from routing_codes.rates import read_rates
+from routing_codes.rates import read_rates, sweep
 from routing_codes.rates.error_rate import error_rate
 from routing_codes.report import RateStudy, draw_error_curves
 from routing_codes.sampling.counts import Counts
@@ -86,7 +87,8 @@ def test_the_overhead_is_given_for_one_decoder_and_for_the_best():
 def test_an_overhead_beyond_the_data_says_so():
     code = rates("mine", law(9), ps=PS[1:], family="routing", k=8, qubits=200, d=9)
     same, _ = overheads(error_curves(code + surfaces(distances=(3, 5))))
-    assert (same.bound, same.measured) == ("at least", False)
+    assert (same.bound, same.measured, same.extrapolated) == ("at least", False, True)
+    assert same.ratio_low == same.ratio_high
     assert overheads(error_curves(code + surfaces(noise="si1000"))) == []
 
 
@@ -98,6 +100,53 @@ def test_zero_failures_and_extrapolation_look_different_from_data():
     assert marks["upper-limits"].get_xydata().tolist() == [[0.001, pytest.approx(3.69e-6, rel=0.01)]]
     assert marks["extrapolation"].get_linestyle() == ":"
     assert marks["extrapolation"].get_xdata()[[0, -1]] == pytest.approx([0.001, 0.002])
+
+
+def test_an_extrapolated_rate_has_no_error_bar():
+    first, *others = rates("a", law(9), shots=10**8, d=9)
+    axes = RateStudy.from_rates([replace(first, method="spectrum", fit_fraction=1), *others]).figure().axes[0]
+    bars = [segment for bars in axes.collections for segment in bars.get_segments()]
+    assert sorted(low[0] for low, high in bars if low[1] != high[1]) == list(PS[1:])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("shots", [10, 10**6])
+def test_a_single_p_draws_without_a_warning(shots):
+    axes = RateStudy.from_rates(rates("a", law(3, 0.1), ps=[0.01], shots=shots)).figure().axes[0]
+    assert axes.get_xlim()[0] < 0.01 < axes.get_xlim()[1]
+    assert axes.get_ylim()[0] < axes.get_ylim()[1]
+
+
+def test_files_of_one_name_share_a_curve_only_if_they_hold_one_circuit(tmp_path):
+    def files(folder, d, factor=1):
+        (tmp_path / folder).mkdir()
+        for p in (0.05, 0.1):
+            flips = ["D0 L0", *(f"D{i} D{i + 1}" for i in range(d - 2)), f"D{d - 2}"]
+            path = tmp_path / folder / f"memory_p{p}.dem"
+            path.write_text("".join(f"error({factor * p}) {targets}\n" for targets in flips))
+            yield path
+
+    def curves(*paths):
+        sweep(paths, decoders=["matching"], max_shots=100, workers=1, out=tmp_path / "a.csv")
+        return {curve.code: len(curve.rates) for curve in error_curves(read_rates(tmp_path / "a.csv"))}
+
+    (small, other_small), (large, other_large) = files("d3", 3), files("d5", 5)
+    assert curves(small, other_large) == {"memory.dem (2 detectors)": 1, "memory.dem (4 detectors)": 1}
+    assert curves(large, other_small) == {"memory.dem (2 detectors)": 2, "memory.dem (4 detectors)": 2}
+    assert sorted(curves(*files("d3, noisier", 3, 3)).values()) == [1, 1, 1, 1, 2]
+
+
+def test_an_odd_value_in_a_foreign_file_only_names_its_curve(cli, tmp_path):
+    odd = {"r": "3d"}, {"k": 0}, {"qubits": [1]}, {"d": "five"}, {"p": {"gate": 0.1}}, {"r": 2.5}
+    with ResultsFile(tmp_path / "a.csv") as results:
+        for i, metadata in enumerate([{"r": "2", "p": "0.02"}, *odd]):
+            results.append(Row(100, 19, 1, "theirs", f"{i}", {"p": 0.01} | metadata))
+    found = {rate.code: rate for rate in read_rates(tmp_path / "a.csv")}
+    assert (found["unnamed"].p, found["unnamed"].rate) == pytest.approx((0.02, 0.1))
+    assert found["rounds=3d"].rate == found["k=0"].rate == pytest.approx(0.19)
+    outcome = cli("plot", tmp_path / "a.csv", "-o", tmp_path / "a.svg", "--json")
+    assert len(outcome.json["curves"]) == 6
+    assert 'rounds is "3d"' in outcome.err
 
 
 def test_plot_draws_and_prints_a_whole_study(cli, tmp_path):
@@ -121,8 +170,8 @@ def test_plot_draws_and_prints_a_whole_study(cli, tmp_path):
         ({"p": 0.01}, "a.bmp", "end its name with .png"),
         ({"d": 3}, "a.png", "nothing to plot"),
         ({"p": "high"}, "a.png", 'p is "high"'),
-        ({"p": 0.01, "k": 0}, "a.png", "k is 0"),
-        ({"routing_codes": 2}, "a.png", "format version 2"),
+        ({"routing_codes": 1, "p": 0.01, "k": 0}, "a.png", "k is 0"),
+        ({"routing_codes": 3}, "a.png", "format version 3"),
     ],
 )
 def test_bad_input_exits_2_with_the_cause(cli, tmp_path, metadata, picture, cause):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 from routing_codes.sampling.counts import Counts
@@ -10,6 +10,8 @@ from routing_codes.sampling.task import digest
 
 TAIL = 0.025
 """Every interval leaves this much out at each end."""
+
+_MAX_MEASURED_FIT_FRACTION = 0.5
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,9 @@ class ErrorRate:
     With P the chance that a shot fails, averaged over the X and Z memories,
     ``rate = (1 − (1 − P)^(1/rounds)) / k``. ``shots`` and ``errors`` cover both memories. With no
     errors ``rate`` is 0 and ``rate_high`` is an upper limit.
+
+    An ``extrapolated`` rate has no interval of its own. Its ``rate_low`` and ``rate_high`` are the
+    limits that the samples set without any fit, and are usually far apart.
 
     For a Stim file, k counts the observables, and ``p`` and ``rounds`` are None unless given; the
     rate is then per shot.
@@ -40,6 +45,13 @@ class ErrorRate:
     """The memories that have shots: "xz", "x" or "z", or "" if unknown."""
     metadata: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """What the results file says of the task, such as ``noise``, ``family``, ``k`` and ``qubits``."""
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """What a reader of this rate should be warned of."""
+
+    @property
+    def extrapolated(self) -> bool:
+        """Whether most of the rate comes from a fit, rather than from observed failures."""
+        return self.fit_fraction > _MAX_MEASURED_FIT_FRACTION
 
     @property
     def shot_failure(self) -> float:
@@ -53,7 +65,11 @@ class ErrorRate:
 
     def to_json(self) -> dict[str, object]:
         """The object that ``simulate --json`` prints."""
-        return {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.repr}
+        shown = {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.repr}
+        return shown | {"extrapolated": self.extrapolated, "notes": list(self.notes)}
+
+    def with_note(self, note: str) -> "ErrorRate":
+        return replace(self, notes=(*self.notes, note))
 
 
 def pooled(counts: Sequence[Counts]) -> tuple[float, float]:

@@ -1,7 +1,7 @@
 """The circuit distances that fits lean on."""
 
 from routing_codes.codes import Code, SurfaceCode, catalogue_entry
-from routing_codes.sampling.task import Noisy
+from routing_codes.sampling.strikes import Noisy
 
 
 def circuit_distance_bounds(source: Code | Noisy, *, timeout_s: float) -> tuple[int, int | None]:

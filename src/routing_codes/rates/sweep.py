@@ -3,40 +3,32 @@
 import math
 import os
 import secrets
+import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
-from itertools import product
-from typing import Literal, NamedTuple
+from functools import cache, partial
+from typing import Literal, get_args
 
-from routing_codes.circuits import noise_model
+import sinter
+
+from routing_codes.circuits import NoiseChoice
 from routing_codes.codes import Code
-from routing_codes.decoding import decoder_settings
+from routing_codes.decoding import resolve_decoder
 from routing_codes.errors import InputError, Interrupted, unknown_name
 from routing_codes.files.results_csv import ResultsFile
 from routing_codes.progress import OnProgress, Progress, ignore_progress
-from routing_codes.rates.direct import DirectPlan, Limits, Plan
-from routing_codes.rates.error_rate import ErrorRate
+from routing_codes.rates.direct import DirectEstimator
+from routing_codes.rates.error_rate import ErrorRate, error_rate
+from routing_codes.rates.estimator import MAX_SHOTS, Estimator, Limits
 from routing_codes.rates.known_distance import circuit_distance_bounds
-from routing_codes.rates.scheduler import Scheduler
-from routing_codes.rates.spectrum import SpectrumPlan, with_spectrum
+from routing_codes.rates.spectrum import SpectrumEstimator
 from routing_codes.runs import Runner
-from routing_codes.sampling.samples import Ledger
-from routing_codes.sampling.task import (
-    DEFAULT_ROUNDS,
-    Experiment,
-    Noisy,
-    Source,
-    file_experiment,
-    load_source,
-    memory_experiments,
-)
-
-DEFAULT_ERRORS = 100
-DEFAULT_SHOTS = {"direct": 1_000_000, "spectrum": 500_000}
-MAX_SHOTS = 10**15
-MAX_POINTS = 2_000
+from routing_codes.sampling.collector import Results
+from routing_codes.sampling.points import Point, Source, list_points
+from routing_codes.sampling.scheduler import Scheduler
+from routing_codes.sampling.task import digest
 
 _DISTANCE_TIMEOUT_S = 20
 
@@ -48,8 +40,9 @@ def simulate(
     p: float | None = None,
     *,
     rounds: int | None = None,
-    noise: str = "uniform",
-    decoder: str = "relay",
+    noise: NoiseChoice = "uniform",
+    decoder: str | sinter.Decoder = "relay",
+    decoder_options: Mapping[str, str] | None = None,
     method: Method = "direct",
     max_shots: int | None = None,
     max_errors: int | None = None,
@@ -73,6 +66,7 @@ def simulate(
             rounds=rounds,
             noise=noise,
             decoders=[decoder],
+            decoder_options=decoder_options,
             method=method,
             max_shots=max_shots,
             max_errors=max_errors,
@@ -93,8 +87,9 @@ def sweep(
     ps: Iterable[float] = (),
     *,
     rounds: int | None = None,
-    noise: str = "uniform",
-    decoders: Iterable[str] = ("relay",),
+    noise: NoiseChoice = "uniform",
+    decoders: Iterable[str | sinter.Decoder] = ("relay",),
+    decoder_options: Mapping[str, str] | None = None,
     method: Method = "direct",
     max_shots: int | None = None,
     max_errors: int | None = None,
@@ -107,8 +102,13 @@ def sweep(
 ) -> list[ErrorRate]:
     """A rate for each code, p and decoder, in that order.
 
-    A code runs X and Z memories of ``rounds`` rounds, 10 by default. A Stim circuit or error model
-    runs once, under its own noise; ``rounds`` then only scales its rate.
+    A code runs X and Z memories of ``rounds`` rounds, 10 by default. A noiseless Stim circuit gets
+    the noise at each p. A noisy circuit or an error model runs once, as it is. For these ``rounds``
+    only scales the rate.
+
+    ``noise`` is a name, or a NoiseModel's class or instance; an instance's own p serves if no other
+    is given. A decoder is a name or any ``sinter.Decoder``. ``decoder_options`` changes the settings
+    of named decoders, with values as the command line spells them.
 
     A point ends at ``max_shots`` or soon after ``max_errors``; given neither, at 100 errors or a
     million shots. ``method="spectrum"`` takes ``max_errors`` for each number of faults, and
@@ -120,98 +120,62 @@ def sweep(
     Ctrl-C raises Interrupted, which holds the rates that have shots.
     """
     deadline = time.monotonic() + (math.inf if timeout_s is None else timeout_s)
-    if method not in DEFAULT_SHOTS:
-        raise unknown_name("method", method, DEFAULT_SHOTS)
+    if method not in get_args(Method):
+        raise unknown_name("method", method, get_args(Method))
     for name, value in (("max_shots", max_shots), ("max_errors", max_errors), ("rounds", rounds)):
         if value is not None and not 1 <= value <= MAX_SHOTS:
             raise InputError(f"{name} = {value} is out of range: the limits are 1 and {MAX_SHOTS:.0e}")
     if timeout_s is not None and not timeout_s > 0:
         raise InputError(f"the timeout must be positive, not {timeout_s}")
     codes = [codes] if isinstance(codes, str) else codes
-    decoders = [decoders] if isinstance(decoders, str) else list(decoders)
-    plans: list[tuple[str, Plan]] = []
+    decoders = [decoders] if isinstance(decoders, str) or not isinstance(decoders, Iterable) else decoders
+    named = [resolve_decoder(decoder, decoder_options) for decoder in decoders]
+    limits = Limits(max_shots and int(max_shots), max_errors)
+    estimators: dict[Point, Estimator] = {}
     try:
-        sources = [load_source(code) for code in codes]
-        points = _points(sources, list(ps), decoders, rounds and int(rounds), noise, progress)
-        if method == "spectrum":
-            points = _as_spectra(points, deadline)
-        # A point that is asked for twice must not take its shots twice.
-        distinct = {point.experiments[0].strong_id: point for point in points}
+        points = _distinct(list_points(codes, list(ps), noise, named, rounds and int(rounds)))
+        ready = []
+        for point in points:
+            progress(Progress(f"{point.name}: building circuits"))
+            if time.monotonic() < deadline and point.tasks:
+                ready.append(point)
         with ExitStack() as stack:
-            runner = stack.enter_context(Runner(workers=workers, cluster=cluster))
-            results = None if out is None else stack.enter_context(ResultsFile(out))
-            ledger = Ledger(results, secrets.randbits(48) if seed is None else seed)
-            for name, _, experiments in distinct.values():
-                limits = _limits(experiments[0], method, max_shots, max_errors)
-                plan_type = SpectrumPlan if method == "spectrum" else DirectPlan
-                plans.append((name, plan_type(experiments, ledger, limits)))
-            Scheduler([plan for _, plan in plans], runner, deadline).run(progress)
+            runner, most_workers = stack.enter_context(Runner(workers=workers, cluster=cluster)), sys.maxsize
+            # Nothing can cut a long set-up short in this process, so a large task gets one of its own.
+            if cluster is None and runner.workers == 1 and any(point.tasks[0].is_large for point in ready):
+                runner, most_workers = stack.enter_context(Runner(workers=2)), 1
+            file = None if out is None else stack.enter_context(ResultsFile(out))
+            results = Results(file, secrets.randbits(48) if seed is None else seed)
+            distances: dict[int, Callable[[], int]] = {}
+            for point in ready:
+                if method == "spectrum":
+                    distance = distances.setdefault(
+                        id(point.source), cache(partial(_distance, point, deadline))
+                    )
+                    estimators[point] = SpectrumEstimator(point.tasks, results, limits, distance)
+                else:
+                    estimators[point] = DirectEstimator(point.tasks, results, limits)
+            Scheduler(runner, deadline, progress, most_workers).run(list(estimators.values()))
     except KeyboardInterrupt:
-        raise Interrupted([rate for rate in _rates(plans) if rate.shots]) from None
-    return _rates(plans)
+        rates = (_rate(point, estimator) for point, estimator in estimators.items())
+        raise Interrupted([rate for rate in rates if rate.shots]) from None
+    return [_rate(point, estimators.get(point)) for point in points]
 
 
-def _rates(plans: Sequence[tuple[str, Plan]]) -> list[ErrorRate]:
-    return [replace(plan.rate(), code=name) for name, plan in plans]
+def _distinct(points: Iterable[Point]) -> list[Point]:
+    """A point that is asked for twice must not take its shots twice."""
+    return list({digest([p.metadata, p.decoder.name, p.decoder.settings]): p for p in points}.values())
 
 
-class _Point(NamedTuple):
-    name: str
-    source: Code | Noisy
-    experiments: tuple[Experiment, ...]
-    """Those that are averaged."""
+def _rate(point: Point, estimator: Estimator | None) -> ErrorRate:
+    rate = estimator.rate() if estimator else error_rate(point.decoder.name, point.metadata, {})
+    if not rate.shots:
+        rate = rate.with_note("the time ran out before any result")
+    return replace(rate, code=point.name)
 
 
-def _points(
-    sources: Sequence[tuple[str, Code | Noisy]],
-    ps: Sequence[float],
-    decoders: Sequence[str],
-    rounds: int | None,
-    noise: str,
-    progress: OnProgress,
-) -> Iterator[_Point]:
-    models = [noise_model(noise, p) for p in ps]
-    decoders = [decoder.strip().lower() for decoder in decoders]
-    for decoder in decoders:
-        decoder_settings(decoder)
-    if (count := len(sources) * max(len(ps), 1) * len(decoders)) > MAX_POINTS:
-        raise InputError(f"the sweep has {count:,} points; the limit is {MAX_POINTS:,}")
-    for name, source in sources:
-        progress(Progress(f"{name}: building circuits"))
-        if not isinstance(source, Code):
-            for decoder in decoders:
-                yield _Point(name, source, (file_experiment(name, source, rounds=rounds, decoder=decoder),))
-            continue
-        if not models:
-            raise InputError(f"{name} needs a physical error rate, such as -p 0.003")
-        for model, decoder in product(models, decoders):
-            memories = memory_experiments(
-                name, source, noise=model, rounds=rounds or DEFAULT_ROUNDS, decoder=decoder
-            )
-            yield _Point(name, source, memories)
-
-
-def _as_spectra(points: Iterable[_Point], deadline: float) -> Iterator[_Point]:
-    source, distance = None, 0
-    for point in points:
-        if point.source is not source:
-            source = point.source
-            timeout_s = min(_DISTANCE_TIMEOUT_S, max((deadline - time.monotonic()) / 4, 0.1))
-            # A lower bound puts the onset early, which errs towards a higher rate.
-            distance, _ = circuit_distance_bounds(source, timeout_s=timeout_s)
-        yield point._replace(experiments=with_spectrum(point.experiments, max(distance, 1)))
-
-
-def _limits(experiment: Experiment, method: Method, max_shots: int | None, max_errors: int | None) -> Limits:
-    if max_shots is not None:
-        return Limits(int(max_shots), max_errors)
-    # Without noise no number of shots would reach max_errors.
-    if max_errors is None or method == "spectrum" or _is_noiseless(experiment):
-        return Limits(DEFAULT_SHOTS[method], max_errors or DEFAULT_ERRORS)
-    return Limits(MAX_SHOTS, max_errors)
-
-
-def _is_noiseless(experiment: Experiment) -> bool:
-    if "noise" in experiment.metadata:
-        return not experiment.metadata["p"]
-    return not experiment.error_model().num_errors
+def _distance(point: Point, deadline: float) -> int:
+    """A lower bound on the circuit distance. It puts a spectrum's onset early, and so its rate high."""
+    source = point.source if isinstance(point.source, Code) else point.tasks[0].parsed()
+    timeout_s = min(_DISTANCE_TIMEOUT_S, max((deadline - time.monotonic()) / 4, 0.1))
+    return circuit_distance_bounds(source, timeout_s=timeout_s)[0]

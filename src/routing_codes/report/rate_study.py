@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from routing_codes.errors import InputError
@@ -75,7 +75,15 @@ class RateStudy:
             shown = {(curve.code, curve.decoder, curve.noise) for curve in curves}
             crossings = [t for t in self.thresholds if (t.codes[0], t.decoder, t.noise) in shown]
             axes = next(panels)
-            draw_error_curves(axes, curves, crossings=crossings, down_to_p=self.overhead_p)
+            # Matplotlib cannot scale a logarithmic axis to a single value.
+            if len({rate.p for curve in curves for rate in curve.rates}) == 1:
+                rate = curves[0].rates[0]
+                axes.update_datalim(
+                    [(factor * (rate.p or 1), factor * rate.rate_high) for factor in (0.7, 1.4)]
+                )
+            draw_error_curves(
+                axes, list(map(_as_drawn, curves)), crossings=crossings, down_to_p=self.overhead_p
+            )
             axes.set_title(plain(title), fontsize=10)
         for axes in figure.axes[1:]:
             axes.sharey(figure.axes[0])
@@ -95,3 +103,9 @@ class RateStudy:
             return groups
         decoders = {curve.decoder for curve in self.curves}
         return {decoders.pop() if len(decoders) == 1 else "": list(self.curves)}
+
+
+def _as_drawn(curve: ErrorCurve) -> ErrorCurve:
+    """The curve without error bars on its extrapolated rates."""
+    rates = (replace(r, rate_low=r.rate, rate_high=r.rate) if r.extrapolated else r for r in curve.rates)
+    return replace(curve, rates=tuple(rates))

@@ -1,1 +1,1 @@
-"""Shots of a noisy circuit, decoded in batches and counted once."""
+"""Tasks, their shots, and collecting those shots on many workers so that each counts once."""

@@ -1,19 +1,26 @@
 """Counting shots so that none counts twice.
 
-Each of our rows names its shots in ``custom_counts``, as ``{"seed 7 shots 4096-8192": 1}``. Unlike
-a row's position, that survives sorting, joining files and ``sinter combine``.
+Each of our rows holds a range of one stream's numbered shots, and names it in ``custom_counts`` by
+three sums: of 1, of the shots' numbers, and of their squares. `sinter combine` adds these up, so a
+stream keeps three keys however many rows it had. The first two sums give the range back. The third
+checks it, since a gap makes it too large and a repeated shot makes it too small.
+
+Release 1 had other streams, and gave each range a key of its own: ``{"seed 7 shots 0-4096": 1}``.
 """
 
 import re
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from routing_codes.errors import InputError
 from routing_codes.files.results_csv import Row
 
-_RANGE = re.compile(r"seed (\S+) shots (\d{1,18})-(\d{1,18})", re.IGNORECASE)
+STREAM_VERSION = 2
+
+_SUMS = re.compile(r"seed (\S+ v\d+) (?:shots|sum|squares)")
+_RELEASE_1_RANGE = re.compile(r"seed (\S+) shots (\d{1,18})-(\d{1,18})")
 
 
 @dataclass(frozen=True)
@@ -26,30 +33,36 @@ class Counts:
 
 
 class Ranges:
-    """A set of whole numbers, kept as sorted, disjoint, half-open ranges.
+    """A set of whole numbers, kept as sorted half-open ranges that neither meet nor touch.
 
-    >>> taken = Ranges()
-    >>> taken.add(0, 10), taken.add(20, 30), taken.first_gap(100)
-    (None, None, (10, 20))
+    >>> taken = Ranges([(0, 10), (20, 30), (5, 12)])
+    >>> taken.ranges, taken.first_gap(100)
+    ([(0, 12), (20, 30)], (12, 20))
     """
 
-    def __init__(self) -> None:
-        self._ranges: list[tuple[int, int]] = []
+    def __init__(self, ranges: Iterable[tuple[int, int]] = ()) -> None:
+        self.ranges: list[tuple[int, int]] = []
+        for start, stop in ranges:
+            self.add(start, stop)
+
+    @property
+    def size(self) -> int:
+        return sum(stop - start for start, stop in self.ranges)
 
     def add(self, start: int, stop: int) -> None:
-        self._ranges.insert(bisect_left(self._ranges, (start, stop)), (start, stop))
-
-    def remove(self, start: int, stop: int) -> None:
-        del self._ranges[bisect_left(self._ranges, (start, stop))]
+        first = bisect_left(self.ranges, start, key=lambda known: known[1])
+        last = bisect_right(self.ranges, stop, key=lambda known: known[0])
+        ends = [start, stop, *(end for known in self.ranges[first:last] for end in known)]
+        self.ranges[first:last] = [(min(ends), max(ends))]
 
     def meets(self, start: int, stop: int) -> bool:
-        before = bisect_left(self._ranges, (stop, 0))
-        return before > 0 and self._ranges[before - 1][1] > start
+        before = bisect_left(self.ranges, (stop, 0))
+        return before > 0 and self.ranges[before - 1][1] > start
 
     def first_gap(self, most: int) -> tuple[int, int]:
         """The first range outside the set, cut to at most ``most`` numbers."""
         position = 0
-        for start, stop in self._ranges:
+        for start, stop in self.ranges:
             if start > position:
                 return position, min(start, position + most)
             position = stop
@@ -57,47 +70,114 @@ class Ranges:
 
 
 def range_label(stream: str, start: int, stop: int) -> dict[str, int]:
-    return {f"seed {stream} shots {start}-{stop}": 1}
+    """A row's ``custom_counts``.
+
+    >>> range_label("7 v2", 1, 4)
+    {'seed 7 v2 shots': 3, 'seed 7 v2 sum': 6, 'seed 7 v2 squares': 14}
+    """
+
+    def sums_below(n: int) -> tuple[int, int, int]:
+        return n, n * (n - 1) // 2, n * (n - 1) * (2 * n - 1) // 6
+
+    sums = zip(("shots", "sum", "squares"), sums_below(start), sums_below(stop), strict=True)
+    return {f"seed {stream} {name}": upper - lower for name, lower, upper in sums}
 
 
-class Tally:
-    """The sum of one task's rows. Where two rows hold the same shots, only the larger counts."""
+_Named = tuple[Row, list[tuple[str, int, int]]]
+"""A row with the stream, start and stop of each range in it."""
+
+
+class StoredShots:
+    """The sum of one task's rows, in which no shot counts twice.
+
+    A row's failures cannot be traced to its shots, so a row counts whole or not at all. Where rows
+    overlap, it takes those that hold the most shots together. ``left_out`` counts the shots that
+    are in none of them.
+    """
 
     def __init__(self, rows: Iterable[Row] = ()) -> None:
-        self.counts = Counts()
-        self.taken: defaultdict[str, Ranges] = defaultdict(Ranges)
-        self._unnamed_shots = 0
-        for row in sorted(rows, key=lambda row: -row.shots):
-            named = _named_ranges(row)
-            if any(self.taken[stream].meets(start, stop) for stream, start, stop in named):
-                continue
-            for stream, start, stop in named:
-                if self.taken[stream].meets(start, stop):
-                    raise _counted_twice(stream)
-                self.taken[stream].add(start, stop)
-            self.counts += Counts(row.shots - row.discards, row.errors)
-            self._unnamed_shots += max(row.shots - sum(stop - start for _, start, stop in named), 0)
+        named = sorted(((row, _named_ranges(row)) for row in rows), key=lambda entry: -entry[0].shots)
+        simple, others = ([entry for entry in named if (len(entry[1]) == 1) == one] for one in (True, False))
+        # Rows of several ranges come from `sinter combine`. They get the first choice, or the last.
+        first = _disjoint(others)
+        taken = _taken(first)
+        first += _fullest([entry for entry in simple if not _meets(taken, entry)])
+        chosen = max(
+            first, _disjoint(_fullest(simple) + others), key=lambda e: sum(row.shots for row, _ in e)
+        )
+        self.counts = sum((Counts(row.shots - row.discards, row.errors) for row, _ in chosen), Counts())
+        self.seconds = sum(row.seconds for row, _ in chosen)
+        self.taken = _taken(chosen)
+        named_shots = sum(ranges.size for ranges in self.taken.values())
+        self.left_out = sum(ranges.size for ranges in _taken(named).values()) - named_shots
+        self._unnamed_shots = max(sum(row.shots for row, _ in chosen) - named_shots, 0)
 
     def stream(self, seed: int) -> str:
         """The stream that this seed continues with.
 
         Rows that have lost their names may hold any of the seed's shots, so a new stream starts.
         """
-        return f"{seed}+{self._unnamed_shots}" if self._unnamed_shots else str(seed)
+        return f"{seed}{f'+{self._unnamed_shots}' if self._unnamed_shots else ''} v{STREAM_VERSION}"
+
+
+def _taken(entries: Iterable[_Named]) -> defaultdict[str, Ranges]:
+    taken: defaultdict[str, Ranges] = defaultdict(Ranges)
+    for stream, start, stop in sorted(named for _, ranges in entries for named in ranges):
+        taken[stream].add(start, stop)
+    return taken
+
+
+def _meets(taken: defaultdict[str, Ranges], entry: _Named) -> bool:
+    return any(taken[stream].meets(start, stop) for stream, start, stop in entry[1])
+
+
+def _disjoint(entries: Iterable[_Named]) -> list[_Named]:
+    """Each row that shares no shot with one chosen before it."""
+    chosen, taken = [], _taken(())
+    for entry in entries:
+        if not _meets(taken, entry):
+            chosen.append(entry)
+            for stream, start, stop in entry[1]:
+                taken[stream].add(start, stop)
+    return chosen
+
+
+def _fullest(entries: Sequence[_Named]) -> list[_Named]:
+    """Of rows with one range each, the disjoint ones with the most shots (weighted interval scheduling)."""
+    entries = sorted(entries, key=lambda entry: (entry[1][0][0], entry[1][0][2]))
+    ends = [(stream, stop) for _, ((stream, _, stop),) in entries]
+    before = [bisect_right(ends, (stream, start)) for _, ((stream, start, _),) in entries]
+    # most[i] is the best total of the first i rows. Row i goes with any choice of the first before[i].
+    most = [0]
+    for (row, _), earlier in zip(entries, before, strict=True):
+        most.append(max(most[-1], most[earlier] + row.shots))
+    chosen, count = [], len(entries)
+    while count:
+        count -= 1
+        if most[count + 1] > most[count]:
+            chosen.append(entries[count])
+            count = before[count]
+    return chosen[::-1]
 
 
 def _named_ranges(row: Row) -> list[tuple[str, int, int]]:
-    named = []
-    for key, times in row.custom_counts.items():
-        if match := _RANGE.fullmatch(key):
-            if times > 1:
-                raise _counted_twice(match[1])
-            named.append((match[1], int(match[2]), int(match[3])))
-    return named
-
-
-def _counted_twice(stream: str) -> InputError:
-    return InputError(
-        f"a row adds up two runs with the seed {stream}, which took the same shots; "
-        "use the files as they were before `sinter combine`"
-    )
+    counts = {key.lower(): value for key, value in row.custom_counts.items()}
+    streams: defaultdict[str, Ranges] = defaultdict(Ranges)
+    for key, value in counts.items():
+        if match := _RELEASE_1_RANGE.fullmatch(key):
+            stream, start, stop = match[1], int(match[2]), int(match[3])
+            is_whole = value == 1 and not streams[stream].meets(start, stop)
+        elif (match := _SUMS.fullmatch(key)) and (stream := match[1]) not in streams:
+            shots = max(counts.get(f"seed {stream} shots", 0), 1)
+            start = (counts.get(f"seed {stream} sum", 0) - shots * (shots - 1) // 2) // shots
+            stop = start + shots
+            is_whole = all(counts.get(name, 0) == x for name, x in range_label(stream, start, stop).items())
+        else:
+            continue
+        if not (is_whole and 0 <= start < stop):
+            raise InputError(
+                f"a row adds up two runs with the seed {stream.split()[0]}, which took the same shots, or a "
+                "run with rows missing; use the files as they were before `sinter combine`"
+            )
+        streams[stream].add(start, stop)
+    return [(stream, *ends) for stream, ranges in streams.items() for ends in ranges.ranges]

@@ -14,20 +14,21 @@ from routing_codes.codes import parse_code
 from routing_codes.errors import InputError
 from routing_codes.rates.error_rate import TAIL, ErrorRate
 from routing_codes.rates.known_distance import circuit_distance_bounds
-from routing_codes.sampling.task import name_without_p
+from routing_codes.sampling.points import name_without_p
+from routing_codes.sampling.task import digest
 
 SIGMAS = NormalDist().inv_cdf(1 - TAIL)
 """Half of an interval, in standard deviations."""
 
 # When most shots fail, the rate levels off, which the fit's form cannot follow.
 _MAX_FITTED_SHOT_FAILURE = 0.8
-_MAX_MEASURED_FIT_FRACTION = 0.5
 _DISTANCE_TIMEOUT_S = 3
+_BICYCLE_STEPS = 8
 
 
 def is_measured(rate: ErrorRate) -> bool:
     """Whether observed failures, and not a limit or a spectrum's fit, give most of this rate."""
-    return rate.rate_low > 0 and rate.fit_fraction <= _MAX_MEASURED_FIT_FRACTION
+    return rate.rate_low > 0 and not rate.extrapolated
 
 
 def log_sigma(rate: ErrorRate) -> float:
@@ -56,7 +57,7 @@ class ErrorFit:
         return _chance(float(_terms(p) @ (self.exponent, self.c0, self.c1, self.c2)))
 
     def interval(self, p: float) -> tuple[float, float]:
-        """The 95% interval if the form is right. Nothing tests the form outside the data."""
+        """The spread of the fit if its form is right. Outside the data nothing tests the form."""
         spread = SIGMAS * math.sqrt(max(_terms(p) @ np.array(self.covariance) @ _terms(p), 0))
         centre = math.log(self.rate(p))
         return _chance(centre - spread), _chance(centre + spread)
@@ -98,7 +99,8 @@ def fit_rates(rates: Iterable[ErrorRate], circuit_distance: int | None) -> Error
 class ErrorCurve:
     """The rates of one code under one decoder and noise model, in order of p.
 
-    ``decoder`` has a suffix where the data holds that decoder with several settings. ``family`` is
+    ``decoder`` has a suffix where the data holds that decoder with several settings, and ``code``
+    has one where the name alone does not tell the circuit. ``family`` is
     "routing", "bicycle" or "surface" for our codes, and ``qubits`` counts data and check qubits.
     ``circuit_distance`` is None unless proven, or given as ``d`` by another program's metadata.
     """
@@ -125,17 +127,60 @@ def error_curves(rates: Iterable[ErrorRate]) -> list[ErrorCurve]:
     usable = [rate for rate in rates if rate.p and rate.shots]
     variants = Counter(decoder for decoder, _ in {(rate.decoder, rate.settings_id) for rate in usable})
     groups: defaultdict[tuple[str, str, str, int | None], list[ErrorRate]] = defaultdict(list)
-    for rate in usable:
+    for rate, code in zip(usable, _circuit_names(usable), strict=True):
         decoder = rate.decoder if variants[rate.decoder] == 1 else f"{rate.decoder} #{rate.settings_id}"
-        code = name_without_p(rate.code) if "sha256" in rate.metadata else rate.code
         groups[code, decoder, rate.metadata.get("noise", ""), rate.rounds].append(rate)
     curves = [_curve(*key, sorted(group, key=lambda rate: rate.p or 0)) for key, group in groups.items()]
     return sorted(curves, key=lambda c: (c.family, c.circuit_distance or 0, c.qubits or 0, c.code, c.decoder))
 
 
+def _circuit_names(rates: Sequence[ErrorRate]) -> list[str]:
+    """For each rate, a name that it shares only with rates of the same circuit at other strengths."""
+    names = [name_without_p(rate.code) if "sha256" in rate.metadata else rate.code for rate in rates]
+    files = defaultdict(list)
+    for place, rate in enumerate(rates):
+        if "sha256" in rate.metadata:
+            files[names[place]].append(place)
+        elif cycle := unusual_cycle(rate):
+            names[place] += f" ({cycle})"
+    for places in files.values():
+        for place, suffix in zip(places, _file_suffixes([rates[place] for place in places]), strict=True):
+            names[place] += suffix
+    return names
+
+
+def unusual_cycle(rate: ErrorRate) -> str:
+    """The name of a bicycle code's cycle unless it is the published one, as in the rows of release 1."""
+    steps = rate.metadata.get("steps", _BICYCLE_STEPS)
+    return (
+        f"{steps}-step cycle" if rate.metadata.get("family") == "bicycle" and steps != _BICYCLE_STEPS else ""
+    )
+
+
+def _file_suffixes(rates: Sequence[ErrorRate]) -> list[str]:
+    """What tells apart the circuits in files of one name.
+
+    Files of one curve have the same ``structure``, and there is one for each p. Where two compete
+    for a p, nothing says which files belong together, so each stands alone.
+    """
+    kinds = [f"{rate.metadata.get('structure')} {rate.metadata.get('k')}" for rate in rates]
+    files = [str(rate.metadata["sha256"]) for rate in rates]
+    at_p = Counter((kind, p) for kind, p, _ in set(zip(kinds, (r.p for r in rates), files, strict=True)))
+    ambiguous = {kind for (kind, _), count in at_p.items() if count > 1}
+    kinds = [file if kind in ambiguous else kind for kind, file in zip(kinds, files, strict=True)]
+    if len(set(kinds)) == 1:
+        return [""] * len(rates)
+    sizes = [
+        f" ({rate.metadata['detectors']} detectors)" if "detectors" in rate.metadata else "" for rate in rates
+    ]
+    if len(set(sizes)) == len(set(kinds)) == len(set(zip(sizes, kinds, strict=True))):
+        return sizes
+    return [f" #{digest(kind)[:6]}" for kind in kinds]
+
+
 def _curve(code: str, decoder: str, noise: str, rounds: int | None, rates: Sequence[ErrorRate]) -> ErrorCurve:
     metadata = rates[0].metadata
-    distance = _proven_distance(code) if "n" in metadata else metadata.get("d")
+    distance = _proven_distance(rates[0].code) if "n" in metadata else metadata.get("d")
     distance = distance if isinstance(distance, int) and 0 < distance < 1000 else None
     family, k, qubits = metadata.get("family", "other"), metadata.get("k", 1), metadata.get("qubits")
     fit = fit_rates(rates, distance)

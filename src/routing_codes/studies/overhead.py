@@ -15,13 +15,17 @@ _MAX_LOG_SIGMA = 0.35
 
 
 class Reading(NamedTuple):
-    """A curve's rate at one p, measured there or else read off its fit."""
+    """A curve's rate at one p, measured there or else read off its fit.
+
+    An ``extrapolated`` rate has no interval, so its ``low`` and ``high`` are the rate itself.
+    """
 
     curve: ErrorCurve
     rate: float
     low: float
     high: float
     measured: bool
+    extrapolated: bool = False
 
     @property
     def qubits_per_logical(self) -> float:
@@ -36,7 +40,7 @@ class Overhead:
     decoder that gave it the lowest rate. ``ratio_low`` to ``ratio_high`` spans the surface codes
     that could be nearest within the rates' intervals. ``bound`` is "at least" or "at most" when
     the code's rate lies beyond every surface code in the data. ``measured`` is False if either
-    rate comes from a fit.
+    rate comes from a fit. If either is ``extrapolated``, the ratio has no range, and both ends equal it.
     """
 
     code: str
@@ -52,6 +56,7 @@ class Overhead:
     ratio_high: float
     bound: Literal["at least", "at most"] | None
     measured: bool
+    extrapolated: bool = False
 
 
 def readings(curves: Iterable[ErrorCurve], p: float) -> list[Reading]:
@@ -61,11 +66,17 @@ def readings(curves: Iterable[ErrorCurve], p: float) -> list[Reading]:
         rate = curve.measured().get(p)
         if rate and (log_sigma(rate) <= _MAX_LOG_SIGMA or not curve.fit):
             found.append(Reading(curve, rate.rate, rate.rate_low, rate.rate_high, measured=True))
-        elif rate := next((r for r in curve.rates if r.p == p and r.method == "spectrum" and r.rate), None):
-            found.append(Reading(curve, rate.rate, rate.rate_low, rate.rate_high, measured=False))
+        elif rate := next((r for r in curve.rates if r.p == p and r.extrapolated and r.rate), None):
+            found.append(_extrapolation(curve, rate.rate))
+        elif curve.fit and p < curve.fit.p_min:
+            found.append(_extrapolation(curve, curve.fit.rate(p)))
         elif curve.fit and p <= curve.fit.p_max:
             found.append(Reading(curve, curve.fit.rate(p), *curve.fit.interval(p), measured=False))
     return found
+
+
+def _extrapolation(curve: ErrorCurve, rate: float) -> Reading:
+    return Reading(curve, rate, rate, rate, measured=False, extrapolated=True)
 
 
 def comparison_p(curves: Iterable[ErrorCurve]) -> float:
@@ -83,11 +94,11 @@ def overheads(curves: Iterable[ErrorCurve], p: float = PAPER_P) -> list[Overhead
     codes = [r for r in found if r.curve.family != "surface"]
     same, best = [], []
     for code in codes:
-        rivals = [r for r in surfaces if _conditions(r) == _conditions(code)]
-        if alike := [r for r in rivals if r.curve.decoder == code.curve.decoder]:
+        baselines = [r for r in surfaces if _conditions(r) == _conditions(code)]
+        if alike := [r for r in baselines if r.curve.decoder == code.curve.decoder]:
             same.append(_overhead("same decoder", p, code, alike))
-        if rivals and _is_best(code, codes):
-            best.append(_overhead("best decoders", p, code, [r for r in rivals if _is_best(r, rivals)]))
+        if baselines and _is_best(code, codes):
+            best.append(_overhead("best decoders", p, code, [r for r in baselines if _is_best(r, baselines)]))
     return same + best
 
 
@@ -109,7 +120,8 @@ def _overhead(
         return min(surfaces, key=lambda r: abs(math.log(max(getattr(r, end), 1e-300) / max(rate, 1e-300))))
 
     match = nearest(code.rate, "rate")
-    candidates = match, nearest(code.high, "low"), nearest(code.low, "high")
+    extrapolated = code.extrapolated or match.extrapolated
+    candidates = [match] if extrapolated else [match, nearest(code.high, "low"), nearest(code.low, "high")]
     ratios = [surface.qubits_per_logical / code.qubits_per_logical for surface in candidates]
     bound: Literal["at least", "at most"] | None = None
     if code.rate < min(surface.rate for surface in surfaces):
@@ -130,4 +142,5 @@ def _overhead(
         ratio_high=max(ratios),
         bound=bound,
         measured=code.measured and match.measured,
+        extrapolated=extrapolated,
     )

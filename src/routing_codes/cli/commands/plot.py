@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from routing_codes.cli.options import JsonFlag
-from routing_codes.cli.output import print_json, print_table
+from routing_codes.cli.output import note, print_json, print_table
 
 if TYPE_CHECKING:
     from routing_codes.report import RateStudy
-    from routing_codes.studies import ErrorCurve
+    from routing_codes.studies import ErrorCurve, Overhead
 
 
 def command(
@@ -33,12 +33,15 @@ def command(
     from routing_codes.report import RateStudy
 
     require_suffix(out)
-    study = RateStudy.from_rates(read_rates(*results), overhead_p=overhead_p)
+    rates = read_rates(*results)
+    for line in dict.fromkeys(f"{rate.code}: {text}" for rate in rates for text in rate.notes):
+        note(line)
+    study = RateStudy.from_rates(rates, overhead_p=overhead_p)
     save_figure(study.figure(), out)
     if as_json:
         document: dict[str, object] = {"path": str(out), "curves": list(map(_curve_json, study.curves))}
         document["thresholds"] = list(map(asdict, study.thresholds))
-        print_json(document | {"overheads": list(map(asdict, study.overheads))})
+        print_json(document | {"overheads": list(map(_overhead_json, study.overheads))})
         return
     _print_fits(study)
     _print_thresholds(study)
@@ -52,6 +55,10 @@ def _curve_json(curve: ErrorCurve) -> dict[str, object]:
         "fit": fit,
         "rates": [r.to_json() for r in curve.rates],
     }
+
+
+def _overhead_json(overhead: Overhead) -> dict[str, object]:
+    return asdict(overhead) | ({"ratio_low": None, "ratio_high": None} if overhead.extrapolated else {})
 
 
 def _print_fits(study: RateStudy) -> None:
@@ -89,8 +96,8 @@ def _print_overheads(study: RateStudy) -> None:
             *(o.comparison, o.code, o.decoder, f"{o.rate:.1e}"),
             *(o.surface_distance, o.surface_decoder, f"{o.surface_rate:.1e}"),
             f"{o.bound or ''} {o.ratio:.1f}".strip(),
-            f"{o.ratio_low:.1f} to {o.ratio_high:.1f}",
-            "measured" if o.measured else "from a fit",
+            "-" if o.extrapolated else f"{o.ratio_low:.1f} to {o.ratio_high:.1f}",
+            "measured" if o.measured else "extrapolated" if o.extrapolated else "from a fit",
         )
         for o in study.overheads
     ]

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -16,12 +17,13 @@ if TYPE_CHECKING:
 def command(
     sources: Annotated[
         list[str],
-        typer.Argument(
-            metavar="CODE|FILE...", help="Codes, or Stim circuits and error models with their noise."
-        ),
+        typer.Argument(metavar="CODE|FILE...", help="Codes, Stim circuits or error models."),
     ],
     p: Annotated[
-        list[str] | None, typer.Option("-p", metavar="P[,P...]", help="Physical error rates, for the codes.")
+        list[str] | None,
+        typer.Option(
+            "-p", metavar="P[,P...]", help="Physical error rates, for codes and noiseless circuits."
+        ),
     ] = None,
     rounds: Annotated[
         int | None,
@@ -31,7 +33,14 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="NAME[,NAME...]",
-            help="relay (the default), relay-accurate, bposd, matching or matching-correlated.",
+            help="relay (the default), relay-accurate, relay-correlated, bposd, matching or "
+            "matching-correlated.",
+        ),
+    ] = None,
+    decoder_option: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUE", help="A setting of the decoders, such as windows=false. Repeatable."
         ),
     ] = None,
     noise: NoiseOption = "uniform",
@@ -68,6 +77,7 @@ def command(
                 rounds=rounds,
                 noise=noise,
                 decoders=_listed(decoder) or ["relay"],
+                decoder_options=dict(map(_setting, decoder_option or ())),
                 method=method,
                 max_shots=max_shots,
                 max_errors=max_errors,
@@ -83,7 +93,7 @@ def command(
         note("interrupted; " + ("the same command resumes" if out else "with --out CSV a run can resume"))
         raise
     if p and any("noise" not in rate.metadata for rate in rates):
-        note("a Stim file brings its own noise: -p does not apply to it")
+        note("a noisy file brings its own noise: -p does not apply to it")
     _show(rates, as_json)
 
 
@@ -98,28 +108,49 @@ def _probability(text: str) -> float:
         raise InputError(f"p = {excerpt(text)} is not a number; write it as in -p 0.001,0.003") from None
 
 
+def _setting(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--decoder-option {excerpt(text)} has no value; write it as in windows=false")
+    return key, value
+
+
 def _show(rates: list[ErrorRate], as_json: bool) -> None:
     if as_json:
         print_json([rate.to_json() for rate in rates])
-        return
-    header = ["code", "p", "rounds", "decoder", "shots", "errors", "p_L", "95% interval"]
-    spectrum = any(rate.method == "spectrum" for rate in rates)
-    rows = [_row(rate) + [f"{rate.fit_fraction:.0%}"] * spectrum for rate in rates]
-    print_table(header + ["from the fit"] * spectrum, rows)
+    else:
+        _print_rates(rates)
+    for rate in rates:
+        for text in _notes(rate):
+            note(f"{rate.code}{'' if rate.p is None else f' at p = {rate.p:g}'}, {rate.decoder}: {text}")
+
+
+def _notes(rate: ErrorRate) -> Iterator[str]:
+    yield from rate.notes
+    if len(rate.bases) == 1:
+        yield f"it has shots of the {rate.bases.upper()} memory only"
+    if rate.extrapolated:
+        yield f"without the fit, the samples put p_L between {rate.rate_low:.1e} and {rate.rate_high:.1e}"
+
+
+def _print_rates(rates: list[ErrorRate]) -> None:
+    columns: dict[str, Callable[[ErrorRate], object]] = {
+        "code": lambda r: r.code,
+        "p": lambda r: "-" if r.p is None else f"{r.p:g}",
+        "rounds": lambda r: r.rounds or "-",
+        "decoder": lambda r: r.decoder,
+        "shots": lambda r: f"{r.shots:,}",
+        "errors": lambda r: f"{r.errors:,}",
+        "p_L": lambda r: f"{r.rate:.2e}" if r.rate else f"< {r.rate_high:.2e}",
+    }
+    if not all(rate.extrapolated for rate in rates):
+        columns["95% interval"] = lambda r: (
+            "-" if r.extrapolated else f"{r.rate_low:.2e} to {r.rate_high:.2e}"
+        )
+    if any(rate.method != "direct" for rate in rates):
+        columns["method"] = lambda r: f"{r.method}, extrapolated" if r.extrapolated else r.method
+    if any(rate.method == "spectrum" for rate in rates):
+        columns["from the fit"] = lambda r: f"{r.fit_fraction:.0%}"
+    print_table(list(columns), ([cell(rate) for cell in columns.values()] for rate in rates))
     if any(rate.rounds is None for rate in rates):
         note("without --rounds, a file's p_L is per observable and shot")
-    for rate in rates:
-        if len(rate.bases) == 1:
-            note(f"{rate.code} at p = {rate.p:g} has shots of the {rate.bases.upper()} memory only")
-
-
-def _row(rate: ErrorRate) -> list[object]:
-    point = [rate.code, "-" if rate.p is None else f"{rate.p:g}", rate.rounds or "-", rate.decoder]
-    value = f"{rate.rate:.2e}" if rate.rate else f"< {rate.rate_high:.2e}"
-    return [
-        *point,
-        f"{rate.shots:,}",
-        f"{rate.errors:,}",
-        value,
-        f"{rate.rate_low:.2e} to {rate.rate_high:.2e}",
-    ]

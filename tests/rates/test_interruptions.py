@@ -2,24 +2,25 @@
 
 import json
 import signal
+import threading
 
 import psutil
 import pytest
+import sinter
 from runs import units
 
+from routing_codes.errors import Interrupted
 from routing_codes.files.results_csv import read_rows
 from routing_codes.rates import simulate
 
-SHOTS = 400_000
+SHOTS = 600_000
 OPTIONS = {"rounds": 2, "decoder": "matching", "seed": 2, "max_shots": SHOTS, "workers": 1}
 COMMAND = (
     f"simulate surface-3 -p 0.01 --rounds 2 --decoder matching --seed 2 --json --max-shots {SHOTS}".split()
 )
 MAIN = "from routing_codes.cli import main; main()"
 # Short batches let a brief run be stopped in the middle.
-SHORT_BATCHES = (
-    "from routing_codes.rates import scheduler as s; s._MAX_BATCH_S = s._WORTH_SPLITTING_S = 0.01; "
-)
+SHORT_BATCHES = "from routing_codes.sampling import scheduler as s; s._MAX_UNIT_S = s.MIN_UNIT_S = 0.01; "
 
 
 @pytest.fixture(scope="module")
@@ -95,18 +96,37 @@ def test_a_write_that_runs_out_of_space_keeps_the_rows_before_it(out, undisturbe
     assert_resumes(out, undisturbed)
 
 
+def test_a_timeout_and_ctrl_c_end_a_long_set_up_on_one_worker():
+    class Stuck(sinter.Decoder):
+        def compile_decoder_for_dem(self, *, dem):
+            threading.Event().wait()
+
+    options = {"rounds": 10_000, "decoder": Stuck(), "max_shots": 2, "workers": 1}
+    labels = []
+    rate = simulate("54-8-6", 0.001, timeout_s=1.5, progress=lambda now: labels.append(now.label), **options)
+    assert (rate.shots, rate.notes) == (0, ("the time ran out before any result",))
+    assert labels.count("54-8-6, p=0.001, Stuck: setting up") > 1
+
+    def interrupt(now):
+        if "setting up" in now.label:
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted):
+        simulate("54-8-6", 0.001, method="spectrum", progress=interrupt, **options)
+
+
 def test_threads_that_start_their_first_batches_together_do_not_deadlock():
     """As in a fresh Dask worker with several threads."""
     script = """
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from routing_codes import SurfaceCode, UniformNoise
-from routing_codes.sampling.batch import Batch, run_batch
-from routing_codes.sampling.task import memory_experiments
-memory, _ = memory_experiments("s", SurfaceCode(3), noise=UniformNoise(0.02), rounds=3, decoder="relay")
+from routing_codes.decoding import resolve_decoder
+from routing_codes.sampling.points import list_points
+from routing_codes.sampling.shot_range import ShotRange
+(point,) = list_points(["surface-3"], [0.02], "uniform", [resolve_decoder("relay")], 3)
 sys.setswitchinterval(1e-5)
-outcomes = ThreadPoolExecutor(4).map(run_batch, [Batch(memory, "1", 0, 100, 1, 0)] * 4)
-print(len({outcome.errors for outcome in outcomes}))
+outcomes = ThreadPoolExecutor(4).map(ShotRange.__call__, [ShotRange(point.tasks[0], "1", 0, 100, 1, 0)] * 4)
+print(len({counts for counts, _ in outcomes}))
 """
     with units.python("-c", script) as run:
         assert run.communicate(timeout=120) == ("1\n", "")

@@ -1,0 +1,112 @@
+"""A task as a worker keeps it: with its decoder compiled, and a sampler for its shots.
+
+A task's shots form an endless numbered stream for each seed. So shot i is the same shot however
+the stream is cut into batches, and whoever runs them. A change to the shots that a seed gives
+needs a new ``STREAM_VERSION``.
+"""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+import stim
+from numpy.typing import NDArray
+
+from routing_codes.files import naming
+from routing_codes.sampling.strikes import NotIndependentError, Shots, StrikeModel, independent_errors
+from routing_codes.sampling.task import Task, digest
+
+# Listing more faults than this takes more memory than a faster sampler is worth.
+_MAX_STRIKE_FAULTS = 300_000
+_STIM_BLOCK_SHOTS = 4096
+_MAX_CALL_SHOTS = 16_384
+_MAX_CALL_BITS = 1 << 24
+_KEPT_TASKS = 4
+
+# A Dask worker runs batches in several threads, which must not share a decoder.
+_thread = threading.local()
+# A compiled library sets itself up on its first call, and two threads doing so at once can deadlock.
+_first_calls = threading.Lock()
+
+Stream = Callable[[int, int], Shots]
+"""Gives the shots from a start to a stop."""
+
+
+class CompiledTask:
+    """Every weight of a spectrum shares one of these."""
+
+    def __init__(self, task: Task) -> None:
+        self._noisy = task.parsed()
+        self._decoder = task.decoder.compile(self._noisy)
+        self.max_call_shots = min(max(_MAX_CALL_BITS // (self._noisy.num_detectors + 1), 64), _MAX_CALL_SHOTS)
+        self._last_stream: dict[tuple[str, str], Stream] = {}
+
+    @cached_property
+    def _errors(self) -> stim.DetectorErrorModel:
+        return independent_errors(self._noisy)
+
+    @cached_property
+    def strike_model(self) -> StrikeModel:
+        return StrikeModel(self._errors)
+
+    def fails(self, shots: Shots) -> NDArray[np.bool_]:
+        """For each shot, whether the decoder gets any observable wrong."""
+        wrong = self._decoder.decode_shots_bit_packed(bit_packed_detection_event_data=shots[0]) != shots[1]
+        return wrong[:, 0] if wrong.shape[1] == 1 else np.asarray(wrong.any(axis=1))
+
+    def stream(self, task: Task, name: str) -> Stream:
+        if (key := (task.strong_id, name)) not in self._last_stream:
+            self._last_stream = {key: self._new_stream(task, task.seed(name))}
+        return self._last_stream[key]
+
+    def _new_stream(self, task: Task, seed: int) -> Stream:
+        if count := task.metadata.get("faults"):
+            strikes = self.strike_model.exactly(count, task.metadata["mean_faults"])
+            return partial(self.strike_model.sample, strikes, seed)
+        with suppress(NotIndependentError):
+            if self._errors.num_errors <= _MAX_STRIKE_FAULTS:
+                return partial(self.strike_model.sample, self.strike_model.poisson(), seed)
+        return self._stim_stream(seed)
+
+    def _stim_stream(self, seed: int) -> Stream:
+        """Stim cannot skip to a shot, so its stream is made of blocks that each have their own seed."""
+        size = min(_STIM_BLOCK_SHOTS, self.max_call_shots)
+
+        # The last block is kept, since the next batch often starts where this one stopped.
+        @lru_cache(1)
+        def block(number: int) -> Shots:
+            return self.stim_shots(size, int(digest([seed, number])[:16], 16))
+
+        def read(start: int, stop: int) -> Shots:
+            first = start // size
+            blocks = [block(number) for number in range(first, -(-stop // size))]
+            rows = slice(start - first * size, stop - first * size)
+            return np.concatenate([b[0] for b in blocks])[rows], np.concatenate([b[1] for b in blocks])[rows]
+
+        return read
+
+    def stim_shots(self, count: int, seed: int) -> Shots:
+        if isinstance(self._noisy, stim.Circuit):
+            sampler = self._noisy.compile_detector_sampler(seed=seed)
+            detectors, observables = sampler.sample(count, bit_packed=True, separate_observables=True)
+        else:
+            detectors, observables, _ = self._noisy.compile_sampler(seed=seed).sample(count, bit_packed=True)
+        return detectors, observables
+
+
+def compiled(task: Task) -> CompiledTask:
+    """This thread's compiled form of the task. The last few are kept."""
+    kept: OrderedDict[str, CompiledTask] = vars(_thread).setdefault("tasks", OrderedDict())
+    key = task.with_metadata(faults=None).strong_id
+    if key not in kept:
+        if len(kept) == _KEPT_TASKS:
+            kept.popitem(last=False)
+        with _first_calls, naming(task.metadata["code"]):
+            new = CompiledTask(task)
+            new.fails(new.stim_shots(1, 0))
+        kept[key] = new
+    kept.move_to_end(key)
+    return kept[key]

@@ -1,0 +1,176 @@
+"""From the codes and files that a user names to the points of a sweep, and each point's tasks."""
+
+import inspect
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import product
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import stim
+
+from routing_codes.circuits import (
+    NoiseChoice,
+    NoiseModel,
+    SI1000Noise,
+    UniformNoise,
+    add_noise,
+    is_noisy,
+    noise_model,
+)
+from routing_codes.codes import BASES, BicycleCode, Code, CssCode, RoutingCode, SurfaceCode, catalogue_entry
+from routing_codes.decoding import NamedDecoder
+from routing_codes.errors import InputError
+from routing_codes.experiments import memory_circuit
+from routing_codes.files import load, naming
+from routing_codes.sampling.strikes import Noisy
+from routing_codes.sampling.task import Task, digest
+
+DEFAULT_ROUNDS = 10
+MAX_POINTS = 2_000
+
+Source: TypeAlias = str | os.PathLike[str] | Code | Noisy
+
+_FAMILIES = {RoutingCode: "routing", BicycleCode: "bicycle", SurfaceCode: "surface"}
+_P_IN_NAME = re.compile(r"(?:^|[,_ -])p=?(\d?\.\d+(?:e-\d+)?|\d+e-\d+)(?!\d)", re.IGNORECASE)
+_CHANCES = re.compile(r"(?m)^(\s*(?!OBSERVABLE_INCLUDE)\w+)\([^)]*\)")
+_REFERENCE_P = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """What gets one rate. ``noise`` is None for a file that runs as it is."""
+
+    name: str
+    source: Code | Noisy
+    noise: NoiseModel | None
+    decoder: NamedDecoder
+    metadata: dict[str, Any]
+
+    @cached_property
+    def tasks(self) -> tuple[Task, ...]:
+        """Those whose failures are averaged: a code's X and Z memories, or a file alone."""
+        source, decoder, metadata = self.source, self.decoder, self.metadata
+        if not isinstance(source, Code):
+            with naming(self.name):
+                return (Task.of(add_noise(source, self.noise) if self.noise else source, decoder, metadata),)
+        memory = partial(memory_circuit, source, rounds=metadata["rounds"], noise=self.noise)
+        memory = partial(memory, detectors="all" if decoder.needs_all_detectors else "basis")
+        tasks = [Task.of(memory(basis=basis), decoder, metadata) for basis in BASES]
+        # The hash of both circuits keeps a reader from pairing memories of two different schedules.
+        both = digest([task.text for task in tasks])[:16]
+        return tuple(task.with_metadata(basis=b, circuits=both) for b, task in zip(BASES, tasks, strict=True))
+
+
+def list_points(
+    sources: Iterable[Source],
+    ps: Sequence[float],
+    noise: NoiseChoice,
+    decoders: Sequence[NamedDecoder],
+    rounds: int | None,
+) -> Iterator[Point]:
+    """A point for each source, p and decoder, in that order. A file with noise of its own takes no p."""
+    if not ps and isinstance(noise, NoiseModel):
+        ps = [noise.p]
+    models = [noise_model(noise, p) for p in ps]
+    loaded = [_load(source) for source in sources]
+    if (count := len(loaded) * max(len(ps), 1) * len(decoders)) > MAX_POINTS:
+        raise InputError(f"the sweep has {count:,} points; the limit is {MAX_POINTS:,}")
+    takes_noise = [_takes_noise(source) for _, source in loaded]
+    for (name, source), takes in zip(loaded, takes_noise, strict=True):
+        if isinstance(source, Code) and not ps:
+            raise InputError(f"{name} needs a physical error rate, such as -p 0.003")
+        if ps and not any(takes_noise):
+            _require_own_p(name, source, ps)
+        facts = _code_facts(name, source, rounds) if isinstance(source, Code) else _file_facts(name, source)
+        for model, decoder in product(models if takes and ps else [None], decoders):
+            added = {"noise": _noise_name(noise, model), "p": model.p} if model else {}
+            yield Point(name, source, model, decoder, {"rounds": rounds} | facts | added)
+
+
+def name_without_p(name: str) -> str:
+    """What the files of one curve have in common.
+
+    >>> name_without_p("gross_p0.003.stim"), name_without_p("d=5,p=1e-3,b=X.stim")
+    ('gross.stim', 'd=5,b=X.stim')
+    """
+    return _P_IN_NAME.sub("", name, count=1)
+
+
+def _load(source: Source) -> tuple[str, Code | Noisy]:
+    """A source's name, and what it stands for."""
+    loaded = load(source) if isinstance(source, str | os.PathLike) else source
+    if isinstance(loaded, Code):
+        entry = catalogue_entry(str(loaded))
+        return entry.name if entry else str(loaded), loaded
+    name = os.fspath(source) if isinstance(source, str | os.PathLike) else "circuit"
+    if isinstance(loaded, CssCode):
+        raise InputError(
+            f"{name}: check matrices have no circuit to simulate; give a route, a name or a Stim file"
+        )
+    if not isinstance(loaded, stim.Circuit | stim.DetectorErrorModel):
+        raise InputError(f"a {type(loaded).__name__} is no code, Stim circuit or error model")
+    if not loaded.num_observables:
+        raise InputError(f"{name}: there is no logical observable, so nothing can fail")
+    return name, loaded
+
+
+def _takes_noise(source: Code | Noisy) -> bool:
+    return isinstance(source, Code) or (isinstance(source, stim.Circuit) and not is_noisy(source))
+
+
+def _p_in_name(name: str) -> float | None:
+    return float(match[1]) if (match := _P_IN_NAME.search(Path(name).name)) else None
+
+
+def _require_own_p(name: str, source: Noisy, ps: Sequence[float]) -> None:
+    if _p_in_name(name) not in ps:
+        kind = (
+            "the circuit is already noisy" if isinstance(source, stim.Circuit) else "an error model is noisy"
+        )
+        raise InputError(
+            f"{name}: {kind}, so -p cannot apply to it; leave -p out, or give a noiseless circuit"
+        )
+
+
+def _code_facts(name: str, code: Code, rounds: int | None) -> dict[str, Any]:
+    facts = {"code": name, "family": _FAMILIES.get(type(code), "other"), "n": code.n, "k": code.k}
+    steps = max(len(round_.steps) for round_ in code.schedule.rounds)
+    return facts | {"qubits": len(code.schedule.sites), "steps": steps, "rounds": rounds or DEFAULT_ROUNDS}
+
+
+def _file_facts(name: str, noisy: Noisy) -> dict[str, Any]:
+    """A ``p=0.003`` in the file's name labels it, and changes nothing."""
+    facts = {"code": Path(name).name, "sha256": digest(str(noisy))[:16], "k": noisy.num_observables}
+    return facts | {"p": _p_in_name(name), "detectors": noisy.num_detectors, "structure": _structure(noisy)}
+
+
+def _structure(noisy: Noisy) -> str:
+    """A hash of all but the chances, which the files of one curve share."""
+    lines = _CHANCES.sub(r"\1", str(noisy.without_tags())).splitlines()
+    if isinstance(noisy, stim.DetectorErrorModel):
+        return digest(sorted({line.strip() for line in lines}))[:16]
+    # Stim joins neighbouring channels whose chances happen to agree, so only their targets are counted.
+    targets: Counter[str] = Counter()
+    for gate, *words in map(str.split, lines):
+        targets[gate] += len(words)
+    return digest([str(noisy.without_noise()), targets])[:16]
+
+
+def _noise_name(choice: NoiseChoice, model: NoiseModel) -> str:
+    """The model's name. A user's gets a hash of all but its strength, so that two never share a curve."""
+    if type(model) in (UniformNoise, SI1000Noise):
+        return model.name
+    with suppress(InputError):
+        model = noise_model(choice, _REFERENCE_P)
+    traits = [type(model).__qualname__, repr(sorted(vars(model).items()))]
+    with suppress(InputError):
+        traits.append(repr(model.rates))
+    with suppress(OSError, TypeError):
+        traits.append(inspect.getsource(type(model)))
+    return f"{model.name.lower()} #{digest(traits)[:6]}"

@@ -1,0 +1,100 @@
+"""Shots of independent faults, in a time that follows the faults that happen rather than all there are.
+
+Let a fault be struck a Poisson number of times with mean λ, and let two strikes cancel. It then
+happens with chance (1 − exp(−2λ))/2, so a fault of chance q has the intensity λ = −ln(1 − 2q)/2.
+Independent Poisson numbers are the same as one Poisson total, each of whose strikes picks a fault
+in proportion to the intensities. So a shot takes one draw for the total, and one for each strike.
+"""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+import stim
+from numpy.typing import NDArray
+
+from routing_codes.circuits import FaultModel, error_model
+from routing_codes.codes.sparse import compressed
+from routing_codes.sampling import _sampler
+
+Noisy: TypeAlias = stim.Circuit | stim.DetectorErrorModel
+Shots = tuple[NDArray[np.uint8], NDArray[np.uint8]]
+"""Detectors and observables, bit-packed, one row a shot."""
+
+# Intensities keep this many bits, so that a platform's last bits of a logarithm change no shot.
+_KEPT_BITS = 30
+
+
+class NotIndependentError(Exception):
+    """Strikes cannot stand for this noise. The message says why."""
+
+
+def independent_errors(noisy: Noisy) -> stim.DetectorErrorModel:
+    """The error model, if it is exact. Stim only approximates errors that exclude one another."""
+    if isinstance(noisy, stim.DetectorErrorModel):
+        return noisy
+    try:
+        return noisy.detector_error_model()
+    except (ValueError, IndexError):
+        error_model(noisy)  # Names the cause if the circuit has no model of any kind.
+        raise NotIndependentError(
+            "some errors exclude one another, as in ELSE_CORRELATED_ERROR, a heralded or a Pauli channel"
+        ) from None
+
+
+class StrikeModel:
+    """An error model's faults, with their ``intensities`` and the ``mean`` number of strikes in a shot."""
+
+    def __init__(self, errors: stim.DetectorErrorModel) -> None:
+        self.faults = faults = FaultModel.from_error_model(errors)
+        if max(faults.priors, default=0) >= 0.5:
+            raise NotIndependentError("an error has a chance of 0.5 or more")
+        fractions, exponents = np.frexp(-np.log1p(-2 * np.array(faults.priors, np.float64)) / 2)
+        self.intensities = np.ldexp(np.rint(np.ldexp(fractions, _KEPT_BITS)), exponents - _KEPT_BITS)
+        self.mean = math.fsum(self.intensities)
+        self._widths = (faults.num_detectors + 7) // 8, (faults.num_observables + 7) // 8
+        self._detectors = _sampler.Flips(*compressed(faults.detectors), self._widths[0])
+        self._observables = _sampler.Flips(*compressed(faults.observables), self._widths[1])
+
+    def poisson(self, strength: float = 1) -> _sampler.Strikes:
+        """The strikes of ordinary shots, with every intensity multiplied by ``strength``."""
+        mean = strength * self.mean
+        # The chances relative to the likeliest count. Those past 12 standard deviations are below 2⁻⁶².
+        mode, reach = int(mean), int(12 * math.sqrt(mean)) + 30
+        above = np.cumprod(mean / np.arange(mode + 1, mode + reach))
+        below = np.cumprod(np.arange(mode, max(mode - reach, 0), -1) / mean)
+        counts = np.concatenate([below[::-1], [1], above])
+        faults = self.intensities if mean else np.ones(1)
+        return _sampler.Strikes(_whole_weights(faults), _whole_weights(counts), mode - len(below))
+
+    def exactly(self, count: int, mean: float) -> _sampler.Strikes:
+        """Those shots that have ``count`` strikes, when shots have ``mean`` strikes on average.
+
+        Where ``mean`` exceeds the model's own, the excess strikes flip nothing. That lets the X and Z
+        memories share one spectrum.
+        """
+        faults = np.append(self.intensities, mean - self.mean)
+        return _sampler.Strikes(_whole_weights(faults), _whole_weights(np.ones(1)), count)
+
+    def sample(self, strikes: _sampler.Strikes, seed: int, start: int, stop: int) -> Shots:
+        """Shots ``start`` to ``stop`` of the seed's endless stream. They are the same on every platform."""
+        detectors, observables = self._blank(stop - start)
+        strikes.sample(seed, start, self._detectors, detectors, self._observables, observables)
+        return detectors, observables
+
+    def effects(self, count: int, shots: NDArray[np.int64], faults: NDArray[np.int64]) -> Shots:
+        """The ``count`` shots in which strike i belongs to shot ``shots[i]`` and hits ``faults[i]``."""
+        detectors, observables = self._blank(count)
+        self._detectors.apply(shots, faults, detectors)
+        self._observables.apply(shots, faults, observables)
+        return detectors, observables
+
+    def _blank(self, count: int) -> Shots:
+        return np.zeros((count, self._widths[0]), np.uint8), np.zeros((count, self._widths[1]), np.uint8)
+
+
+def _whole_weights(weights: NDArray[np.float64]) -> NDArray[np.uint64]:
+    """Whole numbers in these proportions that add up to the kernel's total. The largest takes the rest."""
+    whole = (weights / math.fsum(weights) * _sampler.TOTAL_WEIGHT).astype(np.int64)
+    whole[whole.argmax()] += _sampler.TOTAL_WEIGHT - whole.sum()
+    return whole.astype(np.uint64)
