@@ -7,6 +7,7 @@
 #include <chrono>
 #include <exception>
 
+#include "cycles.h"
 #include "periodic.h"
 #include "search.h"
 
@@ -20,19 +21,29 @@ using Numbers = nb::ndarray<const int32_t, nb::ndim<1>, nb::c_contig, nb::device
 
 std::vector<int32_t> copy(const Numbers& numbers) { return {numbers.data(), numbers.data() + numbers.size()}; }
 
-// `watch` is called every 20 ms, and stops the search by raising.
-Answer search_from_python(const Problem& problem, int weight, double reach, int threads, const std::string& isa,
-                          nb::callable watch) {
-    using Clock = std::chrono::steady_clock;
-    auto asked = Clock::now();
-    std::exception_ptr failure;
-    const auto ask = [&](uint64_t nodes) {
-        if (Clock::now() - asked < std::chrono::milliseconds(20)) return true;
+using Clock = std::chrono::steady_clock;
+
+// For work without the GIL: every 20 ms, notice Ctrl-C and call `watch`, which stops the work by raising.
+struct Watcher {
+    nb::handle watch;
+    Clock::time_point asked = Clock::now();
+
+    void operator()(uint64_t nodes = 0) {
+        if (Clock::now() - asked < std::chrono::milliseconds(20)) return;
         asked = Clock::now();
         const nb::gil_scoped_acquire gil;
+        if (PyErr_CheckSignals()) throw nb::python_error();
+        watch(nodes);
+    }
+};
+
+Answer search_from_python(const Problem& problem, int weight, double reach, int threads, const std::string& isa,
+                          nb::callable watch) {
+    Watcher watcher{watch};
+    std::exception_ptr failure;
+    const auto ask = [&](uint64_t nodes) {
         try {
-            if (PyErr_CheckSignals()) throw nb::python_error();
-            watch(nodes);
+            watcher(nodes);
             return true;
         } catch (...) {
             failure = std::current_exception();  // raised once the other threads have stopped
@@ -62,7 +73,9 @@ NB_MODULE(_minweight, module) {
                  new (self) Problem(rows, {copy(row_starts), copy(row_items)},
                                     {copy(observable_starts), copy(observable_items)}, copy(roots));
              })
-        .def("find_rivals", &Problem::find_rivals, nb::call_guard<nb::gil_scoped_release>())
+        .def("find_redundant_pairs",
+             [](Problem& problem, nb::handle watch) { problem.find_redundant_pairs(Watcher{watch}); },
+             nb::call_guard<nb::gil_scoped_release>())
         .def("search", search_from_python, "weight"_a, nb::kw_only(), "reach"_a, "threads"_a, "isa"_a = "",
              "watch"_a)
         .def_static("of_walk",
@@ -70,4 +83,13 @@ NB_MODULE(_minweight, module) {
                         return periodic_problem({cells[0], cells[1], cells[2]}, detecting, spreading, circuit);
                     });
     module.def("dependent_checks", dependent_checks);
+    module.def("is_connected", [](const std::array<int, 3>& cells, const Visits& x_check, const Visits& z_check) {
+        return is_connected({cells[0], cells[1], cells[2]}, x_check, z_check);
+    });
+    module.def("shortest_cycle", [](int rows, Numbers row_starts, Numbers row_items, Numbers observable_starts,
+                                    Numbers observable_items, nb::handle watch) {
+        const nb::gil_scoped_release no_gil;
+        return shortest_cycle(rows, {copy(row_starts), copy(row_items)},
+                              {copy(observable_starts), copy(observable_items)}, Watcher{watch});
+    });
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 #include <stdexcept>
 #include <unordered_map>
 
@@ -229,6 +230,33 @@ std::vector<int> dependent_checks(const Visits& check, const std::vector<std::ar
         counts.push_back(known->second == 0 || size % 2 ? known->second : dependent_on(cells, check));
     }
     return counts;
+}
+
+bool is_connected(Cells cells, const Visits& x_check, const Visits& z_check) {
+    int components = 2 * count(cells);
+    std::vector<int> parent(components);
+    std::iota(parent.begin(), parent.end(), 0);
+    const auto root = [&](int qubit) {
+        while (parent[qubit] != qubit) qubit = parent[qubit] = parent[parent[qubit]];
+        return qubit;
+    };
+    for (const Visits* check : {&x_check, &z_check}) {
+        const Translates translates(cells, *check);
+        const auto origin = translates[0];
+        int first = -1;
+        for (int step = 0; step < translates.steps && components > 1; ++step) {
+            // A check does not act on a qubit that it reads an even number of times.
+            if (std::count(origin.begin(), origin.end(), origin[step]) % 2 == 0) continue;
+            if (first < 0) first = step;
+            for (int cell = 0; cell < translates.size && step != first; ++cell) {
+                const int a = root(translates[cell][first]), b = root(translates[cell][step]);
+                components -= a != b;
+                parent[b] = a;
+            }
+        }
+        if (components == 1) return true;
+    }
+    return false;
 }
 
 Problem periodic_problem(Cells cells, const Visits& detecting, const Visits& spreading, bool circuit) {

@@ -42,8 +42,18 @@ struct Sum {
     int32_t a, b;
 };
 
+// Long ranges are split by the hash's bits, from `bit` down, so that no step goes long without a poll.
+void sort_by_hash(Sum* begin, Sum* end, int bit, const Poll& poll) {
+    poll();
+    if (end - begin < 1 << 20 || bit < 0)
+        return std::sort(begin, end, [](const Sum& x, const Sum& y) { return x.hash < y.hash; });
+    Sum* middle = std::partition(begin, end, [bit](const Sum& sum) { return !(sum.hash >> bit & 1); });
+    sort_by_hash(begin, middle, bit - 1, poll);
+    sort_by_hash(middle, end, bit - 1, poll);
+}
+
 // Every column, and every two that share a row, sorted by a hash that is linear in what they flip.
-std::vector<Sum> short_sums(const Problem& problem) {
+std::vector<Sum> short_sums(const Problem& problem, const Poll& poll) {
     std::vector<uint64_t> hashes(problem.columns());
     std::mt19937_64 random;
     for (const Lists* lists : {&problem.rows_of, &problem.observables_of}) {
@@ -57,27 +67,32 @@ std::vector<Sum> short_sums(const Problem& problem) {
     std::vector<Sum> sums;
     std::vector<int32_t> paired_with(problem.columns(), -1);
     for (int a = 0; a < problem.columns(); ++a) {
+        if (a % 256 == 0) poll();
         sums.push_back({hashes[a], a, -1});
         for (int row : problem.rows_of[a])
             for (int b : problem.column_list[row])
                 if (b < a && std::exchange(paired_with[b], a) != a)
                     sums.push_back({hashes[a] ^ hashes[b], a, b});
     }
-    std::sort(sums.begin(), sums.end(), [](const Sum& x, const Sum& y) { return x.hash < y.hash; });
+    sort_by_hash(sums.data(), sums.data() + sums.size(), 63, poll);
     return sums;
 }
 
 }  // namespace
+
+void require_columns(int rows, const Lists& rows_of, const Lists& observables_of) {
+    require(rows >= 0, "rows must not be negative");
+    require_lists(rows_of, rows);
+    require_lists(observables_of, 1 << 24);
+    require(observables_of.size() == rows_of.size(), "rows and observables must be given for the same columns");
+}
 
 Problem::Problem(int rows, Lists rows_of_, Lists observables_of_, std::vector<int32_t> roots_)
     : rows(rows),
       rows_of(std::move(rows_of_)),
       observables_of(std::move(observables_of_)),
       roots(std::move(roots_)) {
-    require(rows >= 0, "rows must not be negative");
-    require_lists(rows_of, rows);
-    require_lists(observables_of, 1 << 24);
-    require(observables_of.size() == columns(), "rows and observables must be given for the same columns");
+    require_columns(rows, rows_of, observables_of);
     require(roots.empty() ? columns() == 0 : roots[0] == 0 && roots.back() < columns() && increasing(roots),
             "roots must rise from column 0");
     columns_of = ColumnSets(rows, columns());
@@ -104,10 +119,11 @@ bool Problem::flips_observable(std::span<const int32_t> chosen) const {
 // Rank solutions by weight, then by their number of columns in orbit 0, in orbit 1, and so on.
 // Symmetries keep the rank, so the search need only reach a solution of the lowest rank. That one
 // never holds two columns whose sum, observables included, is one column or two of lower rank:
-// exchanging them would lower its rank. Hashes only propose such sums; each is checked exactly.
-void Problem::find_rivals() {
+// exchanging them would lower its rank. Such a pair is redundant. Hashes only propose these sums,
+// and each is checked exactly.
+void Problem::find_redundant_pairs(const Poll& poll) {
     ColumnSets found(columns(), columns());
-    const auto rival = [&](int a, int b) {
+    const auto mark = [&](int a, int b) {
         found.insert(a, b);
         found.insert(b, a);
     };
@@ -118,8 +134,8 @@ void Problem::find_rivals() {
     }
     const auto compare = [&](int a, int b, int c, int d) {
         const auto first = std::minmax(orbit[a], orbit[b]), second = std::minmax(orbit[c], orbit[d]);
-        if (first < second) rival(a, b);
-        if (second < first) rival(c, d);
+        if (first < second) mark(a, b);
+        if (second < first) mark(c, d);
     };
     const auto exchange = [&](std::vector<int32_t> set) {
         std::erase(set, -1);
@@ -132,14 +148,16 @@ void Problem::find_rivals() {
             return;
         }
         for (size_t i = 0; i < set.size(); ++i)
-            for (size_t j = 0; j < i; ++j) rival(set[i], set[j]);
+            for (size_t j = 0; j < i; ++j) mark(set[i], set[j]);
     };
     constexpr size_t most_partners = 16;  // keeps degenerate problems from taking quadratic time
-    const std::vector<Sum> sums = short_sums(*this);
-    for (size_t i = 0; i < sums.size(); ++i)
+    const std::vector<Sum> sums = short_sums(*this, poll);
+    for (size_t i = 0; i < sums.size(); ++i) {
+        if (i % 8192 == 0) poll();
         for (size_t j = i + 1; j < sums.size() && j <= i + most_partners && sums[j].hash == sums[i].hash; ++j)
             exchange({sums[i].a, sums[i].b, sums[j].a, sums[j].b});
-    rivals = std::move(found);
+    }
+    redundant_with = std::move(found);
 }
 
 }  // namespace minweight

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -17,6 +18,12 @@ struct Lists {
         return {items.data() + starts[i], items.data() + starts[i + 1]};
     }
 };
+
+// Throws unless both give the same columns, as well-formed lists of numbers in range.
+void require_columns(int rows, const Lists& rows_of, const Lists& observables_of);
+
+// Called now and then during long work, which it stops by throwing.
+using Poll = std::function<void()>;
 
 // Sets of columns, each as bits in whole cache lines.
 class ColumnSets {
@@ -47,7 +54,7 @@ struct Problem {
 
     int columns() const { return rows_of.size(); }
     bool flips_observable(std::span<const int32_t> chosen) const;
-    void find_rivals();
+    void find_redundant_pairs(const Poll& poll);
 
     int rows;
     Lists rows_of, observables_of;
@@ -55,7 +62,7 @@ struct Problem {
     std::vector<int32_t> heaviest_from;  // the most rows in this column or a later one
     Lists column_list;                   // for each row
     ColumnSets columns_of;               // the same, as bits
-    ColumnSets rivals;                   // for each column, once found: those never needed beside it
+    ColumnSets redundant_with;           // for each column, once found: those never needed beside it
 };
 
 }  // namespace minweight

@@ -1,8 +1,15 @@
 // One thread's depth-first walk over sets of columns.
 //
-// A lightest solution has no proper subset that cancels, so while a part of it leaves a row
-// violated, the rest has a column in that row. The walk branches on those columns, and bans each
-// for its later siblings so that no set is met twice.
+// A solution is a set of columns that cancels on every row and flips an observable. A row is
+// violated if it holds an odd number of the columns chosen so far. A column is free if the walk may
+// still choose it, and banned otherwise. Each cut below keeps at least one lightest solution within
+// reach, so a walk that finds nothing proves that no solution has the given weight or less.
+//
+// Branching. If the chosen columns are part of a solution and leave a row violated, then the rest
+// of that solution has a column in that row. So it is enough to pick one violated row, and to try
+// each of its free columns in turn. Once a column has been tried, every solution that holds it and
+// the chosen columns has been considered. It is therefore banned for its later siblings, and no
+// set is met twice.
 #pragma once
 
 #include <algorithm>
@@ -75,8 +82,10 @@ class Tree {
         for (size_t overlap = 1; overlap < shares_.size(); ++overlap) shares_[overlap] = unit / overlap;
     }
 
-    // A symmetry takes any solution to one that holds the root of the earliest orbit that it meets.
-    // So each root is searched with all earlier columns banned.
+    // The cut by symmetry. Take any solution, and the earliest orbit in which it has a column. Some
+    // symmetry takes that column to the orbit's root. The image is a solution of the same weight,
+    // and it avoids the earlier orbits too, because symmetries keep each column within its orbit.
+    // So it is enough to start from each root, with the columns of all earlier orbits banned.
     void run() {
         for (int c = 0; c < problem_.columns(); ++c) free_.insert(0, c);
         end_ = (problem_.columns() + lane_columns - 1) / lane_columns;
@@ -98,7 +107,8 @@ class Tree {
         for (int row : own_rows) violated_[row] ^= 1;
         bool go_on = true;
         if (list_violated(depth + 1, own_rows) == 0) {
-            // A set that cancels and flips nothing is no part of a lightest solution.
+            // The cut at sets that cancel. If this set flips no observable, then removing it from
+            // any solution that holds it leaves a lighter solution. So it need not be extended.
             const std::span<const int32_t> chosen(chosen_.data(), depth + 1);
             if (problem_.flips_observable(chosen)) {
                 shared_.offer(depth + 1 < split_depth_ ? 2 * passed_ : 2 * subtree_ + 1, chosen);
@@ -158,16 +168,21 @@ class Tree {
     }
 
     // The parent's overlaps, plus one for each row that the column violates and minus one for each it clears.
+    //
+    // The cut by redundant pairs happens here too. Choosing a column bans those that form a redundant
+    // pair with it, because the solution of lowest rank holds no such pair: find_redundant_pairs
+    // defines the rank and gives the argument. Symmetries keep the rank, so the two cuts agree.
     ALWAYS_INLINE void count_overlaps(int depth, int column) {
         const auto own_rows = problem_.rows_of[column];
-        const Bits* rivals = problem_.rivals.empty() ? bits(scratch_, 1) : bits(problem_.rivals, column);
+        const ColumnSets& pairs = problem_.redundant_with;
+        const Bits* redundant = pairs.empty() ? bits(scratch_, 1) : bits(pairs, column);
         const size_t stride = free_.words() * 64 / lane_columns;
         const Bits* columns_of = bits(problem_.columns_of, 0);
         Bits *free = bits(free_, depth), *out = bits(digits_, depth * Planes);
         const Bits *free_before = free - stride, *in = out - Planes * stride;
         const uint8_t* violated = violated_.data();
         for (size_t i = begin_, end = end_; i < end; ++i) {
-            free[i] = free_before[i] & ~rivals[i];
+            free[i] = free_before[i] & ~redundant[i];
             Bits digits[Planes];
             for (int p = 0; p < Planes; ++p) digits[p] = in[p * stride + i];
             for (int row : own_rows) {
@@ -183,11 +198,15 @@ class Tree {
         }
     }
 
-    // The cut. Give each violated row the share 1/m, where m is the largest overlap of a free
-    // column in it. No free column's rows then hold more than 1 in all, and every violated row
-    // needs a column, so the shares add up to a lower bound on the columns still needed.
+    // The cut by the covering bound. For each violated row let m be the largest overlap among the
+    // free columns in that row, and give the row the share 1/m. A free column of overlap c lies in c
+    // violated rows, each of which has m >= c, so their shares add up to at most 1. The columns that
+    // complete a solution must together meet every violated row. Their number is therefore at least
+    // the sum of all shares, and the branch is cut if the weight has no room for that many. It is also
+    // cut if a violated row has no free column. Rounding a share down only weakens the bound.
     //
-    // Rows are ranked from the largest m down, and the unranked ones count as 1/m meanwhile.
+    // Rows are ranked from the largest m down. A row that is still unranked has an m no larger than
+    // the current one, so counting it at the current share keeps the bound valid and can cut early.
     ALWAYS_INLINE bool choose_children(int depth) {
         const size_t stride = free_.words() * 64 / lane_columns, begin = begin_, end = end_;
         const Bits *free = bits(free_, depth), *digits = bits(digits_, depth * Planes);
@@ -227,8 +246,13 @@ class Tree {
         return true;
     }
 
-    // Branch on the row with the fewest free columns among those of the largest m. A column whose
-    // rows hold less than 1 wastes the difference, so it is banned if that exceeds the slack.
+    // Branch on the row with the fewest free columns among those of the largest m. Any violated row
+    // would be correct; this one keeps the tree narrow.
+    //
+    // The cut by slack. The slack is the number of columns that the weight still allows, less the sum
+    // of all shares. Suppose that a column's violated rows have shares that add up to s. The other
+    // violated rows then need at least (the sum of all shares) - s further columns. So a solution with
+    // this column needs 1 - s more than the bound, and the column is banned if that exceeds the slack.
     ALWAYS_INLINE void list_children(int depth, int64_t slack) {
         const size_t begin = begin_ * lane_columns / 64, end = end_ * lane_columns / 64;
         const int count = row_counts_[depth];

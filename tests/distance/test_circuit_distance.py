@@ -18,9 +18,9 @@ from routing_codes import (
 from routing_codes.circuits import FaultModel
 from routing_codes.codes.gf2 import odd_support
 from routing_codes.distance import exact
-from routing_codes.distance.effort import Effort
+from routing_codes.distance.budget import Budget
+from routing_codes.distance.circuit_faults import error_model_of, probe_circuit
 from routing_codes.distance.folding import Fold, detectors_per_cycle
-from routing_codes.distance.replay import error_model_of, probe_circuit
 from routing_codes.distance.sides import circuit_side
 from routing_codes.experiments import memory_experiment
 
@@ -75,11 +75,13 @@ def test_the_catalogue_holds_what_the_command_computes(cli, tmp_path):
 @pytest.mark.parametrize("basis", "xz")
 def test_a_fold_holds_the_faults_of_every_length(name, basis):
     code = load_code(name)
-    stages = circuit_side(code, basis, Effort()).stages
-    for model in (next(stages).model, next(stages).model):
+    relaxations = circuit_side(code, basis, Budget()).relaxations
+    for model in (next(relaxations).model, next(relaxations).model):
         known = set(model.symptoms(range(model.num_faults)))
         for rounds in (1, 2, 3, 6):
-            longer = Fold(FaultModel.from_circuit(probe_circuit(code, basis, rounds)), model.num_detectors)
+            longer = Fold(
+                FaultModel.from_circuit(probe_circuit(code, basis, rounds)), model.num_detectors, Budget()
+            )
             assert known.issuperset(longer.folded.symptoms(range(longer.folded.num_faults)))
 
 
@@ -103,7 +105,7 @@ def test_sampling_bounds_the_circuit_distance_from_above():
 @settings(max_examples=120)
 @given(st.integers(0, 2**32), st.booleans())
 def test_periodic_error_models_against_brute_force(seed, prepared):
-    """Folding, lifting, the basis split, parity, symmetries and the hunters, all at once."""
+    """Folding, lifting, the basis split, parity, symmetries and the heuristics, all at once."""
     rng = np.random.default_rng(seed)
     width, rounds = [(2, 6), (3, 4), (4, 3), (12, 1)][rng.integers(4)]
     rows = width * rounds
@@ -154,7 +156,10 @@ def test_an_exported_circuit_is_split_and_folded(cli, tmp_path):
     answer = cli("distance", tmp_path / "memory.stim", "--json").json
     assert (answer["lower"], answer["upper"], answer["exact"]) == (7, 7, True)
     assert not odd_support(d for error in answer["witness"] for d in error["detectors"])
-    assert detectors_per_cycle(FaultModel.from_circuit(probe_circuit(load_code("70-8-7"), "z", 7))) == 70
+    assert (
+        detectors_per_cycle(FaultModel.from_circuit(probe_circuit(load_code("70-8-7"), "z", 7)), Budget())
+        == 70
+    )
 
 
 @pytest.mark.parametrize(("name", "published"), [("bb72", 6), ("gross", 10)])

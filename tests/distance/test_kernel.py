@@ -10,7 +10,7 @@ from routing_codes import InputError, load_code
 from routing_codes.circuits import FaultModel
 from routing_codes.codes.gf2 import odd_support
 from routing_codes.distance import _minweight
-from routing_codes.distance.effort import Effort
+from routing_codes.distance.budget import Budget
 from routing_codes.distance.searcher import Searcher
 from routing_codes.distance.sides import circuit_side
 from routing_codes.distance.symmetry import find_isomorphism, find_symmetries, is_isomorphism, orbit_labels
@@ -26,7 +26,7 @@ def model_of(rows, detectors, observables):
 
 
 def random_model(seed):
-    """Few faults, some of them sums of others, so that the rivals table has work to do."""
+    """Few faults, some of them sums of others, so that the table of redundant pairs has work to do."""
     rng = np.random.default_rng(seed)
     rows = int(rng.integers(5, 12))
     faults = [
@@ -60,8 +60,8 @@ def cyclic_model(seed):
 
 def assert_agrees(model, orbits=None):
     expected = lightest_failure(model.detectors, model.observables)
-    searcher = Searcher(model, Effort(), orbits)
-    for _ in ("without rivals", "with rivals"):
+    searcher = Searcher(model, Budget(), orbits)
+    for _ in ("without the redundant pairs", "with them"):
         for isa in ISAS:
             if expected != 1:
                 assert searcher.search(expected - 1 if expected else 6, isa=isa)[0] == ()
@@ -70,7 +70,7 @@ def assert_agrees(model, orbits=None):
                 assert len(set(found)) == expected
                 assert not odd_support(d for fault in found for d in model.detectors[fault])
                 assert odd_support(o for fault in found for o in model.observables[fault])
-        searcher.find_rivals()
+        searcher.find_redundant_pairs()
 
 
 @settings(max_examples=400)
@@ -95,7 +95,7 @@ def test_found_symmetries_keep_the_lightest_failure(seed):
         model.num_detectors, 1, zip(model.detectors, model.observables, model.priors, strict=True)
     )
     if model.num_faults:
-        assert_agrees(model, orbit_labels(model.num_faults, find_symmetries(model)))
+        assert_agrees(model, orbit_labels(model.num_faults, find_symmetries(model, Budget())))
 
 
 @pytest.mark.parametrize("copies", [3, 9, 40])
@@ -110,17 +110,17 @@ def test_heavy_faults_and_wide_problems(copies, seed):
     model = model_of(copies * (rows + 3) + 700, idle + heavy, [()] * 700 + list(small.observables))
     expected = lightest_failure(small.detectors, small.observables)
     for isa in ISAS:
-        searcher = Searcher(model, Effort())
+        searcher = Searcher(model, Budget())
         assert next((w for w in range(1, 13) if searcher.search(w, isa=isa)[0]), None) == expected
 
 
 def test_threads_and_instruction_sets_walk_the_same_tree():
-    model = next(circuit_side(load_code("70-8-7"), "z", Effort()).stages).model
-    orbits = orbit_labels(model.num_faults, find_symmetries(model))
+    model = next(circuit_side(load_code("70-8-7"), "z", Budget()).relaxations).model
+    orbits = orbit_labels(model.num_faults, find_symmetries(model, Budget()))
     answers = set()
     for workers, isa in [(1, ISAS[0]), *((3, isa) for isa in ISAS)]:
-        searcher = Searcher(model, Effort(workers=workers), orbits)
-        searcher.find_rivals()
+        searcher = Searcher(model, Budget(workers=workers), orbits)
+        searcher.find_redundant_pairs()
         searcher._last_nodes = 10**6
         answers.add((searcher.search(6, isa=isa), searcher.search(7, isa=isa)[0]))
     ((nothing, nodes), witness), *others = answers
@@ -130,24 +130,24 @@ def test_threads_and_instruction_sets_walk_the_same_tree():
 def test_translations_and_duality_are_found():
     css = load_code("100-8-10").css
     x, z = (FaultModel.from_code(css, basis) for basis in "xz")
-    assert len(set(orbit_labels(100, find_symmetries(x)))) == 2
-    assert is_isomorphism(x, z, find_isomorphism(x, z, float("inf")))
-    assert find_isomorphism(x, FaultModel.from_code(load_code("100-16-8").css, "z"), float("inf")) is None
+    assert len(set(orbit_labels(100, find_symmetries(x, Budget())))) == 2
+    assert is_isomorphism(x, z, find_isomorphism(x, z, Budget()), Budget())
+    assert find_isomorphism(x, FaultModel.from_code(load_code("100-16-8").css, "z"), Budget()) is None
 
 
 def test_a_permutation_must_keep_checks_and_observables():
     two_rings = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5)]
     model = model_of(6, two_rings, [(0,), (), (), (), (), ()])
-    assert is_isomorphism(model, model, [1, 2, 0, 3, 4, 5])
-    assert not is_isomorphism(model, model, [3, 4, 5, 0, 1, 2])
-    assert not is_isomorphism(model, model, [0, 1, 3, 2, 4, 5])
-    assert not is_isomorphism(model, model, [0, 0, 2, 3, 4, 5])
+    assert is_isomorphism(model, model, [1, 2, 0, 3, 4, 5], Budget())
+    assert not is_isomorphism(model, model, [3, 4, 5, 0, 1, 2], Budget())
+    assert not is_isomorphism(model, model, [0, 1, 3, 2, 4, 5], Budget())
+    assert not is_isomorphism(model, model, [0, 0, 2, 3, 4, 5], Budget())
 
 
 def test_tables_past_the_memory_cap_are_refused():
     model = model_of(5000, [(i,) for i in range(5000)], [(0,)] * 5000)
     with pytest.raises(InputError, match="memory limit of 1 MB"):
-        Searcher(model, Effort(memory_mb=1))
+        Searcher(model, Budget(memory_mb=1))
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,9 @@ def test_a_candidate_out_of_time_stays_listed_until_a_longer_run(tmp_path, monke
     def too_hard(*_, **__):
         raise screen.TooHard
 
-    limits = SearchLimits(weight=5, min_n=30, max_n=30, min_k=4, vectors=[(2, 1)], symmetry="both")
+    limits = SearchLimits(
+        weight=5, min_n=30, max_n=30, min_k=4, vectors=[(2, 1)], symmetry="both", disconnected=True
+    )
     with monkeypatch.context() as patch:
         patch.setattr(screen.PeriodicCodes, "distance_unless_below", too_hard)
         hurried = search_codes(limits, candidate_timeout_s=0, journal=tmp_path / "journal", workers=1)

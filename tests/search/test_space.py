@@ -24,7 +24,7 @@ from routing_codes.distance._minweight import dependent_checks
 from routing_codes.distance.periodic import PeriodicCodes, cells_of
 from routing_codes.search import screen
 from routing_codes.search.roots import Roots
-from routing_codes.search.routes import TURNS
+from routing_codes.search.routes import ISOMETRIES
 from routing_codes.search.tori import Tori
 
 pytestmark = pytest.mark.kernel
@@ -53,8 +53,8 @@ def equivalence_class(torus, v, w):
     span = range(-torus.size, torus.size + 1, 2)
     periods = [point for point in itertools.product(span, span) if torus.wrap(point) == (0, 0)]
     images = set()
-    for turn in TURNS:
-        a, b, lattice = tuple(map(turn, v)), tuple(map(turn, w)), frozenset(map(turn, periods))
+    for isometry in ISOMETRIES:
+        a, b, lattice = tuple(map(isometry, v)), tuple(map(isometry, w)), frozenset(map(isometry, periods))
         images |= {(lattice, a, b), (lattice, b, a), (lattice, a[::-1], b[::-1]), (lattice, b[::-1], a[::-1])}
     return frozenset(images)
 

@@ -1,7 +1,6 @@
 """Exact distances of codes and circuits, the paper's two methods, and certificates."""
 
-from routing_codes.distance.certificate import verify_certificate, witness_json
-from routing_codes.distance.distances import circuit_distance, code_distance, distance_unless_below
+from routing_codes.distance.certificate import witness_json
 from routing_codes.distance.result import (
     CircuitFaults,
     Distance,
@@ -9,6 +8,7 @@ from routing_codes.distance.result import (
     LogicalOperator,
     ModelFaults,
 )
+from routing_codes.distance.solve import circuit_distance, code_distance, verify_certificate
 
 __all__ = [
     "CircuitFaults",
@@ -18,7 +18,6 @@ __all__ = [
     "ModelFaults",
     "circuit_distance",
     "code_distance",
-    "distance_unless_below",
     "verify_certificate",
     "witness_json",
 ]

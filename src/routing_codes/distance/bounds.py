@@ -1,25 +1,30 @@
 """What is known so far about a distance."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 
 from routing_codes.codes import Basis
 from routing_codes.codes.gf2 import Support
-from routing_codes.distance.effort import Effort
-from routing_codes.distance.elimination import any_witness
-from routing_codes.distance.result import Distance, Method, Proof, Witness
-from routing_codes.distance.sides import Stage
+from routing_codes.distance.budget import Budget, Stop
+from routing_codes.distance.elimination import any_witness, outcome
+from routing_codes.distance.result import Distance, Method, ModelFaults, Proof, Symptom, Witness
+from routing_codes.distance.sides import Relaxation
+from routing_codes.distance.subjects import Subject
 from routing_codes.errors import InputError
 
 
 class Bounds:
-    """The lightest witness, and the best proof for each side. ``on_change`` hears of each gain."""
+    """The lightest witness, and the best proof for each side. ``on_change`` hears of each gain.
+
+    A witness lighter than ``floor``, or a lower bound that reaches ``ceiling``, ends the work.
+    """
 
     def __init__(
-        self, bases: Iterable[Basis | None], method: Method, on_change: Callable[[Distance], None]
+        self, subject: Subject, method: Method = "exact", *, floor: int = 0, ceiling: float = float("inf")
     ) -> None:
+        self.subject, self.method, self._floor, self._ceiling = subject, method, floor, ceiling
+        self.on_change: Callable[[Distance], None] | None = None
         self.witness: Witness | None = None
         self.proofs: dict[Basis | None, Proof] = {}
-        self._bases, self._method, self._on_change = list(bases), method, on_change
 
     def lower(self, basis: Basis | None) -> int:
         return self.proofs[basis].excluded_weight + 1 if basis in self.proofs else 1
@@ -30,28 +35,59 @@ class Bounds:
 
     @property
     def distance(self) -> Distance:
-        lower = min(map(self.lower, self._bases))
-        if lower > self.upper:
-            raise AssertionError(f"weight {lower - 1} was excluded, yet {self.witness} exists; this is a bug")
-        proofs = tuple(self.proofs[basis] for basis in self._bases if basis in self.proofs)
-        return Distance(
-            lower, len(self.witness) if self.witness else None, self.witness, self._method, proofs
-        )
+        bases, upper = self.subject.bases, len(self.witness) if self.witness else None
+        proofs = tuple(self.proofs[basis] for basis in bases if basis in self.proofs)
+        lower, named = min(map(self.lower, bases)), tuple(filter(None, bases))
+        return Distance(lower, upper, self.witness, self.method, proofs, self.subject.kind, named)
 
     def prove(self, proof: Proof) -> None:
-        if proof.excluded_weight >= self.lower(proof.basis):
+        """Keep a proof that excludes more than is known, or as much as a certificate only recorded."""
+        known = self.proofs.get(proof.basis)
+        if proof.excluded_weight >= self.lower(proof.basis) - bool(known and known.recorded):
             self.proofs[proof.basis] = proof
-            self._on_change(self.distance)
+            self._changed()
 
-    def offer(self, stage: Stage, faults: Support) -> None:
-        """Keep a witness of the stage, if it lifts to a lighter one than is known."""
-        if len(faults) < self.upper and (witness := stage.lift(faults)) and len(witness) < self.upper:
+    def keep(self, witness: Witness | None) -> None:
+        """Keep a witness that is lighter than any known."""
+        if witness and len(witness) < self.upper:
+            if isinstance(witness, ModelFaults):
+                _assert_witness(witness.faults)
             self.witness = witness
-            self._on_change(self.distance)
+            self._changed()
 
-    def open(self, stage: Stage, effort: Effort) -> Support:
-        """Offer and return a first witness of the stage. Without one there is no distance."""
-        if not (faults := any_witness(stage.model, effort)):
+    def offer(self, relaxation: Relaxation, faults: Support) -> None:
+        """Keep a witness of the relaxation, if it lifts to a lighter one than is known."""
+        if len(faults) < self.upper:
+            _assert_witness(relaxation.model.symptoms(faults))
+            self.keep(relaxation.lift(faults))
+
+    def open(self, relaxation: Relaxation, budget: Budget) -> Support:
+        """Offer and return a first witness of the relaxation. Without one there is no distance."""
+        if not (faults := any_witness(relaxation.model, budget)):
             raise InputError("no set of faults flips an observable unseen, so there is no finite distance")
-        self.offer(stage, faults)
+        self.offer(relaxation, faults)
         return faults
+
+    def _changed(self) -> None:
+        basis = None if self.witness is None or isinstance(self.witness, ModelFaults) else self.witness.basis
+        if self.lower(basis) > self.upper:
+            if (proof := self.proofs[basis]).recorded:
+                raise false_proof(proof, int(self.upper))
+            raise AssertionError(f"{proof} is contradicted by {self.witness}; this is a bug")
+        if self.on_change:
+            self.on_change(self.distance)
+        if self.upper < self._floor or self.distance.lower >= self._ceiling:
+            raise Stop
+
+
+def _assert_witness(symptoms: Sequence[Symptom]) -> None:
+    fired, flipped = outcome(symptoms)
+    if fired or not flipped:
+        raise AssertionError(f"the faults {symptoms} are no witness; this is a bug")
+
+
+def false_proof(proof: Proof, weight: int) -> InputError:
+    return InputError(
+        f"the certificate is false: it excludes every weight up to {proof.excluded_weight}, "
+        f"but there is a witness of weight {weight}"
+    )

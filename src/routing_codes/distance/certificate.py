@@ -19,7 +19,6 @@ from routing_codes.distance.result import (
     Witness,
 )
 from routing_codes.distance.subjects import CircuitSubject, CodeSubject, ModelSubject, Subject
-from routing_codes.distance.symmetry import is_isomorphism
 from routing_codes.errors import InputError, unknown_name
 from routing_codes.files import fields, items, naming, read_json, whole_number, whole_numbers, write_text
 from routing_codes.files.stim_text import parse_circuit, parse_error_model
@@ -27,16 +26,10 @@ from routing_codes.files.stim_text import parse_circuit, parse_error_model
 _FORMAT = "routing-codes certificate"
 _VERSION = 1
 _MAX_BYTES = 256 * 2**20
+_CODE_KEYS = ("n", "x_checks", "z_checks")
 _MAX_ROUNDS = 1000
 _MAX_ROWS = 1_000_000
-
-
-def verify_certificate(path: str | os.PathLike[str]) -> Distance:
-    """The distance that a certificate states, once its witness and symmetries have been checked again.
-
-    No search runs, so the excluded weights are taken as recorded. A flaw raises InputError.
-    """
-    return read_certificate(path)[1]
+_TECHNIQUES = ("search", "duality", "shortest path", "integer program")
 
 
 def witness_json(witness: Witness | None) -> dict[str, object]:
@@ -67,6 +60,7 @@ def same_problem(first: Subject, second: Subject) -> bool:
 
 
 def read_certificate(path: str | os.PathLike[str]) -> tuple[Subject, Distance]:
+    """What a certificate states. Only its form is checked here."""
     document = read_json(path, limit_bytes=_MAX_BYTES)
     with naming(path):
         head = (
@@ -82,41 +76,25 @@ def read_certificate(path: str | os.PathLike[str]) -> tuple[Subject, Distance]:
         top = fields(document, required=required, optional=("basis", "rounds"), what="the certificate")
         subject = _read_problem(top["problem"])
         witness = None if top["witness"] is None else _read_witness(top, subject)
-        if witness is not None:
-            subject.check(witness)
         proofs = tuple(map(_read_proof, items(top["proofs"], "proofs")))
-        excluded = {proof.basis: proof.excluded_weight for proof in proofs}
-        lower = 1 + min(excluded.get(basis, 0) for basis in subject.bases)
-        upper = len(witness) if witness else None
-        if (top["lower"], top["upper"]) != (lower, upper) or (upper and lower > upper):
-            raise InputError(
-                f"the bounds {top['lower']} and {top['upper']} do not fit the proofs, which give {lower}, "
-                f"and the witness, which gives {upper}"
-            )
-        _check_symmetries(proofs)
-        return subject, Distance(lower, upper, witness, _word(top["method"], "method", METHODS), proofs)
-
-
-def _check_symmetries(proofs: tuple[Proof, ...]) -> None:
-    for proof in proofs:
-        if not all(is_isomorphism(proof.model, proof.model, symmetry) for symmetry in proof.symmetries):
-            raise InputError("a recorded symmetry does not preserve the problem")
-        # A side that has since moved on to a tighter fold no longer records the model that was mapped.
-        sources = [p for p in proofs if p is not proof and p.folded_rounds == proof.folded_rounds]
-        if proof.duality and not all(is_isomorphism(p.model, proof.model, proof.duality) for p in sources):
-            raise InputError("the recorded duality does not map one basis onto the other")
+        lower = whole_number(top["lower"], "lower")
+        upper = None if top["upper"] is None else whole_number(top["upper"], "upper")
+        method, bases = _word(top["method"], "method", METHODS), tuple(filter(None, subject.bases))
+        return subject, Distance(lower, upper, witness, method, proofs, subject.kind, bases)
 
 
 def _problem_json(subject: Subject) -> dict[str, object]:
     if isinstance(subject, CodeSubject):
-        return {"kind": "code", "bases": subject.bases} | asdict(subject.code)
+        return {"kind": "code", "bases": subject.bases} | {
+            key: getattr(subject.code, key) for key in _CODE_KEYS
+        }
     if isinstance(subject, CircuitSubject):
         return {"kind": "circuit", "bases": subject.bases, "route": str(subject.code)}
     return {"kind": "stim" if hasattr(subject.source, "num_qubits") else "dem", "text": str(subject.source)}
 
 
 def _read_problem(document: object) -> Subject:
-    keys = {"code": ("bases", "n", "x_checks", "z_checks"), "circuit": ("bases", "route")}
+    keys = {"code": ("bases", *_CODE_KEYS), "circuit": ("bases", "route")}
     keys |= {"stim": ("text",), "dem": ("text",)}
     every_key = [key for group in keys.values() for key in group]
     kind = _word(
@@ -128,8 +106,8 @@ def _read_problem(document: object) -> Subject:
     bases: tuple[Basis, ...] = tuple(
         _word(basis, "basis", BASES) for basis in items(problem["bases"], "bases")
     )
-    if not bases:
-        raise InputError("the problem has no basis")
+    if not bases or len(set(bases)) < len(bases):
+        raise InputError("the problem's bases must be x, z or one of each")
     if kind == "circuit":
         return CircuitSubject(parse_code(str(problem["route"])), bases)
     checks = (_lists(problem[key], key) for key in ("x_checks", "z_checks"))
@@ -145,8 +123,7 @@ def _read_witness(top: dict[str, Any], subject: Subject) -> Witness:
     basis = _word(top.get("basis"), "basis", BASES)
     if isinstance(subject, CodeSubject):
         return LogicalOperator(basis, whole_numbers(entries, "the witness"))
-    if (rounds := whole_number(top.get("rounds"), "rounds")) > _MAX_ROUNDS:
-        raise InputError(f"the witness has {rounds:,} rounds; the limit is {_MAX_ROUNDS:,}")
+    rounds = _rounds(top.get("rounds"), "rounds")
     faults = []
     for entry in entries:
         fault = fields(entry, required=("round", "layer", "qubits", "pauli"), what="a fault")
@@ -166,27 +143,40 @@ def _proof_json(proof: Proof) -> dict[str, object]:
         "observables": proof.model.observables,
         "symmetries": proof.symmetries,
         "duality": proof.duality,
-    }
+    } | ({} if proof.detector_rows is None else {"detector_rows": proof.detector_rows})
 
 
 def _read_proof(document: object) -> Proof:
     keys = ("basis", "excluded_weight", "technique", "folded_rounds", "detectors", "observables")
-    proof = fields(document, required=(*keys, "symmetries", "duality"), what="a proof")
+    proof = fields(
+        document, required=(*keys, "symmetries", "duality"), optional=["detector_rows"], what="a proof"
+    )
     detectors, observables = (_lists(proof[key], key) for key in ("detectors", "observables"))
     if len(detectors) != len(observables):
         raise InputError("a proof lists detectors and observables for different numbers of faults")
     model = FaultModel(
         _extent(detectors), _extent(observables), detectors, observables, (0.5,) * len(detectors)
     )
+    if (weight := whole_number(proof["excluded_weight"], "excluded_weight")) < 0:
+        raise InputError("excluded_weight must be 0 or more")
+    rounds, rows = proof["folded_rounds"], proof.get("detector_rows")
     return Proof(
-        proof["basis"] and _word(proof["basis"], "basis", BASES),
-        whole_number(proof["excluded_weight"], "excluded_weight"),
-        str(proof["technique"]),
-        proof["folded_rounds"] and whole_number(proof["folded_rounds"], "folded_rounds"),
+        None if proof["basis"] is None else _word(proof["basis"], "basis", BASES),
+        weight,
+        _word(proof["technique"], "technique", _TECHNIQUES),
+        None if rounds is None else _rounds(rounds, "folded_rounds", _MAX_ROWS),
         model,
         _lists(proof["symmetries"], "symmetries"),
         None if proof["duality"] is None else whole_numbers(proof["duality"], "duality"),
+        None if rows is None else whole_numbers(rows, "detector_rows"),
+        recorded=True,
     )
+
+
+def _rounds(value: object, what: str, limit: int = _MAX_ROUNDS) -> int:
+    if not 1 <= (rounds := whole_number(value, what)) <= limit:
+        raise InputError(f"{what} = {rounds:,} is out of range: the limits are 1 and {limit:,}")
+    return rounds
 
 
 def _lists(value: object, what: str) -> tuple[Support, ...]:

@@ -4,14 +4,12 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from routing_codes.circuits import FaultModel
 from routing_codes.codes.gf2 import Span, Support, pack, transpose
 from routing_codes.distance.bounds import Bounds
-from routing_codes.distance.effort import Effort
-from routing_codes.distance.finder import Finder
-from routing_codes.distance.replay import error_model_of
+from routing_codes.distance.budget import Budget
+from routing_codes.distance.heuristics import Heuristics
 from routing_codes.distance.result import Proof
-from routing_codes.distance.searcher import MAX_WEIGHT, Searcher
+from routing_codes.distance.searcher import MAX_WEIGHT, Searcher, shortest_cycle
 from routing_codes.distance.sides import Side
 from routing_codes.distance.symmetry import Permutation, find_isomorphism, find_symmetries, orbit_labels
 from routing_codes.errors import InputError
@@ -20,8 +18,8 @@ from routing_codes.errors import InputError
 _NODES_WORTH_PREPARING = 5_000
 
 
-def solve_exactly(sides: Sequence[Side], bounds: Bounds, effort: Effort, seed: int) -> None:
-    provers = [_Prover(side, bounds, effort, seed) for side in sides]
+def solve_exactly(sides: Sequence[Side], bounds: Bounds, budget: Budget, seed: int) -> None:
+    provers = [_Prover(side, bounds, budget, seed) for side in sides]
     while (prover := min(provers, key=lambda p: p.turn)).lower < bounds.upper:
         if prover.worth_preparing:
             prover.prepare([other for other in provers if other is not prover])
@@ -29,11 +27,11 @@ def solve_exactly(sides: Sequence[Side], bounds: Bounds, effort: Effort, seed: i
 
 
 class _Prover:
-    """Raises one side's lower bound, on the loosest stage that still can."""
+    """Raises one side's lower bound, on the loosest relaxation that still can."""
 
-    def __init__(self, side: Side, bounds: Bounds, effort: Effort, seed: int) -> None:
-        self._side, self._bounds, self._effort, self._seed = side, bounds, effort, seed
-        self._next_stage()
+    def __init__(self, side: Side, bounds: Bounds, budget: Budget, seed: int) -> None:
+        self._side, self._bounds, self._budget, self._seed = side, bounds, budget, seed
+        self._next_relaxation()
 
     @property
     def lower(self) -> int:
@@ -46,62 +44,62 @@ class _Prover:
 
     @property
     def worth_preparing(self) -> bool:
-        return self._finder is None and self._nodes > _NODES_WORTH_PREPARING
+        return self._heuristics is None and self._nodes > _NODES_WORTH_PREPARING
 
-    def _next_stage(self) -> None:
-        self._stage = next(self._side.stages)
-        model = self._stage.model
-        self._lightest = len(self._bounds.open(self._stage, self._effort))
+    def _next_relaxation(self) -> None:
+        self._relaxation = next(self._side.relaxations)
+        model = self._relaxation.model
+        self._lightest = len(self._bounds.open(self._relaxation, self._budget))
         self._symmetries: list[Permutation] = []
-        self._finder: Finder | None = None
+        self._heuristics: Heuristics | None = None
         self._dual: Proof | None = None
         self._restart()
         if max(map(len, model.detectors)) <= 2:
-            faults = _shortest_cycle(model)
+            faults = shortest_cycle(model, self._budget)
             self._found(faults)
             self._exclude(len(faults) - 1, "shortest path")
             return
-        self._searcher = Searcher(model, self._effort)
+        self._searcher = Searcher(model, self._budget)
         # If some detectors together see every fault once, an undetected set has even weight.
-        rows = Span(map(pack, transpose(model.detectors, model.num_detectors)))
+        rows = Span(map(pack, self._budget.watching(transpose(model.detectors, model.num_detectors))))
         self._step = 2 if (1 << model.num_faults) - 1 in rows else 1
         self._exclude(self._step - 1, "search")
 
     def _restart(self) -> None:
-        """Deepen from the start again. Known weights are cheap, and they pace the hunt for witnesses."""
+        """Deepen from the start again. Known weights are cheap, and they pace the heuristics."""
         self._weight, self._nodes, self._growth, self._level_s, self._owed = 0, 0, 0.0, 0.0, 0.0
 
     def prepare(self, others: Sequence["_Prover"]) -> None:
         """Find the symmetries, and whether another side's problem is this one in disguise."""
-        model, effort = self._stage.model, self._effort
-        effort.label, effort.expected_nodes = "looking for symmetries", None
-        effort.watch()
-        self._symmetries = find_symmetries(model, effort.deadline)
-        self._searcher = Searcher(model, effort, orbit_labels(model.num_faults, self._symmetries))
+        model, budget = self._relaxation.model, self._budget
+        budget.label, budget.expected_nodes = "looking for symmetries", None
+        budget.watch()
+        self._symmetries = find_symmetries(model, budget)
+        self._searcher = Searcher(model, budget, orbit_labels(model.num_faults, self._symmetries))
         self._restart()
-        self._finder = Finder(self._stage, self._searcher, self._symmetries, effort, self._seed)
+        self._heuristics = Heuristics(self._relaxation, self._searcher, self._symmetries, budget, self._seed)
         for other in others:
-            if not other._finder and (
-                duality := find_isomorphism(model, other._stage.model, effort.deadline)
+            if not other._heuristics and (
+                duality := find_isomorphism(model, other._relaxation.model, budget)
             ):
                 self._dual = replace(other._proof(0, "duality"), duality=duality)
 
     def advance(self) -> None:
         if self._lightest <= self.lower:
-            self._next_stage()
+            self._next_relaxation()
             return
-        weight, effort = self._weight + self._step, self._effort
+        weight, budget = self._weight + self._step, self._budget
         if weight > MAX_WEIGHT:
             raise InputError(f"the distance is past the limit of {MAX_WEIGHT:,}")
         known = f"distance {self._bounds.distance}"
-        hopeless = self._level_s * self._growth > 1.5 * effort.left_s
-        if self._finder and (self._owed > 0 or hopeless):
-            effort.label, effort.expected_nodes = f"{known}: hunting for a lighter witness", None
-            faults, work = self._finder.turn(int(min(self._lightest, self._bounds.upper)))
+        hopeless = self._level_s * self._growth > 1.5 * budget.left_s
+        if self._heuristics and (self._owed > 0 or hopeless):
+            budget.label, budget.expected_nodes = f"{known}: looking for a lighter witness", None
+            faults, work = self._heuristics.turn(int(min(self._lightest, self._bounds.upper)))
             self._owed -= work
             self._found(faults)
             return
-        effort.label, effort.expected_nodes = (
+        budget.label, budget.expected_nodes = (
             f"{known}: searching weight {weight}",
             self._nodes * self._growth,
         )
@@ -118,7 +116,7 @@ class _Prover:
     def _found(self, faults: Support) -> None:
         if faults:
             self._lightest = min(self._lightest, len(faults))
-            self._bounds.offer(self._stage, faults)
+            self._bounds.offer(self._relaxation, faults)
 
     def _exclude(self, weight: int, technique: str) -> None:
         self._bounds.prove(self._proof(weight, technique))
@@ -126,13 +124,4 @@ class _Prover:
             self._bounds.prove(replace(self._dual, excluded_weight=weight))
 
     def _proof(self, weight: int, technique: str) -> Proof:
-        stage, symmetries = self._stage, tuple(self._symmetries)
-        return Proof(self._side.basis, weight, technique, stage.folded_rounds, stage.model, symmetries)
-
-
-def _shortest_cycle(model: FaultModel) -> Support:
-    """The lightest witness where no fault flips more than two detectors, by Stim's breadth-first search."""
-    symptoms = model.symptoms(range(model.num_faults))
-    cycle = FaultModel.from_error_model(error_model_of(symptoms).shortest_graphlike_error())
-    fault_of = {symptom: fault for fault, symptom in enumerate(symptoms)}
-    return tuple(sorted(fault_of[symptom] for symptom in cycle.symptoms(range(cycle.num_faults))))
+        return self._relaxation.proof(self._side.basis, weight, technique, tuple(self._symmetries))

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.gf2 import Support
+from routing_codes.codes.gf2 import Span, Support, pack, transpose
 from routing_codes.distance.bounds import Bounds
-from routing_codes.distance.effort import Effort
-from routing_codes.distance.result import Proof
-from routing_codes.distance.sides import Side, Stage
+from routing_codes.distance.budget import Budget
+from routing_codes.distance.sides import Relaxation, Side
+from routing_codes.errors import InputError
 from routing_codes.runs import Runner
 
 _ROUNDING = 1e-4
@@ -23,38 +23,45 @@ class _Program(NamedTuple):
     time_limit_s: float
 
 
-def solve_by_integer_programs(sides: Sequence[Side], bounds: Bounds, effort: Effort) -> None:
+def solve_by_integer_programs(sides: Sequence[Side], bounds: Bounds, budget: Budget) -> None:
     # HiGHS does not notice Ctrl-C, so it runs in worker processes even when there is to be one.
-    with Runner(workers=max(effort.workers, 2)) as runner:
+    with Runner(workers=max(budget.workers, 2)) as runner:
         for position, side in enumerate(sides):
             while bounds.lower(side.basis) < bounds.upper:
-                stage = next(side.stages)
-                bounds.open(stage, effort)
-                lower, finished = _solve_stage(stage, bounds, effort, runner, len(sides) - position)
-                bounds.prove(
-                    Proof(side.basis, lower - 1, "integer program", stage.folded_rounds, stage.model)
-                )
-                if not finished or stage.folded_rounds is None:
+                relaxation = next(side.relaxations)
+                bounds.open(relaxation, budget)
+                lower, finished = _solve_relaxation(relaxation, bounds, budget, runner, len(sides) - position)
+                bounds.prove(relaxation.proof(side.basis, lower - 1, "integer program"))
+                if not finished or relaxation.folded_rounds is None:
                     break
 
 
-def _solve_stage(
-    stage: Stage, bounds: Bounds, effort: Effort, runner: Runner, sides_left: int
+def _solve_relaxation(
+    relaxation: Relaxation, bounds: Bounds, budget: Budget, runner: Runner, sides_left: int
 ) -> tuple[int, bool]:
-    """A lower bound on the stage's distance, and whether every program was solved."""
-    count = stage.model.num_observables
-    lower, finished = stage.model.num_faults, True
-    for first in range(0, count, effort.workers):
-        effort.label, effort.expected_nodes = f"integer program {first + 1} of {count}", count
-        effort.watch(first)
-        share_s = 0.9 * effort.left_s / sides_left / math.ceil((count - first) / effort.workers)
-        batch = [_Program(stage.model, i, share_s) for i in range(first, min(first + effort.workers, count))]
-        for _, (bound, faults, solved) in sorted(
-            runner.map(_solve, batch), key=lambda done: done[0].observable
-        ):
+    """A lower bound on the relaxation's distance, and whether every program was solved."""
+    model = relaxation.model
+    budget.require_memory(
+        model.num_detectors * model.num_faults / 8, f"eliminating {model.num_faults:,} faults"
+    )
+    # An observable that is a sum of detectors cannot be flipped unseen. Every other one can, so no
+    # program is infeasible, and that answer from HiGHS always means that it has failed.
+    detected = Span(map(pack, budget.watching(transpose(model.detectors, model.num_detectors))))
+    rows = enumerate(transpose(model.observables, model.num_observables))
+    observables = [observable for observable, row in budget.watching(rows) if pack(row) not in detected]
+    count, lower, finished = len(observables), model.num_faults, True
+    for first in range(0, count, budget.workers):
+        budget.label, budget.expected_nodes = f"integer program {first + 1} of {count}", count
+        budget.watch(first)
+        share_s = 0.9 * budget.left_s / sides_left / math.ceil((count - first) / budget.workers)
+        programs = [_Program(model, i, share_s) for i in observables[first : first + budget.workers]]
+        answers = sorted(runner.map(_solve, programs, timeout_s=budget.left_s), key=lambda a: a[0].observable)
+        if len(answers) < len(programs):
+            lower, finished = 1, False
+        for _, (bound, faults, solved) in answers:
             lower, finished = min(lower, bound), finished and solved
             if faults:
-                bounds.offer(stage, faults)
+                bounds.offer(relaxation, faults)
     return lower, finished
 
 
@@ -75,8 +82,8 @@ def _solve(program: _Program) -> tuple[int, Support, bool]:
         ),
         options={"time_limit": program.time_limit_s, "mip_rel_gap": 0},
     )
-    if result.status == 2:  # Infeasible: nothing flips this observable unseen.
-        return faults, (), True
+    if result.status not in (0, 1):  # Solved, or out of time. SciPy gives 2 for a broken model too.
+        raise InputError(f"HiGHS could not solve the integer program: {result.message} Use --method exact.")
     found = () if result.x is None else tuple(np.flatnonzero(result.x[:faults] > 0.5).tolist())
     bound = math.ceil(max(result.mip_dual_bound or 1, 1) - _ROUNDING)
     return bound, found, result.status == 0

@@ -1,21 +1,22 @@
 """k and distances straight from a walk, without matrices or Stim: the design search's inner loop."""
 
+import time
 from collections.abc import Sequence
 
 from routing_codes.codes import Torus, Vector
 from routing_codes.codes.walk import Walk
-from routing_codes.distance._minweight import Problem, dependent_checks
+from routing_codes.distance._minweight import Problem, dependent_checks, is_connected
 
 MAX_QUBITS = 1024
 
 _Triple = tuple[int, int, int]
 
 _QUICK_REACH = 3
-_WEIGHT_WORTH_RIVALS = 7
+_WEIGHT_WORTH_PAIRS = 7
 
 
 class TooHard(Exception):
-    """The node budget ran out."""
+    """The nodes or the time ran out."""
 
 
 def cells_of(torus: Torus) -> _Triple:
@@ -38,15 +39,21 @@ class PeriodicCodes:
         counts = [dependent_checks(check, tori) for check, _ in self._sides]
         return [x + z for x, z in zip(counts[0], counts[-1], strict=True)]
 
-    def distance_unless_below(self, cells: _Triple, floor: int, *, circuit: bool, nodes: int) -> int | None:
+    def is_connected(self, cells: _Triple) -> bool:
+        """Whether the code's Tanner graph is."""
+        return is_connected(cells, *self._sides[0])
+
+    def distance_unless_below(
+        self, cells: _Triple, floor: int, *, circuit: bool, nodes: int, deadline: float = float("inf")
+    ) -> int | None:
         """The distance, or None if it is less than ``floor``. Needs k > 0.
 
         The circuit's is that of one round, which folding shows to be that of any number. Past about
-        ``nodes`` in one search this raises TooHard.
+        ``nodes`` in one search, or past the deadline, this raises TooHard.
         """
 
         def watch(spent: int) -> None:
-            if spent > nodes:
+            if spent > nodes or time.monotonic() > deadline:
                 raise TooHard
 
         def exists(problems: list[Problem], weight: int, reach: float) -> bool:
@@ -60,15 +67,15 @@ class PeriodicCodes:
             return None
         if circuit:
             problems = [Problem.of_walk(cells, *side, True) for side in self._sides]
-        have_rivals = False
+        have_pairs = False
         while True:
-            if weight >= _WEIGHT_WORTH_RIVALS and not have_rivals:
-                # Most candidates have a far lighter witness, which is cheaper to find than the rivals.
-                if exists(problems, _WEIGHT_WORTH_RIVALS - 1, _QUICK_REACH):
+            if weight >= _WEIGHT_WORTH_PAIRS and not have_pairs:
+                # Most candidates have a far lighter witness, which is cheaper to find than the pairs.
+                if exists(problems, _WEIGHT_WORTH_PAIRS - 1, _QUICK_REACH):
                     break
                 for problem in problems:
-                    problem.find_rivals()
-                have_rivals = True
+                    problem.find_redundant_pairs(watch)
+                have_pairs = True
             if exists(problems, weight, _QUICK_REACH) or exists(problems, weight, weight):
                 break
             weight += 1

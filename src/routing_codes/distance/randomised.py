@@ -1,6 +1,6 @@
 """The paper's method for circuit distances: BP-OSD on random logical operators. It proves no lower bound."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,46 +8,61 @@ import numpy as np
 from routing_codes.circuits import FaultModel
 from routing_codes.codes.gf2 import Support
 from routing_codes.distance.bounds import Bounds
-from routing_codes.distance.effort import Effort
+from routing_codes.distance.budget import Budget
 from routing_codes.distance.sides import Side
 from routing_codes.runs import Runner
 
 _TRIALS_A_BATCH = 5
+_LIFTING_S = 2
+_MOST_FAULTS_IN_PROCESS = 2_000
 
 
-class _Batch(NamedTuple):
+class _Trials(NamedTuple):
     side: int
     model: FaultModel
     seed: int
     trials: range
 
 
-def sample_witnesses(sides: Sequence[Side], bounds: Bounds, effort: Effort, seed: int, trials: int) -> None:
-    stages = [side.unfolded() for side in sides]
-    for stage in stages:
-        bounds.open(stage, effort)
+def sample_witnesses(sides: Sequence[Side], bounds: Bounds, budget: Budget, seed: int, trials: int) -> None:
+    relaxations = [side.unfolded() for side in sides]
+    for relaxation in relaxations:
+        bounds.open(relaxation, budget)
     batches = (
-        _Batch(side, stage.model, seed, range(trials)[first : first + _TRIALS_A_BATCH])
+        _Trials(side, relaxation.model, seed, range(trials)[first : first + _TRIALS_A_BATCH])
         for first in range(0, trials, _TRIALS_A_BATCH)
-        for side, stage in enumerate(stages)
+        for side, relaxation in enumerate(relaxations)
     )
+
+    def one_at_a_time() -> Iterator[_Trials | None]:
+        given = 0
+        for batch in batches:
+            while given > done:
+                yield None
+            given += len(batch.trials)
+            yield batch
+
+    # The decoder notices neither the deadline nor Ctrl-C, so a large model always goes to worker processes.
+    large = max(relaxation.model.num_faults for relaxation in relaxations) > _MOST_FAULTS_IN_PROCESS
     best: list[tuple[int, int, Support]] = []
     done = 0
     try:
-        with Runner(workers=effort.workers) as runner:
-            for batch, witnesses in runner.map(_sample, batches, timeout_s=effort.left_s):
+        with Runner(workers=max(budget.workers, 1 + large)) as runner:
+            units = one_at_a_time() if budget.workers == 1 else batches
+            for batch, witnesses in runner.map(_sample, units, timeout_s=budget.left_s):
                 # The least of all wins, so the order in which batches end does not matter.
                 best = sorted([*best, *((len(faults), batch.side, faults) for faults in witnesses)])[:1]
                 done += len(batch.trials)
-                effort.label = f"distance at most {min([bounds.upper, *(b[0] for b in best)])}: sampling"
-                effort.expected_nodes = trials * len(stages)
-                effort.watch(done)
+                budget.label = f"distance at most {min([bounds.upper, *(b[0] for b in best)])}: sampling"
+                budget.expected_nodes = trials * len(relaxations)
+                budget.watch(done)
     finally:
+        budget.deadline += _LIFTING_S  # Naming the physical faults of the best witness takes a moment more.
         for _, side, faults in best:
-            bounds.offer(stages[side], faults)
+            bounds.offer(relaxations[side], faults)
 
 
-def _sample(batch: _Batch) -> list[Support]:
+def _sample(batch: _Trials) -> list[Support]:
     """Decode the syndrome (0, …, 0, 1) of the checks and one random logical operator times checks."""
     from ldpc import BpOsdDecoder
     from scipy import sparse

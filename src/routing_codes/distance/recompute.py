@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from routing_codes.codes import CatalogueEntry, catalogue, parse_code
-from routing_codes.distance.distances import circuit_distance, code_distance
+from routing_codes.distance.solve import circuit_distance, code_distance
 from routing_codes.errors import unknown_name
 from routing_codes.progress import OnProgress, ignore_progress, prefixed
 

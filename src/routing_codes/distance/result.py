@@ -4,11 +4,15 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from routing_codes.circuits import FaultModel
-from routing_codes.codes import Basis
+from routing_codes.codes import BASES, Basis
 from routing_codes.codes.gf2 import Support
 
 Method = Literal["exact", "ilp", "bposd"]
 METHODS: tuple[Method, ...] = ("exact", "ilp", "bposd")
+Kind = Literal["code", "circuit"]
+
+Symptom = tuple[Support, Support]
+"""The detectors and the observables that a fault flips."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,7 @@ class CircuitFaults:
 class ModelFaults:
     """Errors of a Stim error model, each as the (detectors, observables) that it flips."""
 
-    faults: tuple[tuple[Support, Support], ...]
+    faults: tuple[Symptom, ...]
 
     def __len__(self) -> int:
         return len(self.faults)
@@ -67,6 +71,9 @@ class Proof:
 
     ``model`` was searched; it adds up each check's detectors ``folded_rounds`` apart, unless that
     is None. ``duality`` maps the other side's model onto it, where that one was searched instead.
+    For a Stim circuit or error model, ``detector_rows`` gives the row of ``model`` that each
+    detector was added into, or −1 if it was dropped. A ``recorded`` proof was read from a
+    certificate, and its search has not been run again.
     """
 
     basis: Basis | None
@@ -76,13 +83,17 @@ class Proof:
     model: FaultModel = field(repr=False)
     symmetries: tuple[tuple[int, ...], ...] = field(default=(), repr=False)
     duality: tuple[int, ...] | None = field(default=None, repr=False)
+    detector_rows: tuple[int, ...] | None = field(default=None, repr=False)
+    recorded: bool = False
 
 
 @dataclass(frozen=True)
 class Distance:
-    """The distance is proven to lie from ``lower`` to ``upper``, the weight of ``witness``.
+    """The distance lies from ``lower`` to ``upper``, the weight of ``witness``.
 
-    The last two are None if time ran out before any witness was found.
+    The last two are None if time ran out before any witness was found. ``kind`` says whether this is
+    a code distance or a circuit distance. It is the least over ``bases``, so with only one basis
+    the other may have a lighter failure. A Stim circuit or error model has no ``bases``.
     """
 
     lower: int
@@ -90,6 +101,15 @@ class Distance:
     witness: Witness | None
     method: Method = field(default="exact", repr=False)
     proofs: tuple[Proof, ...] = field(default=(), repr=False, compare=False)
+    kind: Kind = field(default="code", repr=False, compare=False)
+    bases: tuple[Basis, ...] = field(default=BASES, repr=False, compare=False)
+    problem: str = field(default="", repr=False, compare=False)
+    """From ``verify_certificate``: the certificate's problem, in a few words."""
+
+    @property
+    def lower_bound(self) -> Literal["proven", "as recorded"]:
+        """Whether ``lower`` comes from a search that has just run, or rests on a certificate's word."""
+        return "as recorded" if any(proof.recorded for proof in self.proofs) else "proven"
 
     @property
     def exact(self) -> bool:

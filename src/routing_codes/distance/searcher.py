@@ -9,11 +9,18 @@ from numpy.typing import NDArray
 from routing_codes.circuits import FaultModel
 from routing_codes.codes.gf2 import Support
 from routing_codes.codes.sparse import compressed
-from routing_codes.distance.effort import Effort
-from routing_codes.errors import InputError
+from routing_codes.distance.budget import Budget
 
 MAX_WEIGHT = 1000
 _NODES_WORTH_A_THREAD = 2_000
+
+
+def shortest_cycle(model: FaultModel, budget: Budget) -> Support:
+    """The lightest witness where no fault flips more than two detectors, by breadth-first search."""
+    from routing_codes.distance import _minweight
+
+    columns = *compressed(model.detectors), *compressed(model.observables)
+    return tuple(sorted(_minweight.shortest_cycle(model.num_detectors, *columns, budget.watch)))
 
 
 class Searcher:
@@ -22,21 +29,20 @@ class Searcher:
     ``orbits`` labels the faults, alike where a symmetry takes one to the other.
     """
 
-    def __init__(self, model: FaultModel, effort: Effort, orbits: NDArray[np.int64] | None = None) -> None:
+    def __init__(self, model: FaultModel, budget: Budget, orbits: NDArray[np.int64] | None = None) -> None:
         # Imported here so that certificates can be checked without it.
         from routing_codes.distance._minweight import Problem
 
-        self._effort = effort
+        self._budget = budget
         faults = model.num_faults
         # Half the cap, since the two bases may each have a searcher.
-        spare_bytes = effort.memory_mb * 2**19 - model.num_detectors * faults // 8
-        if spare_bytes < 0:
-            raise InputError(
-                f"searching {faults:,} faults on {model.num_detectors:,} detectors is past the memory "
-                f"limit of {effort.memory_mb:,} MB; raise it with --memory"
-            )
+        table_bytes = model.num_detectors * faults // 8
+        budget.require_memory(
+            2 * table_bytes, f"searching {faults:,} faults on {model.num_detectors:,} detectors"
+        )
+        spare_bytes = budget.memory_mb * 2**19 - table_bytes
         pairs = sum(n * n for n in Counter(chain.from_iterable(model.detectors)).values()) // 2
-        self._rivals_cost: int | None = pairs // 4 if faults**2 // 8 + 48 * pairs < spare_bytes else None
+        self._pairs_cost: int | None = pairs // 4 if faults**2 // 8 + 48 * pairs < spare_bytes else None
         self._last_nodes = 0
 
         # Heavy orbits go first: once they are banned, the cut is tighter for the rest.
@@ -56,17 +62,17 @@ class Searcher:
         With a ``reach``, only sets that never seem more than that many faults short are followed,
         so finding none shows nothing.
         """
-        if self._rivals_cost is not None and 4 * self._last_nodes > self._rivals_cost:
-            self.find_rivals()
-        self._effort.watch()
-        threads = self._effort.workers if self._last_nodes > _NODES_WORTH_A_THREAD else 1
-        answer = self._problem.search(weight, reach=reach, threads=threads, isa=isa, watch=self._effort.watch)
+        if self._pairs_cost is not None and 4 * self._last_nodes > self._pairs_cost:
+            self.find_redundant_pairs()
+        self._budget.watch()
+        threads = self._budget.workers if self._last_nodes > _NODES_WORTH_A_THREAD else 1
+        answer = self._problem.search(weight, reach=reach, threads=threads, isa=isa, watch=self._budget.watch)
         if not answer.solution:
             self._last_nodes = max(self._last_nodes, answer.nodes)
         return tuple(sorted(self._order[column] for column in answer.solution)), answer.nodes
 
-    def find_rivals(self) -> None:
+    def find_redundant_pairs(self) -> None:
         """Tabulate the pairs of faults that a lightest set can do without, if memory allows."""
-        if self._rivals_cost is not None:
-            self._problem.find_rivals()
-            self._rivals_cost = None
+        if self._pairs_cost is not None:
+            self._problem.find_redundant_pairs(self._budget.watch)
+            self._pairs_cost = None

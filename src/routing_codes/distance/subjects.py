@@ -1,39 +1,56 @@
 """The three things that have a distance, and how a witness for each is checked without searching."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import stim
 
 from routing_codes.circuits import FaultModel
+from routing_codes.circuits.fault_model import error_model
 from routing_codes.codes import BASES, Basis, Code, CssCode
-from routing_codes.codes.gf2 import Span, odd_support, pack
-from routing_codes.distance.effort import Effort
-from routing_codes.distance.replay import replay
-from routing_codes.distance.result import CircuitFaults, LogicalOperator, ModelFaults, Witness
-from routing_codes.distance.sides import Side, circuit_side, code_side, model_side
+from routing_codes.distance.budget import Budget
+from routing_codes.distance.circuit_faults import replay
+from routing_codes.distance.elimination import any_witness, outcome
+from routing_codes.distance.result import CircuitFaults, Kind, LogicalOperator, ModelFaults, Witness
+from routing_codes.distance.sides import (
+    BYTES_A_FAULT,
+    SECONDS_A_FAULT,
+    Side,
+    circuit_seconds,
+    circuit_side,
+    code_model,
+    code_side,
+    model_side,
+)
 from routing_codes.errors import InputError
+
+_SECONDS_A_CHARACTER = 5e-7
+"""About how long Stim takes to find a circuit's error model."""
+_EARLY_ERRORS = (2_000, 8_000, 32_000)
 
 
 @dataclass(frozen=True)
 class CodeSubject:
     code: CssCode
     bases: tuple[Basis, ...] = BASES
+    kind: Kind = "code"
 
-    def sides(self, effort: Effort) -> list[Side]:
-        self.code.require_logical_qubits()
-        return [code_side(self.code, basis) for basis in self.bases]
+    def __str__(self) -> str:
+        code = self.code
+        return f"{len(code.x_checks):,} X checks and {len(code.z_checks):,} Z checks on {code.n:,} qubits"
 
-    def check(self, witness: Witness) -> None:
+    def sides(self, budget: Budget) -> list[Side]:
+        return [code_side(self.code, basis, budget) for basis in self.bases]
+
+    def check(self, witness: Witness, budget: Budget) -> None:
         if not isinstance(witness, LogicalOperator) or witness.basis not in self.bases:
             raise InputError("the witness is not a logical operator of the kind in question")
-        code, qubits = self.code, set(witness.qubits)
-        if len(qubits) < len(witness) or not qubits <= set(range(code.n)):
-            raise InputError(f"the witness must name distinct qubits from 0 to {code.n - 1}")
-        for index, check in enumerate(code.checks("z" if witness.basis == "x" else "x")):
-            if len(qubits.intersection(check)) % 2:
-                raise InputError(f"the witness is wrong: it anticommutes with check {index}")
-        if pack(qubits) in Span(map(pack, code.checks(witness.basis))):
+        n, qubits = self.code.n, set(witness.qubits)
+        if len(qubits) < len(witness) or not qubits <= set(range(n)):
+            raise InputError(f"the witness must name distinct qubits from 0 to {n - 1}")
+        checks, logicals = outcome(code_model(self.code, witness.basis, budget).symptoms(qubits))
+        if checks:
+            raise InputError(f"the witness is wrong: it anticommutes with check {checks[0]}")
+        if not logicals:
             raise InputError("the witness is wrong: it is a product of checks")
 
 
@@ -41,49 +58,96 @@ class CodeSubject:
 class CircuitSubject:
     code: Code
     bases: tuple[Basis, ...] = BASES
+    kind: Kind = "circuit"
 
-    def sides(self, effort: Effort) -> list[Side]:
-        self.code.css.require_logical_qubits()
-        return [circuit_side(self.code, basis, effort) for basis in self.bases]
+    def __str__(self) -> str:
+        return str(self.code)
 
-    def check(self, witness: Witness) -> None:
+    def sides(self, budget: Budget) -> list[Side]:
+        return [circuit_side(self.code, basis, budget) for basis in self.bases]
+
+    def check(self, witness: Witness, budget: Budget) -> None:
         if not isinstance(witness, CircuitFaults) or witness.basis not in self.bases:
             raise InputError("the witness is not a list of faults in the basis in question")
-        _require_unseen_failure(*replay(self.code, witness))
+        expected_s = circuit_seconds(self.code, witness.rounds)
+        _require_unseen_failure(*budget.call(replay, self.code, witness, expected_s=expected_s))
 
 
-@dataclass(frozen=True)
 class ModelSubject:
-    source: stim.Circuit | stim.DetectorErrorModel
     bases: tuple[None] = (None,)
+    kind: Kind = "circuit"
 
-    @cached_property
-    def model(self) -> FaultModel:
-        is_circuit = isinstance(self.source, stim.Circuit)
-        what = "circuit" if is_circuit else "error model"
-        if not self.source.num_observables:
-            raise InputError(f"the {what} has no observables, so nothing can fail and it has no distance")
-        model = (FaultModel.from_circuit if is_circuit else FaultModel.from_error_model)(self.source)
-        if not model.num_faults:
-            raise InputError(f"the {what} has no noise, so it has no faults to count")
-        return model
+    def __init__(self, source: stim.Circuit | stim.DetectorErrorModel) -> None:
+        self.source = source
+        self._what = "circuit" if isinstance(source, stim.Circuit) else "error model"
+        if not source.num_observables:
+            raise InputError(
+                f"the {self._what} has no observables, so nothing can fail and it has no distance"
+            )
+        self._errors = None if isinstance(source, stim.Circuit) else source
+        self._model: FaultModel | None = None
 
-    def sides(self, effort: Effort) -> list[Side]:
-        return [model_side(self.model, effort)]
+    def __str__(self) -> str:
+        detectors, observables = self.source.num_detectors, self.source.num_observables
+        return f"a Stim {self._what} with {detectors:,} detectors and {observables:,} observables"
 
-    def check(self, witness: Witness) -> None:
-        known = set(self.model.symptoms(range(self.model.num_faults)))
+    def model(self, budget: Budget) -> FaultModel:
+        if self._model is None:
+            errors = self._error_model(budget)
+            count = errors.num_errors
+            budget.require_memory(count * BYTES_A_FAULT, f"a model of {count:,} errors")
+            self._model = budget.call(FaultModel.from_error_model, errors, expected_s=count * SECONDS_A_FAULT)
+        if not self._model.num_faults:
+            raise InputError(f"the {self._what} has no noise, so it has no faults to count")
+        return self._model
+
+    def sides(self, budget: Budget) -> list[Side]:
+        return [model_side(self.model(budget), budget)]
+
+    def early_witness(self, budget: Budget) -> Witness | None:
+        """Any witness among the first errors. In a memory experiment, the first round's hold one."""
+        errors = self._error_model(budget)
+        for count in _EARLY_ERRORS:
+            head = errors[:count]
+            while head.num_errors > count:  # It holds a loop.
+                head = head[: 3 * len(head) // 4]
+            model = budget.call(
+                FaultModel.from_error_model, head, expected_s=head.num_errors * SECONDS_A_FAULT
+            )
+            if faults := any_witness(model, budget):
+                return ModelFaults(tuple(model.symptoms(faults)))
+        return None
+
+    def check(self, witness: Witness, budget: Budget) -> None:
+        model = self.model(budget)
+        known = set(model.symptoms(range(model.num_faults)))
         if not isinstance(witness, ModelFaults) or not known.issuperset(witness.faults):
             raise InputError("the witness is wrong: it holds an error that the model does not have")
-        lit, flipped = (odd_support(i for fault in witness.faults for i in fault[part]) for part in (0, 1))
-        _require_unseen_failure(len(lit), bool(flipped))
+        fired, flipped = outcome(witness.faults)
+        _require_unseen_failure(len(fired), bool(flipped))
+
+    def _error_model(self, budget: Budget) -> stim.DetectorErrorModel:
+        if self._errors is None:
+            expected_s = _unrolled_length(self.source, budget) * _SECONDS_A_CHARACTER
+            self._errors = budget.call(error_model, self.source, expected_s=expected_s)
+        return self._errors
 
 
 Subject = CodeSubject | CircuitSubject | ModelSubject
 
 
-def _require_unseen_failure(detectors_lit: int, failed: bool) -> None:
-    if detectors_lit:
-        raise InputError(f"the witness is wrong: it flips {detectors_lit} detectors")
+def _unrolled_length(circuit: stim.Circuit, budget: Budget) -> int:
+    """The characters in the circuit's text, if its loops were written out."""
+    return sum(
+        part.repeat_count * _unrolled_length(part.body_copy(), budget)
+        if isinstance(part, stim.CircuitRepeatBlock)
+        else len(str(part))
+        for part in budget.watching(circuit)
+    )
+
+
+def _require_unseen_failure(detectors_fired: int, failed: bool) -> None:
+    if detectors_fired:
+        raise InputError(f"the witness is wrong: it flips {detectors_fired} detectors")
     if not failed:
         raise InputError("the witness is wrong: it flips no observable")

@@ -1,10 +1,9 @@
 """Finding the permutations of faults that preserve a distance problem.
 
-Finding is heuristic: colour refinement by hashes, within a budget. A missed symmetry costs only
+Finding is heuristic: colour refinement by hashes, for a limited number of steps. A missed symmetry costs only
 time, and every one that is found passes the exact test ``is_isomorphism`` before it is used.
 """
 
-import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from routing_codes.circuits import FaultModel
 from routing_codes.codes.gf2 import Span, pack, transpose
 from routing_codes.codes.sparse import compressed
+from routing_codes.distance.budget import Budget
 
 Permutation = tuple[int, ...]
 """Fault j goes to fault ``permutation[j]``."""
@@ -21,7 +21,9 @@ Permutation = tuple[int, ...]
 _MAX_REFINEMENTS = 600
 
 
-def is_isomorphism(source: FaultModel, target: FaultModel, permutation: Sequence[int]) -> bool:
+def is_isomorphism(
+    source: FaultModel, target: FaultModel, permutation: Sequence[int], budget: Budget
+) -> bool:
     """Whether the permutation takes undetected logical fault sets exactly onto the target's.
 
     It must take detectors to detectors, and the observables must span the same space modulo those.
@@ -31,14 +33,15 @@ def is_isomorphism(source: FaultModel, target: FaultModel, permutation: Sequence
         return False
     rows = transpose(target.detectors, target.num_detectors)
     moved_rows = transpose(source.detectors, source.num_detectors)
-    if {tuple(sorted(permutation[j] for j in row)) for row in moved_rows if row} != set(filter(None, rows)):
+    if {tuple(sorted(permutation[j] for j in row)) for row in budget.watching(moved_rows) if row} != set(
+        filter(None, rows)
+    ):
         return False
-    checks = [pack(row) for row in rows]
     own = [pack(row) for row in transpose(target.observables, target.num_observables)]
     moved = [
         pack(permutation[j] for j in row) for row in transpose(source.observables, source.num_observables)
     ]
-    detected = Span(checks).basis.values()
+    detected = Span(map(pack, budget.watching(rows))).basis.values()
     ranks = {Span([*detected, *observables]).rank for observables in (own, moved, own + moved)}
     return len(ranks) == 1
 
@@ -56,9 +59,9 @@ def orbit_labels(faults: int, symmetries: Sequence[Permutation]) -> NDArray[np.i
         labels = lowered[lowered]
 
 
-def find_symmetries(model: FaultModel, deadline: float = float("inf")) -> list[Permutation]:
+def find_symmetries(model: FaultModel, budget: Budget) -> list[Permutation]:
     """Verified symmetries, each of which joins two orbits of the earlier ones."""
-    graph = _Graph(model, deadline)
+    graph = _Graph(model, budget)
     start = graph.start()
     symmetries: list[Permutation] = []
     labels = np.arange(model.num_faults)
@@ -79,9 +82,9 @@ def find_symmetries(model: FaultModel, deadline: float = float("inf")) -> list[P
     return symmetries
 
 
-def find_isomorphism(source: FaultModel, target: FaultModel, deadline: float) -> Permutation | None:
+def find_isomorphism(source: FaultModel, target: FaultModel, budget: Budget) -> Permutation | None:
     """A verified map from one problem to the other, such as the X–Z duality of a reversed route."""
-    first, second = _Graph(source, deadline), _Graph(target, deadline)
+    first, second = _Graph(source, budget), _Graph(target, budget)
     return _match(first, first.start(), second, second.start())
 
 
@@ -96,16 +99,16 @@ class _Colouring(NamedTuple):
 class _Graph:
     """A model's Tanner graph. Colours are hashes, so they compare between graphs."""
 
-    def __init__(self, model: FaultModel, deadline: float) -> None:
+    def __init__(self, model: FaultModel, budget: Budget) -> None:
         self.model = model
         self._of_fault = compressed(model.detectors)
         self._of_detector = compressed(transpose(model.detectors, model.num_detectors))
-        self._deadline = deadline
+        self.budget = budget
         self._refinements = 0
 
     @property
     def spent(self) -> bool:
-        return self._refinements > _MAX_REFINEMENTS or time.monotonic() > self._deadline
+        return self._refinements > _MAX_REFINEMENTS
 
     def start(self) -> _Colouring:
         sizes = self.model.num_faults, self.model.num_detectors
@@ -121,10 +124,11 @@ class _Graph:
         self._refinements += 1
         colours = -1
         while True:
+            self.budget.watch()
             detectors = _scramble(detectors + _neighbour_sums(faults, *self._of_detector))
             faults = _scramble(faults + _neighbour_sums(detectors, *self._of_fault))
             before, colours = colours, int(np.count_nonzero(np.diff(np.sort(faults))))
-            if colours <= before or time.monotonic() > self._deadline:
+            if colours <= before:
                 return _Colouring(faults, detectors)
 
 
@@ -164,4 +168,4 @@ def _match(first: _Graph, source: _Colouring, second: _Graph, target: _Colouring
     images = np.empty(len(source.faults), np.int64)
     images[np.argsort(source.faults)] = np.argsort(target.faults)
     permutation = tuple(images.tolist())
-    return permutation if is_isomorphism(first.model, second.model, permutation) else None
+    return permutation if is_isomorphism(first.model, second.model, permutation, first.budget) else None

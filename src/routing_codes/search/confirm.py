@@ -1,35 +1,48 @@
 """Proving a winner again by the general path: its matrices, and its Stim circuit."""
 
+import time
 from typing import NamedTuple
 
 from routing_codes.codes import parse_code
-from routing_codes.distance import distance_unless_below
-from routing_codes.search.frontier import Contender
+from routing_codes.distance import circuit_distance, code_distance
+from routing_codes.search.frontier import Candidate
 
 
-class Claim(NamedTuple):
-    contender: Contender
+class Winner(NamedTuple):
+    candidate: Candidate
     by_circuit: bool
     timeout_s: float
+    """For each of the two distances."""
+    left_s: float
+    waiting: int
+    """How many winners share the time left. The distance not ranked by gets only its share."""
 
 
-class Confirmed(NamedTuple):
-    contender: Contender
+class SecondProof(NamedTuple):
+    candidate: Candidate
+    """With the best bounds of both proofs."""
+    lower: int
+    """The lower bound that the second proof reached by itself."""
+    finished: bool
     other_distance: int | None
     """The distance that the search does not rank by, if it was proven in time."""
     timeout_s: float
 
 
-def confirm(claim: Claim) -> Confirmed:
-    contender, by_circuit, timeout_s = claim
-    code = parse_code(contender.route)
-    ranked, other = (
-        distance_unless_below(code, 1, circuit=circuit, timeout_s=timeout_s)
-        for circuit in (by_circuit, not by_circuit)
+def confirm(winner: Winner) -> SecondProof:
+    candidate, by_circuit, timeout_s, left_s, waiting = winner
+    deadline = time.monotonic() + left_s
+    code = parse_code(candidate.route)
+    ranked = (circuit_distance if by_circuit else code_distance)(
+        code, timeout_s=min(timeout_s, left_s), workers=1
     )
-    lower = max(contender.lower, ranked.lower)
-    upper = min(filter(None, (contender.upper, ranked.upper)), default=None)
-    if (code.n, code.k, code.degree) != contender[1:4] or (upper and lower > upper):
-        raise AssertionError(f"the search found {contender}, but the distance is {ranked}; this is a bug")
+    timeout_s = min(timeout_s, max(deadline - time.monotonic(), 0) / (waiting + 1))
+    other = (code_distance if by_circuit else circuit_distance)(code, timeout_s=timeout_s, workers=1)
+    lower = max(candidate.lower, ranked.lower)
+    upper = min(filter(None, (candidate.upper, ranked.upper)), default=None)
+    if (code.n, code.k, code.degree) != candidate[1:4] or (upper and lower > upper):
+        raise AssertionError(f"the search found {candidate}, but the distance is {ranked}; this is a bug")
     proven = other.lower if other.exact else None
-    return Confirmed(contender._replace(lower=lower, upper=upper), proven, timeout_s)
+    return SecondProof(
+        candidate._replace(lower=lower, upper=upper), ranked.lower, ranked.exact, proven, timeout_s
+    )

@@ -12,8 +12,8 @@ from routing_codes.codes import Code
 from routing_codes.errors import InputError, Interrupted
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.runs import Journal, Runner, uninterrupted
-from routing_codes.search.confirm import Claim, confirm
-from routing_codes.search.known import as_contenders, fingerprint
+from routing_codes.search.confirm import Winner, confirm
+from routing_codes.search.known import as_candidates, fingerprint
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.result import FoundCode, SearchResult
 from routing_codes.search.routes import Routes
@@ -23,6 +23,8 @@ from routing_codes.search.state import Record, State, confirmed_record, screened
 # Raise this with any change to the numbering or order of routes or tori, and migrate the older journals.
 _NUMBERING = 1
 _MOST_ROUTES_A_BLOCK = 50_000
+_GRACE_S = 3
+"""How far past the time-out the second proofs may go, so that a short search has winners too."""
 
 
 def search_codes(
@@ -39,8 +41,9 @@ def search_codes(
 ) -> SearchResult:
     """The best routing codes within the limits, each proven a second time through its Stim circuit.
 
-    A code is left out if one in ``beat`` is as good in every respect; that spares most proofs.
-    Routes come in an order that ``seed`` fixes, for at most ``timeout_s``; the second proofs follow.
+    A code is left out if one in ``beat`` is as good in every respect; that spares most proofs. A
+    disconnected code in ``beat`` counts only if the limits admit such codes. Routes come in an
+    order that ``seed`` fixes. ``timeout_s`` covers the second proofs too, give or take 3 seconds.
     One distance may take ``candidate_timeout_s``. A complete result depends only on the limits and
     ``beat``. ``journal`` keeps the work, and a rerun goes on from it. Ctrl-C raises Interrupted,
     which holds the result so far.
@@ -51,42 +54,69 @@ def search_codes(
     """
     if not (timeout_s is None or timeout_s >= 0) or not 0 <= candidate_timeout_s < math.inf:
         raise InputError("a time-out must be a finite number of seconds, 0 or more")
-    by_circuit = limits.rank_by == "circuit"
-    known = tuple(as_contenders(beat, circuit=by_circuit, timeout_s=candidate_timeout_s))
-    state = State(limits, Routes(limits).size, known)
+    deadline = math.inf if timeout_s is None else time.monotonic() + timeout_s
+    state = State(limits, 1)
+
+    def keep(record: Record) -> None:
+        with uninterrupted():
+            if file:
+                file.append(record)
+            state.apply(record)
+
     with ExitStack() as stack:
-        runner = stack.enter_context(Runner(workers=workers, cluster=cluster))
-        job = {"kind": "search", "numbering": _NUMBERING, "seed": seed} | asdict(limits)
-        job |= {"beat": fingerprint(known)} if known else {}
-        file = None if journal is None else stack.enter_context(Journal(journal, job))
         try:
-            for record in file.records if file else ():
-                state.apply(record)
-            gaps = deque(state.gaps())
-        except (KeyError, TypeError, ValueError) as error:
-            raise InputError(f"{journal} holds a damaged record ({error}); name another file") from None
-
-        def keep(record: Record) -> None:
-            with uninterrupted():
-                if file:
-                    file.append(record)
-                state.apply(record)
-
-        deadline = math.inf if timeout_s is None else time.monotonic() + timeout_s
-        template = Block(limits, seed, known, range(0), 0, [], candidate_timeout_s, math.inf)
-        try:
-            _screen_gaps(gaps, template, deadline, state, runner, keep, progress)
-            claims = state.unconfirmed(candidate_timeout_s)
-            # A contender that an earlier proof has beaten needs none of its own.
-            units = (
-                Claim(c, by_circuit, candidate_timeout_s) for c in claims if c in state.frontier.contenders
+            by_circuit = limits.rank_by == "circuit"
+            known = as_candidates(
+                beat, circuit=by_circuit, timeout_s=candidate_timeout_s, deadline=deadline, progress=progress
             )
-            for done, (_, confirmed) in enumerate(runner.map(confirm, units), 1):
-                keep(confirmed_record(confirmed))
-                progress(Progress("proving the winners again", done, len(claims)))
+            state = State(limits, Routes(limits).size, known)
+            runner = stack.enter_context(Runner(workers=workers, cluster=cluster))
+            job = {"kind": "search", "numbering": _NUMBERING, "seed": seed} | asdict(limits)
+            del job["disconnected"]  # Each record says this for itself.
+            job |= {"beat": fingerprint(known)} if known else {}
+            file = None if journal is None else stack.enter_context(Journal(journal, job))
+            try:
+                for record in file.records if file else ():
+                    state.apply(record)
+                state.gaps()
+            except (AttributeError, KeyError, TypeError, ValueError) as error:
+                raise InputError(f"{journal} holds a damaged record ({error}); name another file") from None
+            template = Block(limits, seed, state.known, range(0), 0, [], candidate_timeout_s, math.inf)
+            while True:
+                # A long search pauses before its end, to prove the winners so far while there is time.
+                left_s = deadline - time.monotonic()
+                pause = deadline - (left_s / 4 if _GRACE_S < left_s < math.inf else 0)
+                _screen_gaps(deque(state.gaps()), template, pause, state, runner, keep, progress)
+                _confirm_winners(template, deadline + _GRACE_S, state, runner, keep, progress)
+                if not state.gaps() or time.monotonic() >= deadline:
+                    return state.result()
         except KeyboardInterrupt:
-            raise Interrupted(state.result()) from None
-    return state.result()
+            raise Interrupted(state.result(interrupted=True)) from None
+
+
+def _confirm_winners(
+    template: Block,
+    deadline: float,
+    state: State,
+    runner: Runner,
+    keep: Callable[[Record], None],
+    progress: OnProgress,
+) -> None:
+    timeout_s, by_circuit = template.candidate_timeout_s, template.limits.rank_by == "circuit"
+    candidates = state.unconfirmed(timeout_s)
+
+    def winners() -> Iterator[Winner]:
+        for position, candidate in enumerate(candidates):
+            # A candidate that an earlier proof has beaten needs none of its own.
+            if candidate in state.frontier.candidates:
+                left_s = max(deadline - time.monotonic(), 0)
+                yield Winner(candidate, by_circuit, timeout_s, left_s, len(candidates) - position)
+
+    for done, (_, proof) in enumerate(
+        runner.map(confirm, winners(), timeout_s=deadline - time.monotonic()), 1
+    ):
+        keep(confirmed_record(proof))
+        progress(Progress("proving the winners again", done, len(candidates)))
 
 
 def _screen_gaps(
@@ -107,15 +137,15 @@ def _screen_gaps(
             size = min(state.size // (64 * max(runner.workers, 1)) + 1, _MOST_ROUTES_A_BLOCK)
             if gap[size:]:
                 gaps.appendleft(gap[size:])
-            contenders = list(state.frontier.contenders)
+            candidates = list(state.frontier.candidates)
             begun = state.begun.get(gap.start, 0)
             yield template._replace(
-                positions=gap[:size], begun=begun, contenders=contenders, timeout_s=left_s
+                positions=gap[:size], begun=begun, candidates=candidates, timeout_s=left_s
             )
 
     for block, screened in runner.map(screen, blocks(), timeout_s=deadline - time.monotonic()):
-        keep(screened_record(block.positions.start, screened))
+        keep(screened_record(block.positions.start, screened, template.limits))
         if rest := range(screened.stop, block.positions.stop):
             gaps.appendleft(rest)
-        label = f"screening routes, {len(state.frontier.contenders)} codes unbeaten"
+        label = f"screening routes, {len(state.frontier.candidates)} codes unbeaten"
         progress(Progress(label, state.positions_done, state.size))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 Costs = tuple[int, int, int, int]
 
 
-class Contender(NamedTuple):
+class Candidate(NamedTuple):
     """A candidate, with bounds on the distance that it is ranked by."""
 
     route: str
@@ -27,15 +27,15 @@ class Contender(NamedTuple):
         return "+" in self.route, len(self.route), self.route
 
 
-class Bar:
+class RequiredDistance:
     """The distance that a code needs whatever the search finds: the least, and more than a known code's."""
 
-    def __init__(self, least_distance: int, known: Iterable[Contender] = ()) -> None:
+    def __init__(self, least_distance: int, known: Iterable[Candidate] = ()) -> None:
         self._least_distance = least_distance
         self._known = sorted(known, key=lambda c: -c.lower)
         self._needed: dict[Costs, int] = {}
 
-    def needed(self, new: Contender) -> int:
+    def needed(self, new: Candidate) -> int:
         if (costs := new.costs) not in self._needed:
             strongest = next((old.lower for old in self._known if _no_dearer(old, new)), 0)
             self._needed[costs] = max(self._least_distance, strongest + 1)
@@ -43,39 +43,39 @@ class Bar:
 
 
 class Frontier:
-    """The contenders not proven to be beaten: by one no worse in every respect, and better in one."""
+    """The candidates not proven to be beaten: by one no worse in every respect, and better in one."""
 
-    def __init__(self, bar: Bar, contenders: Iterable[Contender] = ()) -> None:
-        self._bar = bar
-        self.contenders = list(contenders)
-        self._strongest: dict[Costs, Contender | None] = {}
+    def __init__(self, required: RequiredDistance, candidates: Iterable[Candidate] = ()) -> None:
+        self._required = required
+        self.candidates = list(candidates)
+        self._strongest: dict[Costs, Candidate | None] = {}
 
-    def needed(self, new: Contender) -> int:
+    def needed(self, new: Candidate) -> int:
         """The distance with which a candidate would join."""
         if (costs := new.costs) not in self._strongest:
-            rivals = (old for old in self.contenders if _no_dearer(old, new))
+            no_dearer = (old for old in self.candidates if _no_dearer(old, new))
             self._strongest[costs] = min(
-                rivals, key=lambda c: (-c.lower, c.costs, c.precedence), default=None
+                no_dearer, key=lambda c: (-c.lower, c.costs, c.precedence), default=None
             )
         old = self._strongest[costs]
-        return max(self._bar.needed(new), _needed_against(old, new) if old else 0)
+        return max(self._required.needed(new), _needed_against(old, new) if old else 0)
 
-    def add(self, new: Contender) -> None:
+    def add(self, new: Candidate) -> None:
         """Take in a candidate, or better bounds for one that is already here."""
-        self.contenders = [old for old in self.contenders if old.route != new.route]
+        self.candidates = [old for old in self.candidates if old.route != new.route]
         self._strongest.clear()
         if new.upper is None or new.upper >= self.needed(new):
-            self.contenders = [*(old for old in self.contenders if not _beats(new, old)), new]
+            self.candidates = [*(old for old in self.candidates if not _beats(new, old)), new]
             self._strongest.clear()
 
 
-def _beats(a: Contender, b: Contender) -> bool:
+def _beats(a: Candidate, b: Candidate) -> bool:
     return _no_dearer(a, b) and b.upper is not None and b.upper < _needed_against(a, b)
 
 
-def _needed_against(old: Contender, new: Contender) -> int:
+def _needed_against(old: Candidate, new: Candidate) -> int:
     return old.lower + (old.costs != new.costs or old.precedence < new.precedence)
 
 
-def _no_dearer(a: Contender, b: Contender) -> bool:
+def _no_dearer(a: Candidate, b: Candidate) -> bool:
     return a.n <= b.n and a.k >= b.k and a.degree <= b.degree and a.length_squared <= b.length_squared

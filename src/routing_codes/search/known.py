@@ -1,15 +1,20 @@
 """Codes known beforehand, which a search must beat."""
 
 import hashlib
+import time
 from collections.abc import Iterable
 from dataclasses import fields as dataclass_fields
+from functools import lru_cache
 
-from routing_codes.codes import Code, catalogue_entry
+from routing_codes.codes import Code, RoutingCode, catalogue_entry, parse_code
 from routing_codes.codes.torus import length_squared
-from routing_codes.distance import distance_unless_below
+from routing_codes.codes.walk import walk
+from routing_codes.distance import circuit_distance, code_distance
+from routing_codes.distance.periodic import MAX_QUBITS, PeriodicCodes, cells_of
 from routing_codes.errors import InputError, excerpt
 from routing_codes.files import fields, format_by_suffix, items, load_code, naming, read_json, whole_number
-from routing_codes.search.frontier import Contender
+from routing_codes.progress import OnProgress, Progress
+from routing_codes.search.frontier import Candidate
 from routing_codes.search.result import FoundCode
 
 MAX_KNOWN = 10_000
@@ -27,22 +32,40 @@ def load_known(source: str) -> list[Code | FoundCode]:
         return [_read_row(row, f"row {number} of the frontier") for number, row in enumerate(rows, 1)]
 
 
-def as_contenders(codes: Iterable[Code | FoundCode], *, circuit: bool, timeout_s: float) -> list[Contender]:
+def as_candidates(
+    codes: Iterable[Code | FoundCode],
+    *,
+    circuit: bool,
+    timeout_s: float,
+    deadline: float,
+    progress: OnProgress,
+) -> list[Candidate]:
     """The codes' figures. A distance that neither a search nor the catalogue has proven is computed."""
-    codes = list(codes)
+    codes, candidates = list(codes), set()
     if len(codes) > MAX_KNOWN:
         raise InputError(f"{len(codes):,} codes to beat are past the limit of {MAX_KNOWN:,}")
-    return sorted({_contender(code, circuit, timeout_s) for code in codes})
+    for done, code in enumerate(codes):
+        progress(Progress("proving the codes to beat", done, len(codes)))
+        candidates.add(_candidate(code, circuit, min(timeout_s, deadline - time.monotonic())))
+    return sorted(candidates)
 
 
-def fingerprint(known: Iterable[Contender]) -> str:
+@lru_cache(MAX_KNOWN)
+def is_connected(route: str) -> bool:
+    code = parse_code(route)
+    if isinstance(code, RoutingCode) and code.torus.size <= 2 * MAX_QUBITS:
+        return PeriodicCodes(walk(code.v, code.w), dual=False).is_connected(cells_of(code.torus))
+    return code.css.components == 1
+
+
+def fingerprint(known: Iterable[Candidate]) -> str:
     """What a journal keeps of them. Distances are left out, since better bounds spoil no earlier work."""
-    routes = sorted({contender.route for contender in known})
+    routes = sorted({candidate.route for candidate in known})
     digest = hashlib.sha256("\n".join(routes).encode(errors="replace")).hexdigest()
     return f"{len(routes)} codes with the hash {digest[:16]}"
 
 
-def _contender(code: Code | FoundCode, circuit: bool, timeout_s: float) -> Contender:
+def _candidate(code: Code | FoundCode, circuit: bool, timeout_s: float) -> Candidate:
     if isinstance(code, FoundCode):
         route, longest = code.route, round(code.coupler_length**2)
         lower = code.circuit_distance if circuit else code.d
@@ -54,10 +77,10 @@ def _contender(code: Code | FoundCode, circuit: bool, timeout_s: float) -> Conte
         raise InputError(
             f"beat takes codes, as load_code or search_codes gives them, not {excerpt(str(code))}"
         )
-    if not lower:
+    if not lower and timeout_s > 0:
         built = code if isinstance(code, Code) else load_code(route)
-        lower = distance_unless_below(built, 1, circuit=circuit, timeout_s=timeout_s).lower
-    return Contender(route, code.n, code.k, code.degree, longest, lower, lower)
+        lower = (circuit_distance if circuit else code_distance)(built, timeout_s=timeout_s, workers=1).lower
+    return Candidate(route, code.n, code.k, code.degree, longest, lower or 1, lower or 1)
 
 
 def _read_row(document: object, what: str) -> FoundCode:

@@ -29,7 +29,8 @@ class SearchLimits:
     shorter than (6,3). ``signed`` allows negative coordinates, or the negatives of ``vectors``.
 
     ``symmetry`` says whether w is v reversed, identical to v, both, or free. ``rank_by`` chooses
-    the distance that the frontier and ``min_distance`` refer to.
+    the distance that the frontier and ``min_distance`` refer to. ``disconnected`` admits codes whose
+    Tanner graph falls apart, which are several smaller codes side by side.
     """
 
     weight: int
@@ -45,6 +46,7 @@ class SearchLimits:
     twisted: bool = False
     symmetry: Symmetry = "reversed"
     rank_by: Literal["circuit", "code"] = "circuit"
+    disconnected: bool = False
 
     def __post_init__(self) -> None:
         for name, low, high in (

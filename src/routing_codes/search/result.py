@@ -26,9 +26,9 @@ class FoundCode:
 class SearchResult:
     """The Pareto frontier over n, k, distance, degree and coupler length.
 
-    ``undecided`` holds candidates that ran out of time and may belong on it. ``screens`` counts
-    the candidates, a route on a torus with equivalent ones as one, that reached each screen.
-    ``covered`` is the fraction of the routes that were tried.
+    ``undecided`` holds candidates that may belong on it, but whose first or second proof ran out of
+    time. ``screens`` counts the candidates, a route on a torus with equivalent ones as one, that
+    reached each screen. ``covered`` is the fraction of the routes that were tried.
     """
 
     frontier: tuple[FoundCode, ...]

@@ -25,7 +25,7 @@ class Route(NamedTuple):
     w: Path
 
 
-class Turn(NamedTuple):
+class Isometry(NamedTuple):
     """A symmetry of the square lattice: transpose or not, then multiply the coordinates by signs."""
 
     transposed: bool
@@ -37,7 +37,7 @@ class Turn(NamedTuple):
         return self.x_sign * x, self.y_sign * y
 
 
-TURNS = tuple(Turn(*choice) for choice in product((False, True), (1, -1), (1, -1)))
+ISOMETRIES = tuple(Isometry(*choice) for choice in product((False, True), (1, -1), (1, -1)))
 
 
 class _Family(NamedTuple):
@@ -53,12 +53,16 @@ class Routes:
     def __init__(self, limits: SearchLimits) -> None:
         self._limits, self._steps = limits, frozenset(limits.steps)
         couplers = sorted(_long_couplers(self._steps))
-        chosen = (combinations(couplers, count) for count in range(limits.long_vectors + 1))
-        self._couplers = [frozenset(choice) for choices in chosen for choice in choices]
+        counts = range(limits.long_vectors + 1)
+        self._couplers = [chosen for count in counts for chosen in combinations(couplers, count)]
         self._family = lru_cache(_CACHED)(self._make_family)
-        self._turns_within = lru_cache(_CACHED)(self._find_turns_within)
-        sizes = (prod(map(len, self._make_family(couplers).slots)) for couplers in self._couplers)
-        self._starts = [0, *accumulate(sizes)]
+        self._isometries_within = lru_cache(_CACHED)(self._find_isometries_within)
+        # A family's size depends only on each coupler's parity, and on how many of its signs are allowed.
+        kinds = [x % 2 + 2 * len({(x, y), (-x, -y)} & self._steps) for x, y in couplers]
+        keys = [key for count in counts for key in combinations(kinds, count)]
+        examples = dict(zip(keys, self._couplers, strict=True))
+        size_of = {key: prod(map(len, self._make_family(chosen).slots)) for key, chosen in examples.items()}
+        self._starts = [0, *accumulate(size_of[key] for key in keys)]
         self.size = self._starts[-1]
 
     def __getitem__(self, number: int) -> Route | None:
@@ -77,23 +81,24 @@ class Routes:
             w = v[::-1]
         return Route(v, w)
 
-    def stabiliser(self, route: Route) -> frozenset[Turn] | None:
-        """The turns that map the route to itself, or None if a greater equivalent is within the limits."""
+    def stabiliser(self, route: Route) -> frozenset[Isometry] | None:
+        """The isometries that fix the route, or None if a greater equivalent is within the limits."""
         fixing = set()
-        for turn, turned in self._turns_within(frozenset(route.v + route.w)):
-            v, w = (tuple([turned[step] for step in path]) for path in route)
+        for isometry, mapped in self._isometries_within(frozenset(route.v + route.w)):
+            v, w = (tuple([mapped[step] for step in path]) for path in route)
             greatest = max((v, w), (w, v), (v[::-1], w[::-1]), (w[::-1], v[::-1]))
             if greatest > route:
                 return None
             if greatest == route:
-                fixing.add(turn)
+                fixing.add(isometry)
         return frozenset(fixing)
 
-    def _find_turns_within(self, used: frozenset[Vector]) -> list[tuple[Turn, dict[Vector, Vector]]]:
-        images = ((turn, {step: turn(step) for step in used}) for turn in TURNS)
-        return [(turn, turned) for turn, turned in images if self._steps.issuperset(turned.values())]
+    def _find_isometries_within(self, used: frozenset[Vector]) -> list[tuple[Isometry, dict[Vector, Vector]]]:
+        images = ((isometry, {step: isometry(step) for step in used}) for isometry in ISOMETRIES)
+        return [(isometry, mapped) for isometry, mapped in images if self._steps.issuperset(mapped.values())]
 
-    def _make_family(self, couplers: frozenset[Vector]) -> _Family:
+    def _make_family(self, chosen: tuple[Vector, ...]) -> _Family:
+        couplers = frozenset(chosen)
         candidates = {(sign * x, sign * y) for x, y in couplers | {(1, 0), (0, 1)} for sign in (1, -1)}
         steps = sorted(candidates & self._steps)
         equal = [(step, step) for step in steps]

@@ -13,9 +13,12 @@ from routing_codes.codes import RoutingCode, Torus, Vector
 from routing_codes.codes.routing import format_paths
 from routing_codes.codes.torus import length_squared
 from routing_codes.codes.walk import X_START, Z_START, meetings, walk
-from routing_codes.distance import distance_unless_below
+from routing_codes.distance.bounds import Bounds
+from routing_codes.distance.budget import Budget
 from routing_codes.distance.periodic import PeriodicCodes, TooHard
-from routing_codes.search.frontier import Bar, Contender, Frontier
+from routing_codes.distance.solve import tighten
+from routing_codes.distance.subjects import CircuitSubject, CodeSubject
+from routing_codes.search.frontier import Candidate, Frontier, RequiredDistance
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.routes import Route, Routes
 from routing_codes.search.tori import Tori
@@ -26,7 +29,7 @@ _SLICE_S = 1.0
 # Harder candidates repay the general solver's set-up, with its further symmetries and heuristics.
 _QUICK_NODES = 1_500_000
 
-_Candidate = tuple[PeriodicCodes, int, Contender]
+_OnTorus = tuple[PeriodicCodes, int, Candidate]
 
 
 class Block(NamedTuple):
@@ -34,11 +37,11 @@ class Block(NamedTuple):
 
     limits: SearchLimits
     seed: int
-    known: tuple[Contender, ...]
+    known: tuple[Candidate, ...]
     positions: range
     begun: int
     """How many candidates of the first route are done already."""
-    contenders: list[Contender]
+    candidates: list[Candidate]
     candidate_timeout_s: float
     timeout_s: float
 
@@ -51,7 +54,7 @@ class Screened(NamedTuple):
     """How many candidates of the route at ``stop`` are done too."""
     reached: dict[str, int]
     """How many candidates reached each screen, before the route at ``stop``."""
-    contenders: list[Contender]
+    candidates: list[Candidate]
 
 
 class Space:
@@ -71,28 +74,28 @@ class Space:
 
 
 space_of = lru_cache(1)(Space)
-_bar_of = lru_cache(1)(Bar)
+_required_of = lru_cache(1)(RequiredDistance)
 
 
 def screen(block: Block) -> Screened:
     space = space_of(block.limits, block.seed)
-    frontier = Frontier(_bar_of(block.limits.min_distance, block.known), block.contenders)
+    frontier = Frontier(_required_of(block.limits.min_distance, block.known), block.candidates)
     started = time.monotonic()
     report_at, deadline = started + min(_SLICE_S, block.timeout_s), started + block.timeout_s
     reached: Counter[str] = Counter()
 
     def report(stop: int, begun: int) -> Screened:
-        given = set(block.contenders)
-        return Screened(stop, begun, dict(reached), [c for c in frontier.contenders if c not in given])
+        given = set(block.candidates)
+        return Screened(stop, begun, dict(reached), [c for c in frontier.candidates if c not in given])
 
     for position in block.positions:
         if route := space.route_at(position):
             counts: Counter[str] = Counter()
             first = block.begun if position == block.positions.start else 0
-            for done, candidate in islice(enumerate(_candidates(route, space, counts)), first, None):
+            for done, placed in islice(enumerate(_candidates(route, space, counts)), first, None):
                 if done > first and time.monotonic() > report_at:
                     return report(position, done)
-                if not _measure(candidate, route, space, frontier, block.candidate_timeout_s, deadline):
+                if not _measure(placed, route, space, frontier, block.candidate_timeout_s, deadline):
                     return report(position, done)
             reached += counts
         if time.monotonic() > report_at:
@@ -101,30 +104,35 @@ def screen(block: Block) -> Screened:
 
 
 def _measure(
-    candidate: _Candidate, route: Route, space: Space, frontier: Frontier, timeout_s: float, deadline: float
+    placed: _OnTorus, route: Route, space: Space, frontier: Frontier, timeout_s: float, deadline: float
 ) -> bool:
     """Add the candidate to the frontier unless it is beaten. False means that the deadline cut this short."""
-    codes, index, contender = candidate
-    floor, circuit = frontier.needed(contender), space.limits.rank_by == "circuit"
+    codes, index, candidate = placed
+    cells = space.tori.cells[index]
+    if not (space.limits.disconnected or codes.is_connected(cells)):
+        return True
+    floor, circuit = frontier.needed(candidate), space.limits.rank_by == "circuit"
     try:
-        cells = space.tori.cells[index]
-        if distance := codes.distance_unless_below(cells, floor, circuit=circuit, nodes=_QUICK_NODES):
-            frontier.add(contender._replace(lower=distance, upper=distance))
+        if distance := codes.distance_unless_below(
+            cells, floor, circuit=circuit, nodes=_QUICK_NODES, deadline=deadline
+        ):
+            frontier.add(candidate._replace(lower=distance, upper=distance))
     except TooHard:
-        code, left_s = RoutingCode(space.tori.tori[index], *route), max(deadline - time.monotonic(), 0)
-        bounds = distance_unless_below(code, floor, circuit=circuit, timeout_s=min(timeout_s, left_s))
+        code = RoutingCode(space.tori.torus(index), *route)
+        subject = CircuitSubject(code) if circuit else CodeSubject(code.css)
+        bounds = tighten(Bounds(subject, floor=floor), Budget(min(time.monotonic() + timeout_s, deadline)))
         if time.monotonic() > deadline:
             return False
-        frontier.add(contender._replace(lower=bounds.lower, upper=bounds.upper))
+        frontier.add(candidate._replace(lower=bounds.lower, upper=bounds.upper))
     return True
 
 
-def _candidates(route: Route, space: Space, reached: Counter[str]) -> Iterator[_Candidate]:
+def _candidates(route: Route, space: Space, reached: Counter[str]) -> Iterator[_OnTorus]:
     """The route's valid codes with enough logical qubits, smallest first, each with its torus's position."""
     limits, tori = space.limits, space.tori
-    if (turns := space.routes.stabiliser(route)) is None:
+    if (isometries := space.routes.stabiliser(route)) is None:
         return
-    alive = tori.distinct_under(turns)
+    alive = tori.distinct_under(isometries)
     reached["degree"] += alive.bit_count()
     directions = _coupler_directions(route)
     for vectors in directions if limits.max_degree else ():
@@ -156,9 +164,9 @@ def _candidates(route: Route, space: Space, reached: Counter[str]) -> Iterator[_
     for index, k in zip(members, codes.dimensions([tori.cells[i] for i in members]), strict=True):
         if k >= limits.min_k:
             reached["distance"] += 1
-            torus = tori.tori[index]
+            torus = tori.torus(index)
             degree = _degree(directions, torus) if merging >> index & 1 else planar_degree
-            yield codes, index, Contender(f"{torus}: {paths}", torus.size // 2, k, degree, longest, 1, None)
+            yield codes, index, Candidate(f"{torus}: {paths}", torus.size // 2, k, degree, longest, 1, None)
 
 
 def _misses_half_the_data(visits: Sequence[Vector]) -> bool:

@@ -3,11 +3,12 @@
 import math
 import operator
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from routing_codes.search.confirm import Confirmed
-from routing_codes.search.frontier import Bar, Contender, Frontier
+from routing_codes.search.confirm import SecondProof
+from routing_codes.search.frontier import Candidate, Frontier, RequiredDistance
+from routing_codes.search.known import is_connected
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.result import FoundCode, SearchResult
 from routing_codes.search.screen import SCREENS, Screened
@@ -15,43 +16,60 @@ from routing_codes.search.screen import SCREENS, Screened
 Record = Mapping[str, Any]
 
 
-def screened_record(start: int, screened: Screened) -> Record:
-    found = [contender._asdict() for contender in screened.contenders]
+def screened_record(start: int, screened: Screened, limits: SearchLimits) -> Record:
+    found = [candidate._asdict() for candidate in screened.candidates]
     record = {"start": start, "stop": screened.stop, "reached": screened.reached, "found": found}
-    return record | {"begun": screened.begun} if screened.begun else record
+    record |= {"begun": screened.begun} if screened.begun else {}
+    return record if limits.disconnected else record | {"connected_only": True}
 
 
-def confirmed_record(confirmed: Confirmed) -> Record:
-    contender, other_distance, timeout_s = confirmed
-    return {"confirmed": contender._asdict(), "other_distance": other_distance, "timeout_s": timeout_s}
+def confirmed_record(proof: SecondProof) -> Record:
+    record = proof._asdict()
+    return {"confirmed": record.pop("candidate")._asdict()} | record
 
 
 class State:
-    def __init__(self, limits: SearchLimits, size: int, known: Iterable[Contender] = ()) -> None:
+    def __init__(self, limits: SearchLimits, size: int, known: Sequence[Candidate] = ()) -> None:
         self._limits, self.size = limits, size
-        self.frontier = Frontier(Bar(limits.min_distance, known))
+        self.known = tuple(filter(self._admits, known))
+        self.frontier = Frontier(RequiredDistance(limits.min_distance, self.known))
         self.positions_done = 0
         self.begun: dict[int, int] = {}
         """How many candidates are done of the routes that a record left unfinished."""
         self._done: list[tuple[int, int]] = []
         self._reached: Counter[str] = Counter()
-        self._confirmed: dict[str, Confirmed] = {}
+        self._second_proofs: dict[str, SecondProof] = {}
+        self._both_kinds_agree = len(self.known) == len(known)
 
     def apply(self, record: Record) -> None:
         if "confirmed" in record:
-            contender = Contender(**record["confirmed"])
-            self._confirmed[contender.route] = Confirmed(
-                contender, record["other_distance"], record["timeout_s"]
-            )
-            self.frontier.add(contender)
+            if self._admits(candidate := Candidate(**record["confirmed"])):
+                self.frontier.add(candidate)
+                # Older records do not say whether the proof finished, so it is done again. And a
+                # retry for the other distance may have had too little time for this one.
+                earlier = self._second_proofs.get(candidate.route)
+                if "finished" in record and (record["finished"] or not (earlier and earlier.finished)):
+                    figures = (record[key] for key in SecondProof._fields[1:])
+                    self._second_proofs[candidate.route] = SecondProof(candidate, *figures)
             return
-        self._done.append((record["start"], record["stop"]))
-        self.positions_done += record["stop"] - record["start"]
-        if "begun" in record:
-            self.begun[record["stop"]] = max(operator.index(record["begun"]), 0)
-        self._reached.update(record["reached"])
-        for found in record["found"]:
-            self.frontier.add(Contender(**found))
+        start, stop, connected_only = record["start"], record["stop"], "connected_only" in record
+        found = [Candidate(**candidate) for candidate in record["found"]]
+        admitted = found if connected_only else list(filter(self._admits, found))
+        for candidate in admitted:
+            self.frontier.add(candidate)
+        # A search that admits disconnected codes does the same as one that does not, until it first
+        # keeps one. From then on that code may hide connected ones. So the later stretches of either
+        # kind of search give the other their codes, but have to be screened again.
+        self._both_kinds_agree &= not connected_only and admitted == found
+        if self._both_kinds_agree or connected_only != self._limits.disconnected:
+            self._done.append((start, stop))
+            self.positions_done += stop - start
+            if "begun" in record:
+                self.begun[stop] = max(operator.index(record["begun"]), 0)
+            self._reached.update(record["reached"])
+
+    def _admits(self, candidate: Candidate) -> bool:
+        return self._limits.disconnected or is_connected(candidate.route)
 
     def gaps(self) -> list[range]:
         """The positions still to screen."""
@@ -63,32 +81,35 @@ class State:
             reached = stop
         return [gap for gap in gaps if gap]
 
-    def unconfirmed(self, timeout_s: float) -> list[Contender]:
-        """The contenders that the general path has not settled, nor tried for this long."""
+    def unconfirmed(self, timeout_s: float) -> list[Candidate]:
+        """The candidates that the general path has not settled, nor tried for this long."""
 
-        def settled(earlier: Confirmed | None) -> bool:
+        def settled(earlier: SecondProof | None) -> bool:
             if earlier is None:
                 return False
-            exact = earlier.contender.lower == earlier.contender.upper and earlier.other_distance is not None
-            return exact or earlier.timeout_s >= timeout_s
+            return (earlier.finished and earlier.other_distance is not None) or earlier.timeout_s >= timeout_s
 
-        return [c for c in sorted(self.frontier.contenders) if not settled(self._confirmed.get(c.route))]
+        by_size = sorted(self.frontier.candidates, key=lambda c: (c.costs, c.route))
+        return [candidate for candidate in by_size if not settled(self._second_proofs.get(candidate.route))]
 
-    def result(self) -> SearchResult:
-        ordered = sorted(self.frontier.contenders, key=lambda c: (c.costs, c.route))
-        codes = [self._found(contender) for contender in ordered]
-        undecided = tuple(code for code in codes if code.lower != code.upper)
+    def result(self, *, interrupted: bool = False) -> SearchResult:
+        """Only a finished second proof puts a code on the frontier, unless Ctrl-C came before its turn."""
+        ordered = sorted(self.frontier.candidates, key=lambda c: (c.costs, c.route))
+        frontier: list[FoundCode] = []
+        undecided: list[FoundCode] = []
+        for route, n, k, degree, length_squared, lower, upper in ordered:
+            second = self._second_proofs.get(route)
+            proven = second.finished if second else interrupted and lower == upper
+            if not proven and lower == upper:
+                lower = second.lower if second else 1
+            ranked, other = lower if proven else None, second.other_distance if second else None
+            d, circuit = (other, ranked) if self._limits.rank_by == "circuit" else (ranked, other)
+            code = FoundCode(route, n, k, d, circuit, degree, math.sqrt(length_squared), lower, upper)
+            (frontier if proven else undecided).append(code)
         return SearchResult(
-            frontier=tuple(code for code in codes if code.lower == code.upper),
-            undecided=undecided,
+            frontier=tuple(frontier),
+            undecided=tuple(undecided),
             screens={screen: self._reached[screen] for screen in SCREENS},
             covered=self.positions_done / self.size,
-            complete=self.positions_done == self.size and not undecided,
+            complete=self.positions_done == self.size and not undecided and not interrupted,
         )
-
-    def _found(self, contender: Contender) -> FoundCode:
-        route, n, k, degree, length_squared, lower, upper = contender
-        ranked = lower if lower == upper else None
-        other = self._confirmed[route].other_distance if route in self._confirmed else None
-        d, circuit = (other, ranked) if self._limits.rank_by == "circuit" else (ranked, other)
-        return FoundCode(route, n, k, d, circuit, degree, math.sqrt(length_squared), lower, upper)

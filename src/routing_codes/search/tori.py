@@ -8,16 +8,16 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from functools import cache, cached_property, lru_cache
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from routing_codes.codes import Torus, Vector
 from routing_codes.codes.torus import unsigned
-from routing_codes.distance.periodic import cells_of
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.roots import Roots
-from routing_codes.search.routes import Turn
+from routing_codes.search.routes import Isometry
 
 # Finding a route's roots costs as much as one rank for every so many possible roots.
 _ROOTS_A_RANK = 30
@@ -25,23 +25,24 @@ _ROOTS_A_RANK = 30
 
 class Tori:
     def __init__(self, limits: SearchLimits) -> None:
-        self.tori = [
-            Torus(2 * width, 2 * cells // width, 2 * twist)
+        self.cells = [
+            (width, cells // width, twist)
             for cells in range(max((limits.min_n + 1) // 2, 1), limits.max_n // 2 + 1)
             for width in range(1, cells + 1)
             if cells % width == 0
             for twist in range(width if limits.twisted else 1)
         ]
+        """The width, height and twist of each, in cells of 2 × 2 sites."""
         self._twisted = limits.twisted
-        self.cells = list(map(cells_of, self.tori))
-        self.everything = (1 << len(self.tori)) - 1
+        self.torus = cache(lambda index: Torus(*(2 * side for side in self.cells[index])))
+        self.everything = (1 << len(self.cells)) - 1
         self._width, self._height, self._twist = 2 * np.array(self.cells).T
         self._with_period = lru_cache(8192)(self._find_with_period)
         self.distinct_under = cache(self._find_distinct_under)
 
     def members(self, tori: int) -> list[int]:
-        """The positions in ``tori`` and ``cells``, by increasing size."""
-        packed = np.frombuffer(tori.to_bytes(len(self.tori) // 8 + 1, "little"), np.uint8)
+        """The positions in ``cells``, by increasing size."""
+        packed = np.frombuffer(tori.to_bytes(len(self.cells) // 8 + 1, "little"), np.uint8)
         positions: list[int] = np.flatnonzero(np.unpackbits(packed, bitorder="little")).tolist()
         return positions
 
@@ -87,25 +88,26 @@ class Tori:
         return self._with_period(unsigned((a[0] - b[0], a[1] - b[1])))
 
     def _find_with_period(self, vector: Vector) -> int:
-        turns, y = np.divmod(vector[1], self._height)
-        return _as_bits((y == 0) & ((vector[0] - turns * self._twist) % self._width == 0))
+        windings, y = np.divmod(vector[1], self._height)
+        return _as_bits((y == 0) & ((vector[0] - windings * self._twist) % self._width == 0))
 
-    def _find_distinct_under(self, turns: frozenset[Turn]) -> int:
-        """The widest torus of each class that these turns, which form a group, make equivalent."""
-        widest = (
-            all(_turned(torus, turn) <= (torus.width, -torus.twist) for turn in turns) for torus in self.tori
-        )
-        return _as_bits(np.fromiter(widest, bool))
+    def _find_distinct_under(self, isometries: frozenset[Isometry]) -> int:
+        """The widest torus of each class that these isometries, which form a group, make equivalent."""
+        widest = np.ones(len(self.cells), bool)
+        for isometry in isometries:
+            width, twist = _mapped(self._width, self._height, self._twist, isometry)
+            widest &= (width < self._width) | ((width == self._width) & (twist >= self._twist))
+        return _as_bits(widest)
 
 
 def _as_bits(flags: NDArray[np.bool_]) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
-def _turned(torus: Torus, turn: Turn) -> tuple[int, int]:
-    """The width and negated twist of the turned torus, by Euclid's algorithm on its periods."""
-    a, b = turn((torus.width, 0)), turn((torus.twist, torus.height))
-    while a[1]:
-        times = b[1] // a[1]
-        a, b = (b[0] - times * a[0], b[1] - times * a[1]), a
-    return abs(a[0]), -((b[0] if b[1] > 0 else -b[0]) % abs(a[0]))
+def _mapped(width: Any, height: Any, twist: Any, isometry: Isometry) -> tuple[Any, Any]:
+    """The widths and twists of the tori's images, by Euclid's algorithm on their periods."""
+    a, b = np.array(isometry((width, 0 * width))), np.array(isometry((twist, height)))
+    while (going := a[1] != 0).any():
+        rest = b - b[1] // np.where(going, a[1], 1) * a
+        a, b = np.where(going, rest, a), np.where(going, a, b)
+    return abs(a[0]), b[0] * np.sign(b[1]) % abs(a[0])

@@ -1,3 +1,4 @@
+import time
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -26,22 +27,26 @@ def command(
     certificate: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Keep the result in this file, and resume from it.")
     ] = None,
-    memory: Annotated[int, typer.Option(metavar="MB", min=1, help="The cap on the search's tables.")] = 2048,
+    memory: Annotated[
+        int, typer.Option(metavar="MB", min=1, help="The cap on the model and the tables.")
+    ] = 2048,
     trials: Annotated[int, typer.Option(min=1, help="Samples for each basis, with bposd.")] = 200,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Prove a code distance or a circuit distance, with a witness."""
-    from routing_codes.cli.distances import print_distance
+    from routing_codes.cli.distance_output import print_distance
     from routing_codes.codes import Code, CssCode
     from routing_codes.distance import circuit_distance, code_distance
     from routing_codes.errors import Interrupted
     from routing_codes.files import load
 
+    started = time.monotonic()
     loaded = load(source)
     of_code = isinstance(loaded, Code | CssCode) and not circuit
-    name = "distance" if of_code else "circuit distance"
+    if timeout is not None and timeout > 0:
+        timeout = max(timeout - (time.monotonic() - started), 0)
     try:
         with progress_display() as progress:
             distance = (code_distance if of_code else circuit_distance)(
@@ -57,6 +62,6 @@ def command(
                 progress=progress,
             )
     except Interrupted as stop:
-        print_distance(stop.result, name, as_json)
+        print_distance(stop.result, as_json)
         raise
-    print_distance(distance, name, as_json)
+    print_distance(distance, as_json)

@@ -17,7 +17,7 @@ _ADVICE = {
     "commutation": "allow other vectors or another --symmetry",
     "order": "allow other vectors or another --symmetry",
     "k": "lower --min-k, raise --max-n or allow --twisted",
-    "distance": "lower --min-distance or raise --max-n",
+    "distance": "lower --min-distance, raise --max-n or allow --disconnected",
 }
 
 
@@ -42,11 +42,16 @@ def command(
     rank_by: Annotated[
         Literal["circuit", "code"], typer.Option(case_sensitive=False, help="The distance that counts.")
     ] = "circuit",
+    disconnected: Annotated[
+        bool, typer.Option("--disconnected", help="Allow codes that are several smaller ones side by side.")
+    ] = False,
     beat: Annotated[
         list[str] | None,
         typer.Option(metavar="CODE", help="Keep only what improves on this code, or on a search's JSON."),
     ] = None,
-    timeout: Annotated[float | None, typer.Option(metavar="S", help="Stop trying routes after this.")] = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="S", help="Give the result so far after this.")
+    ] = None,
     candidate_timeout: Annotated[float, typer.Option(metavar="S", help="Seconds for one distance.")] = 60,
     journal: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Keep the work, and resume it.")
@@ -63,8 +68,8 @@ def command(
     """
     from routing_codes.codes import parse_vectors
     from routing_codes.errors import Interrupted
-    from routing_codes.search import SearchLimits, search_codes
-    from routing_codes.search.known import load_known
+    from routing_codes.search import FoundCode, SearchLimits, search_codes
+    from routing_codes.search.known import MAX_KNOWN, is_connected, load_known
 
     limits = SearchLimits(
         weight=weight,
@@ -80,8 +85,12 @@ def command(
         twisted=twisted,
         symmetry=symmetry,
         rank_by=rank_by,
+        disconnected=disconnected,
     )
     known = [code for source in beat or () for code in load_known(source)]
+    routes = (code.route if isinstance(code, FoundCode) else str(code) for code in known[:MAX_KNOWN])
+    if not disconnected and (ignored := sum(not is_connected(route) for route in routes)):
+        note(f"Ignoring {ignored:,} of the codes to --beat, which are disconnected; see --disconnected.")
     try:
         with progress_display() as progress:
             result = search_codes(
@@ -114,7 +123,7 @@ def _print(result: SearchResult, as_json: bool, against_known: bool) -> None:
         rows = ((c.n, c.k, c.d or "?", c.circuit_distance or "?", *_hardware(c)) for c in result.frontier)
         print_table(("n", "k", "d", "d_circ", "degree", "length", "route"), rows)
     if result.undecided:
-        print("\nUndecided; a longer --candidate-timeout may settle these:")
+        print("\nUndecided; a longer --timeout or --candidate-timeout may settle these:")
         bounds = ((c.n, c.k, c.lower, c.upper or "?", *_hardware(c)) for c in result.undecided)
         print_table(("n", "k", "at least", "at most", "degree", "length", "route"), bounds)
     state = "complete" if result.complete else f"not complete, with {result.covered:.2%} of the routes tried"

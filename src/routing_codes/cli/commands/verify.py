@@ -3,19 +3,39 @@ from typing import Annotated
 
 import typer
 
-from routing_codes.cli.options import JsonFlag
-from routing_codes.cli.output import note
+from routing_codes.cli.options import JsonFlag, WorkersOption
+from routing_codes.cli.output import note, progress_display
 
 
 def command(
     certificate: Annotated[Path, typer.Argument(help="A file from `distance --certificate`.")],
+    search: Annotated[bool, typer.Option("--search", help="Prove the lower bound again too.")] = False,
+    timeout: Annotated[float | None, typer.Option(metavar="S", help="Stop after this many seconds.")] = None,
+    memory: Annotated[
+        int, typer.Option(metavar="MB", min=1, help="The cap on the model and the tables.")
+    ] = 2048,
+    workers: WorkersOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Check a certificate's witness and symmetries again, without the search kernel."""
-    from routing_codes.cli.distances import print_distance
+    """Check a certificate's witness and proofs against the problem that it states."""
+    from routing_codes.cli.distance_output import print_distance
     from routing_codes.distance import verify_certificate
+    from routing_codes.errors import Interrupted
 
-    print_distance(verify_certificate(certificate), "distance", as_json)
-    note(
-        "The witness and symmetries hold. The excluded weights are as recorded: only a search rechecks them."
-    )
+    try:
+        with progress_display() as progress:
+            distance = verify_certificate(
+                certificate,
+                search=search,
+                timeout_s=timeout,
+                workers=workers,
+                memory_mb=memory,
+                progress=progress,
+            )
+    except Interrupted as stop:
+        print_distance(stop.result, as_json)
+        raise
+    print_distance(distance, as_json)
+    if distance.lower_bound == "as recorded":
+        advice = "the new search ran out of time" if search else "--search searches again"
+        note(f"No flaw was found, but the lower bound is only as recorded: {advice}.")

@@ -1,6 +1,6 @@
-"""The heuristic hunt for light witnesses. It gives upper bounds, and spares the proof its last level.
+"""Heuristics for light witnesses. They give upper bounds, and spare the proof its last level.
 
-Hunters take turns, each good at one shape of witness. Their work is counted in search nodes
+They take turns, each good at one shape of witness. Their work is counted in search nodes
 rather than seconds, so that the result does not depend on the machine.
 """
 
@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from routing_codes.circuits import FaultModel
 from routing_codes.codes.gf2 import Support, odd_support, transpose
-from routing_codes.distance.effort import Effort
+from routing_codes.distance.budget import Budget
 from routing_codes.distance.elimination import lightest_of_two
 from routing_codes.distance.searcher import MAX_WEIGHT, Searcher
-from routing_codes.distance.sides import Stage
+from routing_codes.distance.sides import Relaxation
 from routing_codes.distance.symmetry import Permutation, orbit_labels
 
 _Turns = Iterator[tuple[Support, float]]
@@ -23,57 +23,67 @@ _Turns = Iterator[tuple[Support, float]]
 
 _REACHES = (2, 2.5, 3, 3.5, 4, 4.5, 5, 6)
 _SUBGROUPS_TRIED = 400
+_HIGHEST_ORDER = 512
 
 
 @dataclass
-class _Hunter:
+class _Heuristic:
     turns: _Turns
-    handicap: float = 1
+    work_factor: float = 1
     work: float = 0
 
 
-class Finder:
+class Heuristics:
     def __init__(
-        self, stage: Stage, searcher: Searcher, symmetries: Sequence[Permutation], effort: Effort, seed: int
+        self,
+        relaxation: Relaxation,
+        searcher: Searcher,
+        symmetries: Sequence[Permutation],
+        budget: Budget,
+        seed: int,
     ) -> None:
-        self._model, self._searcher, self._effort = stage.model, searcher, effort
+        self._model, self._searcher, self._budget = relaxation.model, searcher, budget
         self._symmetries = [np.array(symmetry) for symmetry in symmetries]
-        self._orbits = orbit_labels(stage.model.num_faults, symmetries)
+        self._orbits = orbit_labels(relaxation.model.num_faults, symmetries)
         self._random = np.random.default_rng(seed)
         self._bound = MAX_WEIGHT
         self._lightest: Support = ()
-        self._hunters = [_Hunter(self._scattered(), 2), _Hunter(self._periodic()), _Hunter(self._nearby())]
-        self._hunters += [_Hunter(self._stringy(reach), 1.5**i) for i, reach in enumerate(_REACHES)]
-        if rounds := stage.folded_rounds:
+        self._active = [
+            _Heuristic(self._random_sets(), 2),
+            _Heuristic(self._periodic()),
+            _Heuristic(self._nearby()),
+        ]
+        self._active += [_Heuristic(self._string_like(reach), 1.5**i) for i, reach in enumerate(_REACHES)]
+        if rounds := relaxation.folded_rounds:
             # The faults that one round's detectors see alone hold the code's own logical operators.
-            rows = stage.model.num_detectors // rounds
-            static = [j for j, seen in enumerate(stage.model.detectors) if max(seen, default=0) < rows]
-            self._hunters.append(_Hunter(self._among(np.array(static, int)), 2))
+            rows = relaxation.model.num_detectors // rounds
+            static = [j for j, seen in enumerate(relaxation.model.detectors) if max(seen, default=0) < rows]
+            self._active.append(_Heuristic(self._among(np.array(static, int)), 2))
 
     def turn(self, bound: int) -> tuple[Support, float]:
-        """A witness lighter than ``bound`` or none, from the hunter that has worked least; and the work."""
+        """A witness lighter than ``bound`` or none, from the least used heuristic; and its work."""
         self._bound = min(bound, MAX_WEIGHT)
-        hunter = min(self._hunters, key=lambda hunter: hunter.work * hunter.handicap)
-        if (turn := next(hunter.turns, None)) is None:
-            self._hunters.remove(hunter)
+        heuristic = min(self._active, key=lambda heuristic: heuristic.work * heuristic.work_factor)
+        if (turn := next(heuristic.turns, None)) is None:
+            self._active.remove(heuristic)
             return (), 0
         witness, work = turn
-        hunter.work += work
+        heuristic.work += work
         if witness and len(witness) <= len(self._lightest or witness):
             self._lightest = witness
         return (witness if len(witness) < bound else ()), work
 
     def _information_set(self, order: NDArray[np.int64]) -> tuple[Support, float]:
-        self._effort.watch()
+        self._budget.watch()
         rank = min(len(order), self._model.num_detectors)
         work = 1000 + min(len(order), rank + 256) * rank / 8
-        return lightest_of_two(self._model, order.tolist(), self._effort), work
+        return lightest_of_two(self._model, order.tolist(), self._budget), work
 
     def _among(self, faults: NDArray[np.int64]) -> _Turns:
         while True:
             yield self._information_set(self._random.permutation(faults))
 
-    def _scattered(self) -> _Turns:
+    def _random_sets(self) -> _Turns:
         """Random information sets, which favour a few random orbits at a time."""
         faults = self._model.num_faults
         while True:
@@ -93,8 +103,8 @@ class Finder:
             order = np.argsort(strays + self._random.choice([1, 2, 4]) * self._random.random(len(strays)))
             yield self._information_set(order[order != self._random.choice(self._lightest)])
 
-    def _stringy(self, reach: float) -> _Turns:
-        """Witnesses that can be grown along their length, with few detectors lit at any time."""
+    def _string_like(self, reach: float) -> _Turns:
+        """Witnesses that can be grown along their length, with few detectors fired at any time."""
         return self._deepen(self._searcher, 1, reach)
 
     def _periodic(self) -> _Turns:
@@ -102,6 +112,7 @@ class Finder:
         model, seen = self._model, set()
         element = np.arange(model.num_faults)
         for _ in range(_SUBGROUPS_TRIED if self._symmetries else 0):
+            self._budget.watch()
             for index in self._random.integers(len(self._symmetries), size=self._random.integers(8, 24)):
                 element = self._symmetries[index][element]
             for cycles in self._cycle_sets(element):
@@ -109,16 +120,19 @@ class Finder:
                     continue
                 seen.add(key)
                 members: list[list[int]] = cycles.tolist()
-                searcher = Searcher(_summed(model, members), self._effort, self._orbits[cycles].min(axis=1))
+                searcher = Searcher(_summed(model, members), self._budget, self._orbits[cycles].min(axis=1))
                 yield (), 20 * model.num_faults
                 for found, work in self._deepen(searcher, cycles.shape[1], MAX_WEIGHT):
-                    yield tuple(sorted(fault for cycle in found for fault in members[cycle])), work
+                    yield odd_support(fault for cycle in found for fault in members[cycle]), work
             yield (), model.num_faults
 
     def _cycle_sets(self, element: NDArray[np.int64]) -> Iterator[NDArray[np.int64]]:
         """For each small prime q, the cycles (one a row) of the element's power of order q."""
         powers = [np.arange(len(element))]
-        while not np.array_equal(following := element[powers[-1]], powers[0]) and len(powers) < 256:
+        most = min(_HIGHEST_ORDER, self._budget.memory_mb * 2**20 // (4 * element.nbytes))
+        while not np.array_equal(following := element[powers[-1]], powers[0]):
+            if len(powers) >= most:
+                return
             powers.append(following)
         for prime in (7, 5, 3, 2):
             if len(powers) % prime == 0:

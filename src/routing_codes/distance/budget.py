@@ -1,0 +1,113 @@
+"""The time, threads and memory that a distance computation may use."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Self, TypeVar
+
+from routing_codes.errors import InputError
+from routing_codes.progress import OnProgress, Progress, ignore_progress
+from routing_codes.runs import Runner
+
+DEFAULT_MEMORY_MB = 2048
+
+_NEGLIGIBLE_S = 0.005
+_LONGEST_CALL_S = 3
+_MB_A_SECOND = 100
+"""About how fast setting up a problem fills memory."""
+
+T = TypeVar("T")
+
+
+class Stop(Exception):
+    """Unwinds a computation, whose bounds so far then stand."""
+
+
+class OutOfTime(Stop):
+    """The deadline has passed."""
+
+
+@dataclass
+class Budget:
+    deadline: float = math.inf
+    """On the clock ``time.monotonic``."""
+    workers: int = 1
+    memory_mb: int = DEFAULT_MEMORY_MB
+    progress: OnProgress = ignore_progress
+    label: str = "setting up the problem"
+    expected_nodes: float | None = None
+
+    @classmethod
+    def from_options(
+        cls, timeout_s: float | None, workers: int | None, memory_mb: int, progress: OnProgress
+    ) -> Self:
+        if timeout_s is not None and not timeout_s >= 0:
+            raise InputError(f"the time-out must be 0 seconds or more, not {timeout_s}")
+        deadline = math.inf if timeout_s is None else time.monotonic() + timeout_s
+        return cls(deadline, Runner(workers=workers).workers, memory_mb, progress)
+
+    @property
+    def left_s(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def watch(self, nodes: int = 0) -> None:
+        """Report progress, and raise OutOfTime past the deadline."""
+        if self.left_s <= 0:
+            raise OutOfTime
+        total = self.expected_nodes
+        self.progress(Progress(self.label, nodes, total if total and nodes < total else None))
+
+    def watching(self, items: Iterable[T]) -> Iterator[T]:
+        """The same items, with a ``watch`` after every few hundred."""
+        rest = iter(items)
+        for first in rest:
+            yield first
+            yield from islice(rest, 255)
+            self.watch()
+
+    def require_memory(self, size_bytes: float, what: str) -> None:
+        if size_bytes > self.memory_mb * 2**20:
+            raise InputError(
+                f"{what} is past the memory limit of {self.memory_mb:,} MB; raise it with --memory"
+            )
+
+    def call(self, function: Callable[..., T], *arguments: object, expected_s: float) -> T:
+        """Call a function that cannot watch the budget itself, such as one of Stim's.
+
+        Unless it is expected to end soon and well within the limits, it runs in a worker process,
+        which the deadline and Ctrl-C end at once.
+        """
+        if expected_s > _NEGLIGIBLE_S:
+            self.watch()
+        if expected_s < min(_LONGEST_CALL_S, max(self.left_s, 0) / 2 + 0.3, self.memory_mb / _MB_A_SECOND):
+            return function(*arguments)
+        work = partial(function, *arguments), self.memory_mb
+        try:
+            with Runner(workers=2) as runner:  # A single worker would be this process.
+                results: list[T] = [done for _, done in runner.map(_capped, [work], timeout_s=self.left_s)]
+        except MemoryError:
+            self.require_memory(math.inf, "setting up the problem")
+        if not results:
+            raise OutOfTime
+        return results[0]
+
+
+def _capped(work: tuple[Callable[[], T], int]) -> T:
+    """Call the function. On Linux it gets a MemoryError once it has taken that many more MB."""
+    function, memory_mb = work
+    if sys.platform != "linux":
+        return function()
+    import resource
+
+    before = soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
+    limit = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize() + memory_mb * 2**20
+    resource.setrlimit(resource.RLIMIT_DATA, (min(limit, soft if soft >= 0 else sys.maxsize), hard))
+    try:
+        return function()
+    finally:
+        resource.setrlimit(resource.RLIMIT_DATA, before)

@@ -1,0 +1,200 @@
+"""The distance of a code or a circuit: computing it, and checking its certificate."""
+
+import math
+import os
+import time
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import stim
+
+from routing_codes.codes import BASES, Basis, Code, CssCode
+from routing_codes.distance.bounds import Bounds, false_proof
+from routing_codes.distance.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime, Stop
+from routing_codes.distance.certificate import read_certificate, same_problem, write_certificate
+from routing_codes.distance.exact import solve_exactly
+from routing_codes.distance.integer_program import solve_by_integer_programs
+from routing_codes.distance.proof_check import check_certificate
+from routing_codes.distance.randomised import sample_witnesses
+from routing_codes.distance.result import METHODS, Distance, Method
+from routing_codes.distance.subjects import CircuitSubject, CodeSubject, ModelSubject, Subject
+from routing_codes.errors import InputError, Interrupted, unknown_name
+from routing_codes.files import naming
+from routing_codes.progress import OnProgress, ignore_progress
+
+_CHECKING = "checking the certificate"
+_LEAST_CHECKING_S = 10
+"""So that a run with no time for searching still gets the bounds in its certificate."""
+
+
+def code_distance(
+    code: Code | CssCode,
+    *,
+    basis: Basis | None = None,
+    method: Method = "exact",
+    timeout_s: float | None = None,
+    workers: int | None = None,
+    memory_mb: int = DEFAULT_MEMORY_MB,
+    trials: int = 200,
+    seed: int = 0,
+    certificate: str | os.PathLike[str] | None = None,
+    progress: OnProgress = ignore_progress,
+) -> Distance:
+    """The weight of the lightest logical operator, or of the lightest made of the Pauli ``basis``.
+
+    ``method`` is our exhaustive search, the paper's integer program (``"ilp"``), or its randomised
+    upper bound (``"bposd"``, with ``trials`` for each basis). After ``timeout_s`` the bounds so far
+    are returned; Ctrl-C raises Interrupted, which holds them. Without a time-out the witness
+    depends on ``seed`` alone, not on ``workers``. ``memory_mb`` caps each of the large structures.
+
+    The file ``certificate`` is rewritten whenever a bound improves. If it exists, it must be about
+    the same problem and pass ``verify_certificate``'s checks. Its bounds are then taken over, and
+    ``lower_bound`` is "as recorded" until the search has reached them again.
+
+    >>> from routing_codes import load_code
+    >>> distance = code_distance(load_code("100-8-10"))
+    >>> distance.lower, distance.upper, distance.exact
+    (10, 10, True)
+    """
+    subject = CodeSubject(code.css if isinstance(code, Code) else code, _bases(basis))
+    budget = Budget.from_options(timeout_s, workers, memory_mb, progress)
+    return _distance(subject, method, budget, trials, seed, certificate)
+
+
+def circuit_distance(
+    source: Code | stim.Circuit | stim.DetectorErrorModel,
+    *,
+    basis: Basis | None = None,
+    method: Method = "exact",
+    timeout_s: float | None = None,
+    workers: int | None = None,
+    memory_mb: int = DEFAULT_MEMORY_MB,
+    trials: int = 200,
+    seed: int = 0,
+    certificate: str | os.PathLike[str] | None = None,
+    progress: OnProgress = ignore_progress,
+) -> Distance:
+    """The fewest faults that flip an observable and no detector. The options are ``code_distance``'s.
+
+    For a code, this is the least over its memory experiments of every length, in both bases or in
+    ``basis``. A Stim circuit or error model is taken as it stands.
+
+    >>> from routing_codes import load_code
+    >>> print(circuit_distance(load_code("100-8-10")))
+    9
+    """
+    if isinstance(source, CssCode):
+        raise InputError("check matrices have no circuit, so they have a code distance only")
+    if not isinstance(source, Code) and basis is not None:
+        raise InputError("a Stim circuit or error model brings its own basis; do not give one")
+    subject = CircuitSubject(source, _bases(basis)) if isinstance(source, Code) else ModelSubject(source)
+    budget = Budget.from_options(timeout_s, workers, memory_mb, progress)
+    return _distance(subject, method, budget, trials, seed, certificate)
+
+
+def verify_certificate(
+    path: str | os.PathLike[str],
+    *,
+    search: bool = False,
+    timeout_s: float | None = None,
+    workers: int | None = None,
+    memory_mb: int = DEFAULT_MEMORY_MB,
+    progress: OnProgress = ignore_progress,
+) -> Distance:
+    """The distance that a certificate states, once it has been checked against its own problem.
+
+    The witness is replayed, and the model of each proof is rebuilt and compared. A flaw raises
+    InputError, as does a ``timeout_s`` too short for these checks. The result's ``kind`` and
+    ``bases`` say what is certified.
+
+    Only a search can confirm the lower bound, so ``lower_bound`` is "as recorded". With ``search``
+    it is "proven" if a new search, which trusts none of the proofs, reaches it in time.
+    """
+    budget = Budget.from_options(timeout_s, workers, memory_mb, progress)
+    subject, stated = read_certificate(path)
+    with naming(path):
+        try:
+            check_certificate(subject, stated, replace(budget, label=_CHECKING))
+        except OutOfTime:
+            raise InputError("the time-out ended before the certificate was checked; allow more") from None
+        stated = replace(stated, problem=str(subject))
+        if not search or not stated.proofs:
+            return stated
+        bounds = Bounds(subject, floor=stated.lower, ceiling=stated.lower)
+        bounds.witness = stated.witness
+        try:
+            found = tighten(bounds, budget)
+        except Interrupted:
+            raise Interrupted(stated) from None
+        if found.upper is not None and found.upper < stated.lower:
+            raise false_proof(min(stated.proofs, key=lambda proof: proof.excluded_weight), found.upper)
+    return replace(found, problem=stated.problem) if found.lower >= stated.lower else stated
+
+
+def tighten(bounds: Bounds, budget: Budget, *, seed: int = 0, trials: int = 0) -> Distance:
+    """Improve the bounds until they meet, pass their floor or ceiling, or use up the budget."""
+    subject = bounds.subject
+    try:
+        with suppress(Stop):
+            # Setting up a large circuit may take all the time there is, so any witness goes first.
+            hurry = budget.deadline < math.inf and not bounds.witness
+            if hurry and isinstance(subject, ModelSubject):
+                bounds.keep(subject.early_witness(budget))
+            sides = subject.sides(budget)
+            if hurry and isinstance(subject, CircuitSubject):
+                bounds.open(sides[0].unfolded(), budget)
+            if bounds.method == "exact":
+                solve_exactly(sides, bounds, budget, seed)
+            elif bounds.method == "ilp":
+                solve_by_integer_programs(sides, bounds, budget)
+            else:
+                sample_witnesses(sides, bounds, budget, seed, trials)
+    except KeyboardInterrupt:
+        raise Interrupted(bounds.distance) from None
+    return bounds.distance
+
+
+def _bases(basis: Basis | None) -> tuple[Basis, ...]:
+    if basis not in (None, *BASES):
+        raise unknown_name("basis", str(basis), BASES)
+    return (basis,) if basis else BASES
+
+
+def _distance(
+    subject: Subject,
+    method: Method,
+    budget: Budget,
+    trials: int,
+    seed: int,
+    certificate: str | os.PathLike[str] | None,
+) -> Distance:
+    if method not in METHODS:
+        raise unknown_name("method", method, METHODS)
+    bounds = Bounds(subject, method)
+    if certificate is not None:
+        try:
+            _resume(bounds, certificate, budget)
+        except OutOfTime:
+            return bounds.distance
+        except KeyboardInterrupt:
+            raise Interrupted(bounds.distance) from None
+        bounds.on_change = partial(write_certificate, certificate, subject)
+    distance = tighten(bounds, budget, seed=seed, trials=trials)
+    if bounds.on_change:
+        bounds.on_change(distance)
+    return distance
+
+
+def _resume(bounds: Bounds, certificate: str | os.PathLike[str], budget: Budget) -> None:
+    """Take over the bounds of the certificate, if there is one and it passes its checks."""
+    if not Path(certificate).is_file() or not Path(certificate).stat().st_size:
+        return
+    subject, stated = read_certificate(certificate)
+    if not same_problem(subject, bounds.subject):
+        raise InputError(f"{os.fspath(certificate)} certifies another problem; name another file")
+    deadline = max(budget.deadline, time.monotonic() + _LEAST_CHECKING_S)
+    with naming(certificate):
+        check_certificate(bounds.subject, stated, replace(budget, deadline=deadline, label=_CHECKING))
+    bounds.witness, bounds.proofs = stated.witness, {proof.basis: proof for proof in stated.proofs}
