@@ -8,7 +8,7 @@ from routing_codes.codes.schedule import layered_round
 from routing_codes.hardware.atoms import AtomSettings, schedule_atoms
 from routing_codes.hardware.atoms.layouts import candidate_layouts
 from routing_codes.hardware.atoms.planner import plan
-from routing_codes.hardware.atoms.visits import visits
+from routing_codes.hardware.atoms.visits import check_visits
 from routing_codes.progress import ignore_progress
 
 ROUTING = "54-8-6", "70-8-7", "80-8-8", "90-8-9", "100-8-10", "110-8-11", "140-8-12", "140-8-13"
@@ -29,9 +29,9 @@ class RetracedBicycleCode(BicycleCode):
 
 def own_axes_us(code: Code) -> float:
     """The cycle time without the search over layouts."""
-    settings, tour = AtomSettings(), visits(code)
-    own = candidate_layouts(code, tour, settings)[-1:]
-    return sum(stage.time_us(settings) for stage in plan(tour, own, settings, ignore_progress).cycles[0])
+    settings, visits = AtomSettings(), check_visits(code)
+    own = candidate_layouts(code, visits, settings)[-1:]
+    return sum(stage.time_us(settings) for stage in plan(visits, own, settings, ignore_progress).cycles[0])
 
 
 def main() -> None:

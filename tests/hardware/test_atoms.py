@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict, replace
 from functools import cache
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 import stim
@@ -11,19 +12,21 @@ from PIL import Image
 
 from routing_codes.codes import BicycleCode, RoutingCode, Torus, parse_code
 from routing_codes.errors import InputError
-from routing_codes.hardware.atoms import AtomSettings, schedule_atoms
+from routing_codes.hardware.atoms import AtomLayer, AtomSchedule, AtomSettings, schedule_atoms
 from routing_codes.hardware.atoms import schedule as scheduling
 from routing_codes.hardware.atoms.layouts import candidate_layouts
 from routing_codes.hardware.atoms.planner import plan
 from routing_codes.hardware.atoms.replay import ReplayError, replay
-from routing_codes.hardware.atoms.visits import visits
+from routing_codes.hardware.atoms.steps import AodStep, AtomStage
+from routing_codes.hardware.atoms.visits import check_visits
 from routing_codes.pictures import atom_animation
 from routing_codes.progress import ignore_progress
 
+schedule_once = cache(schedule_atoms)
 
-@cache
+
 def scheduled(name):
-    return schedule_atoms(parse_code(name))
+    return schedule_once(parse_code(name))
 
 
 def pulses(document):
@@ -61,6 +64,30 @@ def test_the_saved_moves_measure_the_codes_checks(name, tmp_path):
     assert readouts == len(code.schedule.rounds)
 
 
+def test_a_file_of_release_1_holds_a_whole_schedule(tmp_path):
+    document = json.loads((Path(__file__).parent / "atoms_v1.json").read_text())
+    cycles = [
+        [
+            AtomStage([AodStep(**step) for step in stage["steps"]], [*map(tuple, stage["gates"])])
+            for stage in cycle
+        ]
+        for cycle in document["cycles"]
+    ]
+    stored = AtomSchedule(
+        parse_code(document["route"]),
+        AtomSettings(**document["settings"]),
+        document["layout"],
+        [AtomLayer(**layer) for layer in document["layers"]],
+        [(atom["x_um"], atom["y_um"]) for atom in document["atoms"]],
+        cycles,
+    )
+    replay(stored.code.schedule, stored.atoms_um, cycles, stored.settings)
+    assert sum(stage.time_us(stored.settings) for stage in cycles[0]) == pytest.approx(stored.cycle_time_us)
+    stored.save(tmp_path / "again.json")
+    again = json.loads((tmp_path / "again.json").read_text())
+    assert again == document | {key: pytest.approx(document[key]) for key in ("distance_um", "cycle_time_us")}
+
+
 @pytest.mark.parametrize("name", ["54-8-6", "bb-72-12-6"])
 def test_the_figures_are_those_of_every_cycle(name):
     result = scheduled(name)
@@ -94,18 +121,20 @@ def test_the_figures_are_those_of_every_cycle(name):
     ids=str,
 )
 def test_every_candidate_layout_passes_the_replay_in_the_tightest_array(code):
-    settings, tour = AtomSettings(spacing_um=6.6, clearance_um=1.1, blockade_um=3), visits(code)
-    for layout in candidate_layouts(code, tour, settings):
-        _, atoms, cycles = plan(tour, [layout], settings, ignore_progress)
+    settings, visits = AtomSettings(spacing_um=6.6, clearance_um=1.1, blockade_um=3), check_visits(code)
+    for layout in candidate_layouts(code, visits, settings):
+        _, atoms, cycles = plan(visits, [layout], settings, ignore_progress)
         replay(code.schedule, atoms, cycles, settings)
-        assert not {atom for stage in cycles[0] for step in stage.steps for atom in step.atoms} & {*tour.data}
+        assert not {atom for stage in cycles[0] for step in stage.steps for atom in step.atoms} & {
+            *visits.data
+        }
 
 
 def test_the_search_beats_the_codes_own_axes():
     result = scheduled("bb-72-12-6")
-    tour = visits(result.code)
-    own = candidate_layouts(result.code, tour, result.settings)[-1:]
-    cycle = plan(tour, own, result.settings, ignore_progress).cycles[0]
+    visits = check_visits(result.code)
+    own = candidate_layouts(result.code, visits, result.settings)[-1:]
+    cycle = plan(visits, own, result.settings, ignore_progress).cycles[0]
     assert result.cycle_time_us < 0.9 * sum(stage.time_us(result.settings) for stage in cycle)
 
 
@@ -137,7 +166,8 @@ def test_the_command_reports_the_librarys_figures(cli):
     assert {"paper_steps", "aod_steps"} <= document["layers"][0].keys()
 
 
-def test_the_text_puts_a_bicycle_code_beside_it(cli):
+def test_the_text_puts_a_bicycle_code_beside_it(cli, monkeypatch):
+    monkeypatch.setattr("routing_codes.hardware.atoms.schedule_atoms", lambda code, **_: schedule_once(code))
     last = cli("atoms", "surface-3").out.splitlines()[-1].split()
     assert (last[0], last[5]) == ("bb-72-12-6", f"{scheduled('bb-72-12-6').cycle_time_us:.0f}")
 

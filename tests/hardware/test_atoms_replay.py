@@ -8,7 +8,7 @@ from routing_codes.codes import CheckQubit, Gate, Schedule
 from routing_codes.codes.schedule import layered_round
 from routing_codes.hardware.atoms import AtomSettings
 from routing_codes.hardware.atoms.replay import ReplayError, replay
-from routing_codes.hardware.atoms.steps import AodStep, Stage
+from routing_codes.hardware.atoms.steps import AodStep, AtomStage
 
 # Checks 0 and 1 come down to data atoms 2 and 3; data atom 4 only watches.
 ATOMS = [(0, 20), (12, 20), (0, 0), (12, 0), (24, 10)]
@@ -23,13 +23,13 @@ def circuit(*kinds):
 
 
 def run(step=DOWN, *, atoms=ATOMS, gates=GATES, back=None):
-    cycle = Stage((step,), gates), Stage((step.backward(),) if back is None else back, ())
+    cycle = AtomStage((step,), gates), AtomStage((step.backward(),) if back is None else back, ())
     replay(circuit("CX"), atoms, [cycle], AtomSettings())
 
 
 def test_a_swap_relabels_the_atoms():
     def cycle(second):
-        return Stage((DOWN,), GATES), Stage((), second), Stage((DOWN.backward(),), ())
+        return AtomStage((DOWN,), GATES), AtomStage((), second), AtomStage((DOWN.backward(),), ())
 
     replay(circuit("CX", "CX"), ATOMS, [cycle(GATES)], AtomSettings())
     replay(circuit("CXSWAP", "CX"), ATOMS, [cycle(((2, 0), (3, 1)))], AtomSettings())
@@ -78,7 +78,7 @@ def test_a_broken_cycle_is_caught(change, fault):
 
 def test_a_missing_layer_is_caught():
     with pytest.raises(ReplayError, match="a stage for each layer"):
-        replay(circuit("CX"), ATOMS, [(Stage((), ()),)], AtomSettings())
+        replay(circuit("CX"), ATOMS, [(AtomStage((), ()),)], AtomSettings())
 
 
 def test_a_step_takes_two_transfers_and_its_longest_moves():

@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from functools import cache
 from itertools import combinations, pairwise, product
+from pathlib import Path
 from statistics import fmean
 
 import networkx as nx
@@ -17,8 +18,11 @@ from routing_codes import InputError, Interrupted, RoutingCode, Torus, load_code
 from routing_codes.hardware.chip import (
     HAL_ARRAYS,
     PAPER_CHIPS,
+    ChipLayout,
     ChipRules,
+    Trace,
     lay_out_chip,
+    layout_faults,
     periodic_array,
 )
 from routing_codes.hardware.chip.graph import coupler_graph
@@ -116,20 +120,21 @@ def test_the_default_is_the_best_placement_and_saves_wire():
 
 
 def test_the_seed_and_budget_fix_the_result_whatever_the_workers():
-    alone = chip(SMALL, placement="optimised", budget=8, seed=5).geometry()
-    assert (
-        lay_out_chip(load_code(SMALL), placement="optimised", budget=8, seed=5, workers=2).geometry() == alone
-    )
-    assert chip(SMALL, placement="optimised", budget=8, seed=6).geometry() != alone
+    code, options = load_code("bb 3x2: 1 + x / 1 + y"), {"placement": "optimised", "budget": 8}
+    options["rules"] = ChipRules(grid_cells=100)
+    alone = lay_out_chip(code, seed=5, workers=1, **options).geometry()
+    assert lay_out_chip(code, seed=5, workers=2, **options).geometry() == alone
+    assert lay_out_chip(code, seed=6, workers=1, **options).geometry() != alone
 
 
 def test_the_exported_geometry_is_legal_and_gives_the_metrics():
-    layout = chip("bb-72-12-6", placement="automatic", rules=ChipRules(grid_cells=200))
+    name = "bb 3x3: 1 + x + y^2 / 1 + y + x^2"
+    layout = chip(name, placement="automatic", rules=ChipRules(grid_cells=100))
     document = json.loads(json.dumps(layout.geometry()))
     assert (document["format"], document["version"]) == ("routing-codes-chip", 1)
     assert_legal(document)
     couplers = document["couplers"]
-    assert sorted(tuple(c["qubits"]) for c in couplers) == sorted(load_code("bb-72-12-6").couplers)
+    assert sorted(tuple(c["qubits"]) for c in couplers) == sorted(load_code(name).couplers)
 
     paths = [cells_of(c["path"]) for c in couplers]
     tiers = defaultdict(list)
@@ -179,6 +184,28 @@ def test_any_graph_is_laid_out_legally_under_any_rules(qubits, couplers, seed, r
     assert_legal(layout.geometry())
 
 
+def test_a_file_of_release_1_holds_a_whole_layout():
+    document = json.loads((Path(__file__).parent / "chip_v1.json").read_text())
+    assert_legal(document)
+    summary, rules, qubits = document["summary"], document["rules"], document["qubits"]
+    layout = ChipLayout(
+        placement=summary["placement"],
+        grid=summary["grid"],
+        size_cells=tuple(document["size_cells"]),
+        names=tuple(qubit["name"] for qubit in qubits),
+        cells=np.array([qubit["cell"] for qubit in qubits], np.int32),
+        traces=tuple(
+            Trace(tuple(c["qubits"]), c["tier"], np.array(cells_of(c["path"]), np.int32))
+            for c in document["couplers"]
+        ),
+        rules=ChipRules(**rules | {"optimistic": tuple(rules["optimistic"])}),
+    )
+    assert layout_faults(layout, load_code("bb 3x2: 1 + x / 1 + y").couplers) == []
+    written = json.loads(json.dumps(layout.geometry()))
+    assert written.pop("summary") == pytest.approx(document.pop("summary"))
+    assert written == document
+
+
 def test_the_maze_router_finds_a_cheapest_way_round_pads():
     from routing_codes.hardware.chip import _router
 
@@ -212,8 +239,8 @@ def test_a_placement_is_abandoned_only_if_it_would_lose(name):
     graph, rules = coupler_graph(load_code(name)), ChipRules(grid_cells=150)
     for positions in (*own_coordinates(graph), *folded(graph), automatic(graph)):
         complexity = route(graph, positions, "any", "square", rules).complexity
-        assert route(graph, positions, "any", "square", rules, ceiling=complexity).complexity == complexity
-        assert route(graph, positions, "any", "square", rules, ceiling=1.1) is None
+        assert route(graph, positions, "any", "square", rules, cutoff=complexity).complexity == complexity
+        assert route(graph, positions, "any", "square", rules, cutoff=1.1) is None
 
 
 def test_folding_interleaves_each_ring():

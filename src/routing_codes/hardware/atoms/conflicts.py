@@ -18,7 +18,7 @@ Points = NDArray[np.int64]
 Graph = NDArray[np.bool_]
 
 
-class Counts(NamedTuple):
+class StepCounts(NamedTuple):
     """The chromatic numbers of one layer's three graphs; None where the search could not settle one."""
 
     paper: int | None
@@ -26,7 +26,7 @@ class Counts(NamedTuple):
     direct: int | None
 
 
-def layer_counts(code: Code) -> Iterator[Counts]:
+def layer_counts(code: Code) -> Iterator[StepCounts]:
     """The counts of each layer in the first round."""
     known: dict[bytes, int | None] = {}
 
@@ -41,7 +41,7 @@ def layer_counts(code: Code) -> Iterator[Counts]:
         chords = segments_meet(starts[:, None], ends[:, None], starts, ends)
         paper = _meet_on_torus(code.torus, starts, vectors) if code.torus else chords
         reordered = np.sign(starts[:, None] - starts) != np.sign(ends[:, None] - ends)
-        yield Counts(colours(paper), colours(chords), colours(reordered.any(axis=-1)))
+        yield StepCounts(colours(paper), colours(chords), colours(reordered.any(axis=-1)))
 
 
 def _moves(code: Code) -> Iterator[tuple[Points, Points, Points]]:

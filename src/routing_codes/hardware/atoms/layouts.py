@@ -1,8 +1,28 @@
 """Ways to put a code's data atoms on a grid of gate sites.
 
-The torus's 2×2 cells form an abelian group, and each cell holds two data qubits, its two *sides*.
-Any two generators of the group can serve as the grid's axes, and one side may be slid against the
-other. Between two layers, all checks of a kind then shift by the same number of cells.
+An atom array has no couplers, so the data atoms need not stand as they do in the code's own picture.
+A deflector is quickest when it shifts a whole kind of check atom by one short vector. The layouts here
+are the rearrangements that keep every move such a shift, and the search picks those with short ones.
+
+Cut the torus into cells of 2×2 sites. A cell holds an X check, a Z check and two data qubits, one in
+each of its columns, which we call its two *sides*. Cells add as vectors do, so they form a finite
+abelian group G. All cells are alike. Between two layers, every check of a kind therefore goes from
+side s of some cell c to side s' of the cell c + h, where the *hop* h and the sides do not depend on c.
+
+Three changes keep that form.
+
+1. Other axes. Take two elements a and b that generate G. Let C be the order of a, and R = |G| / C.
+   Every cell is then i·a + j·b for exactly one column 0 ≤ i < C and row 0 ≤ j < R. The element R·b is a
+   multiple t·a, so a shift past the last row comes back t columns along: t is the grid's *twist*. Adding
+   h still shifts all cells alike. A hop that is long in the code's picture takes one cell if it is a or b.
+2. A slide. Put the qubit of side 1 of each cell c in the cell c + g instead. A hop that stays on its side
+   is unchanged, one from side 0 to side 1 becomes h + g, and one the other way becomes h − g. A suitable
+   g thus cancels any one hop between sides, and all those equal to it.
+3. A fold. The array does not wrap, so a shift sends the atoms of one edge across its whole width. If the
+   cells of an axis stand in the order 0, last, 1, last − 1, …, neighbours on the torus are at most two
+   cells apart. The shift is then rigid on each half only, so it takes more steps, but all are short.
+
+None of this holds for a code whose checks do not move alike. That code keeps its own coordinates.
 """
 
 from dataclasses import dataclass
@@ -30,7 +50,7 @@ class Layout:
     data: Points
     frames: Points
     shape: Shape | None = None
-    """The torus that the sites lie on, or None for a planar code."""
+    """The torus that the sites lie on, or None where the code keeps its own coordinates."""
     folds: tuple[bool, bool] = (False, False)
 
     @property
@@ -64,17 +84,20 @@ class _Basis(NamedTuple):
     """The (column, row) of each cell, at the site index of the cell's corner."""
 
 
-def candidate_layouts(code: Code, tour: Visits, settings: AtomSettings) -> list[Layout]:
+def candidate_layouts(code: Code, visits: Visits, settings: AtomSettings) -> list[Layout]:
     """The layouts that a quick estimate finds most promising, flat and folded.
 
     The last one keeps the code's own axes.
     """
-    data = np.array(code.schedule.sites)[tour.data]
+    data = np.array(code.schedule.sites)[visits.data]
+    if not visits.uniform:
+        return [Layout(data, visits.points)]
     if not (torus := code.torus):
-        return [_planar_layout(data, tour)]
-    # One X check and one Z check stand for all. Both arrays start with the axes (frames, 2).
-    calls = tour.points[:, [np.argmax(tour.kinds == 0), np.argmax(tour.kinds == 1)]]
-    hops, turns = np.diff(calls - calls % 2, axis=0), np.diff(calls[..., 0] % 2, axis=0)
+        return [_planar_layout(data, visits)]
+    # One X check and one Z check stand for all. For each frame and kind, ``hops`` holds h, and ``turns``
+    # holds s' − s. ``crossings`` lists the hops between sides, each taken from side 0 to side 1.
+    samples = visits.points[:, [np.argmax(visits.kinds == 0), np.argmax(visits.kinds == 1)]]
+    hops, turns = np.diff(samples - samples % 2, axis=0), np.diff(samples[..., 0] % 2, axis=0)
     crossings = (hops * turns[..., None])[turns != 0]
     bases = _bases(torus, _generators(torus, hops[turns == 0], crossings))
     every_slide = np.array(torus.sites).reshape(torus.height, torus.width, 2)[::2, ::2].reshape(-1, 2)
@@ -90,7 +113,7 @@ def candidate_layouts(code: Code, tour: Visits, settings: AtomSettings) -> list[
         return np.asarray(flat_time(shifts, turns, shape, settings).sum(axis=-1))
 
     def layout(basis: _Basis, slide: Points, folds: tuple[bool, bool]) -> Layout:
-        sites, frames = (_place(torus, basis, slide, points) for points in (data, tour.points))
+        sites, frames = (_place(torus, basis, slide, points) for points in (data, visits.points))
         return Layout(sites, frames, basis.shape, folds)
 
     layouts = []
@@ -98,6 +121,7 @@ def candidate_layouts(code: Code, tour: Visits, settings: AtomSettings) -> list[
         # A fold would scatter the rows that a twist shifts.
         if not (usable := [basis for basis in bases if not (any(folds) and basis.shape.twist)]):
             continue
+        # Axes are ranked under the few slides that cancel a hop; only the best are tried with every slide.
         rough = times(usable, cancelling_slides, folds).min(axis=1)
         usable = [usable[i] for i in np.argsort(rough.round(6), kind="stable")[:_SLID_BASES]]
         # Equal estimates nearly always belong to mirror images, of which one is enough.
@@ -108,15 +132,16 @@ def candidate_layouts(code: Code, tour: Visits, settings: AtomSettings) -> list[
     return [*layouts, layout(bases[0], every_slide[0], _FOLDS[0])]
 
 
-def _planar_layout(data: Points, tour: Visits) -> Layout:
-    if np.ptp(data.sum(axis=1) % 2):
-        return Layout(data, tour.points)
+def _planar_layout(data: Points, visits: Visits) -> Layout:
+    if np.ptp(np.append(data.sum(axis=1), visits.points.sum(axis=2)) % 2):
+        return Layout(data, visits.points)
     # The data qubits fill one colour of a chessboard, which is a square grid when turned by 45°.
     turn = np.array([[1, 1], [-1, 1]])
-    return Layout((data - data[0]) @ turn // 2, (tour.points - data[0]) @ turn // 2)
+    return Layout((data - data[0]) @ turn // 2, (visits.points - data[0]) @ turn // 2)
 
 
 def _place(torus: Torus, basis: _Basis, slide: Points, points: Points) -> Points:
+    """The gate sites of the data qubits at ``points``, on these axes and with side 1 slid by ``slide``."""
     sides = points[..., :1] % 2
     cells = basis.cells[site_indices(torus, points - points % 2 + sides * slide)]
     sites: Points = cells * basis.shape.pitch + sides * (basis.shape.pitch - 1)
@@ -126,7 +151,9 @@ def _place(torus: Torus, basis: _Basis, slide: Points, points: Points) -> Points
 def _generators(torus: Torus, hops: Points, crossings: Points) -> list[Vector]:
     """Elements worth trying as axes: those along which checks travel, and then short ones.
 
-    Sliding a side changes every hop from one side to the other alike, so only their differences count.
+    A slide adds the same element to every crossing, and can cancel one of them. Each of the others then
+    becomes its difference from that one, so the differences are worth trying, not the crossings themselves.
+    An element and its negative give mirror images, and only one of the two is kept.
     """
     differences = [a - b for a, b in combinations(np.unique(crossings, axis=0), 2)]
     short = sorted(product(range(-8, 9, 2), repeat=2), key=lambda v: abs(v[0]) + abs(v[1]))
@@ -138,6 +165,11 @@ def _generators(torus: Torus, hops: Points, crossings: Points) -> list[Vector]:
 
 
 def _bases(torus: Torus, generators: list[Vector]) -> list[_Basis]:
+    """Each pair (a, b) that generates the group, with the sides next to each other along either axis.
+
+    A pair generates it exactly if the sums i·a + j·b over the grid reach every cell. If a alone does,
+    the grid is a single row.
+    """
     size = torus.size // 4
     counter = np.arange(size + 1)[:, None]
     bases = []

@@ -1,4 +1,4 @@
-"""The quickest way for a batch of atoms to get past those that rest."""
+"""The quickest way for a group of atoms to get past those that rest."""
 
 import heapq
 import math
@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from routing_codes.hardware.atoms.batches import PARKED, Batch
 from routing_codes.hardware.atoms.conflicts import Points
+from routing_codes.hardware.atoms.grouping import PARKED, MoveGroup
 from routing_codes.hardware.atoms.settings import AtomSettings
 from routing_codes.hardware.atoms.steps import AodStep
 
@@ -23,14 +23,14 @@ def micrometres(places: Points, settings: AtomSettings, *, outward: int = 1) -> 
     return np.asarray(sites * settings.spacing_um + offsets, float)
 
 
-def fly(batch: Batch, atoms: Points, resting: Points, settings: AtomSettings) -> AodStep:
-    """The step that moves ``atoms`` as the batch says, clear of the ``resting`` places.
+def find_path(group: MoveGroup, atoms: Points, resting: Points, settings: AtomSettings) -> AodStep:
+    """The step that moves ``atoms`` as the group says, clear of the ``resting`` places.
 
     On each axis the lines have four stations: their start, its lane, the end's lane and the end.
     This is A* over pairs of stations, testing a leg only when it is about to be used. A way always
     exists, since no atom ever rests within a clearance of a lane.
     """
-    xs, ys = _stations(batch.columns, settings), _stations(batch.rows, settings)
+    xs, ys = _stations(group.columns, settings), _stations(group.rows, settings)
     dx, dy = (np.abs(lines[:, None] - lines).max(axis=-1).tolist() for lines in (xs, ys))
     obstacles = micrometres(resting, settings)
 

@@ -13,24 +13,24 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from routing_codes.hardware.atoms.batches import PARKED, Batch, batches
 from routing_codes.hardware.atoms.conflicts import Points
 from routing_codes.hardware.atoms.estimates import images, overhang_times
+from routing_codes.hardware.atoms.grouping import PARKED, MoveGroup, group_moves
 from routing_codes.hardware.atoms.layouts import Layout
-from routing_codes.hardware.atoms.paths import Floats, fly, micrometres
+from routing_codes.hardware.atoms.paths import Floats, find_path, micrometres
 from routing_codes.hardware.atoms.settings import AtomSettings
-from routing_codes.hardware.atoms.steps import Cycle, Stage
+from routing_codes.hardware.atoms.steps import AtomStage, Cycle
 from routing_codes.hardware.atoms.visits import Visits
 from routing_codes.progress import OnProgress, Progress
 
 _OVERHANG_IMAGES = 2
-_FINALISTS = 3
+_LAYOUTS_WITH_PATHS = 3
 
 Way = list[tuple[Points, Points]]
 """Stops on the way to a frame, the last included: each atom's site and each kind's slot."""
 
 
-class Plan(NamedTuple):
+class PlannedMoves(NamedTuple):
     layout: str
     atoms_um: Floats
     cycles: tuple[Cycle, ...]
@@ -40,49 +40,58 @@ class _Transition(NamedTuple):
     """The way from one frame to the next."""
 
     estimate_us: float
-    moves: list[tuple[list[Batch], Points]]
-    """Batches that may go in any order, each list with the places where it leaves the check atoms."""
+    moves: list[tuple[list[MoveGroup], Points]]
+    """Groups that may go in any order, each list with the places where it leaves the check atoms."""
     slots: Points
 
 
-def plan(tour: Visits, layouts: list[Layout], settings: AtomSettings, progress: OnProgress) -> Plan:
+def plan(visits: Visits, layouts: list[Layout], settings: AtomSettings, progress: OnProgress) -> PlannedMoves:
     """Draft the moves on every layout, find real paths for the best few, and keep the quickest."""
     drafts: list[tuple[float, Layout, list[_Transition]]] = []
     for done, layout in enumerate(layouts):
         progress(Progress("Trying layouts", done, len(layouts)))
         estimate, transitions = 0.0, []
-        for transition in _transitions(layout, tour, settings):
+        for transition in _transitions(layout, visits, settings):
             estimate += transition.estimate_us
             transitions.append(transition)
-            if len(drafts) == _FINALISTS and estimate >= drafts[-1][0]:
+            if len(drafts) == _LAYOUTS_WITH_PATHS and estimate >= drafts[-1][0]:
                 break
         else:
-            drafts = sorted([*drafts, (estimate, layout, transitions)], key=itemgetter(0))[:_FINALISTS]
+            drafts = sorted([*drafts, (estimate, layout, transitions)], key=itemgetter(0))[
+                :_LAYOUTS_WITH_PATHS
+            ]
     plans = []
     for done, (_, layout, transitions) in enumerate(drafts):
         progress(Progress("Finding paths", done, len(drafts)))
-        plans.append(_with_paths(layout, transitions, tour, settings))
+        plans.append(_with_paths(layout, transitions, visits, settings))
     return min(plans, key=lambda plan: sum(stage.time_us(settings) for stage in plan.cycles[0]))
 
 
-def _places(layout: Layout, tour: Visits, sites: Points, slots: Points) -> Points:
+def _places(layout: Layout, visits: Visits, sites: Points, slots: Points) -> Points:
     places = 4 * layout.fold(sites)
-    places[:, layout.axis] += slots[tour.kinds]
-    places[:, 1 - layout.axis] += 1 - 2 * tour.kinds
+    places[:, layout.axis] += slots[visits.kinds]
+    places[:, 1 - layout.axis] += 1 - 2 * visits.kinds
     return places
 
 
-def _transitions(layout: Layout, tour: Visits, settings: AtomSettings) -> Iterator[_Transition]:
+def _first_places(layout: Layout, visits: Visits) -> Points:
+    return _places(layout, visits, layout.frames[0], np.full(2, PARKED if visits.uniform else 1))
+
+
+def _transitions(layout: Layout, visits: Visits, settings: AtomSettings) -> Iterator[_Transition]:
+    if not visits.uniform:
+        yield from _separate_transitions(layout, visits, settings)
+        return
     slots = np.full(2, PARKED)
-    for start, end, parked in zip(layout.frames, layout.frames[1:], tour.parked[1:], strict=False):
+    for start, end, parked in zip(layout.frames, layout.frames[1:], visits.parked[1:], strict=False):
         best = _Transition(math.inf, [], slots)
-        overhanging = _overhanging_ways(layout, start, end, _settled(slots, parked), tour.kinds, settings)
-        for way in (*overhanging, *_direct_ways(start, end, slots, parked, tour.kinds)):
-            places, moves, estimate = _places(layout, tour, start, slots), [], 0.0
+        overhanging = _overhanging_ways(layout, start, end, _settled(slots, parked), visits.kinds, settings)
+        for way in (*overhanging, *_direct_ways(start, end, slots, parked, visits.kinds)):
+            places, moves, estimate = _places(layout, visits, start, slots), [], 0.0
             for stop in way:
-                after = _places(layout, tour, *stop)
-                steps = batches(places, after, tour.kinds)
-                estimate += sum(_estimate_us(step, tour.kinds, settings) for step in steps)
+                after = _places(layout, visits, *stop)
+                steps = group_moves(places, after, visits.kinds)
+                estimate += sum(_estimate_us(step, visits.kinds, settings) for step in steps)
                 if estimate >= best.estimate_us:
                     break
                 moves.append((steps, places := after))
@@ -90,6 +99,22 @@ def _transitions(layout: Layout, tour: Visits, settings: AtomSettings) -> Iterat
                 best = _Transition(estimate, moves, way[-1][1])
         slots = best.slots
         yield best
+
+
+def _separate_transitions(layout: Layout, visits: Visits, settings: AtomSettings) -> Iterator[_Transition]:
+    """Each check atom goes straight to its own partner, or waits at its own site if it has none.
+
+    The two slots for gates are used in turn, and nothing else ever comes to a check atom's own site.
+    So no atom is ever bound for a place where another still stands, and steps may go in any order.
+    """
+    places = home = _first_places(layout, visits)
+    for frame in range(1, len(layout.frames)):
+        slots = np.full(2, (-1) ** frame)
+        gating = _places(layout, visits, layout.frames[frame], slots)
+        before, places = places, np.where(visits.idle[frame, :, None], home, gating)
+        steps = group_moves(before, places, visits.kinds)
+        estimate = sum(_estimate_us(step, visits.kinds, settings) for step in steps)
+        yield _Transition(estimate, [(steps, places)], slots)
 
 
 def _settled(slots: Points, parked: NDArray[np.bool_]) -> Points:
@@ -141,29 +166,33 @@ def _overhanging_ways(
             yield [(shifted, slots), (end, slots)]
 
 
-def _estimate_us(batch: Batch, kinds: Points, settings: AtomSettings) -> float:
+def _estimate_us(group: MoveGroup, kinds: Points, settings: AtomSettings) -> float:
     """Along one axis and then the other; atoms that leave some of their kind behind need a lane."""
-    travel = sum(settings.move_time_us(places * settings.spacing_um / 4) for places in batch.reach)
-    whole = len(batch.atoms) in (len(kinds), np.count_nonzero(kinds == kinds[batch.atoms[0]]))
+    travel = sum(settings.move_time_us(places * settings.spacing_um / 4) for places in group.reach)
+    whole = len(group.atoms) in (len(kinds), np.count_nonzero(kinds == kinds[group.atoms[0]]))
     return 2 * settings.transfer_us + travel + (not whole) * 2 * settings.move_time_us(settings.clearance_um)
 
 
-def _with_paths(layout: Layout, transitions: list[_Transition], tour: Visits, settings: AtomSettings) -> Plan:
-    places = np.zeros((len(tour.data) + len(tour.checks), 2), np.int64)
-    places[tour.data] = 4 * layout.fold(layout.data)
-    places[tour.checks] = _places(layout, tour, layout.frames[0], np.full(2, PARKED))
+def _with_paths(
+    layout: Layout, transitions: list[_Transition], visits: Visits, settings: AtomSettings
+) -> PlannedMoves:
+    places = np.zeros((len(visits.data) + len(visits.checks), 2), np.int64)
+    places[visits.data] = 4 * layout.fold(layout.data)
+    places[visits.checks] = _first_places(layout, visits)
     atoms_um = micrometres(places, settings)
     forward = []
-    for transition, gates in zip(transitions, (*tour.gates, ()), strict=True):
+    for transition, gates in zip(transitions, (*visits.gates, ()), strict=True):
         steps = []
         for moves, after in transition.moves:
-            for batch in moves:
-                atoms = tour.checks[batch.atoms]
-                steps.append(fly(batch, atoms, np.delete(places, atoms, axis=0), settings))
-                places[atoms] = after[batch.atoms]
-        forward.append(Stage(tuple(steps), gates))
+            for group in moves:
+                atoms = visits.checks[group.atoms]
+                steps.append(find_path(group, atoms, np.delete(places, atoms, axis=0), settings))
+                places[atoms] = after[group.atoms]
+        forward.append(AtomStage(tuple(steps), gates))
     backward = tuple(
-        Stage(tuple(step.backward() for step in reversed(stage.steps)), gates)
-        for stage, gates in zip(reversed(forward), (*reversed(tour.gates), ()), strict=True)
+        AtomStage(tuple(step.backward() for step in reversed(stage.steps)), gates)
+        for stage, gates in zip(reversed(forward), (*reversed(visits.gates), ()), strict=True)
     )
-    return Plan(str(layout), atoms_um, (tuple(forward), backward) if tour.retraced else (tuple(forward),))
+    return PlannedMoves(
+        str(layout), atoms_um, (tuple(forward), backward) if visits.retraced else (tuple(forward),)
+    )

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from routing_codes.codes import Schedule
 from routing_codes.hardware.atoms.settings import AtomSettings
-from routing_codes.hardware.atoms.steps import AodStep, Cycle, Stage
+from routing_codes.hardware.atoms.steps import AodStep, AtomStage, Cycle
 
 Coordinates = NDArray[np.float64]
 """Micrometres, of shape (points, 2)."""
@@ -50,7 +50,9 @@ def replay(
         raise ReplayError("the atoms do not return to where they began, so the cycles cannot repeat")
 
 
-def _check_pulse(atoms: Coordinates, stage: Stage, wanted: list[tuple[int, int]], blockade: float) -> None:
+def _check_pulse(
+    atoms: Coordinates, stage: AtomStage, wanted: list[tuple[int, int]], blockade: float
+) -> None:
     from scipy.spatial import KDTree
 
     if sorted(stage.gates) != sorted(wanted):

@@ -18,7 +18,7 @@ from routing_codes.hardware.atoms.planner import plan
 from routing_codes.hardware.atoms.replay import replay
 from routing_codes.hardware.atoms.settings import AtomSettings
 from routing_codes.hardware.atoms.steps import Cycle
-from routing_codes.hardware.atoms.visits import visits
+from routing_codes.hardware.atoms.visits import check_visits
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 
 if TYPE_CHECKING:
@@ -135,8 +135,8 @@ def schedule_atoms(
     """
     settings = settings or AtomSettings()
     _require_within_limits(code)
-    tour = visits(code)
-    layout, atoms, cycles = plan(tour, candidate_layouts(code, tour, settings), settings, progress)
+    visits = check_visits(code)
+    layout, atoms, cycles = plan(visits, candidate_layouts(code, visits, settings), settings, progress)
     atoms_um = tuple(map(tuple, atoms.tolist()))
     progress(Progress("Replaying the schedule"))
     replay(code.schedule, atoms_um, cycles, settings)

@@ -48,14 +48,12 @@ class AtomSettings:
         if spacing > _MAX_CLEARANCES * clearance:
             raise InputError(f"the spacing is past the limit of {_MAX_CLEARANCES:,} times the clearance")
         partners = math.sqrt(2) * clearance
-        # The nearest strangers are a parked check atom and either a data atom or its visitor.
-        strangers = min(
-            math.hypot(spacing / 2, clearance), math.hypot(spacing / 2 - clearance, 2 * clearance)
-        )
-        if not partners < self.blockade_um < strangers:
+        # The nearest others are a parked check atom and either a data atom or its visitor.
+        others = min(math.hypot(spacing / 2, clearance), math.hypot(spacing / 2 - clearance, 2 * clearance))
+        if not partners < self.blockade_um < others:
             raise InputError(
                 f"a blockade radius of {self.blockade_um:g} µm must lie between {partners:.3g} µm, the "
-                f"distance of a gate's atoms (set by the clearance), and {strangers:.3g} µm, that of the "
+                f"distance of a gate's atoms (set by the clearance), and {others:.3g} µm, that of the "
                 "nearest others (set by the spacing)"
             )
 

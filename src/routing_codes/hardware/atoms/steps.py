@@ -40,7 +40,7 @@ class AodStep:
 
 
 @dataclass(frozen=True)
-class Stage:
+class AtomStage:
     """Steps, then a pulse that applies CX to the (control, target) atoms of ``gates``.
 
     The last stage of a cycle has no gates: the check atoms are measured and reset instead.
@@ -54,5 +54,5 @@ class Stage:
         return sum(step.time_us(settings) for step in self.steps) + last
 
 
-Cycle = tuple[Stage, ...]
+Cycle = tuple[AtomStage, ...]
 """One round of check measurements."""

@@ -1,7 +1,7 @@
 """Where the check atoms must be for each pulse, once every swap has become a relabelling.
 
 An atom keeps its qubit for good and is numbered by the site that the qubit starts on. A CXSWAP is
-then a CX, the data atoms never move, and a check atom calls on its data atoms one after another.
+then a CX, the data atoms never move, and a check atom visits its data atoms one after another.
 """
 
 from dataclasses import dataclass
@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from routing_codes.codes import Code
+from routing_codes.codes import Code, Schedule, Torus
 from routing_codes.errors import InputError
-from routing_codes.hardware.atoms.conflicts import Points
+from routing_codes.hardware.atoms.conflicts import Points, site_indices
 
 Pairs = tuple[tuple[int, int], ...]
 
@@ -27,48 +27,121 @@ class Visits:
     kinds: Points
     """For each check atom, 0 if it measures X and 1 if Z."""
     points: Points
-    """The point of the code's plane that each check atom calls at, of shape (frames, checks, 2)."""
-    parked: NDArray[np.bool_]
-    """Whether a kind keeps out of the data atoms' reach, of shape (frames, 2)."""
+    """The point of the code's plane at which each check atom stands, of shape (frames, checks, 2)."""
+    idle: NDArray[np.bool_]
+    """Whether a check atom has no gate, of shape (frames, checks)."""
+    uniform: bool
+    """Whether all check atoms of a kind move by the same vector. If not, an idle one is at its own site."""
     gates: tuple[Pairs, ...]
     """The (control, target) atoms of each layer."""
     retraced: bool
     """Whether a second round runs the first one backward. If not, the first round ends where it began."""
 
+    @property
+    def parked(self) -> NDArray[np.bool_]:
+        """Whether a whole kind is idle, of shape (frames, 2)."""
+        return np.array([self.idle[:, self.kinds == kind].all(axis=1) for kind in (0, 1)]).T
 
-def visits(code: Code) -> Visits:
+
+def check_visits(code: Code) -> Visits:
+    """Raises InputError for a schedule that is more than check atoms visiting data atoms."""
     schedule = code.schedule
-    holder = list(range(len(schedule.sites)))
-    rounds: list[list[Pairs]] = [[] for _ in schedule.rounds]
-    for layers, round_ in zip(rounds, schedule.rounds, strict=True):
-        for layer in round_.layers:
-            layers.append(tuple(sorted((holder[gate.control], holder[gate.target]) for gate in layer)))
-            for name, a, b, _ in layer:
-                if name == "CXSWAP":
-                    holder[a], holder[b] = holder[b], holder[a]
+    rounds = _gates_between_atoms(schedule)
     if rounds[1:] not in ([], [rounds[0][::-1]]):
         raise InputError("atoms are scheduled only for one round, or a round and its reverse")
-
-    sites = np.array(schedule.sites)
+    sites, data, retraced = np.array(schedule.sites), np.array(schedule.data_sites), len(rounds) == 2
     checks = np.array([qubit.site for qubit in schedule.check_qubits])
     kinds = np.array([int(qubit.basis == "z") for qubit in schedule.check_qubits])
-    reaches, parked = [], []
+    if sorted([*data, *checks]) != list(range(len(sites))):
+        raise InputError(
+            "atoms are scheduled only if every qubit is a data qubit or measures one check a round"
+        )
+
+    is_check = set(checks.tolist())
+    partners = np.tile(np.arange(len(sites)), (len(rounds[0]) + 2, 1))
+    for frame, layer in enumerate(rounds[0], 1):
+        for a, b in layer:
+            if (a in is_check) == (b in is_check):
+                raise InputError(
+                    f"layer {frame} has a gate between the qubits {a} and {b}, but atoms are scheduled "
+                    "only for gates between a check qubit and a data qubit"
+                )
+            partners[frame, [a, b]] = b, a
+    points, idle = sites[partners[:, checks]], partners[:, checks] == checks
+    moved = _uniform_points(code.torus, sites[data], points, idle, kinds, retraced=retraced)
+    uniform = moved is not None
+    return Visits(data, checks, kinds, points if moved is None else moved, idle, uniform, rounds[0], retraced)
+
+
+def _gates_between_atoms(schedule: Schedule) -> list[tuple[Pairs, ...]]:
+    """The layers of each round. A cycle has one readout, at its end, so no gate may follow an atom's own."""
+    holder, rounds = list(range(len(schedule.sites))), []
+    for round_ in schedule.rounds:
+        layers: list[Pairs] = []
+        used: set[int] = set()
+        finished: set[int] = set()
+        for step in round_.steps:
+            finished |= {holder[qubit.site] for qubit in step.measurements}
+            finished |= {holder[qubit.site] for qubit in step.resets} & used
+            if not step.gates:
+                continue
+            layers.append(tuple(sorted((holder[gate.control], holder[gate.target]) for gate in step.gates)))
+            atoms = {atom for pair in layers[-1] for atom in pair}
+            if atoms & finished:
+                raise InputError(
+                    f"qubit {min(atoms & finished)} has a gate after its measurement or second reset, "
+                    "but atoms are read out only at the end of a round"
+                )
+            used |= atoms
+            for name, a, b, _ in step.gates:
+                if name == "CXSWAP":
+                    holder[a], holder[b] = holder[b], holder[a]
+        rounds.append(tuple(layers))
+    return rounds
+
+
+def _uniform_points(
+    torus: Torus | None,
+    data: Points,
+    points: Points,
+    idle: NDArray[np.bool_],
+    kinds: Points,
+    *,
+    retraced: bool,
+) -> Points | None:
+    """Where the check atoms stand if each kind moves as one rigid array, or None if that fails.
+
+    It fails if two atoms of a kind reach different ways, or if one without a partner would be carried
+    to a data atom. At a planar code's edge such an atom is carried to an empty site, which does no harm.
+    """
+    starts, moved = points[0], np.empty_like(points)
+    if torus and not _fills_cells(torus, data, starts, kinds):
+        return None
+
+    def keys(where: Points) -> Points:
+        return site_indices(torus, where) if torus else where @ np.array([1, 2**32])
+
     for kind in (0, 1):
-        atoms = set(checks[kinds == kind].tolist())
-        # All checks of a kind reach alike. One that lacks a partner, at a planar code's edge,
-        # keeps formation and so calls at an empty site.
-        reach = [_reach(layer, atoms, sites) for layer in rounds[0]]
-        parked.append([True, *(vector is None for vector in reach), True])
-        reaches.append(_with_waits(reach, retraced=len(rounds) == 2))
-    points = sites[checks] + np.array(reaches)[kinds].transpose(1, 0, 2)
-    data = np.array(schedule.data_sites)
-    return Visits(data, checks, kinds, points, np.array(parked).T, tuple(rounds[0]), len(rounds) == 2)
+        own = kinds == kind
+        busy = ~idle & own
+        if not busy.any():
+            return None
+        reach = [
+            (at - starts)[np.argmax(row)] if row.any() else None for at, row in zip(points, busy, strict=True)
+        ]
+        moved[:, own] = starts[own] + np.array(_with_waits(reach[1:-1], retraced=retraced))[:, None]
+        carried = idle & own & busy.any(axis=1, keepdims=True)
+        if (keys(moved[busy]) != keys(points[busy])).any() or np.isin(keys(moved[carried]), keys(data)).any():
+            return None
+    return moved
 
 
-def _reach(layer: Pairs, atoms: set[int], sites: Points) -> Points | None:
-    """The vector from one of ``atoms`` to its partner, if any has one."""
-    pairs = (pair for a, b in layer for pair in ((a, b), (b, a)))
-    return next((sites[partner] - sites[atom] for atom, partner in pairs if atom in atoms), None)
+def _fills_cells(torus: Torus, data: Points, checks: Points, kinds: Points) -> bool:
+    """Whether every 2×2 cell is alike: an X check, a Z check, and a data qubit in each of its columns."""
+    groups = [checks[kinds == 0], checks[kinds == 1], data[data[:, 0] % 2 == 0], data[data[:, 0] % 2 == 1]]
+    return not any(length % 2 for length in (torus.width, torus.height, torus.twist)) and all(
+        4 * len(group) == torus.size and not np.ptp(group % 2, axis=0).any() for group in groups
+    )
 
 
 def _with_waits(reach: list[Points | None], *, retraced: bool) -> list[Points]:

@@ -24,9 +24,9 @@ class Annealing:
     reach: int
 
 
-MELTS = tuple(Annealing(heat, sweeps=12_000, reach=3) for heat in (1, 2, 4))
+HOT_ANNEALINGS = tuple(Annealing(heat, sweeps=12_000, reach=3) for heat in (1, 2, 4))
 """These find a new overall shape."""
-POLISH = Annealing(heat=0.25, sweeps=1000, reach=2)
+COOL_ANNEALING = Annealing(heat=0.25, sweeps=1000, reach=2)
 """This keeps the shape, and changes the details on which the last few routes depend."""
 
 

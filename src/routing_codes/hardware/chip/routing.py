@@ -20,12 +20,12 @@ def route(
     shape: GridShape,
     rules: ChipRules,
     *,
-    ceiling: float = math.inf,
+    cutoff: float = math.inf,
 ) -> ChipLayout | None:
     """Give each coupler, shortest first, the lowest tier on which it finds a route.
 
     No coupler that fits is moved up, so none is parked to flatter the mean over tiers. The result
-    is None once its complexity is sure to exceed ``ceiling``. It may pass ``rules.max_tiers``, so
+    is None once its complexity is sure to exceed ``cutoff``. It may pass ``rules.max_tiers``, so
     that the caller can say how many are needed.
     """
     couplers = graph.couplers
@@ -75,7 +75,7 @@ def route(
         if tier and len(failed) == len(pending):
             break
         pending = failed[np.lexsort((failed, squared_lengths[failed]))]
-        if _least_complexity(traces.values(), tier, fewest_cells[pending].tolist(), rules) > ceiling:
+        if _least_complexity(traces.values(), tier, fewest_cells[pending].tolist(), rules) > cutoff:
             return None
     raise GridTooSmall(
         f"a grid of {rules.grid_cells} cells is too small: {len(pending)} of {len(couplers)} couplers "

@@ -12,7 +12,13 @@ from routing_codes.hardware.chip.checker import layout_faults
 from routing_codes.hardware.chip.graph import ChipSource, CouplerGraph, Pairs, coupler_graph
 from routing_codes.hardware.chip.grid import GRID_SHAPES, GridShape
 from routing_codes.hardware.chip.layout import ChipLayout
-from routing_codes.hardware.chip.optimiser import MELTS, POLISH, Annealing, anneal, guarded_complexity
+from routing_codes.hardware.chip.optimiser import (
+    COOL_ANNEALING,
+    HOT_ANNEALINGS,
+    Annealing,
+    anneal,
+    guarded_complexity,
+)
 from routing_codes.hardware.chip.placement import automatic, folded, own_coordinates
 from routing_codes.hardware.chip.routing import route
 from routing_codes.hardware.chip.rules import ChipRules, GridTooSmall, in_range
@@ -26,8 +32,8 @@ MAX_BUDGET = 100_000
 _FULL_BUDGET_COUPLERS = 900
 # Trials that start from the same knowledge. It is fixed, so that the result does not depend on the workers.
 _BATCH = 6
-# Of each three batches the first melts, and the others polish the best trial so far.
-_BATCHES_PER_MELT = 3
+# Of each three batches the first starts hot, and the others refine the best trial so far.
+_BATCHES_PER_RESTART = 3
 
 
 def lay_out_chip(
@@ -50,7 +56,7 @@ def lay_out_chip(
     holds the best layout so far.
 
     >>> from routing_codes import load_code
-    >>> lay_out_chip(load_code("surface-5")).complexity
+    >>> lay_out_chip(load_code("surface-5"), workers=1).complexity
     1.0
     >>> lay_out_chip(load_code("54-8-6"), placement="coordinates", workers=1)
     <ChipLayout of 108 qubits on 2 tiers, coordinates: complexity 1.443>
@@ -74,7 +80,7 @@ def lay_out_chip(
         try:
             search.run(placement, budget, seed)
         except KeyboardInterrupt:
-            if search.ceiling == math.inf:
+            if search.cutoff == math.inf:
                 raise
             raise Interrupted(search.result()) from None
     return search.result()
@@ -87,7 +93,7 @@ class _Trial:
     placement: str
     positions: Pairs
     shape: GridShape
-    ceiling: float = math.inf
+    cutoff: float = math.inf
     annealing: tuple[Annealing, int] | None = None
 
 
@@ -103,7 +109,7 @@ def _attempt(trial: _Trial) -> tuple[ChipLayout | GridTooSmall | None, Pairs]:
     if trial.annealing:
         positions = anneal(graph, positions, *trial.annealing)
     try:
-        layout = route(graph, positions, trial.placement, trial.shape, trial.rules, ceiling=trial.ceiling)
+        layout = route(graph, positions, trial.placement, trial.shape, trial.rules, cutoff=trial.cutoff)
     except GridTooSmall as error:
         return error, positions
     return layout, positions
@@ -127,7 +133,7 @@ class _Search:
         self._done = self._total = 0
 
     @property
-    def ceiling(self) -> float:
+    def cutoff(self) -> float:
         """The lowest complexity so far within the limit on tiers."""
         return min(
             (best.layout.complexity for best in self._best.values() if not best.rank[0]), default=math.inf
@@ -156,7 +162,7 @@ class _Search:
                 self._try([_Trial(graph, self._rules, "automatic", drawn, self._shapes[0])])
             if "optimised" in wanted:
                 self._optimise([drawn, *folded(graph)], budget, seed)
-        self._try([_Trial(graph, self._rules, *candidate, self.ceiling) for candidate in fixed])
+        self._try([_Trial(graph, self._rules, *candidate, self.cutoff) for candidate in fixed])
 
     def result(self) -> ChipLayout:
         if not self._best:
@@ -178,15 +184,16 @@ class _Search:
         for first in range(0, budget, _BATCH):
             best, trials = self._best.get("optimised"), []
             # The guarded score is never below the complexity, so this abandons only losers.
-            ceiling = best.rank[1] if best and not best.rank[0] else math.inf
+            cutoff = best.rank[1] if best and not best.rank[0] else math.inf
             for number in range(first, min(first + _BATCH, budget)):
-                if best and first // _BATCH % _BATCHES_PER_MELT:
-                    positions, annealing = best.positions, POLISH
+                if best and first // _BATCH % _BATCHES_PER_RESTART:
+                    positions, annealing = best.positions, COOL_ANNEALING
                 else:
-                    positions, annealing = starts[number % len(starts)], MELTS[number % len(MELTS)]
+                    positions = starts[number % len(starts)]
+                    annealing = HOT_ANNEALINGS[number % len(HOT_ANNEALINGS)]
                 stream = int(np.random.SeedSequence([seed, number]).generate_state(1, np.uint64)[0])
                 trials.append(
-                    _Trial(graph, rules, "optimised", positions, shape, ceiling, (annealing, stream))
+                    _Trial(graph, rules, "optimised", positions, shape, cutoff, (annealing, stream))
                 )
             self._try(trials)
 
@@ -204,5 +211,5 @@ class _Search:
             self._report()
 
     def _report(self) -> None:
-        so_far = f", best complexity {self.ceiling:.3f}" if self.ceiling < math.inf else ""
+        so_far = f", best complexity {self.cutoff:.3f}" if self.cutoff < math.inf else ""
         self._progress(Progress(f"routing placements{so_far}", self._done, self._total))

@@ -15,7 +15,7 @@ from routing_codes.hardware.atoms.conflicts import Points
 PARKED = 2
 
 
-class Batch(NamedTuple):
+class MoveGroup(NamedTuple):
     """Check atoms that move in one step, and where each column and each row of theirs goes."""
 
     atoms: list[int]
@@ -29,7 +29,7 @@ class Batch(NamedTuple):
         return across, up
 
 
-def batches(before: Points, after: Points, kinds: Points) -> list[Batch]:
+def group_moves(before: Points, after: Points, kinds: Points) -> list[MoveGroup]:
     """Few steps, valid in any order, that take the check atoms from one set of places to another.
 
     No atom may be bound for a place where one that moves differently starts.
@@ -41,24 +41,24 @@ def batches(before: Points, after: Points, kinds: Points) -> list[Batch]:
         if (x, y) != (u, v):
             groups[kind, u - x, v - y].append(atom)
 
-    def batch_of(atoms: list[int]) -> Batch:
-        return Batch(atoms, *({starts[atom][i]: ends[atom][i] for atom in atoms} for i in (0, 1)))
+    def group_of(atoms: list[int]) -> MoveGroup:
+        return MoveGroup(atoms, *({starts[atom][i]: ends[atom][i] for atom in atoms} for i in (0, 1)))
 
     # Whichever steps have gone before, an atom that rests is at its start or at its end.
     owners = [{place: atom for atom, place in enumerate(places)} for places in (starts, ends)]
 
-    def spares_bystanders(batch: Batch) -> bool:
-        traps = {*product(batch.columns, batch.rows), *product(batch.columns.values(), batch.rows.values())}
+    def spares_bystanders(group: MoveGroup) -> bool:
+        traps = {*product(group.columns, group.rows), *product(group.columns.values(), group.rows.values())}
         caught = {owner[place] for owner in owners for place in traps & owner.keys()}
-        return len(caught) == len(batch.atoms)
+        return len(caught) == len(group.atoms)
 
-    pieces: list[Batch] = []
+    pieces: list[MoveGroup] = []
     for atoms in groups.values():
-        whole = batch_of(atoms)
+        whole = group_of(atoms)
         full = len(atoms) == len(whole.columns) * len(whole.rows)
-        pieces += [whole] if full or spares_bystanders(whole) else map(batch_of, _rectangles(atoms, starts))
-    steps: list[Batch] = []
-    # A step lasts as long as its longest move, so short moves ride along with long ones for free.
+        pieces += [whole] if full or spares_bystanders(whole) else map(group_of, _rectangles(atoms, starts))
+    steps: list[MoveGroup] = []
+    # A step lasts as long as its longest move, so a short move that joins a long one costs nothing.
     for piece in sorted(pieces, key=lambda piece: -sum(piece.reach)):
         for index, step in enumerate(steps):
             if (union := _union(step, piece)) and spares_bystanders(union):
@@ -80,7 +80,7 @@ def _rectangles(atoms: list[int], places: list[Vector]) -> Iterator[list[int]]:
     yield from groups.values()
 
 
-def _union(a: Batch, b: Batch) -> Batch | None:
+def _union(a: MoveGroup, b: MoveGroup) -> MoveGroup | None:
     """Both in one step, if their lines then neither split, merge, cross nor share a lane."""
     merged = []
     for ours, theirs in ((a.columns, b.columns), (a.rows, b.rows)):
@@ -88,7 +88,7 @@ def _union(a: Batch, b: Batch) -> Batch | None:
         if not all(_apart(p, r) and _apart(q, s) for (p, q), (r, s) in pairwise(lines)):
             return None
         merged.append(dict(lines))
-    return Batch(a.atoms + b.atoms, *merged)
+    return MoveGroup(a.atoms + b.atoms, *merged)
 
 
 def _apart(low: int, high: int) -> bool:
