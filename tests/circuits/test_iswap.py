@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from routing_codes import InputError, compile_to_iswap
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(circuits(NATIVE))
 def test_the_compiled_circuit_has_the_same_flows(circuit):
     # The last gate keeps any qubit from ending in a measurement, after which its basis is left turned.

@@ -3,6 +3,7 @@ from itertools import product
 
 import pytest
 from codes.oracles import SIZES, Routed, dense, evens, legal_routes, palindromes, rank, steps
+from codes.shared import shared_code
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -44,7 +45,7 @@ def assert_same(code, routed):
 
 @pytest.mark.parametrize("entry", ROUTED, ids=lambda entry: entry.name)
 def test_catalogue_matches_the_permutations(entry):
-    code = parse_code(entry.name)
+    code = shared_code(entry.name)
     assert_same(code, Routed((code.torus.width, code.torus.height, code.torus.twist), code.v, code.w))
 
 

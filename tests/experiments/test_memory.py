@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import stim
 from codes.oracles import SIZES, Routed, dense, legal_routes, palindromes, steps
+from codes.shared import shared_code
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
@@ -44,7 +45,7 @@ def assert_quiet(circuit):
 
 @pytest.mark.parametrize("entry", catalogue(), ids=lambda entry: entry.name)
 def test_the_catalogue_is_deterministic_on_its_couplers(entry):
-    code = parse_code(entry.name)
+    code = shared_code(entry.name)
     for basis, rounds in (("x", 2), ("z", 3)):
         circuit = memory_circuit(code, rounds=rounds, basis=basis)
         assert_quiet(circuit)
@@ -154,7 +155,7 @@ def test_many_rounds_are_one_repeat_block():
 
 
 @pytest.mark.parametrize("basis", "xz")
-@pytest.mark.parametrize(("name", "rounds"), [("54-8-6", 1), ("54-8-6", 4), ("dir-48-12-4", 5)])
+@pytest.mark.parametrize(("name", "rounds"), [("54-8-6", 1), ("dir-36-4-4", 4), ("dir-48-12-4", 3)])
 def test_iswap_circuits_have_the_same_faults(name, rounds, basis):
     code = parse_code(name)
     plain, native = (

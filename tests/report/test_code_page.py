@@ -31,6 +31,7 @@ def report(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(comparison, "_PS", (0.003, 0.006))
         patch.setattr(comparison, "MAX_ERRORS", 10)
+        patch.setattr(comparison, "ROUNDS", 3)
         patch.setattr(illustrations, "_MAX_TRIALS", 2)
         return write_report(folder / NAME, folder / "page.html", budget_s=290, seed=5, workers=1)
 
@@ -64,7 +65,7 @@ def test_the_printed_witness_is_a_logical_operator(report):
 
 
 def test_the_seed_fixes_the_rates(report):
-    again = simulate(report.codes[0].code, 0.006, max_errors=10, seed=5, workers=1)
+    again = simulate(report.codes[0].code, 0.006, rounds=3, max_errors=10, seed=5, workers=1)
     (rate,) = (rate for rate in report.rates if (rate.code, rate.p) == (NAME, 0.006))
     assert (rate.shots, rate.errors) == (again.shots, again.errors)
 

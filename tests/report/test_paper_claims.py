@@ -5,8 +5,8 @@ from dataclasses import asdict, replace
 from functools import cache
 
 import pytest
+from codes.shared import shared_code
 
-from routing_codes.codes import parse_code
 from routing_codes.hardware.chip import PAPER_CHIPS
 from routing_codes.rates.error_rate import error_rate
 from routing_codes.report.paper import published
@@ -21,7 +21,7 @@ CONFIRMED, DIFFERS, OPEN = "confirmed", "differs", "not decided"
 
 @cache
 def codes():
-    return {row.name: parse_code(row.name) for row in published.ALL_CODES}
+    return {row.name: shared_code(row.name) for row in published.ALL_CODES}
 
 
 def verdicts(found):

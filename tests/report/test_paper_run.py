@@ -7,6 +7,7 @@ from dataclasses import replace
 from importlib import import_module
 
 import pytest
+from codes.shared import shared_code
 
 from routing_codes.codes import catalogue, parse_code
 from routing_codes.distance import circuit_distance
@@ -29,6 +30,11 @@ TINY = EffortLevel(
     with_hardware=("54-8-6",),
 )
 DISTANCES_ONLY = replace(TINY, samplings=(), with_hardware=())
+
+
+@pytest.fixture(autouse=True)
+def share_codes(monkeypatch):
+    monkeypatch.setattr(reproduction, "parse_code", shared_code)
 
 
 def rows(path):
@@ -58,6 +64,8 @@ def test_a_stopped_run_resumes_and_writes_the_page(tmp_path, cli, monkeypatch):
 
     for finished in ("lay_out_chip", "schedule_atoms"):
         monkeypatch.delattr(computation, finished)
+    # Each figure is drawn for its file. Drawing it again as SVG is slow, and the code page tests that.
+    monkeypatch.setattr(reproduction, "figure_uri", lambda _: "data:,")
     result = cli("reproduce", "-o", tmp_path, "--workers", 1, "--json").json
     added = (tmp_path / "samples.csv").read_text().removeprefix(before).splitlines()
     assert added and all(efforts.SURFACE_DECODER in line for line in added)
@@ -70,6 +78,7 @@ def test_a_stopped_run_resumes_and_writes_the_page(tmp_path, cli, monkeypatch):
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
     assert result["page"] == str(tmp_path / "index.html")
     assert re.findall(r'class="badge \w+">([^<]+)', page) == [claim["verdict"] for claim in result["claims"]]
+    assert page.count('src="data:,"') == len(list(tmp_path.glob("*.png"))) == 6
     linked = set(re.findall(r'href="([\w-]+\.\w+)"', page))
     assert {"fig-1b.png", "table-4.csv"} < linked <= {path.name for path in tmp_path.iterdir()}
 
