@@ -1,52 +1,111 @@
 # Each target sets up what it needs, in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
-KERNEL_SOURCES := CMakeLists.txt $(wildcard cpp/*/*)
+# Python compiles a module when it is first used; compiling them all at once would double the set-up.
+PIP := $(BIN)/pip install -q --no-compile
+CLANG ?= clang++-14
 
-.PHONY: demo test lint sanitize benchmarks clean
+.PHONY: demo test lint sanitize clang cross benchmarks sdist clean
 
-demo: .venv/installed
+demo: with-package
 	$(BIN)/routing-codes info 100-8-10
 	$(BIN)/routing-codes distance 100-8-10
 	$(BIN)/routing-codes simulate 100-8-10 -p 0.003
 	mkdir -p demo
 	$(BIN)/routing-codes report 100-8-10 -o demo/100-8-10.html
 
-test: .venv/installed .venv/dev
+test: with-dev
 	$(BIN)/pytest -q -n auto --dist worksteal
 
-lint: .venv/installed .venv/dev
+lint: with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-# The kernels' tests under the address and undefined-behaviour sanitizers (GCC on Linux), on a copy
-# of the package. Python never frees all it holds, so leaks are not reported. -S keeps the editable
-# install from taking the copy's place.
-sanitize: .venv/installed .venv/dev
-	$(BIN)/pip install -q --no-deps --upgrade --target build/sanitized . \
-		-Ccmake.define.SANITIZE=ON -Cbuild-dir=build/sanitize
-	PYTHONPATH=build/sanitized:$$($(BIN)/python -c "import site; print(site.getsitepackages()[0])") \
-		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-		ASAN_OPTIONS=detect_leaks=0 $(BIN)/python -S -m pytest -q --capture=sys -m kernel tests
-
-benchmarks: .venv/installed .venv/benchmarks
+benchmarks: with-benchmarks
 	for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || exit; done
 
+# From the last commit, so that no untracked file can get in.
+sdist: .venv/tools
+	rm -rf build/sdist && mkdir -p build/sdist && git archive HEAD | tar -x -C build/sdist
+	cd build/sdist && ../../$(BIN)/python -c "from scikit_build_core.build import *; build_sdist('../../dist')"
+
 clean:
-	rm -rf .venv build demo
+	rm -rf .venv build demo dist
+	find src -name '_*.so' -delete -o -name '_*.sha256' -delete
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q --upgrade pip
+# Other compilers
 
-.venv/installed: pyproject.toml $(KERNEL_SOURCES) | $(BIN)/python
-	$(BIN)/pip install -q -e . -Cbuild-dir=build/editable
+# Build the kernels in build/$1 with the CMake options $2, and put them in the package under $3.
+define kernels
+	$(BIN)/cmake -S . -B build/$1 --log-level=WARNING -G Ninja -DCMAKE_MAKE_PROGRAM="$(CURDIR)/$(BIN)/ninja" \
+		-DCMAKE_BUILD_TYPE=Release -DPython_EXECUTABLE="$(CURDIR)/$(BIN)/python" \
+		-Dnanobind_DIR="$$($(BIN)/python -m nanobind --cmake_dir)" $2
+	MAKEFLAGS= $(BIN)/cmake --build build/$1
+	$(BIN)/cmake --install build/$1 --prefix $3 > /dev/null
+endef
+
+# The kernels' tests on a copy of the package, built with the options $1 and run with the variables $2.
+define test_build
+	rm -rf build/$@/src && mkdir -p build/$@ && cp -R src build/$@/src
+	find build/$@/src -name '*.so' -delete
+	$(call kernels,$@,$1,build/$@/src)
+	PYTHONPATH="$(CURDIR)/build/$@/src" $2 $(BIN)/python -m pytest -q --capture=sys -m kernel tests
+endef
+
+# GCC on Linux. Python never frees all it holds, so leaks are not reported.
+sanitize: with-dev
+	$(call test_build,-DSANITIZE=ON,ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)")
+
+# What older Macs have. On Debian: apt-get install clang-14 libc++-14-dev libc++abi-14-dev
+clang: with-dev
+	$(call test_build,-DCMAKE_CXX_COMPILER=$(CLANG) -DCMAKE_CXX_FLAGS=-stdlib=libc++)
+
+# Compiled, but neither linked nor run, which would need the target's own Python. The Python code's types
+# are checked for Windows too. On Debian: apt-get install g++-aarch64-linux-gnu g++-mingw-w64-x86-64-posix
+cross: with-dev
+	rm -rf build/cross && mkdir -p build/cross
+	cp -R "$$($(BIN)/python -c "import sysconfig; print(sysconfig.get_path('include'))")" build/cross/python
+	$(call compile_all,aarch64-linux-gnu-g++)
+	sed -i -E 's/(define (SIZE|ALIGN)OF_LONG) 8/\1 4/; /define HAVE_(SYS_(SELECT|TERMIO)|CRYPT)_H/d' \
+		build/cross/python/pyconfig.h
+	$(call compile_all,x86_64-w64-mingw32-g++-posix -Xassembler -muse-unaligned-vector-move)
+	$(BIN)/mypy --platform win32 --cache-dir build/cross/mypy
+
+compile_all = for source in cpp/*/*.cpp; do \
+		case $$source in */bindings.cpp) level=-O0;; *) level=-O2;; esac; \
+		$1 -std=c++20 $$level -Wall -Wextra -Wno-psabi -Werror -Icpp -isystem build/cross/python \
+		-isystem "$$($(BIN)/python -m nanobind --include_dir)" -c $$source -o build/cross/last.o || exit; \
+	done
+
+# Set-up. The kernels compile while the libraries install.
+
+with-%: .venv/tools
+	@$(MAKE) -s -j2 .venv/kernels .venv/$*
+
+# The requirements in this part of pyproject.toml.
+requirements = $(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))$1, sep='\n')"
+
+.venv/tools: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(call requirements,['build-system']['requires']) > $@.txt
+	$(PIP) --upgrade pip cmake ninja -r $@.txt
 	touch $@
 
-# An extra's requirements, without compiling the kernels again.
-.venv/dev .venv/benchmarks: .venv/%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -c "import tomllib; extras = tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']; print(*extras['$*'], sep='\n')" > $@.txt
-	$(BIN)/pip install -q -r $@.txt
+.venv/kernels: .venv/tools CMakeLists.txt $(wildcard cpp/*/*)
+	$(call kernels,kernels,,src)
+	touch $@
+
+# Only the command and the metadata are installed, and src/ goes on the path. An editable install would
+# keep a list of the modules, which a moved file makes wrong.
+.venv/package: .venv/tools
+	$(PIP) --no-build-isolation . -Cwheel.cmake=false -Cwheel.exclude='routing_codes/**'
+	echo "$(CURDIR)/src" > "$$($(BIN)/python -c "import site; print(site.getsitepackages()[0])")/routing_codes.pth"
+	touch $@
+
+.venv/dev .venv/benchmarks: .venv/%: .venv/package
+	$(call requirements,['project']['optional-dependencies']['$*']) > $@.txt
+	$(PIP) -r $@.txt
 	touch $@

@@ -50,9 +50,14 @@ def test_other_files_are_refused_and_untouched(path, change, cause):
     assert path.read_text() == text
 
 
-def test_a_second_run_is_refused(path):
+@pytest.mark.parametrize("as_on_windows", [False, True])
+def test_a_second_run_is_refused_until_the_first_ends(path, monkeypatch, as_on_windows):
+    monkeypatch.setattr("routing_codes.files.append_only._LOCKS_BAR_READERS", as_on_windows)
     with Journal(path, JOB), pytest.raises(InputError, match="in use by another run"):
         Journal(path, JOB)
+    with Journal(path, JOB) as journal:
+        assert journal.records == RECORDS
+    assert len(list(path.parent.iterdir())) == 1 + as_on_windows
 
 
 def test_a_write_that_runs_out_of_space_leaves_whole_records(path):
