@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import stim
 from brute_force import lightest_failure
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from routing_codes import (
@@ -17,12 +17,13 @@ from routing_codes import (
 )
 from routing_codes.circuits import FaultModel
 from routing_codes.codes.gf2 import odd_support
-from routing_codes.distance import exact
+from routing_codes.distance import exact, integer_program, randomised, sides
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.circuit_faults import error_model_of, probe_circuit
 from routing_codes.distance.folding import Fold, detectors_per_cycle
 from routing_codes.distance.sides import circuit_side
 from routing_codes.experiments import memory_experiment
+from routing_codes.runs import Runner
 
 SMALL = "8x6: (1,0) (2,1) (0,1) (0,1) (1,0)"
 
@@ -86,7 +87,8 @@ def test_a_fold_holds_the_faults_of_every_length(name, basis):
 
 
 @pytest.mark.parametrize("name", ["2x18: (1,0) (0,1) (1,2) (0,1) (1,0)", "surface-3"])
-def test_against_the_integer_program_on_the_whole_circuit(name):
+def test_against_the_integer_program_on_the_whole_circuit(name, monkeypatch):
+    monkeypatch.setattr(integer_program, "Runner", lambda workers: Runner(workers=1))
     code = load_code(name)
     ours = circuit_distance(code, basis="z")
     theirs = circuit_distance(memory_circuit(code, rounds=2, noise=UniformNoise(0.01)), method="ilp")
@@ -99,6 +101,13 @@ def test_sampling_bounds_the_circuit_distance_from_above():
     distance = circuit_distance(code, method="bposd", trials=10, workers=1)
     assert (distance.lower, distance.upper, distance.exact) == (1, 4, False)
     assert run_with_faults(code, distance.witness, 3) == (0, True)
+
+
+def test_a_large_model_is_sampled_in_a_worker_with_the_same_result(monkeypatch):
+    options = {"method": "bposd", "trials": 7, "workers": 1}
+    expected = circuit_distance(load_code(SMALL), **options)
+    monkeypatch.setattr(randomised, "_MOST_FAULTS_IN_PROCESS", 0)
+    assert circuit_distance(load_code(SMALL), **options) == expected
 
 
 @pytest.mark.kernel
@@ -136,6 +145,27 @@ def test_a_basis_split_that_would_lower_the_distance_is_not_used():
     """The third error, seen by D0 and D1 alone, would complete a lighter failure."""
     model = stim.DetectorErrorModel("error(0.1) D0 L0\nerror(0.1) D0 D1 D2\nerror(0.1) D1\nerror(0.1) D2")
     assert str(circuit_distance(model)) == "4"
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 2**32), st.sets(st.integers(0, 7)))
+def test_any_choice_of_detectors_keeps_the_distance(seed, kept):
+    rng = np.random.default_rng(seed)
+    symptoms = [
+        (odd_support(rng.integers(8, size=rng.integers(1, 5)).tolist()), (0,) * (rng.random() < 0.3))
+        for _ in range(11)
+    ]
+    if seed % 2:  # Then what is left of each fault is a fault too, and the choice is used.
+        symptoms += [(tuple(d for d in seen if d in kept), flips) for seen, flips in symptoms]
+    expected = lightest_failure(*zip(*symptoms, strict=True))
+    assume(expected)
+    symptoms = [symptom for symptom in symptoms if any(symptom)]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sides, "memory_basis_detectors", lambda m: sorted(kept & set(range(m.num_detectors))))
+        distance = circuit_distance(
+            error_model_of(symptoms) + stim.DetectorErrorModel("detector D7"), workers=1
+        )
+    assert (distance.lower, distance.upper) == (expected, expected)
 
 
 def test_more_than_64_observables():

@@ -3,12 +3,24 @@ import json
 
 import numpy as np
 import pytest
+import stim
 from brute_force import lightest_logical
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from scipy import optimize
 
-from routing_codes import CssCode, InputError, Interrupted, catalogue, code_distance, load, load_code
-from routing_codes.distance import exact
+from routing_codes import (
+    CssCode,
+    InputError,
+    Interrupted,
+    catalogue,
+    circuit_distance,
+    code_distance,
+    load,
+    load_code,
+)
+from routing_codes.distance import exact, integer_program
+from routing_codes.runs import Runner
 
 
 def assert_is_logical(code, witness):
@@ -77,13 +89,38 @@ def test_the_witness_does_not_depend_on_the_workers():
     assert code_distance(code, workers=1).witness == code_distance(code, workers=3).witness
 
 
-def test_the_integer_program_agrees():
+@pytest.fixture
+def in_process(monkeypatch):
+    monkeypatch.setattr(integer_program, "Runner", lambda workers: Runner(workers=1))
+
+
+def test_a_model_that_highs_refuses_is_no_proof(in_process, monkeypatch):
+    """SciPy gives a broken model the status of an infeasible one."""
+    solve = optimize.milp
+
+    def solve_broken(cost, *, constraints, **options):
+        huge = optimize.LinearConstraint(constraints.A * 1e30, constraints.lb, constraints.ub)
+        result = solve(cost, constraints=huge, **options)
+        assert result.status == 2
+        return result
+
+    monkeypatch.setattr(optimize, "milp", solve_broken)
+    with pytest.raises(InputError, match="HiGHS could not solve"):
+        code_distance(load_code("surface-3"), method="ilp")
+
+
+def test_an_observable_that_is_never_flipped_unseen_needs_no_program(in_process):
+    model = stim.DetectorErrorModel("error(0.1) D0 L0\nerror(0.1) D1 L1\nerror(0.1) D1")
+    assert str(circuit_distance(model, method="ilp")) == "2"
+
+
+def test_the_integer_program_agrees(in_process):
     distance = code_distance(load_code("dir-36-4-4"), method="ilp")
     assert (distance.lower, distance.upper, distance.exact) == (4, 4, True)
 
 
 def test_the_integer_program_keeps_its_bounds_at_a_time_out():
-    distance = code_distance(load_code("140-8-13"), method="ilp", timeout_s=3)
+    distance = code_distance(load_code("140-8-13"), method="ilp", timeout_s=3, workers=1)
     assert distance.lower < 13 <= distance.upper
 
 

@@ -11,7 +11,7 @@ from routing_codes.circuits import FaultModel
 from routing_codes.codes.gf2 import odd_support
 from routing_codes.distance import _minweight
 from routing_codes.distance.budget import Budget
-from routing_codes.distance.searcher import Searcher
+from routing_codes.distance.searcher import Searcher, shortest_cycle
 from routing_codes.distance.sides import circuit_side
 from routing_codes.distance.symmetry import find_isomorphism, find_symmetries, is_isomorphism, orbit_labels
 
@@ -77,6 +77,21 @@ def assert_agrees(model, orbits=None):
 @given(seeds)
 def test_cuts_keep_the_lightest_failure(seed):
     assert_agrees(random_model(seed))
+
+
+@settings(max_examples=200)
+@given(seeds)
+def test_shortest_cycles_are_the_lightest_failures(seed):
+    rng = np.random.default_rng(seed)
+    rows = int(rng.integers(4, 12))
+    detectors = [
+        odd_support(rng.choice(rows, 1 + (rng.random() < 0.85), False).tolist()) for _ in range(rows + 2)
+    ]
+    observables = [tuple(o for o in (0, 1, 64, 200) if rng.random() < 0.1) for _ in detectors]
+    found = shortest_cycle(model_of(rows, detectors, observables), Budget())
+    assert (len(set(found)) or None) == lightest_failure(detectors, observables)
+    assert not odd_support(d for fault in found for d in detectors[fault])
+    assert bool(odd_support(o for fault in found for o in observables[fault])) == bool(found)
 
 
 @settings(max_examples=150)

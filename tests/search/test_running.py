@@ -6,16 +6,16 @@ from pathlib import Path
 import pytest
 
 from routing_codes import InputError, Interrupted, SearchLimits, load_code, search_codes
-from routing_codes.search import screen
+from routing_codes.search import explore, screen
 
 SMALL = ["--weight", 5, "--max-n", 36, "--min-k", 4, "--workers", 1]
 LARGER = ["--weight", 7, "--max-n", 56, "--min-k", 8, "--min-distance", 5, "--twisted", "--json"]
-LARGER += ["--max-length", 3]
+LARGER += ["--max-length", 3, "--min-n", 50]
 
 
 @pytest.fixture(scope="module")
 def uninterrupted():
-    limits = SearchLimits(weight=7, max_n=56, min_k=8, min_distance=5, twisted=True, max_length=3)
+    limits = SearchLimits(weight=7, min_n=50, max_n=56, min_k=8, min_distance=5, twisted=True, max_length=3)
     return search_codes(limits, workers=2, seed=7)
 
 
@@ -66,6 +66,33 @@ def test_a_candidate_out_of_time_stays_listed_until_a_longer_run(tmp_path, monke
     assert hurried.covered == 1 and not hurried.complete and not hurried.frontier
     assert len(hurried.undecided) == hurried.screens["distance"] > 0
     assert search_codes(limits, journal=tmp_path / "journal", workers=1) == search_codes(limits, workers=1)
+
+
+@pytest.mark.parametrize("cause", ["candidate", "search"])
+def test_a_winner_whose_second_proof_times_out_is_not_proven(tmp_path, monkeypatch, cause):
+    limits = SearchLimits(weight=5, min_n=30, max_n=30, min_k=4, vectors=[(2, 1)])
+    expected, journal = search_codes(limits, workers=1), tmp_path / "journal"
+    with monkeypatch.context() as patch:
+        if cause == "search":
+            patch.setattr(explore, "_GRACE_S", -2000)
+        options = {"candidate_timeout_s": 0} if cause == "candidate" else {"timeout_s": 1000}
+        hurried = search_codes(limits, journal=journal, workers=1, **options)
+    assert hurried.covered == 1 and not hurried.complete and not hurried.frontier
+    assert [(c.route, c.upper) for c in hurried.undecided] == [(c.route, c.upper) for c in expected.frontier]
+    assert all(code.circuit_distance is None and code.lower < code.upper for code in hurried.undecided)
+    assert search_codes(limits, journal=journal, workers=1) == expected
+
+
+def test_the_time_out_and_ctrl_c_cover_the_codes_to_beat(monkeypatch):
+    limits, hard = SearchLimits(weight=5, max_n=30), load_code("bb 12x12: x^3 + y^2 + y^7 / y^3 + x + x^2")
+    assert not search_codes(limits, beat=[hard], timeout_s=0.2, candidate_timeout_s=10**6, workers=1).complete
+
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as stop:
+        search_codes(limits, beat=[hard], workers=1, progress=interrupt)
+    assert stop.value.result.covered == 0
 
 
 def test_a_route_resumes_at_the_candidate_where_it_stopped(tmp_path, monkeypatch):

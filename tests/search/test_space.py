@@ -109,7 +109,11 @@ def test_each_class_is_visited_once_and_screened_rightly(options):
 def test_the_frontier_is_the_brute_force_one(options):
     limits = SearchLimits(min_distance=2, **options)
     measure = circuit_distance if limits.rank_by == "circuit" else code_distance
-    codes = [code for code in valid_codes(every_candidate(limits)) if code.k >= limits.min_k]
+    codes = [
+        code
+        for code in valid_codes(every_candidate(limits))
+        if code.k >= limits.min_k and code.css.components == 1
+    ]
     points = {
         (code.n, -code.k, -measure(code, workers=1).lower, code.degree, length_squared(code))
         for code in codes
@@ -136,6 +140,7 @@ def test_the_problem_written_from_the_walk_is_stims(half, middle, pick):
     assume(codes)
     code = codes[pick % len(codes)]
     periodic, cells = PeriodicCodes(walk(code.v, code.w), dual=pick % 2 == 0), cells_of(code.torus)
+    assert [periodic.is_connected(cells_of(c.torus)) for c in codes] == [c.css.components == 1 for c in codes]
     assert periodic.dimensions([cells_of(c.torus) for c in codes]) == [c.k for c in codes]
     for circuit, measure in ((False, code_distance), (True, circuit_distance)):
         expected = measure(code, workers=1).lower
@@ -158,6 +163,18 @@ def test_a_code_whose_checks_miss_half_the_data_has_distance_1():
     dropped = [code for code in codes if any(map(screen._misses_half_the_data, walk(code.v, code.w)))]
     assert 0 < len(dropped) < len(codes)
     assert {code_distance(code, workers=1).upper for code in dropped} == {1}
+
+
+def test_connectivity_allows_for_visits_that_cancel_on_the_torus():
+    limits = SearchLimits(weight=4, max_n=8, vectors=[(2, 1)], twisted=True, symmetry="identical")
+    verdicts = [
+        (
+            PeriodicCodes(walk(code.v, code.w), dual=False).is_connected(cells_of(code.torus)),
+            code.css.components == 1,
+        )
+        for code in valid_codes(every_candidate(limits))
+    ]
+    assert set(verdicts) == {(True, True), (False, False)}
 
 
 def test_routes_valid_only_after_wrapping_count():

@@ -1,13 +1,12 @@
 """The time, threads and memory that a distance computation may use."""
 
 import math
-import sys
+import operator
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from pathlib import Path
 from typing import Self, TypeVar
 
 from routing_codes.errors import InputError
@@ -18,8 +17,6 @@ DEFAULT_MEMORY_MB = 2048
 
 _NEGLIGIBLE_S = 0.005
 _LONGEST_CALL_S = 3
-_MB_A_SECOND = 100
-"""About how fast setting up a problem fills memory."""
 
 T = TypeVar("T")
 
@@ -79,35 +76,16 @@ class Budget:
     def call(self, function: Callable[..., T], *arguments: object, expected_s: float) -> T:
         """Call a function that cannot watch the budget itself, such as one of Stim's.
 
-        Unless it is expected to end soon and well within the limits, it runs in a worker process,
+        Unless it is expected to end soon and well before the deadline, it runs in a worker process,
         which the deadline and Ctrl-C end at once.
         """
         if expected_s > _NEGLIGIBLE_S:
             self.watch()
-        if expected_s < min(_LONGEST_CALL_S, max(self.left_s, 0) / 2 + 0.3, self.memory_mb / _MB_A_SECOND):
+        if expected_s < min(_LONGEST_CALL_S, max(self.left_s, 0) / 2 + 0.3):
             return function(*arguments)
-        work = partial(function, *arguments), self.memory_mb
-        try:
-            with Runner(workers=2) as runner:  # A single worker would be this process.
-                results: list[T] = [done for _, done in runner.map(_capped, [work], timeout_s=self.left_s)]
-        except MemoryError:
-            self.require_memory(math.inf, "setting up the problem")
-        if not results:
-            raise OutOfTime
-        return results[0]
-
-
-def _capped(work: tuple[Callable[[], T], int]) -> T:
-    """Call the function. On Linux it gets a MemoryError once it has taken that many more MB."""
-    function, memory_mb = work
-    if sys.platform != "linux":
-        return function()
-    import resource
-
-    before = soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
-    limit = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize() + memory_mb * 2**20
-    resource.setrlimit(resource.RLIMIT_DATA, (min(limit, soft if soft >= 0 else sys.maxsize), hard))
-    try:
-        return function()
-    finally:
-        resource.setrlimit(resource.RLIMIT_DATA, before)
+        with Runner(workers=2) as runner:  # A single worker would be this process.
+            for _, result in runner.map(
+                operator.call, [partial(function, *arguments)], timeout_s=self.left_s
+            ):
+                return result
+        raise OutOfTime

@@ -66,7 +66,7 @@ def circuit_seconds(code: Code, rounds: int) -> float:
 
 
 def circuit_model(code: Code, basis: Basis, rounds: int, budget: Budget) -> FaultModel:
-    budget.require_memory(code.n * code.weight * rounds * BYTES_A_FAULT, f"a circuit of {rounds:,} rounds")
+    budget.require_memory(code.n * code.weight * rounds * BYTES_A_FAULT, f"the {rounds:,}-round circuit")
     return budget.call(_circuit_model, code, basis, rounds, expected_s=circuit_seconds(code, rounds))
 
 

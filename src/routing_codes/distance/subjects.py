@@ -23,8 +23,9 @@ from routing_codes.distance.sides import (
 )
 from routing_codes.errors import InputError
 
+# About what Stim takes to find a circuit's error model.
 _SECONDS_A_CHARACTER = 5e-7
-"""About how long Stim takes to find a circuit's error model."""
+_BYTES_A_CHARACTER = 20
 _EARLY_ERRORS = (2_000, 8_000, 32_000)
 
 
@@ -128,8 +129,9 @@ class ModelSubject:
 
     def _error_model(self, budget: Budget) -> stim.DetectorErrorModel:
         if self._errors is None:
-            expected_s = _unrolled_length(self.source, budget) * _SECONDS_A_CHARACTER
-            self._errors = budget.call(error_model, self.source, expected_s=expected_s)
+            length = _unrolled_length(self.source, budget)
+            budget.require_memory(length * _BYTES_A_CHARACTER, "the circuit's error model")
+            self._errors = budget.call(error_model, self.source, expected_s=length * _SECONDS_A_CHARACTER)
         return self._errors
 
 

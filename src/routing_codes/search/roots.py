@@ -129,8 +129,10 @@ def _powers(order: int) -> list[int]:
     for coset in _cosets(order):
         if (factor := _gcd(minimal, pack(coset))) > 1:
             minimal = factor
-    scale = random.Random(0).getrandbits(minimal.bit_length() - 1) | 1
-    return [_divide(scale << exponent, minimal)[1] % 2**32 for exponent in range(order)]
+    powers = [random.Random(0).getrandbits(minimal.bit_length() - 1) | 1]
+    while len(powers) < order:
+        powers.append(min(powers[-1] << 1, powers[-1] << 1 ^ minimal))
+    return [power % 2**32 for power in powers]
 
 
 def _divide(dividend: int, divisor: int) -> tuple[int, int]:

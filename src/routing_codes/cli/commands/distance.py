@@ -1,4 +1,3 @@
-import time
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -38,22 +37,27 @@ def command(
     """Prove a code distance or a circuit distance, with a witness."""
     from routing_codes.cli.distance_output import print_distance
     from routing_codes.codes import Code, CssCode
-    from routing_codes.distance import circuit_distance, code_distance
+    from routing_codes.distance import Distance, circuit_distance, code_distance
+    from routing_codes.distance.budget import Budget, OutOfTime
     from routing_codes.errors import Interrupted
     from routing_codes.files import load
+    from routing_codes.progress import ignore_progress
 
-    started = time.monotonic()
-    loaded = load(source)
+    budget = Budget.from_options(timeout, workers, memory, ignore_progress)
+    try:
+        reading_s = _reading_seconds(source)
+        loaded = budget.call(load, source, expected_s=reading_s) if reading_s > 1 else load(source)
+    except OutOfTime:
+        print_distance(Distance(1, None, None, method, kind="circuit", bases=()), as_json)
+        return
     of_code = isinstance(loaded, Code | CssCode) and not circuit
-    if timeout is not None and timeout > 0:
-        timeout = max(timeout - (time.monotonic() - started), 0)
     try:
         with progress_display() as progress:
             distance = (code_distance if of_code else circuit_distance)(
                 loaded,
                 basis=basis,
                 method=method,
-                timeout_s=timeout,
+                timeout_s=max(budget.left_s, 0),
                 workers=workers,
                 memory_mb=memory,
                 trials=trials,
@@ -65,3 +69,12 @@ def command(
         print_distance(stop.result, as_json)
         raise
     print_distance(distance, as_json)
+
+
+def _reading_seconds(source: str) -> float:
+    """About how long a Stim file takes to read. Files of other kinds have small size limits."""
+    from routing_codes.files import format_by_suffix
+
+    if format_by_suffix(source) not in ("stim", "dem") or not Path(source).is_file():
+        return 0
+    return Path(source).stat().st_size * (10 if source.lower().endswith(".gz") else 1) * 1.5e-7
