@@ -39,7 +39,5 @@ def test_its_bicycle_circuit_stays_apart_from_the_published_one(tmp_path):
     rates = [rate for rate in read_rates(out) if rate.code == "bb-72-12-6"]
     for rate in rates:
         rate.metadata["decoder_settings"] = "the same"
-        if rate.shots == 50:
-            rate.metadata["steps"] = 8
     shots = {curve.code: [rate.shots for rate in curve.rates] for curve in error_curves(rates)}
     assert shots == {"bb-72-12-6 (9-step cycle)": [200, 200], "bb-72-12-6": [50]}

@@ -18,8 +18,11 @@ _LEAST_UNBIASED_ERRORS = 20
 class DirectEstimator:
     def __init__(self, tasks: Sequence[Task], results: Results, limits: Limits) -> None:
         self._task, self.shots = tasks[0], ShotCollector(tasks, results)
-        self._limits = limits if limits.shots or limits.errors else Limits(DEFAULT_SHOTS, DEFAULT_ERRORS)
         self._noise = SummaryRequest(tasks)
+        self.set_limits(limits)
+
+    def set_limits(self, limits: Limits) -> None:
+        self._limits = limits if limits.shots or limits.errors else Limits(DEFAULT_SHOTS, DEFAULT_ERRORS)
 
     @property
     def fraction(self) -> float:

@@ -20,7 +20,8 @@ class ErrorRate:
 
     With P the chance that a shot fails, averaged over the X and Z memories,
     ``rate = (1 − (1 − P)^(1/rounds)) / k``. ``shots`` and ``errors`` cover both memories. With no
-    errors ``rate`` is 0 and ``rate_high`` is an upper limit.
+    errors ``rate`` is 0 and ``rate_high`` is an upper limit. Unless ``method`` is "direct", the
+    shots are not ordinary ones, and ``errors / shots`` is no rate.
 
     An ``extrapolated`` rate has no interval of its own. Its ``rate_low`` and ``rate_high`` are the
     limits that the samples set without any fit, and are usually far apart.
@@ -38,13 +39,15 @@ class ErrorRate:
     rate: float
     rate_low: float
     rate_high: float
-    method: Literal["direct", "spectrum"] = "direct"
+    method: Literal["direct", "spectrum", "splitting"] = "direct"
     fit_fraction: float = 0.0
     """The part of ``rate`` that comes from the spectrum's fit rather than from observed failures."""
     bases: str = field(default="", repr=False)
     """The memories that have shots: "xz", "x" or "z", or "" if unknown."""
     metadata: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """What the results file says of the task, such as ``noise``, ``family``, ``k`` and ``qubits``."""
+    collapsed: bool = False
+    """Whether splitting's rate rests on too few of its first failing shots. Its interval is then widened."""
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
     """What a reader of this rate should be warned of."""
 

@@ -14,7 +14,13 @@ from routing_codes.files import naming
 from routing_codes.files.results_csv import FORMAT_KEY, Row, read_rows
 from routing_codes.rates.error_rate import ErrorRate, error_rate
 from routing_codes.rates.spectrum_fit import MAX_MEAN_FAULTS, spectrum_rate
+from routing_codes.rates.splitting import splitting_rate
 from routing_codes.sampling.counts import Counts, StoredShots
+from routing_codes.sampling.population_rows import (
+    POPULATION_FORMAT_VERSION,
+    StoredPopulation,
+    stored_populations,
+)
 from routing_codes.sampling.task import FORMAT_VERSION
 
 # The short keys are those of sinter's own examples.
@@ -35,6 +41,7 @@ class _StoredTask(NamedTuple):
     decoder: str
     metadata: dict[str, Any]
     counts: Counts
+    populations: list[StoredPopulation]
     notes: list[str]
 
 
@@ -46,25 +53,28 @@ def read_rates(*paths: str | os.PathLike[str]) -> list[ErrorRate]:
     wrote count once, however many of the files hold them. A rate's ``notes`` say what was left out.
     """
     tasks: defaultdict[str, list[Row]] = defaultdict(list)
-    described = {}
+    firsts, described = {}, {}
     for path in paths:
         rows = read_rows(path)
         with naming(path):
             for row in rows:
-                task = tasks[row.strong_id]
-                task.append(row)
-                if len(task) == 1:
-                    described[row.strong_id] = _metadata(row.metadata)
-                elif (row.decoder, row.metadata) != (task[0].decoder, task[0].metadata):
-                    raise InputError(
-                        f"rows with the strong_id {row.strong_id[:12]}… differ in decoder or metadata"
-                    )
+                key, metadata = row.strong_id, row.metadata
+                if isinstance(metadata, dict) and metadata.get(FORMAT_KEY) == POPULATION_FORMAT_VERSION:
+                    key, metadata = key.partition("-")[0], metadata | {"population": None}
+                if key not in firsts:
+                    firsts[key], described[key] = (row.decoder, metadata), _metadata(metadata)
+                elif (row.decoder, metadata) != firsts[key]:
+                    raise InputError(f"rows with the strong_id {key[:12]}… differ in decoder or metadata")
+                tasks[key].append(row)
     stored = []
     for key, rows in sorted(tasks.items()):
         (metadata, notes), shots = described[key], StoredShots(rows)
         if shots.left_out:
             notes.append(f"{shots.left_out:,} shots are left out, since their rows partly repeat other rows")
-        stored.append(_StoredTask(rows[0].decoder, metadata, shots.counts, notes))
+        populations = (
+            stored_populations(rows) if metadata.get(FORMAT_KEY) == POPULATION_FORMAT_VERSION else []
+        )
+        stored.append(_StoredTask(rows[0].decoder, metadata, shots.counts, populations, notes))
     rates = [rate for rate in map(_rate, _points(stored)) if rate.shots]
     # Shorter names first, which puts 54-8-6 before 100-8-10.
     return sorted(rates, key=lambda r: (len(r.code), r.code, r.decoder, r.p or 0, r.method))
@@ -88,6 +98,8 @@ def _rate(point: dict[tuple[int, str], _StoredTask]) -> ErrorRate:
     for (faults, basis), task in point.items():
         counts[faults][basis] = task.counts
     about = task.decoder, task.metadata
+    if task.populations:
+        return splitting_rate(*about, {basis: task.populations for (_, basis), task in point.items()})
     rate = error_rate(*about, counts[0]) if 0 in counts else spectrum_rate(*about, counts)
     return replace(rate, notes=tuple(note for task in point.values() for note in task.notes))
 
@@ -100,8 +112,10 @@ def _metadata(stored: object) -> tuple[dict[str, Any], list[str]]:
     notes: list[str] = []
     if FORMAT_KEY not in metadata:
         metadata, notes = _foreign(metadata)
-    elif metadata[FORMAT_KEY] != FORMAT_VERSION:
-        raise InputError(f"a row has format version {metadata[FORMAT_KEY]}; this reads {FORMAT_VERSION}")
+    elif metadata[FORMAT_KEY] not in (FORMAT_VERSION, POPULATION_FORMAT_VERSION):
+        raise InputError(
+            f"a row has format version {metadata[FORMAT_KEY]}; this reads up to {POPULATION_FORMAT_VERSION}"
+        )
     elif metadata.get("family") == "bicycle":
         metadata.setdefault("steps", _RELEASE_1_BICYCLE_STEPS)
     needed = ("mean_faults", "onset") if "faults" in metadata else ()

@@ -5,7 +5,7 @@ import os
 import secrets
 import sys
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cache, partial
@@ -19,20 +19,28 @@ from routing_codes.decoding import resolve_decoder
 from routing_codes.errors import InputError, Interrupted, unknown_name
 from routing_codes.files.results_csv import ResultsFile
 from routing_codes.progress import OnProgress, Progress, ignore_progress
+from routing_codes.rates.auto import AutoEstimator
 from routing_codes.rates.direct import DirectEstimator
 from routing_codes.rates.error_rate import ErrorRate, error_rate
 from routing_codes.rates.estimator import MAX_SHOTS, Estimator, Limits
 from routing_codes.rates.known_distance import circuit_distance_bounds
 from routing_codes.rates.spectrum import SpectrumEstimator
+from routing_codes.rates.splitting import SplittingEstimator
 from routing_codes.runs import Runner
 from routing_codes.sampling.collector import Results
 from routing_codes.sampling.points import Point, Source, list_points
 from routing_codes.sampling.scheduler import Scheduler
-from routing_codes.sampling.task import digest
+from routing_codes.sampling.task import Task, digest
 
 _DISTANCE_TIMEOUT_S = 20
 
-Method = Literal["direct", "spectrum"]
+Method = Literal["direct", "spectrum", "splitting", "auto"]
+
+_ESTIMATORS: dict[str, Callable[[Sequence[Task], Results, Limits], Estimator]] = {
+    "direct": DirectEstimator,
+    "splitting": SplittingEstimator,
+    "auto": AutoEstimator,
+}
 
 
 def simulate(
@@ -112,8 +120,10 @@ def sweep(
 
     A point ends at ``max_shots`` or soon after ``max_errors``; given neither, at 100 errors or a
     million shots. ``method="spectrum"`` takes ``max_errors`` for each number of faults, and
-    ``max_shots`` (500,000) in all. ``timeout_s`` is shared among the points; one that it leaves
-    without shots has the widest interval.
+    ``max_shots`` (500,000) in all. ``"splitting"`` measures rare failures without a fit, until it is
+    as precise as ``max_errors`` failures or has decoded ``max_shots`` (4 million). ``"auto"`` is
+    direct sampling or splitting, whichever is cheaper. ``timeout_s`` is shared among the points;
+    one that it leaves without shots has the widest interval.
 
     A ``seed`` fixes the counts for any ``workers`` or ``cluster``, unless time runs out. Batches
     are added to the sinter CSV ``out`` as they finish, and its rows count towards the limits.
@@ -154,7 +164,7 @@ def sweep(
                     )
                     estimators[point] = SpectrumEstimator(point.tasks, results, limits, distance)
                 else:
-                    estimators[point] = DirectEstimator(point.tasks, results, limits)
+                    estimators[point] = _ESTIMATORS[method](point.tasks, results, limits)
             Scheduler(runner, deadline, progress, most_workers).run(list(estimators.values()))
     except KeyboardInterrupt:
         rates = (_rate(point, estimator) for point, estimator in estimators.items())

@@ -19,9 +19,9 @@ class Results:
     def __init__(self, file: ResultsFile | None, seed: int) -> None:
         self._file, self.seed = file, seed
         self.rows: defaultdict[str, list[Row]] = defaultdict(list)
-        """The rows that the file had, by their ``strong_id``."""
+        """The rows that the file had, by their ``strong_id`` up to any hyphen."""
         for row in file.rows if file else ():
-            self.rows[row.strong_id].append(row)
+            self.rows[row.strong_id.partition("-")[0]].append(row)
 
     def append(self, row: Row) -> None:
         if self._file:

@@ -27,8 +27,8 @@ _BICYCLE_STEPS = 8
 
 
 def is_measured(rate: ErrorRate) -> bool:
-    """Whether observed failures, and not a limit or a spectrum's fit, give most of this rate."""
-    return rate.rate_low > 0 and not rate.extrapolated
+    """Whether observed failures, and not a limit, a fit or a collapsed population, give this rate."""
+    return rate.rate_low > 0 and not rate.extrapolated and not rate.collapsed
 
 
 def log_sigma(rate: ErrorRate) -> float:

@@ -26,6 +26,7 @@ class Reading(NamedTuple):
     high: float
     measured: bool
     extrapolated: bool = False
+    by_splitting: bool = False
 
     @property
     def qubits_per_logical(self) -> float:
@@ -41,6 +42,7 @@ class Overhead:
     that could be nearest within the rates' intervals. ``bound`` is "at least" or "at most" when
     the code's rate lies beyond every surface code in the data. ``measured`` is False if either
     rate comes from a fit. If either is ``extrapolated``, the ratio has no range, and both ends equal it.
+    ``by_splitting`` says that splitting measured either.
     """
 
     code: str
@@ -57,6 +59,7 @@ class Overhead:
     bound: Literal["at least", "at most"] | None
     measured: bool
     extrapolated: bool = False
+    by_splitting: bool = False
 
 
 def readings(curves: Iterable[ErrorCurve], p: float) -> list[Reading]:
@@ -65,7 +68,8 @@ def readings(curves: Iterable[ErrorCurve], p: float) -> list[Reading]:
     for curve in (curve for curve in curves if curve.qubits):
         rate = curve.measured().get(p)
         if rate and (log_sigma(rate) <= _MAX_LOG_SIGMA or not curve.fit):
-            found.append(Reading(curve, rate.rate, rate.rate_low, rate.rate_high, measured=True))
+            values = rate.rate, rate.rate_low, rate.rate_high
+            found.append(Reading(curve, *values, measured=True, by_splitting=rate.method == "splitting"))
         elif rate := next((r for r in curve.rates if r.p == p and r.extrapolated and r.rate), None):
             found.append(_extrapolation(curve, rate.rate))
         elif curve.fit and p < curve.fit.p_min:
@@ -143,4 +147,5 @@ def _overhead(
         bound=bound,
         measured=code.measured and match.measured,
         extrapolated=extrapolated,
+        by_splitting=code.by_splitting or match.by_splitting,
     )

@@ -97,7 +97,11 @@ def _print_overheads(study: RateStudy) -> None:
             *(o.surface_distance, o.surface_decoder, f"{o.surface_rate:.1e}"),
             f"{o.bound or ''} {o.ratio:.1f}".strip(),
             "-" if o.extrapolated else f"{o.ratio_low:.1f} to {o.ratio_high:.1f}",
-            "measured" if o.measured else "extrapolated" if o.extrapolated else "from a fit",
+            "measured" + " by splitting" * o.by_splitting
+            if o.measured
+            else "extrapolated"
+            if o.extrapolated
+            else "from a fit",
         )
         for o in study.overheads
     ]

@@ -54,8 +54,12 @@ def command(
         float | None, typer.Option(metavar="S", help="Seconds, shared among the rates.")
     ] = None,
     method: Annotated[
-        Literal["direct", "spectrum"],
-        typer.Option(case_sensitive=False, help="spectrum reaches rates too low to sample directly."),
+        Literal["direct", "spectrum", "splitting", "auto"],
+        typer.Option(
+            case_sensitive=False,
+            help="splitting measures rates too low to sample directly, and spectrum extrapolates to them. "
+            "auto takes direct or splitting, whichever is cheaper.",
+        ),
     ] = "direct",
     seed: Annotated[int | None, typer.Option(min=0, help="Fixes the counts; random by default.")] = None,
     out: Annotated[
@@ -148,7 +152,9 @@ def _print_rates(rates: list[ErrorRate]) -> None:
             "-" if r.extrapolated else f"{r.rate_low:.2e} to {r.rate_high:.2e}"
         )
     if any(rate.method != "direct" for rate in rates):
-        columns["method"] = lambda r: f"{r.method}, extrapolated" if r.extrapolated else r.method
+        columns["method"] = lambda r: (
+            r.method + ", extrapolated" * r.extrapolated + ", collapsed" * r.collapsed
+        )
     if any(rate.method == "spectrum" for rate in rates):
         columns["from the fit"] = lambda r: f"{r.fit_fraction:.0%}"
     print_table(list(columns), ([cell(rate) for cell in columns.values()] for rate in rates))

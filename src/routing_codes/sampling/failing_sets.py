@@ -1,0 +1,92 @@
+"""Random changes to sets of strikes, for splitting.
+
+Many sets are one array of shape (sets, width). An entry is the fault that a strike hits, or −1 for
+no strike, and the order within a row means nothing.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing_codes.codes.sparse import compressed
+from routing_codes.sampling.strikes import Shots, StrikeModel
+
+Sets = NDArray[np.int64]
+
+NO_STRIKE = -1
+
+
+def sizes(sets: Sets) -> NDArray[np.intp]:
+    return np.asarray(np.count_nonzero(sets != NO_STRIKE, axis=1))
+
+
+def padded(rows: list[list[int]]) -> Sets:
+    width = max(map(len, rows))
+    return np.array([row + [NO_STRIKE] * (width - len(row)) for row in rows], np.int64)
+
+
+def compact(sets: Sets) -> Sets:
+    """The same sets, in as narrow an array as will hold them."""
+    return np.sort(sets, axis=1)[:, sets.shape[1] - sizes(sets).max() :]
+
+
+def chosen(use_new: NDArray[np.bool_], new: Sets, old: Sets) -> Sets:
+    """Each row of ``new`` or of ``old``, whatever their widths."""
+    return compact(
+        np.hstack([np.where(use_new[:, None], *pair) for pair in ((new, NO_STRIKE), (NO_STRIKE, old))])
+    )
+
+
+class Moves:
+    """The changes that are possible in one model, drawn from one random generator."""
+
+    def __init__(self, model: StrikeModel, rng: np.random.Generator) -> None:
+        self._model, self._rng = model, rng
+        self._edges = np.cumsum(model.intensities)
+        self._starts, self._detectors = compressed(model.faults.detectors)
+        self._degrees = np.diff(self._starts)
+        # Each detector's faults stand together, laid end to end by their intensities.
+        order = np.argsort(self._detectors, kind="stable")
+        self._neighbours = np.repeat(np.arange(len(self._degrees)), self._degrees)[order]
+        self._neighbour_edges = np.concatenate([[0], np.cumsum(model.intensities[self._neighbours])])
+        self._first_neighbour = np.searchsorted(
+            self._detectors[order], np.arange(model.faults.num_detectors + 1)
+        )
+
+    def shots(self, sets: Sets) -> Shots:
+        rows, columns = np.nonzero(sets != NO_STRIKE)
+        return self._model.effects(len(sets), rows.astype(np.int64), sets[rows, columns])
+
+    def thinned(self, sets: Sets, kept: float) -> Sets:
+        """Each strike stays with this chance, which multiplies the strength of the noise by it."""
+        return np.where(self._rng.random(sets.shape) < kept, sets, NO_STRIKE)
+
+    def with_more(self, sets: Sets, strength: float) -> Sets:
+        """Each set with the strikes of a fresh shot at this strength."""
+        counts = self._rng.poisson(strength * self._model.mean, len(sets))
+        more = np.full((len(sets), counts.max()), NO_STRIKE)
+        places = self._rng.random(counts.sum()) * self._edges[-1]
+        more[np.arange(counts.max()) < counts[:, None]] = np.searchsorted(self._edges, places)
+        return np.hstack([sets, more])
+
+    def redrawn(self, sets: Sets, part: float, strength: float) -> Sets:
+        """This part of the strikes drawn afresh. The move is reversible for shots at ``strength``."""
+        return self.with_more(self.thinned(sets, 1 - part), part * strength)
+
+    def shifted(self, sets: Sets, part: float) -> Sets:
+        """This part of the strikes moved to faults nearby. The move is reversible at any strength.
+
+        A strike on fault a picks one of a's detectors evenly, and then a fault b of that detector in
+        proportion to its intensity. The flow from a to b and the flow back then differ only by the
+        numbers of detectors of the two, so Hastings's ratio is that of a over that of b.
+        """
+        moved = (sets != NO_STRIKE) & (self._degrees[sets] > 0) & (self._rng.random(sets.shape) < part)
+        old = sets[moved]
+        detectors = self._detectors[self._starts[old] + self._rng.integers(self._degrees[old])]
+        first, last = self._first_neighbour[detectors], self._first_neighbour[detectors + 1]
+        places = self._rng.uniform(self._neighbour_edges[first], self._neighbour_edges[last])
+        new = self._neighbours[np.clip(np.searchsorted(self._neighbour_edges, places) - 1, first, last - 1)]
+        shifted = sets.copy()
+        shifted[moved] = np.where(
+            self._rng.random(len(old)) * self._degrees[new] < self._degrees[old], new, old
+        )
+        return shifted

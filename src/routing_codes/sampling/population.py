@@ -1,0 +1,164 @@
+"""One population of splitting: an unbiased estimate of the chance that a shot fails, however small.
+
+Write P(s) for that chance when every fault's intensity is multiplied by the strength s. The
+population starts as failing shots at a strength where they are easy to find, which also measures
+P there. It then goes down to strength 1 in levels.
+
+Keeping each strike of a shot x with chance θ turns a shot at strength s into a shot y at θ·s. Going
+back, x is y with the strikes of a fresh shot at (1 − θ)·s. Let u(y) be the chance that such an x
+fails. Thinning failing shots therefore reaches each y in proportion to its own chance times u(y), and
+
+    P(θ·s) = P(s) · mean(1/u(y) if y fails, and 0 if not).
+
+The number of tries that it takes to make a failing x from y has the mean 1/u(y), and stands in for
+it. No step assumes that more faults make a decoder fail more. The next level's shots are drawn from
+the y by these weights. Metropolis moves that accept only failing shots then make the copies differ,
+and let heavy failures turn into the light ones that matter further down. The estimate is unbiased
+however poorly they mix, but it is then skewed: usually low, and rarely far too high.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing_codes.sampling.failing_sets import Moves, Sets, chosen, compact, padded, sizes
+from routing_codes.sampling.strikes import Shots, StrikeModel
+
+SIZE = 128
+MAX_STRIKES = 10_000
+
+_START_FAILURE = 2e-3
+_KEPT = 0.88
+_SURVIVORS_PER_SET = 2
+_MAX_COPIES = 64
+_SWEEPS = 6
+_REDRAW_EVERY = 3
+_MOVED = 1.2
+_PROBE_SHOTS = 128
+_PROBE_FAILURES = 4
+
+Fails = Callable[[Shots], NDArray[np.bool_]]
+
+
+@dataclass(frozen=True)
+class PopulationEstimate:
+    """``families`` is the effective number of first shots that have descendants at the end."""
+
+    failure: float
+    families: float
+    strength: float
+    """Where it started."""
+    collapse: float
+
+
+class Population:
+    """Its course depends only on the seed and on the answers of ``fails``."""
+
+    def __init__(self, model: StrikeModel, fails: Fails, seed: int) -> None:
+        self._model, self._fails = model, fails
+        self._rng = np.random.default_rng(seed)
+        self._moves = Moves(model, self._rng)
+        self.strength = 1.0
+
+    def run(self) -> PopulationEstimate | None:
+        """None if failures are too rare to start from at any strength."""
+        if not self._find_start():
+            return None
+        start = self.strength
+        rows, shots = self._failing_shots(SIZE, math.inf)
+        # This ratio is unbiased when sampling stops at a given number of failures.
+        failure, sets, families = (SIZE - 1) / (shots - 1), padded(rows), np.arange(SIZE)
+        levels = math.ceil(math.log(start) / -math.log(_KEPT))
+        kept, copies, collapse = start ** (-1 / max(levels, 1)), 6, 1.0
+        shares = np.ones(SIZE)
+        for level in range(levels):
+            parents = np.repeat(np.arange(SIZE), copies)
+            thinned = self._moves.thinned(sets[parents], kept)
+            survives = self._still_fail(thinned, sizes(thinned) < sizes(sets)[parents])
+            if not survives.any():
+                return PopulationEstimate(0.0, 1.0, start, max(collapse, self.strength))
+            sets, families = compact(thinned[survives]), families[parents[survives]]
+            weights = self._tries_to_fail(sets, (1 - kept) * self.strength)
+            failure *= weights.sum() / len(parents)
+            self.strength *= kept
+            shares = np.bincount(families, weights).astype(float)
+            if collapse == 1 and shares.sum() ** 2 < 3 * (shares @ shares):
+                collapse = self.strength
+            if level < levels - 1:
+                drawn = self._resampled(weights)
+                essential = math.log(survives.mean()) / math.log(kept)
+                sets, families = (
+                    self._mixed(sets[drawn], min(_MOVED / max(essential, 1), 0.5)),
+                    families[drawn],
+                )
+                copies = min(math.ceil(_SURVIVORS_PER_SET / survives.mean()), _MAX_COPIES)
+        return PopulationEstimate(
+            float(failure), float(shares.sum() ** 2 / (shares @ shares)), start, collapse
+        )
+
+    def _find_start(self) -> bool:
+        """Raise the strength until failures are common, then lower it while they are not too rare."""
+        while len(self._failing_shots(_PROBE_FAILURES, _PROBE_SHOTS)[0]) < _PROBE_FAILURES:
+            if not 0 < 1.3 * self.strength * self._model.mean <= MAX_STRIKES:
+                return False
+            self.strength *= 1.3
+        while (above := self.strength) > 1:
+            self.strength = max(above * _KEPT, 1)
+            wanted = 2 * _PROBE_FAILURES
+            if (found := len(self._failing_shots(wanted, wanted / _START_FAILURE)[0])) < wanted:
+                self.strength = self.strength if found > _PROBE_FAILURES else above
+                break
+        return True
+
+    def _failing_shots(self, wanted: int, most_shots: float) -> tuple[list[list[int]], int]:
+        """The strikes of the first failing shots at the present strength, and how many shots that took."""
+        strikes, seed = self._model.poisson(self.strength), int(self._rng.integers(2**63))
+        found: list[int] = []
+        shots = 0
+        while len(found) < wanted and shots < most_shots:
+            expected = shots * (wanted - len(found)) / (len(found) + 1)
+            count = int(min(max(expected / 2, _PROBE_SHOTS), most_shots - shots + 1, 2048))
+            found += (
+                shots + np.flatnonzero(self._fails(self._model.sample(strikes, seed, shots, shots + count)))
+            ).tolist()
+            shots += count
+        rows = [strikes.of_shot(seed, shot) for shot in found[:wanted]]
+        return rows, found[wanted - 1] + 1 if len(rows) == wanted else shots
+
+    def _still_fail(self, sets: Sets, changed: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Whether each set fails, given that those which have not changed do."""
+        fails = np.ones(len(sets), bool)
+        fails[changed] = self._fails(self._moves.shots(sets[changed]))
+        return fails
+
+    def _tries_to_fail(self, sets: Sets, strength: float) -> NDArray[np.float64]:
+        """For each set, how often fresh strikes at this strength must be added to it until it fails."""
+        tries, left = np.zeros(len(sets)), np.arange(len(sets))
+        while len(left):
+            # The last few sets get several tries at once, since decoders are faster on many shots.
+            each = max(_PROBE_SHOTS // 4 // len(left), 1)
+            before = sets[np.repeat(left, each)]
+            after = self._moves.with_more(before, strength)
+            fails = self._still_fail(after, sizes(after) > sizes(before)).reshape(-1, each)
+            tries[left] += np.where(fails.any(axis=1), fails.argmax(axis=1) + 1, each)
+            left = left[~fails.any(axis=1)]
+        return tries
+
+    def _resampled(self, weights: NDArray[np.float64]) -> NDArray[np.intp]:
+        """Evenly spaced draws by weight. Relatives stand together, so only a light family is lost."""
+        edges = np.cumsum(weights)
+        return np.asarray(np.searchsorted(edges, (np.arange(SIZE) + self._rng.random()) * (edges[-1] / SIZE)))
+
+    def _mixed(self, sets: Sets, part: float) -> Sets:
+        for sweep in range(1, _SWEEPS + 1):
+            if sweep % _REDRAW_EVERY:
+                new = self._moves.shifted(sets, part)
+                changed = (new != sets).any(axis=1)
+            else:
+                new = self._moves.redrawn(sets, part, self.strength)
+                changed = np.ones(len(sets), bool)
+            sets = chosen(self._still_fail(new, changed), new, sets)
+        return sets

@@ -1,0 +1,67 @@
+"""Which populations are stored, under way and still wanted."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from routing_codes.sampling.collector import Results
+from routing_codes.sampling.population_rows import StoredPopulation, rows_id, stored_populations
+from routing_codes.sampling.population_run import PopulationRun
+from routing_codes.sampling.task import Task
+
+
+class PopulationCollector:
+    """The populations of the tasks that are averaged into one rate, which all get equally many."""
+
+    def __init__(self, tasks: Sequence[Task], results: Results) -> None:
+        self._tasks, self._results = tasks, results
+        self.by_basis = {
+            _basis(task): stored_populations(results.rows.get(rows_id(task), ())) for task in tasks
+        }
+        self.found_no_start = False
+        self._waiting: list[PopulationRun] = []
+        self._shots_under_way: dict[tuple[str, int], int] = {}
+
+    @property
+    def populations(self) -> list[StoredPopulation]:
+        return [population for populations in self.by_basis.values() for population in populations]
+
+    @property
+    def label(self) -> str:
+        shots = sum(self._shots_under_way.values()) + sum(population.shots for population in self.populations)
+        done = len(self.populations)
+        state = f"{done} of {done + len(self._shots_under_way)} populations, {shots:,} shots"
+        return f"{self._tasks[0]}: {state if shots else 'setting up'}"
+
+    @property
+    def has_units(self) -> bool:
+        return bool(self._waiting)
+
+    def want(self, each: int) -> None:
+        """Ask for what is missing to ``each`` populations of every task."""
+        seed = self._results.seed
+        for task in self._tasks:
+            stored = self.by_basis[_basis(task)]
+            taken = {population.number for population in stored if population.seed == seed}
+            numbers = [number for number in range(each) if number not in taken][: max(each - len(stored), 0)]
+            self._waiting += [PopulationRun(task, seed, number) for number in numbers]
+            self._shots_under_way |= {(_basis(task), number): 0 for number in numbers}
+
+    def next_unit(self, duration_s: float, workers: int) -> PopulationRun:
+        # Finishing one population before starting the next leaves the most when time runs out.
+        self._waiting.sort(key=lambda run: (run.shots, -run.number))
+        return replace(self._waiting.pop(), limit_s=duration_s)
+
+    def record(self, unit: PopulationRun, outcome: PopulationRun | StoredPopulation | None) -> None:
+        if outcome is None:
+            self.found_no_start, self._waiting = True, []
+        elif isinstance(outcome, StoredPopulation):
+            self._results.append(outcome.row(unit.task))
+            self.by_basis[_basis(unit.task)].append(outcome)
+            del self._shots_under_way[_basis(unit.task), unit.number]
+        elif not self.found_no_start:
+            self._waiting.append(replace(outcome, task=unit.task))
+            self._shots_under_way[_basis(unit.task), unit.number] = outcome.shots
+
+
+def _basis(task: Task) -> str:
+    return str(task.metadata.get("basis", ""))

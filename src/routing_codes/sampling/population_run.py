@@ -1,0 +1,79 @@
+"""The unit of splitting: take one population a little further.
+
+A population's course depends only on its seed and on its decoder's answers. So it can stop when
+its time is up and go on at another worker, which replays the answers so far instead of decoding.
+"""
+
+import time
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing_codes.sampling.compiled import compiled
+from routing_codes.sampling.population import Population
+from routing_codes.sampling.population_rows import StoredPopulation
+from routing_codes.sampling.strikes import Shots
+from routing_codes.sampling.task import Task
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class PopulationRun:
+    """A population as far as it has got. Calling it takes it on for about ``limit_s`` seconds."""
+
+    task: Task
+    seed: int
+    number: int
+    limit_s: float = 0.0
+    answers: bytes = field(default=b"", repr=False)
+    """For each of the ``shots`` decoded so far, one bit that says whether it failed."""
+    shots: int = 0
+    seconds: float = 0.0
+
+    def __call__(self) -> "PopulationRun | StoredPopulation | None":
+        """None if it found no failures to start from."""
+        task = compiled(self.task)
+        model, decoding = task.strike_model, _Decoding(self)
+        try:
+            estimate = Population(
+                model, decoding.fails, self.task.seed(f"{self.seed} population {self.number}")
+            ).run()
+        except _OutOfTimeError:
+            estimate = None
+        answers, seconds = np.concatenate(decoding.answers), self.seconds + decoding.seconds
+        if decoding.is_late:
+            return replace(self, answers=np.packbits(answers).tobytes(), shots=len(answers), seconds=seconds)
+        if estimate is None:
+            return None
+        return StoredPopulation(self.seed, self.number, len(answers), int(answers.sum()), seconds, estimate)
+
+
+class _Decoding:
+    """Answers from a run's record while that lasts, and then from the decoder while there is time."""
+
+    def __init__(self, run: PopulationRun) -> None:
+        self._run, self._task = run, compiled(run.task)
+        self._unread = np.unpackbits(np.frombuffer(run.answers, np.uint8), count=run.shots).astype(bool)
+        self.answers = [self._unread]
+        self.seconds, self.is_late, self._decoded, self._started = 0.0, False, 0, 0.0
+
+    def fails(self, shots: Shots) -> NDArray[np.bool_]:
+        count = len(shots[0])
+        parts, self._unread = [self._unread[:count]], self._unread[count:]
+        while (done := sum(map(len, parts))) < count:
+            if self.seconds >= self._run.limit_s and self._decoded:
+                self.is_late = True
+                raise _OutOfTimeError
+            self._started = self._started or time.monotonic()
+            # The calls grow while they fit into the time, since a decoder may take seconds a shot.
+            room = min(self._run.limit_s / max(self.seconds, 1e-6) - 1, 4)
+            rows = slice(done, done + max(int(room * self._decoded), self._run.task.decoder.shots_per_call))
+            parts.append(self._task.fails((shots[0][rows], shots[1][rows])))
+            self.answers.append(parts[-1])
+            self._decoded += len(parts[-1])
+            self.seconds = time.monotonic() - self._started
+        return np.concatenate(parts)
