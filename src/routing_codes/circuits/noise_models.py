@@ -44,8 +44,8 @@ class NoiseModel:
     >>> NoIdling(0.001).name
     'NoIdling'
 
-    A model that is the same on all qubits may give ``rates`` instead, which is faster. To add
-    parameters, make the subclass a frozen dataclass.
+    To add parameters, make the subclass a frozen dataclass. The built-in models are the same on all
+    qubits, and give ``rates`` instead, which is faster.
     """
 
     p: float
