@@ -1,5 +1,6 @@
 """The memory experiment: prepare the data, measure the checks for some rounds, and read the data out."""
 
+from functools import cache
 from numbers import Integral
 from typing import Literal
 
@@ -72,14 +73,16 @@ def memory_experiment(
     first, later, readout = _detectors(code, basis, BASES if detectors == "all" else (basis,))
 
     def whole_round(index: int) -> list[Moment]:
-        moments = list(cycle[index % period])
-        if index == 0:
+        return round_at(index % period, is_first=index == 0, is_last=index == rounds - 1)
+
+    @cache
+    def round_at(place: int, *, is_first: bool, is_last: bool) -> list[Moment]:
+        moments = list(cycle[place])
+        if is_first:
             moments[0] = including(moments[0], Operation(RESETS[basis], schedule.data_sites))
-        last = moments[-1]._replace(detectors=later if index else first)
-        if index == rounds - 1:
-            last = including(
-                last, Operation(MEASUREMENTS[basis], schedule.rounds[index % period].data_sites, data)
-            )
+        last = moments[-1]._replace(detectors=first if is_first else later)
+        if is_last:
+            last = including(last, Operation(MEASUREMENTS[basis], schedule.rounds[place].data_sites, data))
             logicals = enumerate(code.css.logicals(basis))
             observables = [Observable(j, [data[qubit] for qubit in logical]) for j, logical in logicals]
             moments[-1] = Moment(last.operations, [*last.detectors, *readout], observables)

@@ -4,6 +4,7 @@ Nothing here changes the order of the operations on any one site. So the circuit
 thing, and only loses idle steps.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from routing_codes.experiments.experiment import Moment, Operation
@@ -27,10 +28,13 @@ def shorten_idling(moments: Sequence[Moment]) -> list[Moment]:
 def _move_inward(steps: list[list[Operation]], gated: list[set[int]]) -> None:
     """Move the operations of step 0 past the steps that leave their sites alone. Step i + 1 has gated[i]."""
     operations, steps[0][:] = list(steps[0]), []
+    step_of = {}
+    for t in reversed(range(len(gated))):
+        step_of.update(dict.fromkeys(gated[t], t))
     for gate, sites, names in operations:
-        at: dict[int, list[int]] = {}
+        at = defaultdict(list)
         for i, site in enumerate(sites):
-            at.setdefault(next((t for t, layer in enumerate(gated) if site in layer), 0), []).append(i)
+            at[step_of.get(site, 0)].append(i)
         for t, moved in at.items():
             steps[t].append(Operation(gate, [sites[i] for i in moved], names and [names[i] for i in moved]))
 
