@@ -4,6 +4,8 @@ import re
 import shlex
 import subprocess
 import sys
+import tomllib
+from importlib.metadata import entry_points
 from pathlib import Path
 
 import pytest
@@ -20,9 +22,9 @@ def blocks(page, languages):
     return re.findall(rf"(?ms)^```(?:{languages})\n(.*?)^```", page.read_text(encoding="utf-8"))
 
 
-def commands(page):
+def commands(page, program="routing-codes"):
     text = "\n".join(blocks(page, "sh|console|text")).replace("\\\n", " ")
-    return [shlex.split(line, comments=True) for line in re.findall(r"(?m)^(?:\$ )?routing-codes (.*)", text)]
+    return [shlex.split(line, comments=True) for line in re.findall(rf"(?m)^(?:\$ )?{program} (.*)", text)]
 
 
 def test_the_tutorial_runs(cli, tmp_path, monkeypatch):
@@ -44,6 +46,46 @@ def test_python_examples_run_on_public_names(page, tmp_path):
     (tmp_path / "example.py").write_text(source, encoding="utf-8")
     done = subprocess.run([sys.executable, "example.py"], cwd=tmp_path, capture_output=True, timeout=180)
     assert done.returncode == 0, done.stderr.decode()
+
+
+def test_sinters_commands_run_on_our_results(cli, capsys, tmp_path, monkeypatch):
+    """The manual's other tool is Dask, whose script runs in runs/test_cluster.py."""
+    (sinter,) = (script.load() for script in entry_points(group="console_scripts", name="sinter"))
+
+    def run(arguments):
+        """What a shell does with these arguments, which may end in ``> FILE``."""
+        redirected = ">" in arguments
+        monkeypatch.setattr(sys, "argv", ["sinter", *(arguments[:-2] if redirected else arguments)])
+        sinter()
+        if redirected:
+            Path(arguments[-1]).write_text(capsys.readouterr().out, encoding="utf-8")
+
+    monkeypatch.chdir(tmp_path)
+    study = "simulate", "surface-2", "surface-3", "-p", "0.01,0.02", "--rounds", 2, "--workers", 1
+    for shots in (200, 400):
+        assert cli(*study, "--max-shots", shots, "--max-errors", 400, "--out", "study.csv").status == 0
+    lines = [arguments for page in PAGES for arguments in commands(page, "sinter")]
+    assert "plot" in [arguments[0] for arguments in lines]
+    for arguments in [*lines, ["combine", "study.csv", ">", "merged.csv"]]:
+        run(arguments)
+        assert Path(arguments[arguments.index(">" if ">" in arguments else "--out") + 1]).stat().st_size > 0
+    rows = [len(Path(name).read_text().splitlines()) for name in ("merged.csv", "study.csv")]
+    assert rows[0] < rows[1]
+    assert set(map(repr, routing_codes.read_rates("merged.csv"))) == set(
+        map(repr, routing_codes.read_rates("study.csv"))
+    )
+
+
+def test_the_manuals_make_targets_and_scripts_exist():
+    text = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+    targets = re.findall(r"(?m)^([a-z]+):", (ROOT / "Makefile").read_text())
+    assert set(re.findall(r"(?m)(?:^|`)make ([a-z]+)(?:`|$| +#)", text)) <= set(targets)
+    assert [name for name in re.findall(r"python (\w+/\S+\.py)", text) if not (ROOT / name).exists()] == []
+
+
+def test_the_citation_has_the_packages_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
 
 
 def test_every_command_line_parses():

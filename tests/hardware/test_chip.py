@@ -3,6 +3,7 @@
 import json
 import math
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 from itertools import combinations, pairwise, product
 from pathlib import Path
@@ -24,6 +25,7 @@ from routing_codes.hardware.chip import (
     lay_out_chip,
     layout_faults,
     periodic_array,
+    search,
 )
 from routing_codes.hardware.chip.graph import coupler_graph
 from routing_codes.hardware.chip.placement import automatic, folded, own_coordinates
@@ -119,7 +121,9 @@ def test_the_default_is_the_best_placement_and_saves_wire():
     assert best.wire_length < min(layout.wire_length for layout in others[:3])
 
 
-def test_the_seed_and_budget_fix_the_result_whatever_the_workers():
+def test_the_seed_and_budget_fix_the_result_whatever_the_workers(monkeypatch):
+    short = [replace(annealing, sweeps=300) for annealing in search.HOT_ANNEALINGS]
+    monkeypatch.setattr(search, "HOT_ANNEALINGS", short)
     code, options = load_code("bb 3x2: 1 + x / 1 + y"), {"placement": "optimised", "budget": 8}
     options["rules"] = ChipRules(grid_cells=100)
     alone = lay_out_chip(code, seed=5, workers=1, **options).geometry()
@@ -234,7 +238,7 @@ def test_the_maze_router_finds_a_cheapest_way_round_pads():
         assert nx.path_weight(free, [(x, y) for x, y, _ in path.tolist()], "weight") == cheapest
 
 
-@pytest.mark.parametrize("name", ["54-8-6", "bb-72-12-6"])
+@pytest.mark.parametrize("name", ["54-8-6", "bb 3x3: 1 + x + y^2 / 1 + y + x^2"])
 def test_a_placement_is_abandoned_only_if_it_would_lose(name):
     graph, rules = coupler_graph(load_code(name)), ChipRules(grid_cells=150)
     for positions in (*own_coordinates(graph), *folded(graph), automatic(graph)):

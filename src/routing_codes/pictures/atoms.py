@@ -140,7 +140,9 @@ def draw_schedule(schedule: AtomSchedule) -> Figure:
             discs(axes, scene.tracks[0], 2.4 * schedule.settings.clearance_um, _TRANSFER)
             discs(axes, scene.tracks[-1], 0.9 * schedule.settings.clearance_um, DEFLECTOR)
             time = scene.step.time_us(schedule.settings)
-            title = f"step {index + 1} of {len(steps)}: {len(paths)} atom{'s' * (len(paths) > 1)}, {time:,.0f} µs"
+            title = (
+                f"step {index + 1} of {len(steps)}: {len(paths)} atom{'s' * (len(paths) > 1)}, {time:,.0f} µs"
+            )
         else:
             discs(axes, gate_centres(schedule, scene), 3.4 * schedule.settings.clearance_um, PULSE)
             title = f"the gates of layer {slowest + 1}"
