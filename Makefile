@@ -1,9 +1,10 @@
 # Each target sets up what it needs, in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
-# Python compiles a module when it is first used; compiling them all at once would double the set-up.
-PIP := $(BIN)/pip install -q --no-compile
+PIP := $(BIN)/pip install -q
 CLANG ?= clang++-14
+# The tests start many processes, each of which would otherwise compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint sanitize clang cross benchmarks sdist clean
 
