@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 from codes.oracles import brute_force_distance, dense, rank
+from codes.shared import shared_code
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -18,7 +19,7 @@ DIRECTIONAL = {
 
 @pytest.mark.parametrize("entry", catalogue(), ids=lambda entry: entry.name)
 def test_an_entry_describes_its_code(entry):
-    code = parse_code(entry.name)
+    code = shared_code(entry.name)
     assert (entry.n, entry.k, entry.weight, entry.degree) == (code.n, code.k, code.weight, code.degree)
     assert f"{code.n}-{code.k}-{entry.d or ''}" in entry.name or entry.name.startswith("surface")
     assert catalogue_entry(str(code)) == entry

@@ -93,6 +93,11 @@ def test_the_bicycle_circuit_has_the_error_model_of_ibms(public_data, file, name
     their_detectors, results = parities(theirs, sites)
     assert sorted(map(sorted, our_detectors)) == sorted(map(sorted, their_detectors))
 
+    if file == "gross":
+        # Both bases together take seconds at this size, and the smaller code compares them.
+        ours = memory_circuit(code, rounds=rounds, noise=NOISE, detectors="basis")
+        our_detectors, _ = parities(ours, range(len(sites)))
+
     # Give their circuit our detectors and observables, which are the same up to order and basis.
     record = {result: f"rec[{i - len(results)}]" for i, result in enumerate(results)}
     lines = [str(line) for line in theirs if line.name not in ("DETECTOR", "OBSERVABLE_INCLUDE", "TICK")]
