@@ -38,16 +38,16 @@ def test_every_winner_in_the_tables_beats_the_code_above_it():
     page = (DOCS / "found.md").read_text(encoding="utf-8")
     beaten = set()
     for table in re.findall(r"(?m)(?:^\|.*\n)+", page):
-        rival = None
+        baseline = None
         for bold, name, figures in re.findall(r"(?m)^\| (\*\*)?`([\w-]+)`\S* \| ((?:[\d.]+ \| ){3})", table):
             entry = ENTRIES[name]
             ours = costs(entry)
             assert figures == f"{entry.circuit_distance} | {entry.degree} | {ours[-1] ** 0.5:.2f} | "
             if not bold:
-                rival = entry
-            elif rival:
-                assert no_worse(ours, costs(rival)) and ours != costs(rival), name
-                beaten.add(rival.name)
+                baseline = entry
+            elif baseline:
+                assert no_worse(ours, costs(baseline)) and ours != costs(baseline), name
+                beaten.add(baseline.name)
     assert beaten >= {*list(ENTRIES)[:8], "bb-144-12-12"}
     assert all(f"`{name}`" in page for name, entry in ENTRIES.items() if entry.source == "search")
 

@@ -61,7 +61,7 @@ def orbit_labels(faults: int, symmetries: Sequence[Permutation]) -> NDArray[np.i
 
 def find_symmetries(model: FaultModel, budget: Budget) -> list[Permutation]:
     """Verified symmetries, each of which joins two orbits of the earlier ones."""
-    graph = _Graph(model, budget)
+    graph = _TannerGraph(model, budget)
     start = graph.start()
     symmetries: list[Permutation] = []
     labels = np.arange(model.num_faults)
@@ -84,7 +84,7 @@ def find_symmetries(model: FaultModel, budget: Budget) -> list[Permutation]:
 
 def find_isomorphism(source: FaultModel, target: FaultModel, budget: Budget) -> Permutation | None:
     """A verified map from one problem to the other, such as the X–Z duality of a reversed route."""
-    first, second = _Graph(source, budget), _Graph(target, budget)
+    first, second = _TannerGraph(source, budget), _TannerGraph(target, budget)
     return _match(first, first.start(), second, second.start())
 
 
@@ -96,7 +96,7 @@ class _Colouring(NamedTuple):
         return bool(self.faults.sum() == other.faults.sum()) and len(self.faults) == len(other.faults)
 
 
-class _Graph:
+class _TannerGraph:
     """A model's Tanner graph. Colours are hashes, so they compare between graphs."""
 
     def __init__(self, model: FaultModel, budget: Budget) -> None:
@@ -153,7 +153,9 @@ def _cells(colours: NDArray[np.uint64]) -> list[list[int]]:
     return sorted((cell for cell in cells.values() if len(cell) > 1), key=len)
 
 
-def _match(first: _Graph, source: _Colouring, second: _Graph, target: _Colouring) -> Permutation | None:
+def _match(
+    first: _TannerGraph, source: _Colouring, second: _TannerGraph, target: _Colouring
+) -> Permutation | None:
     """Extend a pair of colourings to an isomorphism, marking a fault on each side until all differ."""
     if not source.resembles(target):
         return None

@@ -18,7 +18,7 @@ from routing_codes.search.limits import SearchLimits
 from routing_codes.search.result import FoundCode, SearchResult
 from routing_codes.search.routes import Routes
 from routing_codes.search.screen import Block, screen
-from routing_codes.search.state import Record, State, confirmed_record, screened_record
+from routing_codes.search.state import Record, SearchState, confirmed_record, screened_record
 
 # Raise this with any change to the numbering or order of routes or tori, and migrate the older journals.
 _NUMBERING = 1
@@ -55,7 +55,7 @@ def search_codes(
     if not (timeout_s is None or timeout_s >= 0) or not 0 <= candidate_timeout_s < math.inf:
         raise InputError("a time-out must be a finite number of seconds, 0 or more")
     deadline = math.inf if timeout_s is None else time.monotonic() + timeout_s
-    state = State(limits, 1)
+    state = SearchState(limits, 1)
 
     def keep(record: Record) -> None:
         with uninterrupted():
@@ -69,7 +69,7 @@ def search_codes(
             known = as_candidates(
                 beat, circuit=by_circuit, timeout_s=candidate_timeout_s, deadline=deadline, progress=progress
             )
-            state = State(limits, Routes(limits).size, known)
+            state = SearchState(limits, Routes(limits).size, known)
             runner = stack.enter_context(Runner(workers=workers, cluster=cluster))
             job = {"kind": "search", "numbering": _NUMBERING, "seed": seed} | asdict(limits)
             del job["disconnected"]  # Each record says this for itself.
@@ -97,7 +97,7 @@ def search_codes(
 def _confirm_winners(
     template: Block,
     deadline: float,
-    state: State,
+    state: SearchState,
     runner: Runner,
     keep: Callable[[Record], None],
     progress: OnProgress,
@@ -123,7 +123,7 @@ def _screen_gaps(
     gaps: deque[range],
     template: Block,
     deadline: float,
-    state: State,
+    state: SearchState,
     runner: Runner,
     keep: Callable[[Record], None],
     progress: OnProgress,

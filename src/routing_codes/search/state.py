@@ -28,7 +28,7 @@ def confirmed_record(proof: SecondProof) -> Record:
     return {"confirmed": record.pop("candidate")._asdict()} | record
 
 
-class State:
+class SearchState:
     def __init__(self, limits: SearchLimits, size: int, known: Sequence[Candidate] = ()) -> None:
         self._limits, self.size = limits, size
         self.known = tuple(filter(self._admits, known))
