@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from routing_codes import InputError, UniformNoise, load_code, memory_circuit, sinter_decoders
 from routing_codes.circuits import FaultModel
-from routing_codes.decoding import RelayDecoder, _relay, relay, relay_kernel
+from routing_codes.decoding import RelayDecoder, _relay, kernel, relay
 from routing_codes.decoding.windows import sliding_windows
 
 pytestmark = pytest.mark.kernel
@@ -161,7 +161,7 @@ def test_any_two_faults_are_corrected(name, code):
 
 
 def test_a_window_too_large_for_elimination_is_still_decoded():
-    size = relay_kernel.MAX_OSD_DETECTORS + 1
+    size = kernel.MAX_OSD_DETECTORS + 1
     dem = stim.DetectorErrorModel(f"repeat {size} {{\nerror(0.01) D0 D1 L0\nshift_detectors 1\n}}")
     events, flips, _ = dem.compile_sampler(seed=1).sample(8, bit_packed=True)
     assert failures(RelayDecoder(windows=False), dem, events, flips) == 0

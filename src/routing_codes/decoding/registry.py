@@ -11,16 +11,18 @@ import stim
 
 from routing_codes.circuits import error_model
 from routing_codes.decoding.bposd import BposdDecoder
+from routing_codes.decoding.correlated import CorrelatedRelayDecoder
 from routing_codes.decoding.matching import MatchingDecoder
 from routing_codes.decoding.named import NamedDecoder, settings_of
-from routing_codes.decoding.relay import RelayDecoder
+from routing_codes.decoding.relay import ACCURATE, RelayDecoder
 from routing_codes.errors import InputError, excerpt, unknown_name
 
-_Decoder = RelayDecoder | BposdDecoder | MatchingDecoder
+_Decoder = RelayDecoder | CorrelatedRelayDecoder | BposdDecoder | MatchingDecoder
 
 _DECODERS: dict[str, _Decoder] = {
     "relay": RelayDecoder(),
-    "relay-accurate": RelayDecoder(solutions=5, legs=30, trusted_iterations=4, osd_faults=500),
+    "relay-accurate": ACCURATE,
+    "relay-correlated": CorrelatedRelayDecoder(),
     "bposd": BposdDecoder(),
     "matching": MatchingDecoder(),
     "matching-correlated": MatchingDecoder(correlated=True),
@@ -31,7 +33,7 @@ def sinter_decoders() -> dict[str, sinter.Decoder]:
     """The decoders by name, for ``sinter.collect(custom_decoders=...)``.
 
     >>> list(sinter_decoders())
-    ['relay', 'relay-accurate', 'bposd', 'matching', 'matching-correlated']
+    ['relay', 'relay-accurate', 'relay-correlated', 'bposd', 'matching', 'matching-correlated']
     """
     return dict(_DECODERS)
 

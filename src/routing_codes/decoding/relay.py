@@ -1,6 +1,7 @@
 """Relay-BP (Müller et al., arXiv:2506.01779) as a sinter decoder."""
 
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 
 import sinter
@@ -8,8 +9,8 @@ import stim
 
 from routing_codes.circuits import FaultModel
 from routing_codes.decoding import _relay
+from routing_codes.decoding.kernel import RelayKernel
 from routing_codes.decoding.problem import CompiledDecoder, Decode, on_memory_basis
-from routing_codes.decoding.relay_kernel import RelayKernel
 from routing_codes.decoding.windows import sliding_windows, whole
 from routing_codes.errors import InputError
 
@@ -64,19 +65,19 @@ class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
 
     def __post_init__(self) -> None:
         for name in ("solutions", "legs", "first_iterations", "leg_iterations"):
-            _require(name, getattr(self, name), int, 1, _MAX_COUNT)
-        _require("trusted_iterations", self.trusted_iterations, int, 0, _MAX_COUNT)
+            require_number(name, getattr(self, name), int, 1, _MAX_COUNT)
+        require_number("trusted_iterations", self.trusted_iterations, int, 0, _MAX_COUNT)
         if self.osd_faults is not None:
-            _require("osd_faults", self.osd_faults, int, 0, _MAX_COUNT)
+            require_number("osd_faults", self.osd_faults, int, 0, _MAX_COUNT)
         if not isinstance(self.windows, int):
             raise InputError(f"windows must be true or false, not {self.windows!r}")
-        _require("seed", self.seed, int, 0, 2**64 - 1)
-        _require("scaling", self.scaling, float, 0.1, 1)
-        _require("first_gamma", self.first_gamma, float, -0.99, 0.99)
+        require_number("seed", self.seed, int, 0, 2**64 - 1)
+        require_number("scaling", self.scaling, float, 0.1, 1)
+        require_number("first_gamma", self.first_gamma, float, -0.99, 0.99)
         if not isinstance(self.gamma_interval, tuple | list) or len(self.gamma_interval) != 2:
             raise InputError(f"gamma_interval must be a pair (low, high), not {self.gamma_interval!r}")
-        _require("the low end of gamma_interval", self.gamma_interval[0], float, -0.99, 0.99)
-        _require(
+        require_number("the low end of gamma_interval", self.gamma_interval[0], float, -0.99, 0.99)
+        require_number(
             "the high end of gamma_interval", self.gamma_interval[1], float, self.gamma_interval[0], 0.99
         )
         if self.instruction_set not in (None, *(known := _relay.instruction_sets())):
@@ -90,37 +91,45 @@ class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
         return {"algorithm": "relay-bp", "revision": REVISION, **settings}
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return CompiledDecoder(FaultModel.from_error_model(dem), on_memory_basis(self._compile))
-
-    def _compile(self, model: FaultModel) -> Decode:
-        kernel, settings = self._kernel(model), self._kernel_settings()
-        return lambda syndromes: kernel.decode(syndromes, settings).flips
-
-    def _kernel(self, model: FaultModel) -> RelayKernel:
-        return RelayKernel(
-            model, sliding_windows(model) if self.windows else [whole(model)], self.instruction_set
+        return CompiledDecoder(
+            FaultModel.from_error_model(dem), on_memory_basis(partial(compile_relay, self))
         )
 
-    def _kernel_settings(self) -> dict[str, int]:
-        return {
-            "first_iterations": self.first_iterations,
-            "leg_iterations": self.leg_iterations,
-            "legs": self.legs,
-            "trusted_iterations": self.trusted_iterations,
-            "solutions": self.solutions,
-            "dissent": _DISSENT,
-            "osd_faults": -1 if self.osd_faults is None else self.osd_faults,
-            "first_strength": round(128 * self.first_gamma),
-            "low_strength": round(128 * self.gamma_interval[0]),
-            "high_strength": round(128 * self.gamma_interval[1]),
-            "message_limit": _MESSAGE_LIMIT,
-            "message_scale": round(128 * self.scaling),
-            "leak": _LEAK,
-            "seed": self.seed,
-        }
 
-
-def _require(name: str, value: object, kind: type[float], low: float, high: float) -> None:
+def require_number(name: str, value: object, kind: type[float], low: float, high: float) -> None:
     if not isinstance(value, int | float) or not isinstance(value, int | kind) or not low <= value <= high:
         noun = "a whole number" if kind is int else "a number"
         raise InputError(f"{name} must be {noun} from {low:,} to {high:,}, not {value!r}")
+
+
+ACCURATE = RelayDecoder(solutions=5, legs=30, trusted_iterations=4, osd_faults=500)
+
+
+def compile_relay(relay: RelayDecoder, model: FaultModel) -> Decode:
+    kernel, settings = relay_kernel(relay, model), kernel_settings(relay)
+    return lambda syndromes: kernel.decode(syndromes, settings).flips
+
+
+def relay_kernel(relay: RelayDecoder, model: FaultModel) -> RelayKernel:
+    return RelayKernel(
+        model, sliding_windows(model) if relay.windows else [whole(model)], relay.instruction_set
+    )
+
+
+def kernel_settings(relay: RelayDecoder) -> dict[str, int]:
+    return {
+        "first_iterations": relay.first_iterations,
+        "leg_iterations": relay.leg_iterations,
+        "legs": relay.legs,
+        "trusted_iterations": relay.trusted_iterations,
+        "solutions": relay.solutions,
+        "dissent": _DISSENT,
+        "osd_faults": -1 if relay.osd_faults is None else relay.osd_faults,
+        "first_strength": round(128 * relay.first_gamma),
+        "low_strength": round(128 * relay.gamma_interval[0]),
+        "high_strength": round(128 * relay.gamma_interval[1]),
+        "message_limit": _MESSAGE_LIMIT,
+        "message_scale": round(128 * relay.scaling),
+        "leak": _LEAK,
+        "seed": relay.seed,
+    }

@@ -1,7 +1,7 @@
 """Running the Relay-BP kernel over the windows of one model."""
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,12 +21,15 @@ _MEDIAN_PRIOR = 20
 _MAX_RAISED_CHANCE = 0.45
 
 
+Sparse: TypeAlias = "csr_matrix[np.float64]"
+
+
 class Answers(NamedTuple):
     flips: Packed
     slow: NDArray[np.bool_]
     """For each shot, whether its answer took more than the first few iterations."""
-    faults: "csr_matrix[np.float64] | None"
-    """If asked for, a row a shot with a 1 for each fault of its answer."""
+    faults: "Sparse"
+    """A row a shot. If asked for, it has a 1 for each fault of the answer."""
 
 
 class _Stage(NamedTuple):
@@ -70,14 +73,14 @@ class RelayKernel:
         syndromes: Packed,
         settings: Mapping[str, int],
         *,
-        added: "csr_matrix[np.float64] | None" = None,
+        added: "Sparse | None" = None,
         list_faults: bool = False,
     ) -> Answers:
         """Overwrites ``syndromes``. ``added[i, j]`` is added to the chance of fault j in shot i."""
         shots = len(syndromes)
         flips = np.zeros((shots, packed_width(self._num_observables)), np.uint8)
         slow = np.zeros(shots, np.uint8)
-        found = []
+        found = [(np.zeros(0, np.int32), np.zeros(0, np.int32))]
         for start, faults, places, (window, graph, priors) in self._stages:
             new_weights = None
             if added is not None:
@@ -96,8 +99,6 @@ class RelayKernel:
                 fault_at[places] = faults
                 shot, place = np.frombuffer(listed, np.int32).reshape(-1, 2).T
                 found.append((shot, fault_at[place]))
-        if not list_faults:
-            return Answers(flips, slow.view(np.bool_), None)
         shot, fault = np.concatenate(found, axis=1)
         matrix = csr_matrix((np.ones(len(shot)), (shot, fault)), (shots, self._num_faults))
         return Answers(flips, slow.view(np.bool_), matrix)

@@ -1,0 +1,204 @@
+"""Relay-BP on both bases in turn, each telling the other which faults were likely.
+
+A Y error fires detectors of both bases. So split each fault into its part a in one basis and its part
+b in the other, and let J[a, b] be the chance of the faults with those parts. If b is known to have
+happened, a has the chance J[a, b] / p(b) of having happened with it, which is far above its prior.
+
+A chain decodes one basis, then the other with the priors that this gives, and so on. It can settle on
+a pair of solutions that only confirm each other. So a shot in doubt gets several chains from
+independent starts, and the answer is the pair with the greatest joint chance.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import sinter
+import stim
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+
+from routing_codes.circuits import BasisPart, FaultModel, split_bases
+from routing_codes.decoding.kernel import Answers, Sparse
+from routing_codes.decoding.problem import CompiledDecoder, Decode, without_twins
+from routing_codes.decoding.relay import (
+    ACCURATE,
+    REVISION,
+    RelayDecoder,
+    compile_relay,
+    kernel_settings,
+    relay_kernel,
+    require_number,
+)
+from routing_codes.decoding.shots import Packed, select_bits
+
+# A solution is not certain. Its parts count as this likely, and the others keep this share of their prior.
+_TRUST = 0.9
+_DOUBT = 0.15
+# The exhaustive search takes a power of the faults on a detector. Surface codes have about 50.
+_MAX_FAULTS_ON_A_DETECTOR = 120
+_SHOTS_AT_ONCE = 4096
+_SMALLEST_CHANCE = 1e-30
+
+
+@dataclass(frozen=True, kw_only=True)
+class CorrelatedRelayDecoder(sinter.Decoder):  # type: ignore[misc]
+    """The decoder ``relay-correlated``. On a model without two bases it is ``relay-accurate``."""
+
+    agreeing_chains: int = 3
+    """A shot ends when this many chains support the best one's prediction. One against cancels one."""
+    chains: int = 16
+    """The most chains for a shot."""
+    passes: int = 4
+    """The most times that a chain decodes each basis."""
+    windows: bool = True
+    seed: int = 0
+    instruction_set: str | None = None
+
+    needs_decomposition = False
+    shots_per_call = 512
+
+    def __post_init__(self) -> None:
+        for name in ("agreeing_chains", "chains", "passes"):
+            require_number(name, getattr(self, name), int, 1, 1000)
+        self._like(ACCURATE)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Everything that changes an answer, as JSON values."""
+        names = ("agreeing_chains", "chains", "passes", "windows", "seed")
+        return {"algorithm": "correlated-relay-bp", "revision": REVISION} | {
+            n: getattr(self, n) for n in names
+        }
+
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+        return CompiledDecoder(FaultModel.from_error_model(dem), self._compile)
+
+    def _compile(self, model: FaultModel) -> Decode:
+        if bases := split_bases(model):
+            return _TwoBases(self, self._like(RelayDecoder(trusted_iterations=4)), model, bases).decode
+        return compile_relay(self._like(ACCURATE), without_twins(model))
+
+    def _like(self, relay: RelayDecoder) -> RelayDecoder:
+        return replace(relay, windows=self.windows, seed=self.seed, instruction_set=self.instruction_set)
+
+
+class _Side:
+    """The decoders of one basis. ``part_of[j]`` is the part of fault j, or the number of parts if none."""
+
+    def __init__(self, relay: RelayDecoder, model: FaultModel, basis: BasisPart) -> None:
+        number, watched = {d: i for i, d in enumerate(basis.detectors)}, set(basis.observables)
+        detectors = [tuple([number[d] for d in fault if d in number]) for fault in model.detectors]
+        observables = (tuple([o for o in fault if o in watched]) for fault in model.observables)
+        faults = zip(detectors, observables, model.priors, strict=True)
+        self.parts = without_twins(FaultModel.from_faults(len(number), model.num_observables, faults))
+        index = {part: i for i, part in enumerate(self.parts.detectors)}
+        self.part_of = np.array([index.get(part, len(index)) for part in detectors])
+        self.detectors = np.array(basis.detectors, np.intp)
+        self._relay = relay
+        self._blind = relay_kernel(relay, self.parts)
+
+    def correlate(self, joint: Sparse) -> None:
+        """``joint`` is J with this basis's parts as columns, and a last row and column for no part."""
+        paired, totals = joint[:-1, :-1], np.asarray(joint[:-1].sum(axis=1))
+        self.alone = np.maximum(joint[-1:, :-1].toarray()[0], _SMALLEST_CHANCE)
+        priors = np.minimum(self.alone + _DOUBT * np.asarray(paired.sum(axis=0))[0], 0.5)
+        self._informed = relay_kernel(self._relay, replace(self.parts, priors=tuple(priors.tolist())))
+        self._raised_by = csr_matrix(paired.multiply(_TRUST / totals))
+
+    def decode(self, syndromes: Packed, other: "Sparse | None", seed: int) -> Answers:
+        """Given the other basis's solutions, or none."""
+        settings = kernel_settings(self._relay) | {"seed": (self._relay.seed + seed) % 2**64}
+        if other is None:
+            return self._blind.decode(syndromes.copy(), settings, list_faults=True)
+        return self._informed.decode(
+            syndromes.copy(), settings, added=other @ self._raised_by, list_faults=True
+        )
+
+
+class _Best(NamedTuple):
+    """For each shot, the likeliest pair of solutions so far."""
+
+    flips: Packed
+    log_chance: NDArray[np.float64]
+
+    def take_better(self, shots: NDArray[np.intp], other: "_Best") -> NDArray[np.bool_]:
+        better = other.log_chance > self.log_chance[shots] + 1e-6
+        self.flips[shots[better]], self.log_chance[shots[better]] = (
+            other.flips[better],
+            other.log_chance[better],
+        )
+        return better
+
+
+class _TwoBases:
+    def __init__(
+        self,
+        decoder: CorrelatedRelayDecoder,
+        relay: RelayDecoder,
+        model: FaultModel,
+        bases: tuple[BasisPart, BasisPart],
+    ) -> None:
+        self._decoder = decoder
+        self._sides = memory, other = _Side(relay, model, bases[0]), _Side(relay, model, bases[1])
+        shape = other.parts.num_faults + 1, memory.parts.num_faults + 1
+        joint = csr_matrix((np.array(model.priors), (other.part_of, memory.part_of)), shape)
+        memory.correlate(joint)
+        other.correlate(joint.T.tocsr())
+        self._odds = csr_matrix(joint[:-1, :-1].multiply(1 / other.alone[:, None]))
+        is_sparse = sum(map(len, model.detectors)) <= _MAX_FAULTS_ON_A_DETECTOR * model.num_detectors
+        self._exhaustive = relay_kernel(relay, without_twins(model)) if is_sparse else None
+        self._no_legs = kernel_settings(relay) | {"legs": 0}
+
+    def decode(self, syndromes: Packed) -> Packed:
+        batches = (syndromes[i : i + _SHOTS_AT_ONCE] for i in range(0, len(syndromes), _SHOTS_AT_ONCE))
+        return np.concatenate([self._decode_batch(batch) for batch in batches])
+
+    def _decode_batch(self, syndromes: Packed) -> Packed:
+        if self._exhaustive is None:
+            return self._by_chains(syndromes)
+        flips, unanswered, _ = self._exhaustive.decode(syndromes.copy(), self._no_legs)
+        if unanswered.any():
+            flips[unanswered] = self._by_chains(syndromes[unanswered])
+        return flips
+
+    def _by_chains(self, syndromes: Packed) -> Packed:
+        split = [select_bits(syndromes, side.detectors) for side in self._sides]
+        best, in_doubt = self._chain(split, 0)
+        shots, score = np.flatnonzero(in_doubt), np.ones(np.count_nonzero(in_doubt), np.intp)
+        for chain in range(1, self._decoder.chains):
+            unsettled = score < self._decoder.agreeing_chains
+            if not unsettled.any():
+                break
+            shots, score = shots[unsettled], score[unsettled]
+            found, _ = self._chain([part[shots] for part in split], chain)
+            agrees = (found.flips == best.flips[shots]).all(axis=1)
+            better = best.take_better(shots, found)
+            score = np.where(agrees, score + 1, np.where(better, 1, score - 1))
+        return best.flips
+
+    def _chain(self, split: list[Packed], chain: int) -> tuple[_Best, NDArray[np.bool_]]:
+        """A chain runs while its pair gets likelier. Also, which shots its first two passes left in doubt."""
+        side, seed = 1 - chain % 2, 2 * chain * self._decoder.passes
+        last = self._sides[side].decode(split[side], None, seed)
+        best = _Best(last.flips.copy(), np.full(len(last.flips), -np.inf))
+        shots, in_doubt = np.arange(len(last.flips)), last.slow
+        for step in range(1, 2 * self._decoder.passes):
+            side = 1 - side
+            now = self._sides[side].decode(split[side][shots], last.faults, seed + step)
+            memory, other = (last, now) if side else (now, last)
+            going = best.take_better(shots, _Best(now.flips ^ last.flips, self._log_chance(memory, other)))
+            if step == 1:
+                going = in_doubt = in_doubt | now.slow
+            if not going.any():
+                break
+            shots, last = shots[going], Answers(now.flips[going], now.slow[going], now.faults[going])
+        return best, in_doubt
+
+    def _log_chance(self, memory: Answers, other: Answers) -> NDArray[np.float64]:
+        """Each part b happens alone; each part a happens alone, or turns one such b into a fault (a, b)."""
+        alone, other_alone = (side.alone for side in self._sides)
+        gains = csr_matrix((other.faults @ self._odds).multiply(memory.faults)).sorted_indices()
+        gains.data = np.log1p(gains.data / alone[gains.indices])
+        total = memory.faults @ np.log(alone) + other.faults @ np.log(other_alone)
+        return np.asarray(total + gains @ np.ones(len(alone)), np.float64)
