@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "relay/bits.h"
+#include "relay/cover.h"
 #include "relay/few_faults.h"
 #include "relay/osd.h"
 #include "relay/sweep.h"
@@ -37,6 +38,7 @@ public:
           weights_(graph.weights),
           merger_(graph, weights_),
           few_faults_(graph),
+          cover_(graph, settings.message_limit),
           lows_(graph.num_faults) {
         input_.syndrome.resize(graph.num_checks);
         for (int fault = 0; fault < graph.num_faults; ++fault)
@@ -86,6 +88,7 @@ private:
         if (!batch_.reweighted) {
             poller_.poll_sometimes();
             if (const Faults* faults = few_faults_.answer(state.fired)) return commit(shot, *faults);
+            if (const Faults* faults = cover_.answer(state.fired)) return commit(shot, *faults);
         }
         if (!settings_.legs) return mark_slow(shot);
         state.shot = shot;
@@ -104,7 +107,7 @@ private:
     }
 
     void mark_slow(size_t shot) {
-        if (batch_.slow) batch_.slow[shot] = 1;
+        if (batch_.slow) batch_.slow[shot] += batch_.slow[shot] < 255;
     }
 
     // Puts the lane's shot into the sweep, or takes it out.
@@ -226,6 +229,7 @@ private:
     std::vector<int32_t> weights_;  // The graph's, except while one lane ends a leg.
     Merger merger_;
     FewFaults few_faults_;
+    Cover cover_;
     std::optional<OrderedStatistics> osd_;
     SweepInput input_;
     std::array<Lane, max_lanes> lanes_{};

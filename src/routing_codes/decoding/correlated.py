@@ -158,6 +158,7 @@ class _TwoBases:
         if self._exhaustive is None:
             return self._by_chains(syndromes)
         flips, unanswered, _ = self._exhaustive.decode(syndromes.copy(), self._no_legs)
+        unanswered = unanswered > 0
         if unanswered.any():
             flips[unanswered] = self._by_chains(syndromes[unanswered])
         return flips
@@ -189,7 +190,7 @@ class _TwoBases:
             memory, other = (last, now) if side else (now, last)
             going = best.take_better(shots, _Best(now.flips ^ last.flips, self._log_chance(memory, other)))
             if step == 1:
-                going = in_doubt = in_doubt | now.slow
+                going = in_doubt = (in_doubt | now.slow) > 0
             if not going.any():
                 break
             shots, last = shots[going], Answers(now.flips[going], now.slow[going], now.faults[going])

@@ -101,7 +101,7 @@ class RelayKernel:
                 found.append((shot, fault_at[place]))
         shot, fault = np.concatenate(found, axis=1)
         matrix = csr_matrix((np.ones(len(shot)), (shot, fault)), (shots, self._num_faults))
-        return Answers(flips, slow.view(np.bool_), matrix)
+        return Answers(flips, slow, matrix)
 
 
 def _weights(chances: NDArray[np.float64]) -> NDArray[np.int32]:

@@ -1,0 +1,86 @@
+#include "relay/cover.h"
+
+#include <algorithm>
+
+namespace relay {
+namespace {
+
+constexpr size_t max_fired = 64, max_candidates = 256;
+constexpr int max_steps = 200;
+
+}  // namespace
+
+Cover::Cover(const Graph& graph, int max_prior)
+    : graph_(graph), max_prior_(max_prior), bit_of_(graph.num_checks), plausible_(graph.num_faults + 1) {}
+
+const Faults* Cover::answer(std::span<const int32_t> fired) {
+    if (fired.size() > max_fired) return nullptr;
+    find_candidates(fired);
+    Checks left = ~Checks{0} >> (64 - fired.size()), reached = 0;
+    for (const Candidate& candidate : candidates_) reached |= candidate.checks;
+    if (reached != left || candidates_.size() > max_candidates) return nullptr;
+
+    std::sort(candidates_.begin(), candidates_.end(),
+              [](auto& a, auto& b) { return std::pair(a.share, a.fault) < std::pair(b.share, b.fault); });
+    chosen_.clear();
+    passed_over_.clear();
+    for (const Candidate& candidate : candidates_) {
+        const bool fits = !(candidate.checks & ~left);
+        (fits ? chosen_ : passed_over_).push_back(candidate);
+        left ^= fits ? candidate.checks : 0;
+    }
+    if (left) return nullptr;
+
+    // A candidate within a chosen fault came later, so its share is no less, and that fault cannot be
+    // covered more lightly. So another cover needs a candidate that straddles two chosen faults.
+    Checks straddled = 0;
+    for (const Candidate& other : passed_over_) {
+        bool within = false;
+        for (const Candidate& chosen : chosen_) within |= !(other.checks & ~chosen.checks);
+        straddled |= within ? 0 : other.checks;
+    }
+    Checks contested = 0;
+    int64_t weight = 0;
+    answer_.clear();
+    for (const Candidate& chosen : chosen_) {
+        if (graph_.priors[chosen.fault] > max_prior_) return nullptr;
+        if (chosen.checks & straddled) contested |= chosen.checks, weight += graph_.weights[chosen.fault];
+        answer_.push_back(chosen.fault);
+    }
+    steps_left_ = max_steps;
+    return count_covers(contested, weight) == 1 && steps_left_ >= 0 ? &answer_ : nullptr;
+}
+
+void Cover::find_candidates(std::span<const int32_t> fired) {
+    for (size_t i = 0; i < fired.size(); ++i) bit_of_[fired[i]] = Checks{1} << i;
+    // Most faults fail a test of two checks, which takes no branch.
+    const Checks* bit_of = bit_of_.data();
+    const auto* first_checks = graph_.first_checks.data();
+    int32_t* plausible = plausible_.data();
+    for (int last : fired)
+        for (int fault = graph_.settled[last], end = graph_.settled[last + 1]; fault < end; ++fault) {
+            *plausible = fault;
+            plausible += (bit_of[first_checks[fault].first] != 0) & (bit_of[first_checks[fault].second] != 0);
+        }
+    candidates_.clear();
+    for (int fault : std::span(plausible_.data(), size_t(plausible - plausible_.data()))) {
+        Checks checks = 0;
+        bool all_fired = true;
+        for (int check : graph_.checks_of[fault]) checks |= bit_of[check], all_fired &= bit_of[check] != 0;
+        if (all_fired) candidates_.push_back({checks, fault, graph_.share(fault)});
+    }
+    for (int check : fired) bit_of_[check] = 0;
+}
+
+// How many sets of candidates of at most this weight cover these checks exactly.
+int Cover::count_covers(Checks left, int64_t weight) {
+    if (weight < 0 || --steps_left_ < 0) return 0;
+    if (!left) return 1;
+    int count = 0;
+    for (const Candidate& candidate : candidates_)
+        if (candidate.checks & left & -left && !(candidate.checks & ~left))
+            count += count_covers(left ^ candidate.checks, weight - graph_.weights[candidate.fault]);
+    return count;
+}
+
+}  // namespace relay
