@@ -30,16 +30,16 @@ void construct(Graph* graph, int num_checks, int num_committed, int num_observab
 
 // Returns the 32-bit numbers (shot, fault) for each fault of each answer, if asked to list them.
 auto decode_batch(const Graph& graph, const Settings& settings, const Array<uint8_t, 2>& detectors,
-                  uint32_t first_detector, const Array<uint8_t, 2>& observables, const Array<uint8_t>& slow,
+                  uint32_t first_detector, const Array<uint8_t, 2>& observables, const Array<uint8_t>& legs,
                   const std::optional<std::pair<Compressed, Array<const int32_t>>>& new_weights, bool list_faults,
                   const std::string& isa_name) {
     Batch batch{detectors.shape(0), detectors.data(),   detectors.shape(1),
                 first_detector,     observables.data(), observables.shape(1)};
     if (8 * batch.detector_bytes < batch.first_detector + graph.num_checks ||
         8 * batch.observable_bytes < size_t(graph.num_observables) || observables.shape(0) != batch.shots ||
-        slow.size() != batch.shots)
+        legs.size() != batch.shots)
         throw std::invalid_argument("the arrays' shapes do not fit the graph");
-    batch.slow = slow.data();
+    batch.legs = legs.data();
     Rows reweighted;
     if (new_weights) {
         const auto& [faults, weights] = *new_weights;
@@ -77,6 +77,6 @@ NB_MODULE(_relay, module) {
         .def("__init__", construct, "num_checks"_a, "num_committed"_a, "num_observables"_a, "checks"_a,
              "observables"_a, "weights"_a, "coarse_per_nat"_a)
         .def("decode", decode_batch, "settings"_a, "detectors"_a.noconvert(), "first_detector"_a,
-             "observables"_a.noconvert(), "slow"_a.noconvert(), "new_weights"_a.none(), "list_faults"_a,
+             "observables"_a.noconvert(), "legs"_a.noconvert(), "new_weights"_a.none(), "list_faults"_a,
              "instruction_set"_a);
 }

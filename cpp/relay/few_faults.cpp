@@ -10,6 +10,7 @@ namespace {
 constexpr int64_t usual_margin = 3 * weight_per_nat, wide_margin = 8 * weight_per_nat;
 constexpr int max_faults_for_wide_margin = 100;
 constexpr int64_t max_steps = 1 << 20;
+constexpr int64_t unexplained = INT64_MAX;
 constexpr size_t max_depth = 64, max_known = 1 << 16;
 
 }  // namespace
@@ -21,7 +22,7 @@ const Faults* FewFaults::answer(std::span<const int32_t> fired) {
     const Hash hash = hash_of(fired);
     auto found = known_.find(hash);
     if (found == known_.end()) {
-        reference_ = graph_.lightest_two(fired.front(), hash).weight;
+        reference_ = lightest_two(fired.front(), hash);
         if (reference_ == unexplained) return nullptr;
         Faults faults;
         const bool small = graph_.num_faults <= max_faults_for_wide_margin;
@@ -35,6 +36,18 @@ const Faults* FewFaults::answer(std::span<const int32_t> fired) {
         found = known_.emplace(hash, std::move(faults)).first;
     }
     return found->second.empty() ? nullptr : &found->second;
+}
+
+// The least weight of one or two faults whose checks, among them `check`, add up to this hash.
+int64_t FewFaults::lightest_two(int check, Hash hash) const {
+    int64_t least = unexplained;
+    for (int first : graph_.faults_of[check]) {
+        const int64_t weight = graph_.weights[first];
+        if (hash == graph_.hashes[first]) least = std::min(least, weight);
+        graph_.for_each_with(hash ^ graph_.hashes[first],
+                             [&](int second) { least = std::min(least, weight + graph_.weights[second]); });
+    }
+    return least;
 }
 
 // False if it ran out of steps.
@@ -82,10 +95,10 @@ void FewFaults::extend(const Node& node) {
             touched_.resize(touched);
         } else if (next.weight + graph_.least_weight <= limit_) {
             // There is room for only one more fault, which is looked up.
-            const int last = graph_.fault_with(next.hash);
-            if (last < 0 || barred_[last]) continue;
             chosen_.push_back(fault);
-            record(last, next.weight + graph_.weights[last]);
+            graph_.for_each_with(next.hash, [&](int last) {
+                if (!barred_[last]) record(last, next.weight + graph_.weights[last]);
+            });
             chosen_.pop_back();
         }
     }

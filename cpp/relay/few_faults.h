@@ -33,6 +33,7 @@ private:
         int64_t weight, least_to_come;
     };
 
+    int64_t lightest_two(int check, Hash hash) const;
     bool search(std::span<const int32_t> fired, Hash hash, int64_t margin);
     void extend(const Node& node);
     void toggle(int fault);

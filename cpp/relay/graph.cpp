@@ -87,16 +87,4 @@ int8_t Graph::coarse(int32_t weight) const {
     return int8_t(std::min((weight * coarse_scale_ + (1 << 23)) >> 24, max_prior));
 }
 
-Graph::Two Graph::lightest_two(int check, Hash hash) const {
-    Two best;
-    for (int first : faults_of[check]) {
-        const Hash rest = hash ^ hashes[first];
-        const int second = rest ? fault_with(rest) : -1;
-        if (rest && second < 0) continue;
-        const int64_t weight = int64_t{weights[first]} + (rest ? weights[second] : 0);
-        if (weight < best.weight) best = {first, second, weight};
-    }
-    return best;
-}
-
 }  // namespace relay

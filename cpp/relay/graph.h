@@ -14,7 +14,6 @@ using Faults = std::vector<int32_t>;  // In increasing order.
 
 // A fault of chance p has the weight ln((1 - p) / p), in these units.
 constexpr int weight_per_nat = 1024;
-constexpr int64_t unexplained = INT64_MAX;
 
 inline Hash hash_of(std::span<const int32_t> members) {
     Hash hash = 0;
@@ -35,7 +34,7 @@ struct Rows {
 };
 
 struct Graph {
-    // Every fault needs its own, non-empty set of checks, and the faults must be in order of their last check.
+    // Every fault needs a check, and the faults must be in order of their last check.
     Graph(int num_checks, int num_committed, int num_observables, Rows checks_of, Rows observables_of,
           std::vector<int32_t> weights, double coarse_per_nat);
 
@@ -48,18 +47,13 @@ struct Graph {
     // A weight on the coarse scale of the messages.
     int8_t coarse(int32_t weight) const;
 
-    // The fault whose checks have this hash, or -1.
-    int fault_with(Hash hash) const {
-        for (size_t slot = hash & (table_.size() - 1);; slot = (slot + 1) & (table_.size() - 1))
-            if (table_[slot] < 0 || hashes[table_[slot]] == hash) return table_[slot];
+    // Visits each fault whose checks have this hash.
+    template <class Visit>
+    void for_each_with(Hash hash, Visit visit) const {
+        const size_t mask = table_.size() - 1;
+        for (size_t slot = hash & mask; table_[slot] >= 0; slot = (slot + 1) & mask)
+            if (hashes[table_[slot]] == hash) visit(table_[slot]);
     }
-
-    struct Two {
-        int32_t first = -1, second = -1;
-        int64_t weight = unexplained;
-    };
-    // The lightest one or two faults whose checks, among them `check`, add up to this hash.
-    Two lightest_two(int check, Hash hash) const;
 
     int num_checks, num_committed, num_faults, num_observables;
     Rows checks_of, observables_of, faults_of;

@@ -88,9 +88,9 @@ private:
         if (!batch_.reweighted) {
             poller_.poll_sometimes();
             if (const Faults* faults = few_faults_.answer(state.fired)) return commit(shot, *faults);
+            if (!settings_.legs) return count_leg(shot);
             if (const Faults* faults = cover_.answer(state.fired)) return commit(shot, *faults);
         }
-        if (!settings_.legs) return mark_slow(shot);
         state.shot = shot;
         for_each_new_weight(shot, [&](int fault, int weight) { sweeper_->set_prior(lane, fault, graph_.coarse(weight)); });
         state.score = 0;
@@ -106,8 +106,8 @@ private:
             for (int i = rows->starts[shot]; i < rows->starts[shot + 1]; ++i) visit(rows->items[i], batch_.new_weights[i]);
     }
 
-    void mark_slow(size_t shot) {
-        if (batch_.slow) batch_.slow[shot] += batch_.slow[shot] < 255;
+    void count_leg(size_t shot) {
+        if (batch_.legs) batch_.legs[shot] += batch_.legs[shot] < 255;
     }
 
     // Puts the lane's shot into the sweep, or takes it out.
@@ -184,7 +184,7 @@ private:
 
     void end_leg(int lane, bool solved) {
         Lane& state = lanes_[lane];
-        mark_slow(state.shot);
+        count_leg(state.shot);
         for_each_new_weight(state.shot, [&](int fault, int weight) { weights_[fault] = weight; });
         bool impossible = false;
         if (!solved && settings_.osd_faults >= 0) {

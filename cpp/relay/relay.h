@@ -33,11 +33,11 @@ struct Batch {
     std::span<const int32_t> new_weights{};
     // Optional. Receives a shot's number and a fault, for each committed fault of each answer.
     std::vector<int32_t>* solutions = nullptr;
-    // Optional. Set to 1 for each shot whose answer was not quick.
-    uint8_t* slow = nullptr;
+    // Optional. Counts the legs that each shot runs to their end, up to 255. A quick answer has none.
+    uint8_t* legs = nullptr;
 };
 
-// With no legs, only the shots that one or two faults explain are answered, and the others count as slow.
+// With no legs, only the shots that one or two faults explain are answered, and the others count one leg.
 void decode(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch, Poller& poller);
 
 }  // namespace relay

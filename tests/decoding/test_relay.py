@@ -236,3 +236,35 @@ def test_ctrl_c_stops_a_batch_that_would_take_hours():
 def test_bad_settings_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         RelayDecoder(**options)
+
+
+def windows_of(circuit):
+    return list(sliding_windows(FaultModel.from_circuit(circuit)))
+
+
+@pytest.mark.parametrize("basis", "xz")
+def test_a_wide_code_is_not_cut_in_space(basis):
+    # Stim numbers these detectors column by column, which is along one logical operator and across the other.
+    circuit = stim.Circuit.generated(
+        f"surface_code:rotated_memory_{basis}", distance=41, rounds=1, before_round_data_depolarization=0.12
+    )
+    model = FaultModel.from_circuit(circuit)
+    used = sorted({d for detectors in model.detectors for d in detectors})
+    for order in (used, used[::-1]):
+        number = {d: i for i, d in enumerate(order)}
+        detectors = tuple(tuple(sorted(number[d] for d in fault)) for fault in model.detectors)
+        assert len(list(sliding_windows(replace(model, num_detectors=len(used), detectors=detectors)))) == 1
+    assert len(windows_of(circuit)) == 1
+
+
+def test_a_logical_operator_along_the_detectors_is_not_cut():
+    chain = "error(0.3) D0 L0\nrepeat 2000 {\nerror(0.3) D0 D1\nshift_detectors 1\n}\nerror(0.3) D0"
+    assert len(list(sliding_windows(FaultModel.from_error_model(stim.DetectorErrorModel(chain))))) == 1
+
+
+def test_the_overlap_grows_with_the_distance_of_a_thin_code():
+    circuit = stim.Circuit.generated(
+        "repetition_code:memory", distance=61, rounds=120, after_clifford_depolarization=0.01
+    )
+    first, *_ = windows_of(circuit)
+    assert first.num_committed < first.model.num_detectors - 60 * 61 // 4

@@ -1,21 +1,7 @@
 """Relay-BP, and other people's decoders behind the same sinter interface."""
 
 from routing_codes.decoding.named import NamedDecoder
-from routing_codes.decoding.registry import (
-    decoder_error_model,
-    decoder_settings,
-    needs_all_detectors,
-    resolve_decoder,
-    sinter_decoders,
-)
+from routing_codes.decoding.registry import resolve_decoder, sinter_decoders
 from routing_codes.decoding.relay import RelayDecoder
 
-__all__ = [
-    "NamedDecoder",
-    "RelayDecoder",
-    "decoder_error_model",
-    "decoder_settings",
-    "needs_all_detectors",
-    "resolve_decoder",
-    "sinter_decoders",
-]
+__all__ = ["NamedDecoder", "RelayDecoder", "resolve_decoder", "sinter_decoders"]

@@ -43,7 +43,7 @@ class Graph:
         detectors: NDArray[np.uint8],
         first_detector: int,
         observables: NDArray[np.uint8],
-        slow: NDArray[np.uint8],
+        legs: NDArray[np.uint8],
         new_weights: tuple[tuple[NDArray[np.int32], NDArray[np.int32]], NDArray[np.int32]] | None,
         list_faults: bool,
         instruction_set: str,

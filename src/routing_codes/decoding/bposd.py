@@ -9,7 +9,7 @@ import sinter
 import stim
 
 from routing_codes.circuits import FaultModel
-from routing_codes.decoding.problem import CompiledDecoder, Decode, on_memory_basis, written
+from routing_codes.decoding.problem import CompiledDecoder, Decode, on_memory_basis, without_twins, written
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class BposdDecoder(sinter.Decoder):  # type: ignore[misc]
 def _compile(model: FaultModel) -> Decode:
     from stimbposd import BPOSD
 
+    model = without_twins(model)
     symptoms = model.symptoms(range(model.num_faults))
     bposd = BPOSD(written(model, ((p, [symptom]) for p, symptom in zip(model.priors, symptoms, strict=True))))
     return lambda shots: np.asarray(

@@ -26,6 +26,7 @@ from routing_codes.decoding.relay import (
     REVISION,
     RelayDecoder,
     compile_relay,
+    exhaustive_first,
     kernel_settings,
     relay_kernel,
     require_number,
@@ -75,9 +76,13 @@ class CorrelatedRelayDecoder(sinter.Decoder):  # type: ignore[misc]
         return CompiledDecoder(FaultModel.from_error_model(dem), self._compile)
 
     def _compile(self, model: FaultModel) -> Decode:
-        if bases := split_bases(model):
-            return _TwoBases(self, self._like(RelayDecoder(trusted_iterations=4)), model, bases).decode
-        return compile_relay(self._like(ACCURATE), without_twins(model))
+        bases = split_bases(model)
+        if bases is None:
+            return compile_relay(self._like(ACCURATE), model)
+        relay = self._like(RelayDecoder(trusted_iterations=4))
+        decode = _TwoBases(self, relay, model, bases).decode
+        is_sparse = sum(map(len, model.detectors)) <= _MAX_FAULTS_ON_A_DETECTOR * model.num_detectors
+        return exhaustive_first(relay, model, decode) if is_sparse else decode
 
     def _like(self, relay: RelayDecoder) -> RelayDecoder:
         return replace(relay, windows=self.windows, seed=self.seed, instruction_set=self.instruction_set)
@@ -146,22 +151,10 @@ class _TwoBases:
         memory.correlate(joint)
         other.correlate(joint.T.tocsr())
         self._odds = csr_matrix(joint[:-1, :-1].multiply(1 / other.alone[:, None]))
-        is_sparse = sum(map(len, model.detectors)) <= _MAX_FAULTS_ON_A_DETECTOR * model.num_detectors
-        self._exhaustive = relay_kernel(relay, without_twins(model)) if is_sparse else None
-        self._no_legs = kernel_settings(relay) | {"legs": 0}
 
     def decode(self, syndromes: Packed) -> Packed:
         batches = (syndromes[i : i + _SHOTS_AT_ONCE] for i in range(0, len(syndromes), _SHOTS_AT_ONCE))
-        return np.concatenate([self._decode_batch(batch) for batch in batches])
-
-    def _decode_batch(self, syndromes: Packed) -> Packed:
-        if self._exhaustive is None:
-            return self._by_chains(syndromes)
-        flips, unanswered, _ = self._exhaustive.decode(syndromes.copy(), self._no_legs)
-        unanswered = unanswered > 0
-        if unanswered.any():
-            flips[unanswered] = self._by_chains(syndromes[unanswered])
-        return flips
+        return np.concatenate([self._by_chains(batch) for batch in batches])
 
     def _by_chains(self, syndromes: Packed) -> Packed:
         split = [select_bits(syndromes, side.detectors) for side in self._sides]
@@ -183,17 +176,17 @@ class _TwoBases:
         side, seed = 1 - chain % 2, 2 * chain * self._decoder.passes
         last = self._sides[side].decode(split[side], None, seed)
         best = _Best(last.flips.copy(), np.full(len(last.flips), -np.inf))
-        shots, in_doubt = np.arange(len(last.flips)), last.slow
+        shots, in_doubt = np.arange(len(last.flips)), last.legs > 0
         for step in range(1, 2 * self._decoder.passes):
             side = 1 - side
             now = self._sides[side].decode(split[side][shots], last.faults, seed + step)
             memory, other = (last, now) if side else (now, last)
             going = best.take_better(shots, _Best(now.flips ^ last.flips, self._log_chance(memory, other)))
             if step == 1:
-                going = in_doubt = (in_doubt | now.slow) > 0
+                going = in_doubt = in_doubt | (now.legs > 0)
             if not going.any():
                 break
-            shots, last = shots[going], Answers(now.flips[going], now.slow[going], now.faults[going])
+            shots, last = shots[going], Answers(now.flips[going], now.legs[going], now.faults[going])
         return best, in_doubt
 
     def _log_chance(self, memory: Answers, other: Answers) -> NDArray[np.float64]:

@@ -26,8 +26,8 @@ Sparse: TypeAlias = "csr_matrix[np.float64]"
 
 class Answers(NamedTuple):
     flips: Packed
-    slow: NDArray[np.bool_]
-    """For each shot, whether its answer took more than the first few iterations."""
+    legs: NDArray[np.uint8]
+    """For each shot, the legs that it ran to their end, up to 255. A quick answer has none."""
     faults: "Sparse"
     """A row a shot. If asked for, it has a 1 for each fault of the answer."""
 
@@ -39,7 +39,7 @@ class _Stage(NamedTuple):
 
 
 class RelayKernel:
-    """Relay-BP on these windows of a model without twins."""
+    """Relay-BP on these windows of a model."""
 
     def __init__(self, model: FaultModel, windows: Iterable[Window], instruction_set: str | None) -> None:
         self._num_faults, self._num_observables = model.num_faults, model.num_observables
@@ -79,7 +79,7 @@ class RelayKernel:
         """Overwrites ``syndromes``. ``added[i, j]`` is added to the chance of fault j in shot i."""
         shots = len(syndromes)
         flips = np.zeros((shots, packed_width(self._num_observables)), np.uint8)
-        slow = np.zeros(shots, np.uint8)
+        legs = np.zeros(shots, np.uint8)
         found = [(np.zeros(0, np.int32), np.zeros(0, np.int32))]
         for start, faults, places, (window, graph, priors) in self._stages:
             new_weights = None
@@ -91,7 +91,7 @@ class RelayKernel:
             limits = {"osd_faults": -1} if window.model.num_detectors > MAX_OSD_DETECTORS else {}
             fitted = _relay.Settings(**{**settings, **limits}, trusted_checks=window.num_required)
             listed = graph.decode(
-                fitted, syndromes, start, flips, slow, new_weights, list_faults, self._instruction_set
+                fitted, syndromes, start, flips, legs, new_weights, list_faults, self._instruction_set
             )
             if list_faults:
                 # A committed fault is never merged with another, so its place names it.
@@ -101,7 +101,7 @@ class RelayKernel:
                 found.append((shot, fault_at[place]))
         shot, fault = np.concatenate(found, axis=1)
         matrix = csr_matrix((np.ones(len(shot)), (shot, fault)), (shots, self._num_faults))
-        return Answers(flips, slow, matrix)
+        return Answers(flips, legs, matrix)
 
 
 def _weights(chances: NDArray[np.float64]) -> NDArray[np.int32]:

@@ -30,7 +30,7 @@ class CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
         likely = model.subset([j for j, p in enumerate(model.priors) if p > 0.5])
         self._expected_syndrome = packed_row(_joined(likely.detectors), model.num_detectors)
         self._expected_flips = packed_row(_joined(likely.observables), model.num_observables)
-        model = model.subset([j for j, p in enumerate(model.priors) if 0 < p < 1 and model.detectors[j]])
+        model = _visible(model)
         model = replace(model, priors=tuple(min(p, 1 - p) for p in model.priors))
         self._decode = compile(model) if any(model.observables) else None
 
@@ -50,16 +50,20 @@ def _joined(supports: Iterable[Iterable[int]]) -> Iterable[int]:
 
 
 def on_memory_basis(compile: Callable[[FaultModel], Decode]) -> Callable[[FaultModel], Decode]:
-    """The same decoder, but blind to the other basis, and given a model without twins."""
+    """The same decoder, but blind to the other basis."""
 
     def compile_restricted(model: FaultModel) -> Decode:
         kept = memory_basis_detectors(model)
         if len(kept) == model.num_detectors:
-            return compile(without_twins(model))
-        decode, positions = compile(without_twins(model.restricted(kept))), np.array(kept, np.intp)
+            return compile(model)
+        decode, positions = compile(_visible(model.restricted(kept))), np.array(kept, np.intp)
         return lambda syndromes: decode(select_bits(syndromes, positions))
 
     return compile_restricted
+
+
+def _visible(model: FaultModel) -> FaultModel:
+    return model.subset([j for j, p in enumerate(model.priors) if 0 < p < 1 and model.detectors[j]])
 
 
 def without_twins(model: FaultModel) -> FaultModel:

@@ -7,9 +7,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 import sinter
-import stim
 
-from routing_codes.circuits import error_model
 from routing_codes.decoding.bposd import BposdDecoder
 from routing_codes.decoding.correlated import CorrelatedRelayDecoder
 from routing_codes.decoding.matching import MatchingDecoder
@@ -86,32 +84,6 @@ def _value(text: str) -> Any:
         with suppress(ValueError, RecursionError):
             return parse("null" if word == "none" else word)
     return word
-
-
-def decoder_settings(name: str) -> dict[str, Any]:
-    """Everything that changes this decoder's answers, as JSON values.
-
-    sinter tells results apart by a decoder's name alone, so put these in a task's metadata.
-    """
-    return _named(name).settings
-
-
-def decoder_error_model(name: str, circuit: stim.Circuit) -> stim.DetectorErrorModel:
-    """The circuit's error model in the form that this decoder needs."""
-    if getattr(_named(name), "needs_decomposition", True):
-        with suppress(ValueError):
-            return circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
-    return error_model(circuit)
-
-
-def needs_all_detectors(name: str) -> bool:
-    """Whether this decoder gains from the detectors outside the memory basis.
-
-    >>> needs_all_detectors("relay"), needs_all_detectors("matching-correlated")
-    (False, True)
-    """
-    decoder = _named(name)
-    return isinstance(decoder, MatchingDecoder) and decoder.correlated
 
 
 def _named(name: str) -> _Decoder:

@@ -10,7 +10,8 @@ import stim
 from routing_codes.circuits import FaultModel
 from routing_codes.decoding import _relay
 from routing_codes.decoding.kernel import RelayKernel
-from routing_codes.decoding.problem import CompiledDecoder, Decode, on_memory_basis
+from routing_codes.decoding.problem import CompiledDecoder, Decode, on_memory_basis, without_twins
+from routing_codes.decoding.shots import Packed
 from routing_codes.decoding.windows import sliding_windows, whole
 from routing_codes.errors import InputError
 
@@ -106,8 +107,26 @@ ACCURATE = RelayDecoder(solutions=5, legs=30, trusted_iterations=4, osd_faults=5
 
 
 def compile_relay(relay: RelayDecoder, model: FaultModel) -> Decode:
-    kernel, settings = relay_kernel(relay, model), kernel_settings(relay)
-    return lambda syndromes: kernel.decode(syndromes, settings).flips
+    plain = without_twins(model)
+    kernel, settings = relay_kernel(relay, plain), kernel_settings(relay)
+
+    def decode(syndromes: Packed) -> Packed:
+        return kernel.decode(syndromes, settings).flips
+
+    return decode if plain.num_faults == model.num_faults else exhaustive_first(relay, model, decode)
+
+
+def exhaustive_first(relay: RelayDecoder, model: FaultModel, decode: Decode) -> Decode:
+    """Answers shots of one or two faults on the whole ``model``, for a ``decode`` that sees less of it."""
+    kernel, no_legs = relay_kernel(relay, model), kernel_settings(relay) | {"legs": 0}
+
+    def decode_the_rest(syndromes: Packed) -> Packed:
+        answers = kernel.decode(syndromes.copy(), no_legs)
+        if (unanswered := answers.legs > 0).any():
+            answers.flips[unanswered] = decode(syndromes[unanswered])
+        return answers.flips
+
+    return decode_the_rest
 
 
 def relay_kernel(relay: RelayDecoder, model: FaultModel) -> RelayKernel:

@@ -43,15 +43,18 @@ def whole(model: FaultModel) -> Window:
 
 
 def sliding_windows(model: FaultModel) -> Iterator[Window]:
-    """Windows in order, of a model without twins. It is one window if short, or unsafe to cut."""
-    edges = layer_edges(model)
+    """Windows in order. A model is one window if it is short, or unsafe to cut."""
+    # Detectors that no fault flips make no layer of their own, and add to no layer's width.
+    used = sorted({d for detectors in model.detectors for d in detectors})
+    used_before = {bisect_left(used, edge): edge for edge in layer_edges(model)} | {0: 0}
+    edges = list(used_before.values())
     order = sorted(range(model.num_faults), key=lambda j: model.detectors[j][0])
     firsts = [model.detectors[j][0] for j in order]
     layers = [order[bisect_left(firsts, a) : bisect_left(firsts, b)] for a, b in pairwise(edges)]
     # The overlap must grow with the distance, which is unknown. A surface code with `width` checks
     # in a basis has distance √(2·width), and routing and bicycle codes come close to that. A code that
     # is long and thin has a greater distance than its width shows, but then its layers are long too.
-    width = median(b - a for a, b in pairwise(edges))
+    width = median(b - a for a, b in pairwise(used_before))
     overlap = ceil(max(sqrt(width) / 2, _MIN_OVERLAP_DETECTORS / width))
     if 4 * overlap < len(layers):
         middle = len(layers) // 2
