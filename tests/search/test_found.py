@@ -1,5 +1,6 @@
 """What the manual says of the codes found, against the codes themselves."""
 
+import csv
 import itertools
 import random
 import re
@@ -50,6 +51,19 @@ def test_every_winner_in_the_tables_beats_the_code_above_it():
                 beaten.add(baseline.name)
     assert beaten >= {*list(ENTRIES)[:8], "bb-144-12-12"}
     assert all(f"`{name}`" in page for name, entry in ENTRIES.items() if entry.source == "search")
+
+
+def test_the_tables_cite_searches_whose_limits_hold_the_code():
+    with (DOCS / "frontiers" / "searches.csv").open(encoding="utf-8") as file:
+        options = {row["search"]: row["options"] for row in csv.DictReader(file)}
+    page = (DOCS / "found.md").read_text(encoding="utf-8")
+    cited = re.findall(r"(?m)^\| \*\*`([\w-]+)`.* \| (\d+) \|$", page)
+    assert len(cited) > 20
+    for name, search in cited:
+        limit = {key: int(value) for key, value in re.findall(r"--([\w-]+) (\d+)", options[search])}
+        entry = ENTRIES[name]
+        assert entry.weight == limit["weight"] and entry.n <= limit["max-n"] and entry.k >= limit["min-k"]
+        assert is_connected(entry.route)
 
 
 @pytest.mark.parametrize("weight", FRONTIERS)
