@@ -59,9 +59,7 @@ def calibrate(cases) -> None:
             f"{median(rate.shot_failure for rate in rates):.1e} ×/÷ {width(rates):.2f}",
             *(f"{ratio:.2f}", f"{sum(covers)} of {runs}", f"{median(seconds for _, seconds in timings):.0f}"),
         )
-    print(
-        f"\nThe median ratio is {median(ratios):.2f}; {sum(covered)} of {len(covered)} judged intervals cover."
-    )
+    print(f"\nThe median ratio is {median(ratios):.2f}; {sum(covered)} of {len(covered)} judged runs cover.")
 
 
 def width(rates) -> float:
