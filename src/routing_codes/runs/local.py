@@ -7,6 +7,7 @@ worker has an executor of its own, and a death or a cancellation costs no other 
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -86,7 +87,7 @@ class LocalPool:
         worker = ProcessPoolExecutor(1, initializer=_prepare, initargs=self._pipe[:1], env=_ENVIRONMENT)
         # The terminal's Ctrl-C is for the parent to act on. A process inherits the mask of the
         # thread that starts it, which covers the time before it can ignore the signal itself.
-        if hasattr(signal, "pthread_sigmask"):
+        if sys.platform != "win32":
             from multiprocessing import resource_tracker
 
             resource_tracker.ensure_running()  # Its start would undo the mask.
