@@ -124,8 +124,8 @@ def test_heavy_faults_and_wide_problems(copies, seed):
     idle = [tuple(range(copies * rows + i, copies * rows + i + 3 * copies)) for i in range(700)]
     model = model_of(copies * (rows + 3) + 700, idle + heavy, [()] * 700 + list(small.observables))
     expected = lightest_failure(small.detectors, small.observables)
+    searcher = Searcher(model, Budget())
     for isa in ISAS:
-        searcher = Searcher(model, Budget())
         assert next((w for w in range(1, 13) if searcher.search(w, isa=isa)[0]), None) == expected
 
 

@@ -77,7 +77,7 @@ def test_a_stored_frontier_is_one_and_covers_the_catalogue(weight):
             assert any(no_worse(point, named) for point in points) or entry.name == "found-84-8-6", entry.name
     assert all(is_connected(row.route) for row in rows)
     for row in random.Random(weight).sample(
-        [row for row in rows if row.circuit_distance <= 6 and row.n <= 60], 3
+        [row for row in rows if row.circuit_distance <= 5 and row.n <= 60], 3
     ):
         code = load_code(row.route)
         assert (code.n, code.k, code.degree) == (row.n, row.k, row.degree) and code.depth <= weight

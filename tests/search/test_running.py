@@ -10,12 +10,14 @@ from routing_codes.search import explore, screen
 
 SMALL = ["--weight", 5, "--max-n", 36, "--min-k", 4, "--workers", 1]
 LARGER = ["--weight", 7, "--max-n", 56, "--min-k", 8, "--min-distance", 5, "--twisted", "--json"]
-LARGER += ["--max-length", 3, "--min-n", 50]
+LARGER += ["--vectors", "(3,0) (2,1)", "--min-n", 44]
 
 
 @pytest.fixture(scope="module")
 def uninterrupted():
-    limits = SearchLimits(weight=7, min_n=50, max_n=56, min_k=8, min_distance=5, twisted=True, max_length=3)
+    limits = SearchLimits(
+        weight=7, min_n=44, max_n=56, min_k=8, min_distance=5, twisted=True, vectors=[(3, 0), (2, 1)]
+    )
     return search_codes(limits, workers=2, seed=7)
 
 

@@ -48,13 +48,19 @@ def every_candidate(limits):
                 yield from ((torus, v, w) for torus in tori)
 
 
+@cache
+def short_periods(torus, isometry):
+    span = range(-torus.size, torus.size + 1, 2)
+    return frozenset(
+        isometry(point) for point in itertools.product(span, span) if torus.wrap(point) == (0, 0)
+    )
+
+
 def equivalence_class(torus, v, w):
     """Every image of a candidate, with its torus as the set of its short periods."""
-    span = range(-torus.size, torus.size + 1, 2)
-    periods = [point for point in itertools.product(span, span) if torus.wrap(point) == (0, 0)]
     images = set()
     for isometry in ISOMETRIES:
-        a, b, lattice = tuple(map(isometry, v)), tuple(map(isometry, w)), frozenset(map(isometry, periods))
+        a, b, lattice = tuple(map(isometry, v)), tuple(map(isometry, w)), short_periods(torus, isometry)
         images |= {(lattice, a, b), (lattice, b, a), (lattice, a[::-1], b[::-1]), (lattice, b[::-1], a[::-1])}
     return frozenset(images)
 
@@ -108,16 +114,23 @@ def test_each_class_is_visited_once_and_screened_rightly(options):
 )
 def test_the_frontier_is_the_brute_force_one(options):
     limits = SearchLimits(min_distance=2, **options)
-    measure = circuit_distance if limits.rank_by == "circuit" else code_distance
+    static = cache(lambda css: code_distance(css, workers=1).lower)
+    by_circuit = limits.rank_by == "circuit"
     codes = [
         code
         for code in valid_codes(every_candidate(limits))
         if code.k >= limits.min_k and code.css.components == 1
     ]
     points = {
-        (code.n, -code.k, -measure(code, workers=1).lower, code.degree, length_squared(code))
+        (
+            code.n,
+            -code.k,
+            -(circuit_distance(code, workers=1).lower if by_circuit else static(code.css)),
+            code.degree,
+            length_squared(code),
+        )
         for code in codes
-        if code_distance(code, workers=1).lower >= 2
+        if static(code.css) >= 2
     }
     best = {
         p for p in points if p[2] <= -2 and not any(q != p and all(map(int.__le__, q, p)) for q in points)
