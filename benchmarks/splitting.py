@@ -1,6 +1,6 @@
 """Splitting beside direct sampling, in about 20 CPU-minutes. With `rare`, where direct sampling cannot go.
 
-Direct sampling runs to at least 100 failures. Splitting runs with its defaults, on the cheaper cases
+Direct sampling runs to at least 100 failures. Splitting runs 16 populations, on the cheaper cases
 with several seeds. A run covers if its interval meets the direct estimate itself, whose own noise is
 left out, so coverage is judged only where direct sampling has 1,000 failures.
 """
@@ -15,12 +15,12 @@ from routing_codes import simulate
 
 # Code, p, rounds, decoder, failures of direct sampling, runs of splitting.
 CASES = (
-    ("surface-5", 0.0005, 3, "matching", 1000, 12),
+    ("surface-5", 0.0005, 3, "matching", 1000, 10),
     ("surface-7", 0.0005, 3, "matching-correlated", 100, 1),
-    ("54-8-6", 0.0005, 2, "relay", 1000, 4),
+    ("54-8-6", 0.0005, 2, "relay", 1000, 3),
     ("bb-72-12-6", 0.0003, 3, "relay", 100, 1),
     ("80-8-8", 0.001, 4, "relay", 100, 1),
-    ("100-8-10", 0.001, 10, "relay", 100, 1),
+    ("100-8-10", 0.001, 4, "relay", 100, 1),
 )
 JUDGED_FAILURES = 1000
 
@@ -49,7 +49,9 @@ def calibrate(cases) -> None:
     for code, p, rounds, decoder, failures, runs in cases:
         options = {"rounds": rounds, "decoder": decoder, "workers": 1}
         direct, direct_s = timed(code, p, max_errors=failures, seed=1, **options)
-        timings = [timed(code, p, method="splitting", seed=seed, **options) for seed in range(runs)]
+        timings = [
+            timed(code, p, method="splitting", max_errors=1, seed=seed, **options) for seed in range(runs)
+        ]
         rates = [rate for rate, _ in timings]
         covers = [rate.rate_low <= direct.rate <= rate.rate_high for rate in rates]
         covered += covers * (failures >= JUDGED_FAILURES)

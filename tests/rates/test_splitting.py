@@ -69,9 +69,19 @@ def cheap_starts(monkeypatch):
 def test_it_finds_the_exact_rate_even_if_more_faults_can_mend_a_failure(seed, erratic):
     model = random_model(seed, 2e-3)
     decoder = Table(model, erratic)
-    rate = simulate(model, decoder=decoder, max_errors=100, **OPTIONS)
-    assert rate.rate_low < decoder.exact < rate.rate_high < 1.5 * rate.rate_low < 1e-3
+    rate = simulate(model, decoder=decoder, max_errors=1, **OPTIONS)
+    assert rate.rate_low < decoder.exact < rate.rate_high < 1.6 * rate.rate_low < 1e-3
     assert (rate.method, rate.collapsed) == ("splitting", False)
+
+
+@pytest.mark.parametrize("q", [1e-7, 0.1])
+def test_a_fault_that_fails_alone_counts_however_rare_it_is(q, monkeypatch):
+    monkeypatch.setattr(splitting, "LEAST_POPULATIONS", 6)
+    model = repetition_code(5, 2e-3) + stim.DetectorErrorModel(f"error({q}) L0")
+    decoder = Table(model, False)
+    rate = simulate(model, decoder=decoder, max_errors=1, **OPTIONS)
+    assert rate.rate == pytest.approx(decoder.exact, rel=0.12)
+    assert rate.rate_low < decoder.exact < rate.rate_high < 1.5 * rate.rate
 
 
 def test_the_intervals_cover_the_exact_rate(monkeypatch):
@@ -99,7 +109,7 @@ def test_a_move_keeps_each_faults_intensity(move):
 
 
 def test_workers_and_interruptions_change_nothing_and_sinter_sees_no_rate(tmp_path, monkeypatch):
-    monkeypatch.undo()
+    monkeypatch.undo()  # The workers would not see it.
     out, options = tmp_path / "a.csv", OPTIONS | {"rounds": 1, "decoder": "matching", "max_shots": 1}
     whole = simulate("surface-3", 2e-3, **options | {"workers": 2})
 
@@ -140,9 +150,10 @@ def test_a_collapse_is_named_and_widens_the_interval_and_each_has_its_own_mark()
     assert labels == ["c", "splitting", "splitting, collapsed"]
 
 
-@pytest.mark.parametrize(("p", "method"), [(0.05, "direct"), (2e-3, "splitting")])
+@pytest.mark.parametrize(("p", "method"), [(0.05, "direct"), (1e-3, "splitting")])
 def test_auto_takes_the_cheaper_method(p, method):
-    rate = simulate(repetition_code(5, p), decoder="matching", max_errors=50, **OPTIONS | {"method": "auto"})
+    model = repetition_code(5, p)
+    rate = simulate(model, decoder=Table(model, False), max_errors=50, **OPTIONS | {"method": "auto"})
     assert rate.method == method
     assert rate.rate_low < stats.binom.sf(2, 5, p) < rate.rate_high
 

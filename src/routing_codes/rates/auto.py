@@ -11,7 +11,7 @@ from routing_codes.sampling.collector import Results
 from routing_codes.sampling.scheduler import Request
 from routing_codes.sampling.task import Task
 
-_TRIAL_SHOTS = 2 * TYPICAL_POPULATION_SHOTS
+_TRIAL_SHOTS = 200_000
 
 
 class AutoEstimator:

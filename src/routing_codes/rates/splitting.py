@@ -18,10 +18,10 @@ from routing_codes.sampling.population_rows import StoredPopulation
 from routing_codes.sampling.scheduler import Request
 from routing_codes.sampling.task import Task
 
-DEFAULT_SHOTS = 4_000_000
+DEFAULT_SHOTS = 2_400_000
 LEAST_POPULATIONS = 16
 """With fewer, the scatter among them says too little to stop on."""
-TYPICAL_POPULATION_SHOTS = 100_000
+TYPICAL_POPULATION_SHOTS = 150_000
 
 _LEAST_FAMILIES = 20
 _MAX_GROWTH = 2
@@ -89,7 +89,7 @@ class SplittingEstimator:
             growth = (limits.errors or math.inf) / max(self._equivalent_errors, 1e-9)
             wanted = each * min(growth, _MAX_GROWTH)
         if limits.shots:
-            shots = fmean(p.shots for p in populations) if populations else 2 * TYPICAL_POPULATION_SHOTS
+            shots = fmean(p.shots for p in populations) if populations else TYPICAL_POPULATION_SHOTS
             wanted = min(wanted, limits.shots / shots / tasks)
         return max(math.ceil(wanted), 2, *counts)
 

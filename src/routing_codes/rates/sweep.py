@@ -121,7 +121,7 @@ def sweep(
     A point ends at ``max_shots`` or soon after ``max_errors``; given neither, at 100 errors or a
     million shots. ``method="spectrum"`` takes ``max_errors`` for each number of faults, and
     ``max_shots`` (500,000) in all. ``"splitting"`` measures rare failures without a fit, until it is
-    as precise as ``max_errors`` failures or has decoded ``max_shots`` (4 million). ``"auto"`` is
+    as precise as ``max_errors`` failures or has decoded ``max_shots`` (2.4 million). ``"auto"`` is
     direct sampling or splitting, whichever is cheaper. ``timeout_s`` is shared among the points;
     one that it leaves without shots has the widest interval.
 

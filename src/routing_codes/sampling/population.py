@@ -19,7 +19,7 @@ however poorly they mix, but it is then skewed: usually low, and rarely far too 
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,28 +30,60 @@ from routing_codes.sampling.strikes import Shots, StrikeModel
 SIZE = 128
 MAX_STRIKES = 10_000
 
-_START_FAILURE = 2e-3
+# A lower start costs more shots, but holds more of the light failures that matter at the end.
+_START_FAILURE = 1e-3
 _KEPT = 0.88
-_SURVIVORS_PER_SET = 2
+_SURVIVORS_PER_SET = 3
+_FIRST_COPIES = 10
 _MAX_COPIES = 64
-_SWEEPS = 6
+_SWEEPS = 3
 _REDRAW_EVERY = 3
+# A move touches about this many of the strikes without which a set would not fail.
 _MOVED = 1.2
+_FEW_FAMILIES = 3
+_PROBE_STEP = 1.25
 _PROBE_SHOTS = 128
 _PROBE_FAILURES = 4
+_MAX_CALL_SHOTS = 4096
+_FATAL_SHOTS = 512
 
 Fails = Callable[[Shots], NDArray[np.bool_]]
 
 
 @dataclass(frozen=True)
 class PopulationEstimate:
-    """``families`` is the effective number of first shots that have descendants at the end."""
+    """A family is the descendants of one first shot, and ``families`` their effective number at the end."""
 
     failure: float
     families: float
     strength: float
     """Where it started."""
     collapse: float
+    """The strength at which only a few families were left, or 1 if that never happened."""
+
+
+def estimate_failure(model: StrikeModel, fails: Fails, seed: int) -> PopulationEstimate | None:
+    """One independent estimate, or None if failures are too rare to start from at any strength.
+
+    Faults that fail alone gain least from a stronger noise, so a population could miss them all.
+    They are found by trying each, and the population covers only the shots without them. A shot
+    with n of their strikes arises in n ways from adding one such strike to an ordinary shot, which
+    gives the chance of the remaining failures.
+    """
+    rng = np.random.default_rng([seed, 1])
+    moves, each = Moves(model, rng), np.arange(len(model.intensities))[:, None]
+    parts = np.array_split(each, len(each) // _MAX_CALL_SHOTS + 1)
+    fatal = np.flatnonzero(np.concatenate([fails(moves.shots(part)) for part in parts]))
+    rest = Population(model.without(fatal), fails, seed).run() if len(fatal) else None
+    if rest is None:
+        return Population(model, fails, seed).run()
+    total = math.fsum(model.intensities[fatal])
+    sets = moves.with_more(rng.choice(fatal, (_FATAL_SHOTS, 1), p=model.intensities[fatal] / total), 1)
+    with_fatal = total * float(np.mean(fails(moves.shots(sets)) / np.isin(sets, fatal).sum(axis=1)))
+    without = math.exp(-total) * rest.failure
+    share = without / (with_fatal + without) if with_fatal else 1
+    families = 1 / (share**2 / rest.families + (1 - share) ** 2 / _FATAL_SHOTS)
+    return replace(rest, failure=with_fatal + without, families=families)
 
 
 class Population:
@@ -64,7 +96,6 @@ class Population:
         self.strength = 1.0
 
     def run(self) -> PopulationEstimate | None:
-        """None if failures are too rare to start from at any strength."""
         if not self._find_start():
             return None
         start = self.strength
@@ -72,7 +103,7 @@ class Population:
         # This ratio is unbiased when sampling stops at a given number of failures.
         failure, sets, families = (SIZE - 1) / (shots - 1), padded(rows), np.arange(SIZE)
         levels = math.ceil(math.log(start) / -math.log(_KEPT))
-        kept, copies, collapse = start ** (-1 / max(levels, 1)), 6, 1.0
+        kept, copies, collapse = start ** (-1 / max(levels, 1)), _FIRST_COPIES, 1.0
         shares = np.ones(SIZE)
         for level in range(levels):
             parents = np.repeat(np.arange(SIZE), copies)
@@ -85,7 +116,7 @@ class Population:
             failure *= weights.sum() / len(parents)
             self.strength *= kept
             shares = np.bincount(families, weights).astype(float)
-            if collapse == 1 and shares.sum() ** 2 < 3 * (shares @ shares):
+            if collapse == 1 and shares.sum() ** 2 < _FEW_FAMILIES * (shares @ shares):
                 collapse = self.strength
             if level < levels - 1:
                 drawn = self._resampled(weights)
@@ -102,9 +133,9 @@ class Population:
     def _find_start(self) -> bool:
         """Raise the strength until failures are common, then lower it while they are not too rare."""
         while len(self._failing_shots(_PROBE_FAILURES, _PROBE_SHOTS)[0]) < _PROBE_FAILURES:
-            if not 0 < 1.3 * self.strength * self._model.mean <= MAX_STRIKES:
+            if not 0 < _PROBE_STEP * self.strength * self._model.mean <= MAX_STRIKES:
                 return False
-            self.strength *= 1.3
+            self.strength *= _PROBE_STEP
         while (above := self.strength) > 1:
             self.strength = max(above * _KEPT, 1)
             wanted = 2 * _PROBE_FAILURES
@@ -120,7 +151,7 @@ class Population:
         shots = 0
         while len(found) < wanted and shots < most_shots:
             expected = shots * (wanted - len(found)) / (len(found) + 1)
-            count = int(min(max(expected / 2, _PROBE_SHOTS), most_shots - shots + 1, 2048))
+            count = int(min(max(expected / 2, _PROBE_SHOTS), most_shots - shots + 1, _MAX_CALL_SHOTS))
             found += (
                 shots + np.flatnonzero(self._fails(self._model.sample(strikes, seed, shots, shots + count)))
             ).tolist()

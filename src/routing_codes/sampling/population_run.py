@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routing_codes.sampling.compiled import compiled
-from routing_codes.sampling.population import Population
+from routing_codes.sampling.population import estimate_failure
 from routing_codes.sampling.population_rows import StoredPopulation
 from routing_codes.sampling.strikes import Shots
 from routing_codes.sampling.task import Task
@@ -38,10 +38,9 @@ class PopulationRun:
         """None if it found no failures to start from."""
         task = compiled(self.task)
         model, decoding = task.strike_model, _Decoding(self)
+        seed = self.task.seed(f"{self.seed} population {self.number}")
         try:
-            estimate = Population(
-                model, decoding.fails, self.task.seed(f"{self.seed} population {self.number}")
-            ).run()
+            estimate = estimate_failure(model, decoding.fails, seed)
         except _OutOfTimeError:
             estimate = None
         answers, seconds = np.concatenate(decoding.answers), self.seconds + decoding.seconds

@@ -6,6 +6,7 @@ Independent Poisson numbers are the same as one Poisson total, each of whose str
 in proportion to the intensities. So a shot takes one draw for the total, and one for each strike.
 """
 
+import copy
 import math
 from typing import TypeAlias
 
@@ -55,6 +56,14 @@ class StrikeModel:
         self._widths = (faults.num_detectors + 7) // 8, (faults.num_observables + 7) // 8
         self._detectors = _sampler.Flips(*compressed(faults.detectors), self._widths[0])
         self._observables = _sampler.Flips(*compressed(faults.observables), self._widths[1])
+
+    def without(self, faults: NDArray[np.intp]) -> "StrikeModel":
+        """The model in which these faults are never struck."""
+        model = copy.copy(self)
+        model.intensities = self.intensities.copy()
+        model.intensities[faults] = 0
+        model.mean = math.fsum(model.intensities)
+        return model
 
     def poisson(self, strength: float = 1) -> _sampler.Strikes:
         """The strikes of ordinary shots, with every intensity multiplied by ``strength``."""
