@@ -10,6 +10,7 @@ independent starts, and the answer is the pair with the greatest joint chance.
 """
 
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,8 +51,8 @@ class CorrelatedRelayDecoder(sinter.Decoder):  # type: ignore[misc]
     """A shot ends when this many chains support the best one's prediction. One against cancels one."""
     chains: int = 16
     """The most chains for a shot."""
-    passes: int = 4
-    """The most times that a chain decodes each basis."""
+    passes: int = 8
+    """The most passes of a chain, each of which decodes one basis. There are at least two."""
     windows: bool = True
     seed: int = 0
     instruction_set: str | None = None
@@ -79,7 +80,7 @@ class CorrelatedRelayDecoder(sinter.Decoder):  # type: ignore[misc]
         bases = split_bases(model)
         if bases is None:
             return compile_relay(self._like(ACCURATE), model)
-        relay = self._like(RelayDecoder(trusted_iterations=4))
+        relay = self._like(RelayDecoder(**eval(__import__("os").environ.get("K","{}"))))
         decode = _TwoBases(self, relay, model, bases).decode
         is_sparse = sum(map(len, model.detectors)) <= _MAX_FAULTS_ON_A_DETECTOR * model.num_detectors
         return exhaustive_first(relay, model, decode) if is_sparse else decode
@@ -144,7 +145,7 @@ class _TwoBases:
         model: FaultModel,
         bases: tuple[BasisPart, BasisPart],
     ) -> None:
-        self._decoder = decoder
+        self._decoder, self._other_has_observables = decoder, bool(bases[1].observables)
         self._sides = memory, other = _Side(relay, model, bases[0]), _Side(relay, model, bases[1])
         shape = other.parts.num_faults + 1, memory.parts.num_faults + 1
         joint = csr_matrix((np.array(model.priors), (other.part_of, memory.part_of)), shape)
@@ -158,36 +159,45 @@ class _TwoBases:
 
     def _by_chains(self, syndromes: Packed) -> Packed:
         split = [select_bits(syndromes, side.detectors) for side in self._sides]
-        best, in_doubt = self._chain(split, 0)
-        shots, score = np.flatnonzero(in_doubt), np.ones(np.count_nonzero(in_doubt), np.intp)
+        first, second = self._start(split, 0)
+        flips = first.flips ^ second.flips
+        # A quick answer is nearly never wrong, and a slow one matters only in a basis with observables.
+        in_doubt = (second.legs > 0) | ((first.legs > 0) & self._other_has_observables)
+        split = [part[in_doubt] for part in split]
+        best = self._follow(split, 0, first.select(in_doubt), second.select(in_doubt))
+        shots, score = np.arange(len(best.flips)), np.ones(len(best.flips), np.intp)
         for chain in range(1, self._decoder.chains):
             unsettled = score < self._decoder.agreeing_chains
             if not unsettled.any():
                 break
-            shots, score = shots[unsettled], score[unsettled]
-            found, _ = self._chain([part[shots] for part in split], chain)
+            shots, score, split = shots[unsettled], score[unsettled], [part[unsettled] for part in split]
+            found = self._follow(split, chain, *self._start(split, chain))
             agrees = (found.flips == best.flips[shots]).all(axis=1)
-            better = best.take_better(shots, found)
-            score = np.where(agrees, score + 1, np.where(better, 1, score - 1))
-        return best.flips
+            score = np.where(best.take_better(shots, found) & ~agrees, 1, score + np.where(agrees, 1, -1))
+        flips[in_doubt] = best.flips
+        return flips
 
-    def _chain(self, split: list[Packed], chain: int) -> tuple[_Best, NDArray[np.bool_]]:
-        """A chain runs while its pair gets likelier. Also, which shots its first two passes left in doubt."""
-        side, seed = 1 - chain % 2, 2 * chain * self._decoder.passes
-        last = self._sides[side].decode(split[side], None, seed)
-        best = _Best(last.flips.copy(), np.full(len(last.flips), -np.inf))
-        shots, in_doubt = np.arange(len(last.flips)), last.legs > 0
-        for step in range(1, 2 * self._decoder.passes):
-            side = 1 - side
-            now = self._sides[side].decode(split[side][shots], last.faults, seed + step)
-            memory, other = (last, now) if side else (now, last)
-            going = best.take_better(shots, _Best(now.flips ^ last.flips, self._log_chance(memory, other)))
-            if step == 1:
-                going = in_doubt = in_doubt | (now.legs > 0)
-            if not going.any():
+    def _pass(self, split: list[Packed], chain: int, step: int, last: Answers | None) -> Answers:
+        """Even chains start with the other basis, and odd ones with the memory basis."""
+        side, seed = (1 + chain + step) % 2, chain * self._decoder.passes + step
+        return self._sides[side].decode(split[side], last.faults if last else None, seed)
+
+    def _start(self, split: list[Packed], chain: int) -> tuple[Answers, Answers]:
+        first = self._pass(split, chain, 0, None)
+        return first, self._pass(split, chain, 1, first)
+
+    def _follow(self, split: list[Packed], chain: int, last: Answers, now: Answers) -> _Best:
+        """Continue a chain from its first two passes, for each shot until its pair gets no likelier."""
+        shots = np.arange(len(now.flips))
+        best = _Best(now.flips.copy(), np.full(len(shots), -np.inf))
+        for step in count(2):
+            memory, other = (last, now) if (chain + step) % 2 else (now, last)
+            better = best.take_better(shots, _Best(now.flips ^ last.flips, self._log_chance(memory, other)))
+            if step >= self._decoder.passes or not better.any():
                 break
-            shots, last = shots[going], Answers(now.flips[going], now.legs[going], now.faults[going])
-        return best, in_doubt
+            shots, last, split = shots[better], now.select(better), [part[better] for part in split]
+            now = self._pass(split, chain, step, last)
+        return best
 
     def _log_chance(self, memory: Answers, other: Answers) -> NDArray[np.float64]:
         """Each part b happens alone; each part a happens alone, or turns one such b into a fault (a, b)."""

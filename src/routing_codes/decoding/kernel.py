@@ -31,8 +31,11 @@ class Answers(NamedTuple):
     faults: "Sparse"
     """A row a shot. If asked for, it has a 1 for each fault of the answer."""
 
+    def select(self, shots: NDArray[np.bool_]) -> "Answers":
+        return Answers(self.flips[shots], self.legs[shots], self.faults[shots])
 
-class _Stage(NamedTuple):
+
+class _Compiled(NamedTuple):
     window: Window
     graph: _relay.Graph
     priors: NDArray[np.float64]
@@ -47,15 +50,15 @@ class RelayKernel:
         typical = float(np.median(_weights(np.array(model.priors)))) / _relay.WEIGHT_PER_NAT
         self._coarse_per_nat = _MEDIAN_PRIOR / max(typical, 1)
         # The windows in the middle of a long experiment are alike, and share one graph.
-        known: dict[tuple[FaultModel, int], _Stage] = {}
-        self._stages = []
+        known: dict[tuple[FaultModel, int], _Compiled] = {}
+        self._windows = []
         for window in windows:
             key = window.model, window.num_committed
-            stage = known[key] = known.get(key) or self._stage(window)
+            compiled = known[key] = known.get(key) or self._compile(window)
             faults, places = np.array(window.faults, np.int32), np.array(window.places, np.int32)
-            self._stages.append((window.start, faults, places, stage))
+            self._windows.append((window.start, faults, places, compiled))
 
-    def _stage(self, window: Window) -> _Stage:
+    def _compile(self, window: Window) -> _Compiled:
         model, priors = window.model, np.array(window.model.priors)
         graph = _relay.Graph(
             num_checks=model.num_detectors,
@@ -66,7 +69,7 @@ class RelayKernel:
             weights=_weights(priors),
             coarse_per_nat=self._coarse_per_nat,
         )
-        return _Stage(window, graph, priors)
+        return _Compiled(window, graph, priors)
 
     def decode(
         self,
@@ -81,7 +84,7 @@ class RelayKernel:
         flips = np.zeros((shots, packed_width(self._num_observables)), np.uint8)
         legs = np.zeros(shots, np.uint8)
         found = [(np.zeros(0, np.int32), np.zeros(0, np.int32))]
-        for start, faults, places, (window, graph, priors) in self._stages:
+        for start, faults, places, (window, graph, priors) in self._windows:
             new_weights = None
             if added is not None:
                 into = csr_matrix((np.ones(len(faults)), (faults, places)), (self._num_faults, len(priors)))
