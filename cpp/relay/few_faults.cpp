@@ -6,12 +6,17 @@
 namespace relay {
 namespace {
 
-// Explanations a twentieth as likely as the lightest are counted, and in a small model far more.
-constexpr int64_t usual_margin = 3 * weight_per_nat, wide_margin = 8 * weight_per_nat;
-constexpr int max_faults_for_wide_margin = 100;
-constexpr int64_t max_steps = 1 << 20;
+// The margin within which explanations are counted. The search grows as a power of the faults on a
+// check, and in a large, dense model a second prediction is seldom near.
+int64_t margin_for(const Graph& graph) {
+    if (graph.num_faults <= 100) return 8 * weight_per_nat;
+    return graph.num_faults <= 1000 || graph.max_check_degree <= 24 ? 3 * weight_per_nat : weight_per_nat / 2;
+}
+
+constexpr int64_t max_steps = 1 << 20, max_steps_to_lighten = 1 << 14;
 constexpr int64_t unexplained = INT64_MAX;
-constexpr size_t max_depth = 64, max_known = 1 << 16;
+constexpr int max_depth = 64;
+constexpr size_t max_known = 1 << 16;
 
 }  // namespace
 
@@ -25,17 +30,33 @@ const Faults* FewFaults::answer(std::span<const int32_t> fired) {
         reference_ = lightest_two(fired.front(), hash);
         if (reference_ == unexplained) return nullptr;
         Faults faults;
-        const bool small = graph_.num_faults <= max_faults_for_wide_margin;
-        if ((small && search(fired, hash, wide_margin)) || search(fired, hash, usual_margin) ||
-            search(fired, hash, 0))
-            faults = std::max_element(predictions_.begin(), predictions_.end(), [](auto& a, auto& b) {
-                         return a.chance < b.chance;
-                     })->faults;
-        std::sort(faults.begin(), faults.end());
+        for (const int64_t margin : {margin_for(graph_), margin_for(graph_) / 3, int64_t{0}})
+            if (faults.empty() && search(fired, margin, max_depth, max_steps)) faults = likeliest();
         if (known_.size() == max_known) known_.clear();
         found = known_.emplace(hash, std::move(faults)).first;
     }
     return found->second.empty() ? nullptr : &found->second;
+}
+
+// Half of a logical operator fires few checks for its size, whereas a typical fault fires three or more.
+const Faults* FewFaults::lighter(std::span<const int32_t> fired, const Faults& solution) {
+    const int size = int(solution.size()), checks = int(fired.size());
+    if (size < 4 || checks > 3 * graph_.max_fault_degree || checks > 2 * size + 1) return nullptr;
+    reference_ = -1;
+    for (int fault : solution) reference_ += graph_.weights[fault];
+    for (int max_faults = 3; max_faults < size; ++max_faults) {
+        search(fired, 0, max_faults, max_steps_to_lighten);
+        if (!predictions_.empty()) return &likeliest();
+        if (steps_left_ < 0) break;
+    }
+    return nullptr;
+}
+
+Faults& FewFaults::likeliest() {
+    const auto less_likely = [](const Prediction& a, const Prediction& b) { return a.chance < b.chance; };
+    Faults& faults = std::max_element(predictions_.begin(), predictions_.end(), less_likely)->faults;
+    std::sort(faults.begin(), faults.end());
+    return faults;
 }
 
 // The least weight of one or two faults whose checks, among them `check`, add up to this hash.
@@ -50,16 +71,16 @@ int64_t FewFaults::lightest_two(int check, Hash hash) const {
     return least;
 }
 
-// False if it ran out of steps.
-bool FewFaults::search(std::span<const int32_t> fired, Hash hash, int64_t margin) {
+// False if it found nothing, or ran out of steps.
+bool FewFaults::search(std::span<const int32_t> fired, int64_t margin, int max_faults, int64_t steps) {
     predictions_.clear();
     margin_ = margin;
     limit_ = reference_ + margin;
-    steps_left_ = max_steps;
+    steps_left_ = steps;
     touched_.assign(fired.begin(), fired.end());
     int64_t least_to_come = 0;
     for (int check : fired) violated_[check] = 1, least_to_come += graph_.least_shares[check];
-    extend({hash, 0, least_to_come});
+    extend({hash_of(fired), 0, least_to_come, int(fired.size()), max_faults});
     for (int check : fired) violated_[check] = 0;
     return steps_left_ >= 0 && !predictions_.empty();
 }
@@ -71,20 +92,25 @@ void FewFaults::extend(const Node& node) {
     for (int other : touched_)
         if (violated_[other] && (check < 0 || graph_.faults_of[other].size() < graph_.faults_of[check].size()))
             check = other;
-    steps_left_ -= chosen_.size() < max_depth ? int64_t(graph_.faults_of[check].size()) : max_steps + 1;
+    steps_left_ -= int64_t(graph_.faults_of[check].size());
     const size_t bars = bars_.size();
     for (int fault : graph_.faults_of[check]) {
         if (steps_left_ < 0) break;
         if (barred_[fault]) continue;
         barred_[fault] = 1;
         bars_.push_back(fault);
-        Node next{node.hash ^ graph_.hashes[fault], node.weight + graph_.weights[fault], node.least_to_come};
+        Node next{node.hash ^ graph_.hashes[fault], node.weight + graph_.weights[fault], node.least_to_come,
+                  node.violated, node.faults_left - 1};
         if (!next.hash) {
             record(fault, next.weight);
-        } else if (next.weight + 2 * graph_.least_weight <= limit_) {
-            for (int other : graph_.checks_of[fault])
-                next.least_to_come += (1 - 2 * violated_[other]) * graph_.least_shares[other];
+        } else if (next.faults_left > 1 && next.weight + 2 * graph_.least_weight <= limit_) {
+            for (int other : graph_.checks_of[fault]) {
+                const int change = 1 - 2 * violated_[other];
+                next.violated += change;
+                next.least_to_come += change * graph_.least_shares[other];
+            }
             if (next.weight + next.least_to_come > limit_) continue;
+            if (next.violated > int64_t{next.faults_left} * graph_.max_fault_degree) continue;
             const size_t touched = touched_.size();
             touched_.insert(touched_.end(), graph_.checks_of[fault].begin(), graph_.checks_of[fault].end());
             chosen_.push_back(fault);

@@ -20,6 +20,10 @@ public:
     // if faults are so likely that too many sets are as light as those two.
     const Faults* answer(std::span<const int32_t> fired);
 
+    // For a shot with few fired checks: fewer faults that weigh less than this solution, if a short
+    // search finds any; otherwise null.
+    const Faults* lighter(std::span<const int32_t> fired, const Faults& solution);
+
 private:
     struct Prediction {
         Hash observables;
@@ -31,10 +35,12 @@ private:
     struct Node {
         Hash hash;
         int64_t weight, least_to_come;
+        int violated, faults_left;
     };
 
     int64_t lightest_two(int check, Hash hash) const;
-    bool search(std::span<const int32_t> fired, Hash hash, int64_t margin);
+    bool search(std::span<const int32_t> fired, int64_t margin, int max_faults, int64_t steps);
+    Faults& likeliest();
     void extend(const Node& node);
     void toggle(int fault);
     void record(int last, int64_t weight);

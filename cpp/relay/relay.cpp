@@ -17,8 +17,6 @@ int16_t odd_hash(uint64_t seed, uint64_t index) { return int16_t(label(index, se
 
 LaneSet only(int lane) { return LaneSet{1} << lane; }
 
-void flip(uint8_t* row, size_t bit) { row[bit / 8] ^= uint8_t(1 << bit % 8); }
-
 std::unique_ptr<Sweeper> make_sweeper(const Graph& graph, [[maybe_unused]] Isa isa) {
 #if defined(__x86_64__)
     if (isa == Isa::avx512) return avx512_sweeper(graph);
@@ -29,16 +27,17 @@ std::unique_ptr<Sweeper> make_sweeper(const Graph& graph, [[maybe_unused]] Isa i
 
 class Run {
 public:
-    Run(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch, Poller& poller)
+    Run(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch, std::span<const size_t> shots,
+        Poller& poller)
         : graph_(graph),
           settings_(settings),
           batch_(batch),
+          shots_(shots),
           poller_(poller),
           sweeper_(make_sweeper(graph, isa)),
           weights_(graph.weights),
           merger_(graph, weights_),
           few_faults_(graph),
-          cover_(graph, settings.message_limit),
           lows_(graph.num_faults) {
         input_.syndrome.resize(graph.num_checks);
         for (int fault = 0; fault < graph.num_faults; ++fault)
@@ -51,7 +50,7 @@ public:
     // Advances every lane by one iteration. False once no shot is left.
     bool step() {
         for (int lane = 0, lanes = sweeper_->lanes(); lane < lanes; ++lane)
-            while (!(busy_ & only(lane)) && next_shot_ < batch_.shots) load(lane, next_shot_++);
+            if (!(busy_ & only(lane)) && next_ < shots_.size()) load(lane, shots_[next_++]);
         if (!busy_) return false;
         const auto decisions = sweeper_->sweep(input_);
         input_.new_shot = input_.new_leg = 0;
@@ -69,33 +68,14 @@ private:
         Guess latest, best;
     };
 
-    // A shot that needs no belief propagation leaves the lane free.
     void load(int lane, size_t shot) {
         Lane& state = lanes_[lane];
-        const uint8_t* row = batch_.detectors + shot * batch_.detector_bytes;
-        const size_t first = batch_.first_detector, end = (first + graph_.num_checks + 7) / 8;
-        state.fired.clear();
-        for (size_t byte = first / 8; byte < end; byte += 8) {
-            uint64_t word = 0;
-            for (size_t i = 0; i < std::min<size_t>(8, end - byte); ++i) word |= uint64_t{row[byte + i]} << 8 * i;
-            for_each_bit(word, [&](int bit) {
-                const int check = int(8 * byte + bit - first);
-                if (check >= 0 && check < graph_.num_checks && !graph_.faults_of[check].empty())
-                    state.fired.push_back(check);
-            });
-        }
-        if (state.fired.empty()) return;
-        if (!batch_.reweighted) {
-            poller_.poll_sometimes();
-            if (const Faults* faults = few_faults_.answer(state.fired)) return commit(shot, *faults);
-            if (!settings_.legs) return count_leg(shot);
-            if (const Faults* faults = cover_.answer(state.fired)) return commit(shot, *faults);
-        }
+        read_fired(graph_, batch_, shot, state.fired);
         state.shot = shot;
-        for_each_new_weight(shot, [&](int fault, int weight) { sweeper_->set_prior(lane, fault, graph_.coarse(weight)); });
         state.score = 0;
         state.best.faults.clear();
         state.best.violated = state.fired;
+        for_each_new_weight(shot, [&](int fault, int weight) { sweeper_->set_prior(lane, fault, graph_.coarse(weight)); });
         toggle(lane);
         begin_leg(lane, 0);
     }
@@ -104,10 +84,6 @@ private:
     void for_each_new_weight(size_t shot, Visit visit) const {
         if (const Rows* rows = batch_.reweighted)
             for (int i = rows->starts[shot]; i < rows->starts[shot + 1]; ++i) visit(rows->items[i], batch_.new_weights[i]);
-    }
-
-    void count_leg(size_t shot) {
-        if (batch_.legs) batch_.legs[shot] += batch_.legs[shot] < 255;
     }
 
     // Puts the lane's shot into the sweep, or takes it out.
@@ -161,15 +137,15 @@ private:
         return false;
     }
 
-    // Faults that mostly cancel each other's checks may be the long way round a logical operator,
-    // however quickly they were found.
+    // Faults that cancel many of each other's checks may be the long way round a logical operator,
+    // however quickly they were found. One cancellation is allowed for about six fired checks.
     bool trusted(const Lane& state) const {
         const auto& [faults, violated] = state.latest;
         if (state.leg || state.iteration > settings_.trusted_iterations) return false;
         if (!violated.empty() && violated.front() < settings_.trusted_checks) return false;
         size_t flips = 0;
         for (int fault : faults) flips += graph_.checks_of[fault].size();
-        return flips <= state.fired.size() * 3 / 2 + 2;
+        return flips <= state.fired.size() + 2 * std::max<size_t>((state.fired.size() + 1) / 6, 1);
     }
 
     void end_iteration(int lane) {
@@ -184,7 +160,7 @@ private:
 
     void end_leg(int lane, bool solved) {
         Lane& state = lanes_[lane];
-        count_leg(state.shot);
+        count_leg(batch_, state.shot);
         for_each_new_weight(state.shot, [&](int fault, int weight) { weights_[fault] = weight; });
         bool impossible = false;
         if (!solved && settings_.osd_faults >= 0) {
@@ -197,52 +173,61 @@ private:
         for_each_new_weight(state.shot, [&](int fault, int) { weights_[fault] = graph_.weights[fault]; });
         if (changed) state.score = 0;
         if (solved) state.score += disagrees ? -settings_.dissent : 1;
-        if (impossible || state.score >= settings_.solutions || state.leg + 1 >= settings_.legs)
-            finish(lane, state.best.faults);
-        else
-            begin_leg(lane, state.leg + 1);
+        if (!impossible && state.score < settings_.solutions && state.leg + 1 < settings_.legs)
+            return begin_leg(lane, state.leg + 1);
+        const bool comparable = !batch_.reweighted && state.best.violated.empty();
+        const Faults* lighter = comparable ? few_faults_.lighter(state.fired, state.best.faults) : nullptr;
+        finish(lane, lighter ? *lighter : state.best.faults);
     }
 
     void finish(int lane, const Faults& faults) {
         const size_t shot = lanes_[lane].shot;
-        commit(shot, faults);
+        commit(graph_, batch_, shot, faults);
         for_each_new_weight(shot, [&](int fault, int) { sweeper_->set_prior(lane, fault, graph_.priors[fault]); });
         toggle(lane);
-    }
-
-    void commit(size_t shot, const Faults& faults) {
-        uint8_t* detectors = batch_.detectors + shot * batch_.detector_bytes;
-        uint8_t* observables = batch_.observables + shot * batch_.observable_bytes;
-        for (int fault : faults) {
-            if (!graph_.commits(fault)) continue;
-            for (int check : graph_.checks_of[fault]) flip(detectors, batch_.first_detector + check);
-            for (int observable : graph_.observables_of[fault]) flip(observables, observable);
-            if (batch_.solutions) batch_.solutions->insert(batch_.solutions->end(), {int32_t(shot), fault});
-        }
     }
 
     const Graph& graph_;
     const Settings& settings_;
     const Batch& batch_;
+    const std::span<const size_t> shots_;
     Poller& poller_;
     const std::unique_ptr<Sweeper> sweeper_;
     std::vector<int32_t> weights_;  // The graph's, except while one lane ends a leg.
     Merger merger_;
     FewFaults few_faults_;
-    Cover cover_;
     std::optional<OrderedStatistics> osd_;
     SweepInput input_;
     std::array<Lane, max_lanes> lanes_{};
     std::vector<LaneSet> residual_;
     std::vector<int8_t> lows_;
     LaneSet busy_ = 0;
-    size_t next_shot_ = 0;
+    size_t next_ = 0;
 };
 
 }  // namespace
 
 void decode(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch, Poller& poller) {
-    Run run(graph, settings, isa, batch, poller);
+    // The first stages go through the whole batch before any sweep, which would push their tables out of the cache.
+    FewFaults few_faults(graph);
+    Cover cover(graph, settings.message_limit);
+    std::vector<int32_t> fired;
+    std::vector<size_t> left;
+    for (size_t shot = 0; shot < batch.shots; ++shot) {
+        poller.poll_sometimes();
+        read_fired(graph, batch, shot, fired);
+        if (fired.empty()) continue;
+        const Faults* faults = batch.reweighted ? nullptr : few_faults.answer(fired);
+        if (!faults && !batch.reweighted && settings.legs) faults = cover.answer(fired);
+        if (faults)
+            commit(graph, batch, shot, *faults);
+        else if (settings.legs)
+            left.push_back(shot);
+        else
+            count_leg(batch, shot);
+    }
+    if (left.empty()) return;
+    Run run(graph, settings, isa, batch, left, poller);
     while (run.step()) poller.poll();
 }
 

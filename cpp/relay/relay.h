@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/isa.h"
-#include "relay/graph.h"
+#include "relay/batch.h"
 #include "relay/poller.h"
 
 namespace relay {
@@ -18,23 +18,6 @@ struct Settings {
     int first_strength, low_strength, high_strength;  // In 128ths, between -127 and 127.
     int message_limit, message_scale, leak;
     uint64_t seed;
-};
-
-// One shot a row, least significant bit first. Check c is bit `first_detector + c`. Each committed
-// fault of a shot's answer flips its checks and its observables in place.
-struct Batch {
-    size_t shots;
-    uint8_t* detectors;
-    size_t detector_bytes, first_detector;
-    uint8_t* observables;
-    size_t observable_bytes;
-    // Optional. In shot i, fault reweighted[i][j] has the weight new_weights[reweighted.starts[i] + j].
-    const Rows* reweighted = nullptr;
-    std::span<const int32_t> new_weights{};
-    // Optional. Receives a shot's number and a fault, for each committed fault of each answer.
-    std::vector<int32_t>* solutions = nullptr;
-    // Optional. Counts the legs that each shot runs to their end, up to 255. A quick answer has none.
-    uint8_t* legs = nullptr;
 };
 
 // With no legs, only the shots that one or two faults explain are answered, and the others count one leg.
