@@ -23,7 +23,10 @@ def light_sets(code: str, decoder: str, sweeps: int) -> set[tuple[int, ...]]:
     dem = circuit.detector_error_model()
     errors = [error for error in dem.flattened() if error.type == "error"]
     chances = np.array([error.args_copy()[0] for error in errors])
-    sampler, alone = dem.compile_sampler(), np.packbits(np.eye(len(errors), dtype=bool), axis=1, bitorder="little")
+    sampler, alone = (
+        dem.compile_sampler(),
+        np.packbits(np.eye(len(errors), dtype=bool), axis=1, bitorder="little"),
+    )
     events, flips, _ = sampler.sample(len(errors), bit_packed=True, recorded_errors_to_replay=alone)
     bits = np.unpackbits(events, axis=1).astype(np.float32)
     neighbours = [np.flatnonzero(shared) for shared in bits @ bits.T]
@@ -33,7 +36,9 @@ def light_sets(code: str, decoder: str, sweeps: int) -> set[tuple[int, ...]]:
     def failing(sets):
         starts, members = np.cumsum([0, *map(len, sets)])[:-1], np.concatenate(sets)
         fired, flipped = (np.bitwise_xor.reduceat(rows[members], starts) for rows in (events, flips))
-        return (compiled.decode_shots_bit_packed(bit_packed_detection_event_data=fired) != flipped).any(axis=1)
+        return (compiled.decode_shots_bit_packed(bit_packed_detection_event_data=fired) != flipped).any(
+            axis=1
+        )
 
     sets = []
     while len(sets) < POPULATION:
@@ -49,7 +54,9 @@ def light_sets(code: str, decoder: str, sweeps: int) -> set[tuple[int, ...]]:
             tried.append(rest if rng.random() < 0.5 and len(rest) else moved)
         still = [faults for faults, fails in zip(tried, failing(tried), strict=True) if fails]
         # The lighter sets multiply, but the noise on their sizes keeps others alive.
-        distinct = [np.array(faults) for faults in sorted({tuple(faults.tolist()) for faults in sets + still})]
+        distinct = [
+            np.array(faults) for faults in sorted({tuple(faults.tolist()) for faults in sets + still})
+        ]
         sets = sorted(distinct, key=lambda faults: len(faults) + 3 * rng.random())[:POPULATION]
         if 2 * sweep >= sweeps:
             found |= {tuple(faults.tolist()) for faults in sets}

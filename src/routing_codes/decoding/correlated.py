@@ -37,10 +37,13 @@ from routing_codes.decoding.shots import Packed, select_bits
 # A solution is not certain. Its parts count as this likely, and the others keep this share of their prior.
 _TRUST = 0.9
 _DOUBT = 0.15
-# The exhaustive search takes a power of the faults on a detector. Surface codes have about 50.
-_MAX_FAULTS_ON_A_DETECTOR = 120
-_SHOTS_AT_ONCE = 4096
+# The exhaustive search grows as a power of the faults on a detector, so it sees both bases only in a
+# model that is small or sparse. Surface codes have about 50 faults on a detector, and routing codes 300.
+_MAX_SMALL_FAULTS = 3000
+_MAX_SPARSE_DEGREE = 120
+_SHOTS_AT_ONCE = 8192
 _SMALLEST_CHANCE = 1e-30
+_ONE_ITERATION = kernel_settings(RelayDecoder(legs=1, first_iterations=1, osd_faults=None))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +61,7 @@ class CorrelatedRelayDecoder(sinter.Decoder):  # type: ignore[misc]
     instruction_set: str | None = None
 
     needs_decomposition = False
-    shots_per_call = 512
+    shots_per_call = 256
 
     def __post_init__(self) -> None:
         for name in ("agreeing_chains", "chains", "passes"):
@@ -80,10 +83,12 @@ class CorrelatedRelayDecoder(sinter.Decoder):  # type: ignore[misc]
         bases = split_bases(model)
         if bases is None:
             return compile_relay(self._like(ACCURATE), model)
-        relay = self._like(RelayDecoder(**eval(__import__("os").environ.get("K","{}"))))
-        decode = _TwoBases(self, relay, model, bases).decode
-        is_sparse = sum(map(len, model.detectors)) <= _MAX_FAULTS_ON_A_DETECTOR * model.num_detectors
-        return exhaustive_first(relay, model, decode) if is_sparse else decode
+        relay = self._like(RelayDecoder())
+        both = _TwoBases(self, relay, model, bases)
+        mean_degree = sum(map(len, model.detectors)) / model.num_detectors
+        if model.num_faults <= _MAX_SMALL_FAULTS or mean_degree <= _MAX_SPARSE_DEGREE:
+            return exhaustive_first(relay, model, both.decode)
+        return both.decode if bases[1].observables else both.decode_unless_plain
 
     def _like(self, relay: RelayDecoder) -> RelayDecoder:
         return replace(relay, windows=self.windows, seed=self.seed, instruction_set=self.instruction_set)
@@ -102,7 +107,7 @@ class _Side:
         self.part_of = np.array([index.get(part, len(index)) for part in detectors])
         self.detectors = np.array(basis.detectors, np.intp)
         self._relay = relay
-        self._blind = relay_kernel(relay, self.parts)
+        self.blind = relay_kernel(relay, self.parts)
 
     def correlate(self, joint: Sparse) -> None:
         """``joint`` is J with this basis's parts as columns, and a last row and column for no part."""
@@ -116,7 +121,7 @@ class _Side:
         """Given the other basis's solutions, or none."""
         settings = kernel_settings(self._relay) | {"seed": (self._relay.seed + seed) % 2**64}
         if other is None:
-            return self._blind.decode(syndromes.copy(), settings, list_faults=True)
+            return self.blind.decode(syndromes.copy(), settings, list_faults=True)
         return self._informed.decode(
             syndromes.copy(), settings, added=other @ self._raised_by, list_faults=True
         )
@@ -152,6 +157,14 @@ class _TwoBases:
         memory.correlate(joint)
         other.correlate(joint.T.tocsr())
         self._odds = csr_matrix(joint[:-1, :-1].multiply(1 / other.alone[:, None]))
+
+    def decode_unless_plain(self, syndromes: Packed) -> Packed:
+        """A memory basis that is solved within one iteration leaves too little doubt to look further."""
+        memory = self._sides[0]
+        answers = memory.blind.decode(select_bits(syndromes, memory.detectors), _ONE_ITERATION)
+        if (unanswered := answers.legs > 0).any():
+            answers.flips[unanswered] = self.decode(syndromes[unanswered])
+        return answers.flips
 
     def decode(self, syndromes: Packed) -> Packed:
         batches = (syndromes[i : i + _SHOTS_AT_ONCE] for i in range(0, len(syndromes), _SHOTS_AT_ONCE))
