@@ -26,7 +26,9 @@ CASES = [
 
 
 def sample(circuit, shots):
-    return circuit.compile_detector_sampler(seed=SEED).sample(shots, separate_observables=True, bit_packed=True)
+    return circuit.compile_detector_sampler(seed=SEED).sample(
+        shots, separate_observables=True, bit_packed=True
+    )
 
 
 def run(decoder, dem, events, flips):
@@ -34,7 +36,9 @@ def run(decoder, dem, events, flips):
     compiled = sinter_decoders().get(decoder, decoder).compile_decoder_for_dem(dem=dem)
     start = process_time()
     batches = (events[i : i + BATCH] for i in range(0, len(events), BATCH))
-    predicted = np.vstack([compiled.decode_shots_bit_packed(bit_packed_detection_event_data=b) for b in batches])
+    predicted = np.vstack(
+        [compiled.decode_shots_bit_packed(bit_packed_detection_event_data=b) for b in batches]
+    )
     return (predicted != flips).any(axis=1), len(events) / (process_time() - start)
 
 
@@ -81,7 +85,9 @@ def tesseract():
 if __name__ == "__main__":
     parts = {"codes": codes, "surface": surface, "tesseract": tesseract}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts), help="codes, surface, tesseract or a Stim file")
+    parser.add_argument(
+        "parts", nargs="*", default=list(parts), help="codes, surface, tesseract or a Stim file"
+    )
     for part in parser.parse_args().parts:
         if part in parts:
             parts[part]()

@@ -2,20 +2,52 @@
 
 #include <algorithm>
 
+#include "relay/bits.h"
+
 namespace relay {
 namespace {
 
-constexpr size_t max_fired = 64, max_candidates = 256;
+constexpr size_t max_candidates = 256;
 constexpr int max_steps = 200;
 
 }  // namespace
 
 Cover::Cover(const Graph& graph, int max_prior)
-    : graph_(graph), max_prior_(max_prior), bit_of_(graph.num_checks), plausible_(graph.num_faults + 1) {}
+    : graph_(graph),
+      max_prior_(max_prior),
+      shots_of_(graph.num_checks),
+      bit_of_(graph.num_checks),
+      plausible_(graph.num_faults + 1) {}
 
-const Faults* Cover::answer(std::span<const int32_t> fired) {
-    if (fired.size() > max_fired) return nullptr;
-    find_candidates(fired);
+void Cover::load(std::span<const std::vector<int32_t>> fired) {
+    uint64_t* shots_of = shots_of_.data();
+    for (size_t shot = 0; shot < fired.size(); ++shot) {
+        contained_[shot].clear();
+        for (int check : fired[shot]) shots_of[check] |= uint64_t{1} << shot;
+    }
+    // Most faults fail a test of three checks in every shot, and that test takes no branch.
+    int32_t* plausible = plausible_.data();
+    int fault = 0;
+    for (const auto& [a, b, c] : graph_.three_checks) {
+        *plausible = fault++;
+        plausible += (shots_of[a] & shots_of[b] & shots_of[c]) != 0;
+    }
+    for (int likely : std::span(plausible_.data(), size_t(plausible - plausible_.data()))) {
+        uint64_t shots = ~uint64_t{0};
+        for (int check : graph_.checks_of[likely]) shots &= shots_of[check];
+        for_each_bit(shots, [&](int shot) { contained_[shot].push_back(likely); });
+    }
+    std::fill(shots_of_.begin(), shots_of_.end(), 0);
+}
+
+const Faults* Cover::answer(size_t shot, std::span<const int32_t> fired) {
+    for (size_t i = 0; i < fired.size(); ++i) bit_of_[fired[i]] = Checks{1} << i;
+    candidates_.clear();
+    for (int fault : contained_[shot]) {
+        Checks checks = 0;
+        for (int check : graph_.checks_of[fault]) checks |= bit_of_[check];
+        candidates_.push_back({checks, fault, graph_.shares[fault]});
+    }
     Checks left = ~Checks{0} >> (64 - fired.size()), reached = 0;
     for (const Candidate& candidate : candidates_) reached |= candidate.checks;
     if (reached != left || candidates_.size() > max_candidates) return nullptr;
@@ -49,27 +81,6 @@ const Faults* Cover::answer(std::span<const int32_t> fired) {
     }
     steps_left_ = max_steps;
     return count_covers(contested, weight) == 1 && steps_left_ >= 0 ? &answer_ : nullptr;
-}
-
-void Cover::find_candidates(std::span<const int32_t> fired) {
-    for (size_t i = 0; i < fired.size(); ++i) bit_of_[fired[i]] = Checks{1} << i;
-    // Most faults fail a test of two checks, which takes no branch.
-    const Checks* bit_of = bit_of_.data();
-    const auto* first_checks = graph_.first_checks.data();
-    int32_t* plausible = plausible_.data();
-    for (int last : fired)
-        for (int fault = graph_.settled[last], end = graph_.settled[last + 1]; fault < end; ++fault) {
-            *plausible = fault;
-            plausible += (bit_of[first_checks[fault].first] != 0) & (bit_of[first_checks[fault].second] != 0);
-        }
-    candidates_.clear();
-    for (int fault : std::span(plausible_.data(), size_t(plausible - plausible_.data()))) {
-        Checks checks = 0;
-        bool all_fired = true;
-        for (int check : graph_.checks_of[fault]) checks |= bit_of[check], all_fired &= bit_of[check] != 0;
-        if (all_fired) candidates_.push_back({checks, fault, graph_.share(fault)});
-    }
-    for (int check : fired) bit_of_[check] = 0;
 }
 
 // How many sets of candidates of at most this weight cover these checks exactly.

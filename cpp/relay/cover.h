@@ -1,4 +1,4 @@
-// A first stage for sparse shots, whose time grows with the checks that fired and not with the graph.
+// A first stage for sparse shots, which takes a small part of the time of one sweep.
 //
 // At low noise few faults touch, so the fired checks are a disjoint union of faults. The candidates
 // are the faults whose checks all fired. They are taken greedily, least weight for each check first.
@@ -9,17 +9,23 @@
 // of faults with a check in common: they settle most other shots, but multiply the failures.
 #pragma once
 
+#include <array>
+
 #include "relay/graph.h"
 
 namespace relay {
 
 class Cover {
 public:
+    static constexpr size_t max_fired = 64, block = 64;
+
     // A fault whose prior exceeds `max_prior` is so rare that a longer path may be likelier.
     Cover(const Graph& graph, int max_prior);
 
-    // Null if the shot is not so plain.
-    const Faults* answer(std::span<const int32_t> fired);
+    // Finds the candidates of up to `block` shots at once, with one bit of a word for each shot.
+    void load(std::span<const std::vector<int32_t>> fired);
+    // For one of those shots. Null if it is not so plain.
+    const Faults* answer(size_t shot, std::span<const int32_t> fired);
 
 private:
     using Checks = uint64_t;  // Bit i stands for the i-th fired check.
@@ -28,13 +34,14 @@ private:
         int32_t fault, share;
     };
 
-    void find_candidates(std::span<const int32_t> fired);
     int count_covers(Checks left, int64_t weight);
 
     const Graph& graph_;
     const int max_prior_;
-    std::vector<Checks> bit_of_;  // By check, or 0 if it did not fire.
+    std::vector<uint64_t> shots_of_;  // By check, the shots of the block in which it fired.
+    std::vector<Checks> bit_of_;      // By check, for the shot at hand.
     std::vector<int32_t> plausible_;
+    std::array<Faults, block> contained_;
     std::vector<Candidate> candidates_, chosen_, passed_over_;
     int steps_left_ = 0;
     Faults answer_;

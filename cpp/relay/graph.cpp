@@ -65,8 +65,9 @@ Graph::Graph(int num_checks, int num_committed, int num_observables, Rows checks
         priors.push_back(coarse(weight));
         max_fault_degree = std::max(max_fault_degree, degree);
         least_weight = std::min<int64_t>(least_weight, weight);
-        for (int check : checks_of[fault]) least_shares[check] = std::min(least_shares[check], share(fault));
-        first_checks.emplace_back(checks_of[fault][0], checks_of[fault][degree / 2 - (degree == 2)]);
+        for (int check : checks_of[fault]) least_shares[check] = std::min(least_shares[check], weight / degree);
+        shares.push_back(weight / degree);
+        three_checks.push_back({checks_of[fault][0], checks_of[fault][degree / 2], last});
         hashes.push_back(hash_of(checks_of[fault]));
         size_t slot = hashes.back() & (table_.size() - 1);
         while (table_[slot] >= 0) slot = (slot + 1) & (table_.size() - 1);

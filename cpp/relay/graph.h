@@ -1,9 +1,9 @@
 // The Tanner graph of a decoding problem, laid out for a sweep over its checks.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "relay/hash.h"
@@ -41,9 +41,6 @@ struct Graph {
     // Only faults that touch one of the first `num_committed` checks are part of the answer.
     bool commits(int fault) const { return checks_of[fault].front() < num_committed; }
 
-    // The fault's weight, shared equally among its checks.
-    int32_t share(int fault) const { return weights[fault] / int32_t(checks_of[fault].size()); }
-
     // A weight on the coarse scale of the messages.
     int8_t coarse(int32_t weight) const;
 
@@ -64,7 +61,8 @@ struct Graph {
     int max_open_span = 1;  // Faults that a sweep has begun and not settled lie within this many indices.
     int max_fault_degree = 0;
     std::vector<Hash> hashes;  // Of each fault's checks.
-    std::vector<std::pair<int32_t, int32_t>> first_checks;  // Two of each fault's checks, for a quick test.
+    std::vector<std::array<int32_t, 3>> three_checks;  // Each fault's first, middle and last.
+    std::vector<int32_t> shares;                       // Each fault's weight, divided among its checks.
     // The least share among each check's faults. No explanation of some checks weighs less than their sum.
     std::vector<int32_t> least_shares;
     int64_t least_weight = INT32_MAX;

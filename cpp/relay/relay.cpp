@@ -205,28 +205,45 @@ private:
     size_t next_ = 0;
 };
 
+// Answers what the first stages can, and returns the other shots. They go through the whole batch before
+// any sweep does, which would push their tables out of the cache.
+std::vector<size_t> answer_plain_shots(const Graph& graph, const Settings& settings, const Batch& batch,
+                                       Poller& poller) {
+    FewFaults few_faults(graph);
+    Cover cover(graph, settings.message_limit);
+    std::vector<std::vector<int32_t>> fired(Cover::block);
+    std::vector<size_t> block, left;
+    for (size_t shot = 0; shot < batch.shots; ++shot) {
+        poller.poll_sometimes();
+        auto& checks = fired[block.size()];
+        read_fired(graph, batch, shot, checks);
+        if (checks.empty()) {
+            // Nothing to explain.
+        } else if (batch.reweighted) {
+            left.push_back(shot);
+        } else if (const Faults* faults = few_faults.answer(checks)) {
+            commit(graph, batch, shot, *faults);
+        } else {
+            (settings.legs && checks.size() <= Cover::max_fired ? block : left).push_back(shot);
+        }
+        if (block.size() < Cover::block && (block.empty() || shot + 1 < batch.shots)) continue;
+        cover.load({fired.data(), block.size()});
+        for (size_t i = 0; i < block.size(); ++i) {
+            const Faults* faults = cover.answer(i, fired[i]);
+            faults ? commit(graph, batch, block[i], *faults) : left.push_back(block[i]);
+        }
+        block.clear();
+    }
+    return left;
+}
+
 }  // namespace
 
 void decode(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch, Poller& poller) {
-    // The first stages go through the whole batch before any sweep, which would push their tables out of the cache.
-    FewFaults few_faults(graph);
-    Cover cover(graph, settings.message_limit);
-    std::vector<int32_t> fired;
-    std::vector<size_t> left;
-    for (size_t shot = 0; shot < batch.shots; ++shot) {
-        poller.poll_sometimes();
-        read_fired(graph, batch, shot, fired);
-        if (fired.empty()) continue;
-        const Faults* faults = batch.reweighted ? nullptr : few_faults.answer(fired);
-        if (!faults && !batch.reweighted && settings.legs) faults = cover.answer(fired);
-        if (faults)
-            commit(graph, batch, shot, *faults);
-        else if (settings.legs)
-            left.push_back(shot);
-        else
-            count_leg(batch, shot);
-    }
-    if (left.empty()) return;
+    const auto left = answer_plain_shots(graph, settings, batch, poller);
+    if (!settings.legs)
+        for (size_t shot : left) count_leg(batch, shot);
+    if (left.empty() || !settings.legs) return;
     Run run(graph, settings, isa, batch, left, poller);
     while (run.step()) poller.poll();
 }

@@ -123,7 +123,7 @@ def with_erasure(rounds, chance, background):
     return circuit + steps[first + 1 :]
 
 
-@pytest.mark.parametrize("name", [*RELAYS, "bposd"])
+@pytest.mark.parametrize("name", [*RELAYS, "bposd", "matching-correlated"])
 def test_heralds_are_used(name):
     # A decoder blind to the heralds fails on 6.7% of the shots, and BP-OSD on the whole model on 0.2%.
     circuit = with_erasure(1, 0.15, 0.001)

@@ -48,7 +48,7 @@ class MatchingDecoder(sinter.Decoder):  # type: ignore[misc]
         def compile(model: FaultModel) -> Decode:
             from pymatching import Matching
 
-            graph = written(model, _without_twins(list(_as_edges(list(_errors(dem))))))
+            graph = written(model, _without_twins(list(_as_edges(list(_errors(dem)), self.correlated))))
             matching = Matching.from_detector_error_model(graph, enable_correlations=self.correlated)
             options = {"bit_packed_shots": True, "bit_packed_predictions": True}
             return lambda shots: np.asarray(
@@ -79,11 +79,12 @@ def _sum(parts: Sequence[Symptom]) -> Symptom:
     )
 
 
-def _as_edges(errors: Sequence[Error]) -> Iterator[Error]:
+def _as_edges(errors: Sequence[Error], correlated: bool) -> Iterator[Error]:
     """The errors in parts of one or two detectors.
 
     Stim also splits errors that are edges already. That is right for a Y error at a boundary, which
-    would otherwise join the two bases, but it loses an edge that is no such coincidence.
+    would otherwise join the two bases, but it loses an edge that is no such coincidence. Correlated
+    matching can infer a rare part from a common one, as from a herald, so for it that error stays split.
     """
     sums = [_sum(parts) for _, parts in errors]
     is_graph = all(len(detectors) <= 2 for detectors, _ in sums)
@@ -94,9 +95,9 @@ def _as_edges(errors: Sequence[Error]) -> Iterator[Error]:
         edges = [part for part in parts if part[0]]
         if not total[0]:
             continue
-        if len(total[0]) <= 2 and (
-            is_graph or any(len(edge[0]) > 2 or p > _MAX_RATIO_TO_PART * alone[edge] for edge in edges)
-        ):
+        rare = [p > _MAX_RATIO_TO_PART * alone[edge] for edge in edges]
+        is_own_edge = is_graph or (all(rare) if correlated else any(rare))
+        if len(total[0]) <= 2 and (is_own_edge or any(len(detectors) > 2 for detectors, _ in edges)):
             edges = [total]
         elif len(edges) < len(parts):
             edges[0] = _sum([edges[0], *(part for part in parts if not part[0])])
