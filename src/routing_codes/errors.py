@@ -1,6 +1,6 @@
 """The exceptions that callers handle: bad input, and Ctrl-C."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 
@@ -27,6 +27,18 @@ def unknown_name(kind: str, name: str, known: Iterable[str], *, otherwise: str =
     near = get_close_matches(name[:100].lower(), names)
     advice = f"did you mean {' or '.join(near)}?" if near else otherwise or f"use {', '.join(names)}"
     return InputError(f"unknown {kind} {excerpt(name)}; {advice}")
+
+
+def require_known(kind: str, name: object, known: Collection[str]) -> None:
+    """Refuse anything but one of the known names."""
+    if not isinstance(name, str) or name not in known:
+        raise unknown_name(kind, str(name), known)
+
+
+def require_count(whole: str, parts: str, count: int, limit: int) -> None:
+    """Refuse a whole, such as a circuit, that has too many of some parts, such as detectors."""
+    if count > limit:
+        raise InputError(f"the {whole} has {count:,} {parts}; the limit is {limit:,}")
 
 
 class Interrupted(KeyboardInterrupt):

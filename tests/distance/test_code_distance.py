@@ -168,6 +168,7 @@ def test_bad_input():
     for cause, call in {
         "k = 0": lambda: code_distance(CssCode(2, ((0, 1),), ((0, 1),))),
         "did you mean ilp": lambda: code_distance(code, method="lip"),
+        "unknown method": lambda: code_distance(code, method=None),
         "unknown basis": lambda: code_distance(code, basis="y"),
         "time-out": lambda: code_distance(code, timeout_s=float("nan")),
     }.items():

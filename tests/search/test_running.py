@@ -153,6 +153,7 @@ def test_an_empty_result_names_the_last_screen(cli, arguments, screen_name):
         ({"max_n": 10**6}, "out of range"),
         ({"weight": 0}, "out of range"),
         ({"symmetry": "reverse"}, "did you mean reversed"),
+        ({"symmetry": None}, "unknown symmetry"),
     ],
 )
 def test_bad_limits_name_the_cause(options, cause):

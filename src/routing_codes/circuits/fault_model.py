@@ -11,7 +11,7 @@ import stim
 from routing_codes.codes import Basis, CssCode
 from routing_codes.codes.gf2 import Support, odd_support, transpose
 from routing_codes.codes.sparse import to_matrix
-from routing_codes.errors import InputError
+from routing_codes.errors import InputError, require_count
 
 if TYPE_CHECKING:
     import numpy as np
@@ -25,16 +25,17 @@ MAX_OBSERVABLES = 100_000
 
 def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
     """The circuit's error model, or an error that says why it has none."""
-    _require_size("detectors", circuit.num_detectors, MAX_DETECTORS)
+    require_count("error model", "detectors", circuit.num_detectors, MAX_DETECTORS)
     try:
         return circuit.detector_error_model(approximate_disjoint_errors=True)
     except (ValueError, IndexError) as error:
         raise InputError(f"the circuit has no error model: {str(error).splitlines()[0]}") from error
 
 
-def _require_size(kind: str, count: int, limit: int) -> None:
-    if count > limit:
-        raise InputError(f"the error model has {count:,} {kind}; the limit is {limit:,}")
+def require_model_size(model: stim.DetectorErrorModel) -> None:
+    require_count("error model", "errors", model.num_errors, MAX_FAULTS)
+    require_count("error model", "detectors", model.num_detectors, MAX_DETECTORS)
+    require_count("error model", "observables", model.num_observables, MAX_OBSERVABLES)
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,7 @@ class FaultModel:
         >>> FaultModel.from_error_model(stim.DetectorErrorModel("error(0.1) D0 D1 ^ D1 D2 L0")).detectors
         ((0, 2),)
         """
-        _require_size("errors", model.num_errors, MAX_FAULTS)
-        _require_size("detectors", model.num_detectors, MAX_DETECTORS)
-        _require_size("observables", model.num_observables, MAX_OBSERVABLES)
+        require_model_size(model)
         # Splitting Stim's own text is several times faster than walking its objects.
         lines = str(model.without_tags().flattened()).splitlines()
         faults = (_parse_error(line) for line in lines if line.startswith("error"))

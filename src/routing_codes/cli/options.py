@@ -13,7 +13,9 @@ CodeArgument = Annotated[
 ]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 NoiseOption = Annotated[str, typer.Option("--noise", help="uniform (the paper's) or si1000.")]
-RoundsOption = Annotated[int, typer.Option("--rounds", help="Rounds of check measurements.")]
+MemoryOption = Annotated[
+    int, typer.Option("--memory", metavar="MB", min=1, help="The cap on the model and the tables.")
+]
 SeedOption = Annotated[int, typer.Option("--seed", min=0, help="Fixes the result.")]
 WorkersOption = Annotated[
     int | None, typer.Option("--workers", min=1, max=1024, help="Cores to use; all by default.")

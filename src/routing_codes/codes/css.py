@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from routing_codes.codes.components import component_labels
 from routing_codes.codes.gf2 import Span, Support, pack, transpose, unpack
 from routing_codes.codes.sparse import from_matrix, to_matrix
-from routing_codes.errors import InputError
+from routing_codes.errors import InputError, require_count
 
 if TYPE_CHECKING:
     import numpy as np
@@ -52,8 +52,7 @@ class CssCode:
                 )
 
     def _tidy_checks(self, basis: Basis) -> tuple[Support, ...]:
-        if (count := len(self.checks(basis))) > MAX_CHECKS:
-            raise InputError(f"the code has {count:,} {basis.upper()} checks; the limit is {MAX_CHECKS:,}")
+        require_count("code", f"{basis.upper()} checks", len(self.checks(basis)), MAX_CHECKS)
         checks = tuple(tuple(sorted(map(int, check))) for check in self.checks(basis))
         for index, check in enumerate(checks):
             if check and (check[0] < 0 or check[-1] >= self.n):

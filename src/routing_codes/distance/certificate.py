@@ -19,7 +19,7 @@ from routing_codes.distance.result import (
     Witness,
 )
 from routing_codes.distance.subjects import CircuitSubject, CodeSubject, ModelSubject, Subject
-from routing_codes.errors import InputError, unknown_name
+from routing_codes.errors import InputError, require_known
 from routing_codes.files import fields, items, naming, read_json, whole_number, whole_numbers, write_text
 from routing_codes.files.stim_text import parse_circuit, parse_error_model
 
@@ -191,6 +191,6 @@ def _extent(supports: tuple[Support, ...]) -> int:
 
 
 def _word(value: object, kind: str, known: Any) -> Any:
-    if (word := str(value).strip().lower()) not in known:
-        raise unknown_name(kind, word, known)
+    word = str(value).strip().lower()
+    require_known(kind, word, known)
     return word

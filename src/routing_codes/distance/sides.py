@@ -67,11 +67,14 @@ def circuit_seconds(code: Code, rounds: int) -> float:
 
 def circuit_model(code: Code, basis: Basis, rounds: int, budget: Budget) -> FaultModel:
     budget.require_memory(code.n * code.weight * rounds * BYTES_A_FAULT, f"the {rounds:,}-round circuit")
-    return budget.call(_circuit_model, code, basis, rounds, expected_s=circuit_seconds(code, rounds))
+    return budget.call(
+        lambda: FaultModel.from_circuit(probe_circuit(code, basis, rounds)),
+        expected_s=circuit_seconds(code, rounds),
+    )
 
 
 def rounds_per_cycle(code: Code, budget: Budget) -> int:
-    return budget.call(_rounds_per_cycle, code, expected_s=circuit_seconds(code, 0) / 2)
+    return budget.call(lambda: len(code.schedule.rounds), expected_s=circuit_seconds(code, 0) / 2)
 
 
 def circuit_side(code: Code, basis: Basis, budget: Budget) -> Side:
@@ -148,14 +151,6 @@ def detector_rows(whole: FaultModel, kept: list[int], rows: int) -> tuple[int, .
 def _code_model(code: CssCode, basis: Basis) -> FaultModel:
     code.require_logical_qubits()
     return FaultModel.from_code(code, basis)
-
-
-def _circuit_model(code: Code, basis: Basis, rounds: int) -> FaultModel:
-    return FaultModel.from_circuit(probe_circuit(code, basis, rounds))
-
-
-def _rounds_per_cycle(code: Code) -> int:
-    return len(code.schedule.rounds)
 
 
 def _memory_basis(whole: FaultModel) -> tuple[FaultModel, list[int]]:

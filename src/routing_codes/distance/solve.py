@@ -20,7 +20,7 @@ from routing_codes.distance.proof_check import check_certificate
 from routing_codes.distance.randomised import sample_witnesses
 from routing_codes.distance.result import METHODS, Distance, Method
 from routing_codes.distance.subjects import CircuitSubject, CodeSubject, ModelSubject, Subject
-from routing_codes.errors import InputError, Interrupted, unknown_name
+from routing_codes.errors import InputError, Interrupted, require_known
 from routing_codes.files import naming
 from routing_codes.progress import OnProgress, ignore_progress
 
@@ -157,9 +157,10 @@ def tighten(bounds: Bounds, budget: Budget, *, seed: int = 0, trials: int = 0) -
 
 
 def _bases(basis: Basis | None) -> tuple[Basis, ...]:
-    if basis not in (None, *BASES):
-        raise unknown_name("basis", str(basis), BASES)
-    return (basis,) if basis else BASES
+    if basis is None:
+        return BASES
+    require_known("basis", basis, BASES)
+    return (basis,)
 
 
 def _distance(
@@ -170,8 +171,7 @@ def _distance(
     seed: int,
     certificate: str | os.PathLike[str] | None,
 ) -> Distance:
-    if method not in METHODS:
-        raise unknown_name("method", method, METHODS)
+    require_known("method", method, METHODS)
     bounds = Bounds(subject, method)
     if certificate is not None:
         try:

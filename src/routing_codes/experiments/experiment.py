@@ -11,7 +11,7 @@ from routing_codes.circuits import NoiseModel
 from routing_codes.circuits.iswap import with_iswap
 from routing_codes.circuits.noise import with_noise
 from routing_codes.circuits.rewriting import GATES, Item, Loop, Tick, plain, stim_line, write
-from routing_codes.errors import InputError, unknown_name
+from routing_codes.errors import InputError, require_known
 
 _OPERATIONS = {
     name: gate
@@ -172,8 +172,7 @@ class _ItemWriter:
         items: list[Item] = []
         busy: set[int] = set()
         for gate, sites, names in operations:
-            if gate not in _OPERATIONS:
-                raise unknown_name("operation", gate, _OPERATIONS)
+            require_known("operation", gate, _OPERATIONS)
             uses, odd = divmod(len(sites), 2 if _OPERATIONS[gate].is_two_qubit_gate else 1)
             if odd:
                 raise InputError(f"{gate} acts on pairs, but has {len(sites)} sites")

@@ -8,7 +8,7 @@ import stim
 
 from routing_codes.circuits import NoiseModel
 from routing_codes.codes import BASES, Basis, Code
-from routing_codes.errors import InputError, unknown_name
+from routing_codes.errors import InputError, require_known
 from routing_codes.experiments.experiment import Detector, Experiment, Moment, Observable, Operation, Repeat
 from routing_codes.experiments.rounds import MEASUREMENTS, RESETS, including, round_moments
 from routing_codes.experiments.timing import overlapped, possible_overlap, shorten_idling
@@ -39,7 +39,7 @@ def memory_circuit(
     >>> circuit.num_qubits, circuit.num_detectors, circuit.num_observables
     (200, 1000, 8)
     """
-    _require_known("gate set", gates, ("cxswap", "iswap"))
+    require_known("gate set", gates, ("cxswap", "iswap"))
     experiment = memory_experiment(code, rounds=rounds, basis=basis, detectors=detectors)
     return experiment.circuit(noise=noise, iswap=gates == "iswap")
 
@@ -58,8 +58,8 @@ def memory_experiment(
     fault there acts like one of the operation before it. So both forms have the same faults, with
     different chances, and the same circuit distance.
     """
-    _require_known("basis", basis, BASES)
-    _require_known("choice of detectors", detectors, ("all", "basis"))
+    require_known("basis", basis, BASES)
+    require_known("choice of detectors", detectors, ("all", "basis"))
     if not isinstance(rounds, Integral):
         raise InputError(f"rounds must be a whole number, not {rounds!r}")
     if not 1 <= rounds <= MAX_ROUNDS:
@@ -120,8 +120,3 @@ def _detectors(
             data = [("data", qubit) for qubit in supports[check]]
             readout.append(Detector([*result, *data], (), (x, y, 1, number)))
     return first, later, readout
-
-
-def _require_known(kind: str, value: str, known: tuple[str, ...]) -> None:
-    if value not in known:
-        raise unknown_name(kind, str(value), known)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from routing_codes.codes import BASES, Basis, BicycleCode, Code, CssCode, RoutingCode, SurfaceCode
-from routing_codes.errors import InputError, unknown_name
+from routing_codes.errors import InputError, require_known
 from routing_codes.files.challenge import require_admissible, write_challenge
 from routing_codes.files.matrix_market import write_pair
 from routing_codes.files.npz import write_npz
@@ -35,8 +35,7 @@ def write_code(
     ``witness(basis)`` searches for a light logical operator, and says whether none is lighter. Only the
     challenge's format calls it, and only after everything else that could fail has been checked.
     """
-    if format not in get_args(Format):
-        raise unknown_name("format", str(format), get_args(Format))
+    require_known("format", format, get_args(Format))
     if (suffix := format_by_suffix(path)) not in (None, "json" if format == "challenge" else format):
         raise InputError(f"{os.fspath(path)}: a .{suffix} file in the {format} format would not read back")
     names = [name.strip() for name in ([authors] if isinstance(authors, str) else authors)]

@@ -8,7 +8,7 @@ from typing import Any
 
 from routing_codes.codes import CssCode
 from routing_codes.codes.sparse import MAX_ONES
-from routing_codes.errors import InputError, excerpt
+from routing_codes.errors import InputError, excerpt, require_count
 from routing_codes.files.atomic import atomic_writer
 from routing_codes.files.text import naming, read_text
 
@@ -143,8 +143,7 @@ def _tidy(text: str) -> str:
     if symmetry == "symmetric" and rows != columns:
         raise InputError(f"a symmetric matrix must be square, not {rows} by {columns}")
     count = stated[0] if sparse else rows * columns if symmetry == "general" else rows * (rows + 1) // 2
-    if count > MAX_ONES:
-        raise InputError(f"the matrix has {count:,} entries; the limit is {MAX_ONES:,}")
+    require_count("matrix", "entries", count, MAX_ONES)
     if not sparse and (pattern or not count):
         raise InputError("a matrix without values needs the coordinate layout")
     entries = []

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import stim
 
-from routing_codes.circuits.fault_model import MAX_DETECTORS, MAX_FAULTS, MAX_OBSERVABLES
-from routing_codes.errors import InputError, excerpt
+from routing_codes.circuits.fault_model import MAX_DETECTORS, MAX_OBSERVABLES, require_model_size
+from routing_codes.errors import InputError, excerpt, require_count
 
 MAX_CIRCUIT_QUBITS = 100_000
 MAX_UNROLLED_WORDS = 50_000_000
@@ -24,23 +24,16 @@ def parse_circuit(text: str) -> stim.Circuit:
     # Stim takes names in any letter case, but these two kinds of target in lower case only.
     text = re.sub(r"(?:REC|Rec|SWEEP|Sweep)\[", lambda target: target[0].lower(), text)
     circuit = _parse(text, stim.Circuit, "circuit")
-    _require_within("circuit", "qubits (its highest index plus one)", circuit.num_qubits, MAX_CIRCUIT_QUBITS)
-    _require_within("circuit", "detectors", circuit.num_detectors, MAX_DETECTORS)
-    _require_within("circuit", "observables", circuit.num_observables, MAX_OBSERVABLES)
+    require_count("circuit", "qubits (its highest index plus one)", circuit.num_qubits, MAX_CIRCUIT_QUBITS)
+    require_count("circuit", "detectors", circuit.num_detectors, MAX_DETECTORS)
+    require_count("circuit", "observables", circuit.num_observables, MAX_OBSERVABLES)
     return circuit
 
 
 def parse_error_model(text: str) -> stim.DetectorErrorModel:
     model = _parse(text, stim.DetectorErrorModel, "error model")
-    _require_within("error model", "errors", model.num_errors, MAX_FAULTS)
-    _require_within("error model", "detectors", model.num_detectors, MAX_DETECTORS)
-    _require_within("error model", "observables", model.num_observables, MAX_OBSERVABLES)
+    require_model_size(model)
     return model
-
-
-def _require_within(what: str, kind: str, count: int, limit: int) -> None:
-    if count > limit:
-        raise InputError(f"the {what} has {count:,} {kind}; the limit is {limit:,}")
 
 
 def _parse(text: str, parser: Callable[[str], Parsed], what: str) -> Parsed:

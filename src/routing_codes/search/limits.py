@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from itertools import product
-from typing import Literal
+from typing import Literal, get_args
 
 from routing_codes.codes import Vector
 from routing_codes.codes.routing import as_vectors
 from routing_codes.codes.torus import length_squared
 from routing_codes.distance.periodic import MAX_QUBITS
-from routing_codes.errors import InputError, unknown_name
+from routing_codes.errors import InputError, require_known
 
 Symmetry = Literal["reversed", "identical", "both", "free"]
 
@@ -61,10 +61,8 @@ class SearchLimits:
         ):
             if (value := getattr(self, name)) is not None and not low <= value <= high:
                 raise InputError(f"{name} = {value} is out of range: the limits are {low} and {high:,}")
-        if self.symmetry not in (known := ("reversed", "identical", "both", "free")):
-            raise unknown_name("symmetry", self.symmetry, known)
-        if self.rank_by not in ("circuit", "code"):
-            raise unknown_name("ranking", self.rank_by, ("circuit", "code"))
+        require_known("symmetry", self.symmetry, get_args(Symmetry))
+        require_known("ranking", self.rank_by, ("circuit", "code"))
         if self.min_n + self.min_n % 2 > self.max_n:
             raise InputError(
                 f"contradictory limits: no even n lies from min_n = {self.min_n} to max_n = {self.max_n}"

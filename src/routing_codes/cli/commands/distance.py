@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import JsonFlag, SeedOption, WorkersOption
+from routing_codes.cli.options import JsonFlag, MemoryOption, SeedOption, WorkersOption
 from routing_codes.cli.output import progress_display
 
 
@@ -26,9 +26,7 @@ def command(
     certificate: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Keep the result in this file, and resume from it.")
     ] = None,
-    memory: Annotated[
-        int, typer.Option(metavar="MB", min=1, help="The cap on the model and the tables.")
-    ] = 2048,
+    memory: MemoryOption = 2048,
     trials: Annotated[int, typer.Option(min=1, help="Samples for each basis, with bposd.")] = 200,
     seed: SeedOption = 0,
     workers: WorkersOption = None,

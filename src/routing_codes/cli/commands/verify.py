@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from routing_codes.cli.options import JsonFlag, WorkersOption
+from routing_codes.cli.options import JsonFlag, MemoryOption, WorkersOption
 from routing_codes.cli.output import note, progress_display
 
 
@@ -11,9 +11,7 @@ def command(
     certificate: Annotated[Path, typer.Argument(help="A file from `distance --certificate`.")],
     search: Annotated[bool, typer.Option("--search", help="Prove the lower bound again too.")] = False,
     timeout: Annotated[float | None, typer.Option(metavar="S", help="Stop after this many seconds.")] = None,
-    memory: Annotated[
-        int, typer.Option(metavar="MB", min=1, help="The cap on the model and the tables.")
-    ] = 2048,
+    memory: MemoryOption = 2048,
     workers: WorkersOption = None,
     as_json: JsonFlag = False,
 ) -> None:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from routing_codes.errors import InputError, Interrupted, unknown_name
+from routing_codes.errors import InputError, Interrupted, require_known
 from routing_codes.hardware.chip.checker import layout_faults
 from routing_codes.hardware.chip.graph import ChipSource, CouplerGraph, Pairs, coupler_graph
 from routing_codes.hardware.chip.grid import GRID_SHAPES, GridShape
@@ -61,10 +61,9 @@ def lay_out_chip(
     >>> lay_out_chip(load_code("54-8-6"), placement="coordinates", workers=1)
     <ChipLayout of 108 qubits on 2 tiers, coordinates: complexity 1.443>
     """
-    if placement not in get_args(Placement):
-        raise unknown_name("placement", str(placement), get_args(Placement))
-    if grid is not None and grid not in GRID_SHAPES:
-        raise unknown_name("grid", str(grid), GRID_SHAPES)
+    require_known("placement", placement, get_args(Placement))
+    if grid is not None:
+        require_known("grid", grid, GRID_SHAPES)
     graph = coupler_graph(source)
     if placement == "coordinates" and graph.coordinates is None:
         raise InputError("the placement 'coordinates' needs a code with sites, or a 'pos' on each node")
