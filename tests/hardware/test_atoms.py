@@ -12,8 +12,7 @@ from PIL import Image
 
 from routing_codes.codes import BicycleCode, RoutingCode, Torus, parse_code
 from routing_codes.errors import InputError
-from routing_codes.hardware.atoms import AtomLayer, AtomSchedule, AtomSettings, schedule_atoms
-from routing_codes.hardware.atoms import schedule as scheduling
+from routing_codes.hardware.atoms import AtomLayer, AtomSchedule, AtomSettings, atom_schedule, schedule_atoms
 from routing_codes.hardware.atoms.layouts import candidate_layouts
 from routing_codes.hardware.atoms.planner import plan
 from routing_codes.hardware.atoms.replay import ReplayError, replay
@@ -154,7 +153,7 @@ def test_no_schedule_is_returned_without_a_replay(monkeypatch):
         good = plan(*arguments)
         return good._replace(atoms_um=-good.atoms_um)
 
-    monkeypatch.setattr(scheduling, "plan", mirrored)
+    monkeypatch.setattr(atom_schedule, "plan", mirrored)
     with pytest.raises(ReplayError):
         schedule_atoms(parse_code("surface-3"))
 

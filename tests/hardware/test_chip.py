@@ -25,11 +25,11 @@ from routing_codes.hardware.chip import (
     lay_out_chip,
     layout_faults,
     periodic_array,
-    search,
+    trials,
 )
 from routing_codes.hardware.chip.graph import coupler_graph
 from routing_codes.hardware.chip.placement import automatic, folded, own_coordinates
-from routing_codes.hardware.chip.routing import route
+from routing_codes.hardware.chip.wiring import route
 
 pytestmark = pytest.mark.kernel
 
@@ -122,8 +122,8 @@ def test_the_default_is_the_best_placement_and_saves_wire():
 
 
 def test_the_seed_and_budget_fix_the_result_whatever_the_workers(monkeypatch):
-    short = [replace(annealing, sweeps=300) for annealing in search.HOT_ANNEALINGS]
-    monkeypatch.setattr(search, "HOT_ANNEALINGS", short)
+    short = [replace(annealing, sweeps=300) for annealing in trials.HOT_ANNEALINGS]
+    monkeypatch.setattr(trials, "HOT_ANNEALINGS", short)
     code, options = load_code("bb 3x2: 1 + x / 1 + y"), {"placement": "optimised", "budget": 8}
     options["rules"] = ChipRules(grid_cells=100)
     alone = lay_out_chip(code, seed=5, workers=1, **options).geometry()
@@ -279,9 +279,9 @@ def test_a_coupler_that_cannot_be_straight_leaves_tier_0_empty():
 
 
 def test_ctrl_c_keeps_the_best_layout_so_far():
-    def interrupt_after(trials):
+    def interrupt_after(count):
         def listen(now):
-            if now.done == trials:
+            if now.done == count:
                 raise KeyboardInterrupt
 
         with pytest.raises(KeyboardInterrupt) as stop:

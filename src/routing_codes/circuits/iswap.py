@@ -54,7 +54,7 @@ def compile_to_iswap(circuit: stim.Circuit) -> stim.Circuit:
 def with_iswap(items: list[Item]) -> list[Item]:
     """``compile_to_iswap`` on the items of a circuit."""
     compiled, state = rewrite(items, _State({}, frozenset(), in_step=False), _stretch)
-    last = _layer({qubit: gate for qubit, gate in state.owed.items() if qubit not in state.measured})
+    last = _layer({qubit: gate for qubit, gate in state.pending.items() if qubit not in state.measured})
     return [*compiled, Tick(), *last] if last and state.in_step else [*compiled, *last]
 
 
@@ -64,21 +64,21 @@ def _then(first: str, second: str) -> str:
     return next(name for name, tableau in _CLIFFORDS.items() if tableau == product)
 
 
-def _owe(owed: dict[str, str], gate: str, qubits: Iterable[str]) -> None:
+def _postpone(pending: dict[str, str], gate: str, qubits: Iterable[str]) -> None:
     if gate != "I":
         for qubit in qubits:
-            owed[qubit] = _then(owed[qubit], gate) if qubit in owed else gate
+            pending[qubit] = _then(pending[qubit], gate) if qubit in pending else gate
 
 
-def _layer(owed: dict[str, str]) -> list[Item]:
+def _layer(pending: dict[str, str]) -> list[Item]:
     layer = defaultdict(list)
-    for qubit in sorted(owed, key=int):
-        layer[owed[qubit]].append(qubit)
+    for qubit in sorted(pending, key=int):
+        layer[pending[qubit]].append(qubit)
     return [plain(gate, qubits) for gate, qubits in layer.items() if gate != "I"]
 
 
 class _State(NamedTuple):
-    owed: dict[str, str]
+    pending: dict[str, str]
     """The one-qubit gates that are not written yet."""
     measured: frozenset[str]
     """The qubits whose last operation was a measurement."""
@@ -96,7 +96,7 @@ def _stretch(items: list[Item], state: _State) -> tuple[list[Item], _State]:
         else:
             writer.annotate(item)
     writer.flush()
-    # A loop of nothing but one-qubit gates would otherwise owe something else after each repetition.
+    # A loop of nothing but one-qubit gates would otherwise leave other gates pending after each repetition.
     if {item.name in _CLIFFORDS for item in items if isinstance(item, Instruction)} == {True}:
         writer.settle()
     return writer.items, _State(writer.before, frozenset(writer.measured), writer.in_step)
@@ -107,7 +107,7 @@ class _StepWriter:
 
     def __init__(self, state: _State) -> None:
         self.items: list[Item] = []
-        self.before, self.measured, self.in_step = dict(state.owed), set(state.measured), state.in_step
+        self.before, self.measured, self.in_step = dict(state.pending), set(state.measured), state.in_step
         self._step: list[Item] = []
         self._busy: set[str] = set()
         self._after: dict[str, str] = {}
@@ -119,8 +119,8 @@ class _StepWriter:
         else:
             self.measured.difference_update(qubits)
         if name in _CLIFFORDS and name != "I" and not tag:
-            _owe(self._after, name, (qubit for qubit in qubits if qubit in self._busy))
-            _owe(self.before, name, (qubit for qubit in qubits if qubit not in self._busy))
+            _postpone(self._after, name, (qubit for qubit in qubits if qubit in self._busy))
+            _postpone(self.before, name, (qubit for qubit in qubits if qubit not in self._busy))
             return
         is_kept = name in _CLIFFORDS or operation.is_feedback
         if not is_kept and name not in _NATIVE:
@@ -133,8 +133,8 @@ class _StepWriter:
         if not (self._after.keys() if operation.is_feedback else self._busy).isdisjoint(qubits):
             self.tick(Tick())
         for i, (first, last) in enumerate(zip(before, after, strict=True)):
-            _owe(self.before, first, qubits[i :: len(before)])
-            _owe(self._after, last, qubits[i :: len(before)])
+            _postpone(self.before, first, qubits[i :: len(before)])
+            _postpone(self._after, last, qubits[i :: len(before)])
         if native == "R":
             for qubit in qubits:
                 self.before.pop(qubit, None)

@@ -67,7 +67,8 @@ class _Prover:
 
     def _restart(self) -> None:
         """Deepen from the start again. Known weights are cheap, and they pace the heuristics."""
-        self._weight, self._nodes, self._growth, self._level_s, self._owed = 0, 0, 0.0, 0.0, 0.0
+        self._weight, self._nodes, self._growth, self._level_s = 0, 0, 0.0, 0.0
+        self._heuristic_nodes_left = 0.0
 
     def prepare(self, others: Sequence["_Prover"]) -> None:
         """Find the symmetries, and whether another side's problem is this one in disguise."""
@@ -93,10 +94,10 @@ class _Prover:
             raise InputError(f"the distance is past the limit of {MAX_WEIGHT:,}")
         known = f"distance {self._bounds.distance}"
         hopeless = self._level_s * self._growth > 1.5 * budget.left_s
-        if self._heuristics and (self._owed > 0 or hopeless):
+        if self._heuristics and (self._heuristic_nodes_left > 0 or hopeless):
             budget.label, budget.expected_nodes = f"{known}: looking for a lighter witness", None
             faults, work = self._heuristics.turn(int(min(self._lightest, self._bounds.upper)))
-            self._owed -= work
+            self._heuristic_nodes_left -= work
             self._found(faults)
             return
         budget.label, budget.expected_nodes = (
@@ -110,7 +111,7 @@ class _Prover:
             return
         self._growth = nodes / max(self._nodes, 1) if self._nodes > _NODES_WORTH_PREPARING else 0
         self._weight, self._nodes, self._level_s = weight, nodes, time.monotonic() - started
-        self._owed += nodes
+        self._heuristic_nodes_left += nodes
         self._exclude(weight + self._step - 1, "search")
 
     def _found(self, faults: Support) -> None:

@@ -17,7 +17,7 @@ _LIFTING_S = 2
 _MOST_FAULTS_IN_PROCESS = 2_000
 
 
-class _Trials(NamedTuple):
+class _Samples(NamedTuple):
     side: int
     model: FaultModel
     seed: int
@@ -29,12 +29,12 @@ def sample_witnesses(sides: Sequence[Side], bounds: Bounds, budget: Budget, seed
     for relaxation in relaxations:
         bounds.open(relaxation, budget)
     batches = (
-        _Trials(side, relaxation.model, seed, range(trials)[first : first + _TRIALS_A_BATCH])
+        _Samples(side, relaxation.model, seed, range(trials)[first : first + _TRIALS_A_BATCH])
         for first in range(0, trials, _TRIALS_A_BATCH)
         for side, relaxation in enumerate(relaxations)
     )
 
-    def one_at_a_time() -> Iterator[_Trials | None]:
+    def one_at_a_time() -> Iterator[_Samples | None]:
         given = 0
         for batch in batches:
             while given > done:
@@ -62,7 +62,7 @@ def sample_witnesses(sides: Sequence[Side], bounds: Bounds, budget: Budget, seed
             bounds.offer(relaxations[side], faults)
 
 
-def _sample(batch: _Trials) -> list[Support]:
+def _sample(batch: _Samples) -> list[Support]:
     """Decode the syndrome (0, …, 0, 1) of the checks and one random logical operator times checks."""
     from ldpc import BpOsdDecoder
     from scipy import sparse

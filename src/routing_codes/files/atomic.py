@@ -30,7 +30,7 @@ def atomic_writer(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         if descriptor is None and (old is None or stat.S_ISREG(old.st_mode)):
             yield from _replace(target, draft, old)
         else:
-            yield from _pour(name if descriptor is None else descriptor)
+            yield from _write_to_stream(name if descriptor is None else descriptor)
     except OSError as error:
         # An error about some other file came from the caller's own work.
         if error.errno is None or str(error.filename) not in ("None", str(target), str(draft)):
@@ -79,7 +79,7 @@ def _replace(target: Path, draft: Path, old: os.stat_result | None) -> Iterator[
         draft.unlink(missing_ok=True)
 
 
-def _pour(stream: str | int) -> Iterator[BinaryIO]:
+def _write_to_stream(stream: str | int) -> Iterator[BinaryIO]:
     # Gathering first gives the caller a file that can seek, and the reader all of it or nothing.
     content = io.BytesIO()
     yield content

@@ -44,7 +44,7 @@ def read_rows(path: str | os.PathLike[str]) -> list[Row]:
     """Every row, unmerged, except a last one that a crash cut short."""
     text = read_text(path, limit_bytes=MAX_RESULTS_BYTES)
     with naming(path):
-        return _Table(text).rows
+        return _Contents(text).rows
 
 
 class ResultsFile:
@@ -74,8 +74,8 @@ class ResultsFile:
             "custom_counts": _json(row.custom_counts) if row.custom_counts else "",
         }
         line = io.StringIO()
-        writer = csv.writer(line, delimiter=self._table.separator, lineterminator=self._newline)
-        writer.writerow(cells[column] if column in _COLUMNS else "" for column in self._table.columns)
+        writer = csv.writer(line, delimiter=self._contents.separator, lineterminator=self._newline)
+        writer.writerow(cells[column] if column in _COLUMNS else "" for column in self._contents.columns)
         self._file.append(line.getvalue().encode(self._encoding))
 
     def _resume(self) -> None:
@@ -88,8 +88,8 @@ class ResultsFile:
         self._encoding = encoding_of(content)
         # Only a torn last character can fail in a wide encoding. Bytes of a code page pass through.
         lenience = "surrogateescape" if self._encoding == "utf-8" else "ignore"
-        self._table = _Table(content.decode(self._encoding, lenience))
-        self.rows, whole = self._table.rows, self._table.text
+        self._contents = _Contents(content.decode(self._encoding, lenience))
+        self.rows, whole = self._contents.rows, self._contents.text
         self._newline = ending[0] if (ending := re.search("\r\n|\r|\n", whole)) else "\n"
         if (size := len(whole.encode(self._encoding, lenience))) < len(content):
             self._file.truncate(size)
@@ -97,7 +97,7 @@ class ResultsFile:
             self._file.append(self._newline.encode(self._encoding))
 
 
-class _Table:
+class _Contents:
     """The ``rows`` of a text, its last header's layout, and the ``text`` without a torn last row."""
 
     def __init__(self, text: str) -> None:

@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from PIL import Image
 
+from routing_codes.hardware.atoms.atom_schedule import AtomSchedule
 from routing_codes.hardware.atoms.paths import Floats
-from routing_codes.hardware.atoms.schedule import AtomSchedule
 from routing_codes.pictures import atoms as drawing
 from routing_codes.progress import OnProgress, Progress
 

@@ -9,8 +9,8 @@ from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from routing_codes.hardware.atoms.atom_schedule import AtomSchedule
 from routing_codes.hardware.atoms.paths import Floats
-from routing_codes.hardware.atoms.schedule import AtomSchedule
 from routing_codes.hardware.atoms.steps import AodStep
 from routing_codes.pictures.code import COLOURS, INK
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from routing_codes.errors import InputError, excerpt
 from routing_codes.runs.installation import installation
-from routing_codes.runs.pool import Job, deadly_unit
+from routing_codes.runs.pool import Job, repeated_deaths
 from routing_codes.runs.worker import request_for, result_of
 
 CONNECT_TIMEOUT_S = 4
@@ -113,7 +113,7 @@ class ClusterPool:
                         raise
                     self.size()
         except KilledWorker:
-            raise deadly_unit() from None
+            raise repeated_deaths() from None
         except CancelledError:
             raise self._lost() from None
         finally:

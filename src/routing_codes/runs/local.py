@@ -14,7 +14,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from routing_codes.runs.pool import MAX_ATTEMPTS, Job, deadly_unit
+from routing_codes.runs.pool import MAX_ATTEMPTS, Job, repeated_deaths
 from routing_codes.runs.worker import answer, request_for, result_of
 
 _ENVIRONMENT = {
@@ -76,7 +76,7 @@ class LocalPool:
                         self._idle.put(worker)
                         return reply
             worker.shutdown(kill_workers=True)
-        raise deadly_unit()
+        raise repeated_deaths()
 
     def _start_worker(self) -> Any:
         from loky import ProcessPoolExecutor

@@ -32,7 +32,7 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
-def deadly_unit() -> ChildProcessError:
+def repeated_deaths() -> ChildProcessError:
     return ChildProcessError(
         f"{MAX_ATTEMPTS} workers in a row died on the same unit of work; if memory ran out, use fewer workers"
     )

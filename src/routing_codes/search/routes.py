@@ -15,14 +15,14 @@ from routing_codes.codes import Vector
 from routing_codes.codes.torus import length_squared, unsigned
 from routing_codes.search.limits import SearchLimits
 
-Path = tuple[Vector, ...]
+Steps = tuple[Vector, ...]
 
 _CACHED = 20_000
 
 
 class Route(NamedTuple):
-    v: Path
-    w: Path
+    v: Steps
+    w: Steps
 
 
 class Isometry(NamedTuple):

@@ -32,7 +32,7 @@ def command(
     """Schedule a code's cycle on a neutral-atom array with one deflector."""
     from routing_codes.codes import BicycleCode, catalogue
     from routing_codes.files import load_code
-    from routing_codes.files.pictures import require_suffix
+    from routing_codes.files.picture_file import require_suffix
     from routing_codes.hardware.atoms import SUFFIXES, AtomSettings, schedule_atoms
 
     if out:

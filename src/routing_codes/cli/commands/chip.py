@@ -52,7 +52,7 @@ def command(
     """Lay out a code on a multi-tier superconducting chip, and score it as HAL does."""
     from routing_codes.codes import Code, CssCode
     from routing_codes.files import load
-    from routing_codes.files.pictures import require_suffix
+    from routing_codes.files.picture_file import require_suffix
     from routing_codes.hardware.chip import SUFFIXES, ChipRules, lay_out_chip
 
     paths = out or []
@@ -87,12 +87,12 @@ def command(
             )
     except Interrupted as stop:
         note("interrupted; this is the best layout so far")
-        _deliver(stop.result, paths, as_json)
+        _save_and_print(stop.result, paths, as_json)
         raise typer.Exit(130) from None
-    _deliver(layout, paths, as_json)
+    _save_and_print(layout, paths, as_json)
 
 
-def _deliver(layout: ChipLayout, paths: list[Path], as_json: bool) -> None:
+def _save_and_print(layout: ChipLayout, paths: list[Path], as_json: bool) -> None:
     for path in paths:
         layout.save(path)
     if as_json:

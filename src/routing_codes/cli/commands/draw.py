@@ -17,7 +17,7 @@ def command(
 ) -> None:
     """Draw a code's qubits and couplers, and the walks of an X and a Z check."""
     from routing_codes.files import load_code
-    from routing_codes.files.pictures import require_suffix, save_figure
+    from routing_codes.files.picture_file import require_suffix, save_figure
     from routing_codes.pictures.code import draw_code
 
     require_suffix(out)

@@ -28,7 +28,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Draw error curves with their fits, the crossing point, and the qubits saved over the surface code."""
-    from routing_codes.files.pictures import require_suffix, save_figure
+    from routing_codes.files.picture_file import require_suffix, save_figure
     from routing_codes.rates import read_rates
     from routing_codes.report import RateStudy
 

@@ -1,6 +1,6 @@
 """Neutral atoms: the paper's count of moves, and a schedule that one deflector can run."""
 
-from routing_codes.hardware.atoms.schedule import SUFFIXES, AtomLayer, AtomSchedule, schedule_atoms
+from routing_codes.hardware.atoms.atom_schedule import SUFFIXES, AtomLayer, AtomSchedule, schedule_atoms
 from routing_codes.hardware.atoms.settings import AtomSettings
 
 __all__ = ["SUFFIXES", "AtomLayer", "AtomSchedule", "AtomSettings", "schedule_atoms"]

@@ -15,7 +15,7 @@ from routing_codes.hardware.atoms.colouring import chromatic_bounds
 
 Points = NDArray[np.int64]
 """Integer points, with x and y along the last axis."""
-Graph = NDArray[np.bool_]
+Adjacency = NDArray[np.bool_]
 
 
 class StepCounts(NamedTuple):
@@ -30,7 +30,7 @@ def layer_counts(code: Code) -> Iterator[StepCounts]:
     """The counts of each layer in the first round."""
     known: dict[bytes, int | None] = {}
 
-    def colours(graph: Graph) -> int | None:
+    def colours(graph: Adjacency) -> int | None:
         np.fill_diagonal(graph, False)
         if (key := graph.tobytes()) not in known:
             lower, upper = chromatic_bounds(graph)
@@ -58,7 +58,7 @@ def _moves(code: Code) -> Iterator[tuple[Points, Points, Points]]:
         yield sites[table[:, 0]], sites[table[:, 1]], table[:, 2:]
 
 
-def segments_meet(a: Points, b: Points, c: Points, d: Points) -> Graph:
+def segments_meet(a: Points, b: Points, c: Points, d: Points) -> Adjacency:
     """Whether the closed segments ab and cd share a point. The arguments broadcast."""
 
     def side(start: Points, end: Points, point: Points) -> Points:
@@ -71,7 +71,7 @@ def segments_meet(a: Points, b: Points, c: Points, d: Points) -> Graph:
     return np.asarray(straddle & boxes_meet.all(axis=-1))
 
 
-def _meet_on_torus(torus: Torus, starts: Points, vectors: Points) -> Graph:
+def _meet_on_torus(torus: Torus, starts: Points, vectors: Points) -> Adjacency:
     """Whether one segment meets any translate of the other by the torus's periods.
 
     That depends only on the two vectors and on the offset between the starts, so it is enough to

@@ -31,14 +31,14 @@ class Shape(NamedTuple):
         return np.array([2 - self.axis, 1 + self.axis])
 
 
-class _Costs(NamedTuple):
+class _Durations(NamedTuple):
     one_site: float
     step: float
     lane_step: float
     """A step that has to leave its own row or column to pass other atoms."""
 
     @classmethod
-    def of(cls, settings: AtomSettings) -> "_Costs":
+    def of(cls, settings: AtomSettings) -> "_Durations":
         step, sidestep = 2 * settings.transfer_us, settings.move_time_us(settings.clearance_um)
         return cls(settings.move_time_us(settings.spacing_um), step, step + 2 * sidestep)
 
@@ -62,7 +62,7 @@ def overhang_times(shifts: Points, turns: Points, shape: Shape, settings: AtomSe
 
     The kinds share a shift if it is the same, and a return if they overhang on the same edge.
     """
-    costs, (wide, high) = _Costs.of(settings), shape.pitch
+    costs, (wide, high) = _Durations.of(settings), shape.pitch
     x_return = costs.lane_step + costs.travel(shape.columns * wide)
     y_return = costs.lane_step + costs.travel(shape.twist * wide, shape.rows * high)
     # The rows that come back over a twist overhang sideways in their turn.
@@ -89,7 +89,7 @@ def folded_time(
     shifts: Points, turns: Points, shape: Shape, folds: tuple[bool, bool], settings: AtomSettings
 ) -> Times:
     """Along x, then along y. A shift by s reverses s cells at each end of a fold, so it takes s + 1 steps."""
-    costs, total = _Costs.of(settings), np.zeros(shifts.shape[:-2])
+    costs, total = _Durations.of(settings), np.zeros(shifts.shape[:-2])
     for axis, count in enumerate((shape.columns, shape.rows)):
         pitch, times = shape.pitch[axis], []
         for kind in (0, 1):

@@ -78,7 +78,7 @@ class Layout:
         return ", ".join(notes)
 
 
-class _Basis(NamedTuple):
+class _Axes(NamedTuple):
     shape: Shape
     cells: Points
     """The (column, row) of each cell, at the site index of the cell's corner."""
@@ -103,7 +103,7 @@ def candidate_layouts(code: Code, visits: Visits, settings: AtomSettings) -> lis
     every_slide = np.array(torus.sites).reshape(torus.height, torus.width, 2)[::2, ::2].reshape(-1, 2)
     cancelling_slides = np.unique(np.vstack([-crossings, [0, 0]]), axis=0)[:8]
 
-    def times(chosen: list[_Basis], slides: Points, folds: tuple[bool, bool]) -> Times:
+    def times(chosen: list[_Axes], slides: Points, folds: tuple[bool, bool]) -> Times:
         """Estimates of shape (bases, slides)."""
         moves = site_indices(torus, hops + slides[:, None, None] * turns[..., None])
         shifts = np.array([basis.cells[moves] for basis in chosen])
@@ -112,7 +112,7 @@ def candidate_layouts(code: Code, visits: Visits, settings: AtomSettings) -> lis
             return np.asarray(folded_time(shifts, turns, shape, folds, settings).sum(axis=-1))
         return np.asarray(flat_time(shifts, turns, shape, settings).sum(axis=-1))
 
-    def layout(basis: _Basis, slide: Points, folds: tuple[bool, bool]) -> Layout:
+    def layout(basis: _Axes, slide: Points, folds: tuple[bool, bool]) -> Layout:
         sites, frames = (_place(torus, basis, slide, points) for points in (data, visits.points))
         return Layout(sites, frames, basis.shape, folds)
 
@@ -140,7 +140,7 @@ def _planar_layout(data: Points, visits: Visits) -> Layout:
     return Layout((data - data[0]) @ turn // 2, (visits.points - data[0]) @ turn // 2)
 
 
-def _place(torus: Torus, basis: _Basis, slide: Points, points: Points) -> Points:
+def _place(torus: Torus, basis: _Axes, slide: Points, points: Points) -> Points:
     """The gate sites of the data qubits at ``points``, on these axes and with side 1 slid by ``slide``."""
     sides = points[..., :1] % 2
     cells = basis.cells[site_indices(torus, points - points % 2 + sides * slide)]
@@ -164,7 +164,7 @@ def _generators(torus: Torus, hops: Points, crossings: Points) -> list[Vector]:
     return list(dict.fromkeys(elements))[:_GENERATORS]
 
 
-def _bases(torus: Torus, generators: list[Vector]) -> list[_Basis]:
+def _bases(torus: Torus, generators: list[Vector]) -> list[_Axes]:
     """Each pair (a, b) that generates the group, with the sides next to each other along either axis.
 
     A pair generates it exactly if the sums i·a + j·b over the grid reach every cell. If a alone does,
@@ -184,5 +184,5 @@ def _bases(torus: Torus, generators: list[Vector]) -> list[_Basis]:
             if np.count_nonzero(cells[:, 0] >= 0) == size:
                 twist = int(cells[torus.index((rows * second[0], rows * second[1])), 0])
                 twist = min(twist, twist - columns, key=abs)
-                bases += [_Basis(Shape(columns, rows, twist, axis), cells) for axis in (0, 1)]
+                bases += [_Axes(Shape(columns, rows, twist, axis), cells) for axis in (0, 1)]
     return bases

@@ -13,7 +13,7 @@ from routing_codes.codes import Code, Schedule, Torus
 from routing_codes.errors import InputError
 from routing_codes.hardware.atoms.conflicts import Points, site_indices
 
-Pairs = tuple[tuple[int, int], ...]
+AtomPairs = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Visits:
     """Whether a check atom has no gate, of shape (frames, checks)."""
     uniform: bool
     """Whether all check atoms of a kind move by the same vector. If not, an idle one is at its own site."""
-    gates: tuple[Pairs, ...]
+    gates: tuple[AtomPairs, ...]
     """The (control, target) atoms of each layer."""
     retraced: bool
     """Whether a second round runs the first one backward. If not, the first round ends where it began."""
@@ -73,11 +73,11 @@ def check_visits(code: Code) -> Visits:
     return Visits(data, checks, kinds, points if moved is None else moved, idle, uniform, rounds[0], retraced)
 
 
-def _gates_between_atoms(schedule: Schedule) -> list[tuple[Pairs, ...]]:
+def _gates_between_atoms(schedule: Schedule) -> list[tuple[AtomPairs, ...]]:
     """The layers of each round. A cycle has one readout, at its end, so no gate may follow an atom's own."""
     holder, rounds = list(range(len(schedule.sites))), []
     for round_ in schedule.rounds:
-        layers: list[Pairs] = []
+        layers: list[AtomPairs] = []
         used: set[int] = set()
         finished: set[int] = set()
         for step in round_.steps:

@@ -4,7 +4,7 @@ from routing_codes.hardware.chip.checker import layout_faults
 from routing_codes.hardware.chip.layout import SUFFIXES, ChipLayout, Trace
 from routing_codes.hardware.chip.published import HAL_ARRAYS, PAPER_CHIPS, PublishedChip, periodic_array
 from routing_codes.hardware.chip.rules import ChipRules
-from routing_codes.hardware.chip.search import lay_out_chip
+from routing_codes.hardware.chip.trials import lay_out_chip
 
 __all__ = [
     "HAL_ARRAYS",

@@ -12,7 +12,7 @@ from typing import Literal
 from routing_codes.codes import Code
 from routing_codes.errors import InputError
 from routing_codes.hardware.atoms import AtomSchedule, schedule_atoms
-from routing_codes.hardware.atoms.schedule import MAX_ATOMS
+from routing_codes.hardware.atoms.atom_schedule import MAX_ATOMS
 from routing_codes.hardware.chip import ChipLayout, lay_out_chip
 from routing_codes.hardware.chip.graph import MAX_CHIP_QUBITS
 from routing_codes.progress import OnProgress, Progress

@@ -9,7 +9,7 @@ from pathlib import Path
 from routing_codes.codes import Code, RoutingCode, SurfaceCode, catalogue_entry
 from routing_codes.errors import InputError, Interrupted
 from routing_codes.files import format_by_suffix, load_code, write_text
-from routing_codes.files.pictures import require_suffix
+from routing_codes.files.picture_file import require_suffix
 from routing_codes.hardware.chip import PAPER_CHIPS
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.report.code_page import comparison

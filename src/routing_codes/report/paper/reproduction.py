@@ -8,7 +8,7 @@ from pathlib import Path
 from routing_codes.codes import parse_code
 from routing_codes.errors import InputError, Interrupted, unknown_name
 from routing_codes.files import write_text
-from routing_codes.files.pictures import save_figure
+from routing_codes.files.picture_file import save_figure
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.report.html import figure_uri, render
 from routing_codes.report.paper.code_claims import code_claims

@@ -20,8 +20,8 @@ from routing_codes.hardware.chip.optimiser import (
     guarded_complexity,
 )
 from routing_codes.hardware.chip.placement import automatic, folded, own_coordinates
-from routing_codes.hardware.chip.routing import route
 from routing_codes.hardware.chip.rules import ChipRules, GridTooSmall, in_range
+from routing_codes.hardware.chip.wiring import route
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.runs import Runner
 

@@ -11,7 +11,7 @@ from routing_codes.codes import Code
 from routing_codes.drawable import Drawable, pictures
 from routing_codes.errors import InputError
 from routing_codes.files import atomic_writer, write_text
-from routing_codes.files.pictures import PICTURE_SUFFIXES, require_suffix, save_figure
+from routing_codes.files.picture_file import PICTURE_SUFFIXES, require_suffix, save_figure
 from routing_codes.hardware.atoms.conflicts import layer_counts
 from routing_codes.hardware.atoms.layouts import candidate_layouts
 from routing_codes.hardware.atoms.planner import plan
