@@ -82,8 +82,8 @@ def test_errors_that_exclude_one_another_are_sampled_directly():
 def test_it_agrees_with_direct_sampling_and_resumes(tmp_path):
     out = tmp_path / "results.csv"
     options = {"rounds": 3, "decoder": "matching", "seed": 1, "workers": 1}
-    direct = simulate("surface-5", 0.004, max_errors=1000, **options)
-    options |= {"method": "spectrum", "max_shots": 100_000, "max_errors": 300, "out": out}
+    direct = simulate("surface-5", 0.004, max_errors=3000, **options)
+    options |= {"method": "spectrum", "max_shots": 150_000, "max_errors": 600, "out": out}
     spectrum = simulate("surface-5", 0.004, **options)
     assert spectrum.rate_low < direct.rate_high and direct.rate_low < spectrum.rate_high
     assert spectrum.rate == pytest.approx(direct.rate, rel=0.12)

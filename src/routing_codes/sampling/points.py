@@ -140,7 +140,10 @@ def _require_own_p(name: str, source: Noisy, ps: Sequence[float]) -> None:
 
 def _code_facts(name: str, code: Code, rounds: int | None) -> dict[str, Any]:
     facts = {"code": name, "family": _FAMILIES.get(type(code), "other"), "n": code.n, "k": code.k}
-    steps = max(len(round_.steps) for round_ in code.schedule.rounds)
+    # Rounds may overlap, so only the circuit tells how many time steps each adds.
+    period = len(code.schedule.rounds)
+    short, long = (memory_circuit(code, rounds=1 + more, detectors="basis").num_ticks for more in (0, period))
+    steps = (long - short) // period
     return facts | {"qubits": len(code.schedule.sites), "steps": steps, "rounds": rounds or DEFAULT_ROUNDS}
 
 
