@@ -10,6 +10,7 @@ import pytest
 import stim
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse import csr_matrix
 
 from routing_codes import InputError, UniformNoise, load_code, memory_circuit, sinter_decoders
 from routing_codes.circuits import FaultModel
@@ -268,3 +269,32 @@ def test_the_overlap_grows_with_the_distance_of_a_thin_code():
     )
     first, *_ = windows_of(circuit)
     assert first.num_committed < first.model.num_detectors - 60 * 61 // 4
+
+
+def test_three_faults_that_mislead_belief_propagation_are_corrected():
+    sets = [
+        [(101, 127, 131, 149, 157), (123, 131, 141, 145, 155), (127, 135, 137, 149, 199)],
+        [(6, 10, 20, 28, 36), (6, 14, 16, 28, 79), (2, 10, 20, 24, 34)],
+        [(89, 97, 107, 119, 122), (61, 87, 89, 111, 119), (93, 101, 111, 115, 126)],
+        [(43, 51, 61, 65, 75), (43, 55, 57, 65, 73), (39, 47, 55, 57, 69)],
+        [(404, 408, 418, 426, 434), (406, 408, 416, 424, 434), (406, 414, 416, 428, 438)],
+        [(163, 171, 181, 185, 236), (167, 171, 181, 189, 197), (167, 175, 177, 189, 232)],
+    ]
+    dem, _, _ = experiment("80-8-8", 0.001, 10, 1)
+    model = FaultModel.from_error_model(dem)
+    faults = [[model.detectors.index(detectors) for detectors in three] for three in sets]
+    events, flips = (
+        pack(m.toarray().T[faults].sum(axis=1)) for m in (model.check_matrix, model.observable_matrix)
+    )
+    assert failures(RelayDecoder(), dem, events, flips) == 0
+
+
+def test_the_first_stages_do_not_add_to_the_failures():
+    # With a chance added to none of the faults, the kernel goes straight to belief propagation.
+    dem, events, flips = experiment("surface-5", 0.002, 5, 20_000)
+    model, decoder = FaultModel.from_error_model(dem), RelayDecoder()
+    nothing = csr_matrix((len(events), model.num_faults))
+    plain = relay.relay_kernel(decoder, model).decode(
+        events.copy(), relay.kernel_settings(decoder), added=nothing
+    )
+    assert 20 < failures(decoder, dem, events, flips) <= np.count_nonzero(plain.flips != flips)

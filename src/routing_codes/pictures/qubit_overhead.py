@@ -48,6 +48,8 @@ def draw_qubit_costs(axes: Axes, curves: Sequence[ErrorCurve], p: float) -> None
     if found:
         # A wild extrapolation's interval must not squeeze the points into a corner.
         axes.set_xlim(min(r.rate for r in found) / _MARGIN, max(r.rate for r in found) * _MARGIN**2)
+        # Matplotlib cannot scale a logarithmic axis to a single value.
+        axes.set_ylim(min(lines) / 1.5, max(lines) * 1.5)
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.yaxis.set_minor_formatter(NullFormatter())
