@@ -8,13 +8,14 @@ import shutil
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pytest
 
-from routing_codes import InputError, Interrupted, load_code, schedule_atoms, simulate
+from routing_codes import InputError, Interrupted, code_distance, load_code, schedule_atoms, simulate
 from routing_codes.progress import ignore_progress
-from routing_codes.report.code_page import comparison, illustrations, write_report
+from routing_codes.report.code_page import comparison, illustrations, proofs, write_report
 from routing_codes.report.code_page.findings import CodeDraft
 
 NAME = '<img src=x onerror=alert(1)> $a_$ & "b" {{7}}.json'
@@ -51,7 +52,8 @@ def test_a_finished_page_has_every_part(report):
     assert {rate.code for rate in report.rates} == {NAME, "bb-72-12-6", "surface-3", "surface-5"}
     assert all(f"{rate.errors:,} / {rate.shots:,}" in text for rate in report.rates)
     (summary,) = json.loads(json.dumps(report.summary(), allow_nan=False))["codes"]
-    assert summary["distance"] == {"lower": 4, "upper": 4, "exact": True}
+    assert summary["distance"] == {"lower": 4, "upper": 4, "exact": True, "lower_bound": "proven"}
+    assert summary["components"] == 1 and "disconnected" not in text
 
 
 def test_the_printed_witness_is_a_logical_operator(report):
@@ -94,6 +96,28 @@ def test_the_page_says_what_the_budget_and_the_limits_left_out(cli, tmp_path):
     assert all(sentence in text for sentence in result["cut_short"])
     assert "surface-33: the atom schedule is left out, because the code has 2,177 qubits" in text
     assert "of 20 points, 20 went unsampled" in text
+
+
+def test_a_disconnected_code_is_called_so(cli, tmp_path):
+    outcome = cli("report", "found-84-8-6", "-o", tmp_path / "page.html", "--budget", NO_TIME)
+    assert "found-84-8-6 is disconnected: it is 2 separate codes" in outcome.out
+    text = words(tmp_path / "page.html")
+    assert "It is 2 separate codes" in text and "Connected components 2" in text
+
+
+def test_a_recorded_lower_bound_is_not_called_proven(tmp_path, monkeypatch):
+    def press_ctrl_c(*_, **__):
+        raise KeyboardInterrupt
+
+    resumed = partial(code_distance, certificate=tmp_path / "proof.json")
+    resumed(load_code("dir-36-4-4"), workers=1)
+    monkeypatch.setattr(proofs, "code_distance", resumed)
+    monkeypatch.setattr(proofs, "circuit_distance", press_ctrl_c)
+    with pytest.raises(Interrupted) as stop:
+        write_report("dir-36-4-4", tmp_path / "page.html", budget_s=1000, workers=1)
+    text = words(tmp_path / "page.html")
+    assert "Distance: 4 lower bound as recorded" in text and "4 proven" not in text
+    assert stop.value.result.codes[0].summary()["distance"]["lower_bound"] == "as recorded"
 
 
 def test_different_codes_get_different_names(tmp_path):

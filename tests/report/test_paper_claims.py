@@ -179,6 +179,14 @@ def test_the_extrapolation_needs_two_methods_that_agree(found, threshold, spectr
     assert (claim.verdict, claim.evidence) == (verdict, "extrapolated")
 
 
+def test_a_spectrum_decides_by_its_samples_and_not_by_its_fit(found):
+    point = replace(rate("140-8-13", 1e-4, 2e-14, shots=10**15), rate_low=1e-60, rate_high=3e-5)
+    found.rates = [r for r in routing_rates() if r.p < 0.005]
+    found.rates.append(replace(point, method="spectrum", fit_fraction=1, metadata={"onset": 6}))
+    (claim,) = (claim for claim in judge_claims(found) if claim.id == "1e-13")
+    assert claim.verdict == OPEN and "its samples allow 1e-60 to 3e-05" in claim.ours
+
+
 @pytest.mark.parametrize(("growth", "verdict"), [(3, CONFIRMED), (0.3, DIFFERS), (1, OPEN)])
 def test_the_trend_with_weight(found, growth, verdict):
     for row in published.FIGURE_2B:

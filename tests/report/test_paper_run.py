@@ -5,15 +5,18 @@ import json
 import re
 from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 from codes.shared import shared_code
 
 from routing_codes.codes import catalogue, parse_code
-from routing_codes.distance import circuit_distance
+from routing_codes.distance import circuit_distance, code_distance
 from routing_codes.errors import InputError, Interrupted
+from routing_codes.rates import read_rates
 from routing_codes.report.paper import computation, efforts, reproduce_paper, reproduction
 from routing_codes.report.paper.efforts import EFFORTS, EffortLevel, Sampling
+from routing_codes.report.paper.findings import Findings
 
 TINY = EffortLevel(
     decoder="relay",
@@ -73,9 +76,11 @@ def test_a_stopped_run_resumes_and_writes_the_page(tmp_path, cli, monkeypatch):
     assert result["claims"] == rows(tmp_path / "claims.csv")
     code = rows(tmp_path / "table-1.csv")[0]
     assert [code[key] for key in ("n", "k", "d_low", "d_high", "circuit_distance_low")] == ["54", "8", *"666"]
+    assert code["d_lower_bound"] == code["circuit_lower_bound"] == "as recorded"
     assert [row["code"] for row in rows(tmp_path / "table-2.csv")] == ["54-8-6"]
     assert len(rows(tmp_path / "rates.csv")) == 5
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
+    assert "Lower bounds as recorded: 2." in page
     assert result["page"] == str(tmp_path / "index.html")
     assert re.findall(r'class="badge \w+">([^<]+)', page) == [claim["verdict"] for claim in result["claims"]]
     assert page.count('src="data:,"') == len(list(tmp_path.glob("*.png"))) == 6
@@ -92,6 +97,57 @@ def test_an_open_distance_is_not_tried_again_but_a_deeper_certificate_counts(tmp
     certificate = tmp_path / "certificates" / "54-8-6.circuit.json"
     circuit_distance(parse_code("54-8-6"), certificate=certificate, workers=1)
     assert distances_so_far(tmp_path).startswith("54-8-6 6,")
+
+
+def test_a_claim_is_exact_only_in_the_run_that_searched(tmp_path, monkeypatch):
+    def recorded_claims():
+        with pytest.raises(Interrupted) as stop:
+            reproduce_paper(tmp_path, workers=1, progress=stop_at("drawing"))
+        return {claim.id for claim in stop.value.result.claims if claim.evidence == "as recorded"}
+
+    monkeypatch.setitem(EFFORTS, "quick", DISTANCES_ONLY)
+    assert not recorded_claims()
+    resumed = recorded_claims()
+    assert {"parameters", "within-one-main"} < resumed and not {"one-coupler", "23-times"} & resumed
+
+
+def test_a_second_attempt_keeps_what_the_first_proved(tmp_path):
+    first, again = (code_distance(shared_code("54-8-6"), certificate=tmp_path / "d.json") for _ in range(2))
+    found = Findings({}, "relay")
+    for distance, state in (
+        (again, "as recorded"),
+        (again, "as recorded"),
+        (first, "proven"),
+        (again, "proven"),
+    ):
+        found.add_distance("54-8-6", distance)
+        assert found.lower_bound("54-8-6", "code") == state
+
+
+def test_the_catalogue_command_marks_recorded_bounds_and_does_not_store_them(cli, tmp_path, monkeypatch):
+    module, out = import_module("routing_codes.codes.catalogue"), tmp_path / "catalogue.json"
+    unknown = tuple(replace(entry, d=None) for entry in catalogue() if entry.name == "dir-36-4-4")
+    monkeypatch.setattr(module, "catalogue", lambda: unknown)
+    command = "catalogue", "dir-36-4-4", "--certificates", tmp_path, "-o", out, "--workers", 1
+    assert "as recorded" not in cli(*command).out
+    assert json.loads(out.read_text())["codes"][0]["d"] == 4
+    outcome = cli(*command)
+    assert outcome.out.count("4 (as recorded)") == 2 and "not renewed" in outcome.err
+    assert json.loads(out.read_text())["codes"][0]["d"] is None
+    assert cli(*command, "--json").json[0]["as_recorded"] == ["d", "circuit_distance"]
+
+
+def test_samples_of_release_1_stay_and_are_not_pooled(tmp_path, monkeypatch):
+    stored = (Path(__file__).parents[2] / "docs" / "data" / "samples.csv").read_text()
+    (tmp_path / "samples.csv").write_text(stored)
+    point = Sampling(("54-8-6",), (0.005,), 20, None, "relay-accurate")
+    monkeypatch.setitem(EFFORTS, "quick", replace(DISTANCES_ONLY, proved=(), retried=(), samplings=(point,)))
+    distances_so_far(tmp_path)
+    assert (tmp_path / "samples.csv").read_text().startswith(stored)
+    rates = read_rates(tmp_path / "samples.csv")
+    alike = [r for r in rates if (r.code, r.p, r.decoder) == ("54-8-6", 0.005, "relay-accurate")]
+    shots = {rate.metadata["decoder_settings"]["revision"] == 1: rate.shots for rate in alike}
+    assert shots == {True: 800, False: 20}
 
 
 def test_the_catalogue_supplies_no_result(tmp_path, monkeypatch):

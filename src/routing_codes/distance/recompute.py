@@ -18,10 +18,11 @@ def recompute_catalogue(
     certificates: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     progress: OnProgress = ignore_progress,
-) -> Iterator[CatalogueEntry]:
+) -> Iterator[tuple[CatalogueEntry, list[str]]]:
     """The named entries, or all, with every figure computed afresh and ``timeout_s`` for each distance.
 
-    The folder ``certificates`` keeps the proofs, and a later run goes on from them.
+    The folder ``certificates`` keeps the proofs, and a later run goes on from them. So each entry
+    comes with a list of those of "d" and "circuit_distance" whose lower bound is only as recorded.
     """
     entries = {entry.name: entry for entry in catalogue()}
     for name in names:
@@ -41,7 +42,7 @@ def recompute_catalogue(
             )
             for kind, compute in (("code", code_distance), ("circuit", circuit_distance))
         )
-        yield replace(
+        entry = replace(
             entries[name],
             n=code.n,
             k=code.k,
@@ -51,3 +52,5 @@ def recompute_catalogue(
             circuit_distance_lower=circuit.lower,
             circuit_distance_upper=circuit.upper,
         )
+        distances = {"d": static, "circuit_distance": circuit}
+        yield entry, [key for key, distance in distances.items() if distance.lower_bound != "proven"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -82,10 +82,7 @@ class RateStudy:
                 axes.update_datalim(
                     [(factor * (rate.p or 1), factor * rate.rate_high) for factor in (0.7, 1.4)]
                 )
-            draw_error_curves(
-                axes, list(map(_as_drawn, curves)), crossings=crossings, down_to_p=self.overhead_p
-            )
-            _ring_splitting(axes, curves)
+            draw_curves_by_method(axes, curves, crossings=crossings, down_to_p=self.overhead_p)
             axes.set_title(plain(title), fontsize=10)
         for axes in figure.axes[1:]:
             axes.sharey(figure.axes[0])
@@ -105,6 +102,14 @@ class RateStudy:
             return groups
         decoders = {curve.decoder for curve in self.curves}
         return {decoders.pop() if len(decoders) == 1 else "": list(self.curves)}
+
+
+def draw_curves_by_method(
+    axes: Axes, curves: Sequence[ErrorCurve], *, crossings: Sequence[Threshold] = (), down_to_p: float
+) -> None:
+    """``draw_error_curves``, with no bar on an extrapolated rate and an outline around one from splitting."""
+    draw_error_curves(axes, list(map(_as_drawn, curves)), crossings=crossings, down_to_p=down_to_p)
+    _ring_splitting(axes, curves)
 
 
 def _as_drawn(curve: ErrorCurve) -> ErrorCurve:

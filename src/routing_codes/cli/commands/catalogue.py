@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from routing_codes.cli.options import JsonFlag, WorkersOption
-from routing_codes.cli.output import progress_display
+from routing_codes.cli.output import note, progress_display
 
 
 def command(
@@ -15,7 +15,7 @@ def command(
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option("-o", "--out", help="Write the whole catalogue, with these entries renewed."),
+        typer.Option("-o", "--out", help="Write the whole catalogue, with the proven entries renewed."),
     ] = None,
     workers: WorkersOption = None,
     as_json: JsonFlag = False,
@@ -26,16 +26,20 @@ def command(
     from routing_codes.distance.recompute import recompute_catalogue
     from routing_codes.files import write_text
 
-    renewed = {}
+    computed, recorded = {}, {}
     try:
         with progress_display() as progress:
-            for entry in recompute_catalogue(
+            for entry, keys in recompute_catalogue(
                 names or (), timeout_s=timeout, certificates=certificates, workers=workers, progress=progress
             ):
-                renewed[entry.name] = entry
+                computed[entry.name], recorded[entry.name] = entry, keys
                 if out:
+                    # `list` presents the catalogue as proven, so a certificate's word does not enter it.
+                    renewed = {name: new for name, new in computed.items() if not recorded[name]}
                     write_text(out, catalogue_text(renewed.get(old.name, old) for old in catalogue()))
     except KeyboardInterrupt:
-        print_entries(renewed.values(), as_json)
+        print_entries(computed.values(), as_json, recorded)
         raise
-    print_entries(renewed.values(), as_json)
+    print_entries(computed.values(), as_json, recorded)
+    if out and (kept := [name for name, keys in recorded.items() if keys]):
+        note(f"not renewed in {out}: {', '.join(kept)}; remove their certificates to prove them again")

@@ -52,6 +52,9 @@ def _show(report: Report, as_json: bool) -> None:
         rows.append((found.name, found.code.n, found.code.k, *distances, tiers, cycle))
     print_table(("code", "n", "k", "d", "d_circ", "chip tiers", "atom cycle (µs)"), rows)
     print()
+    for found in report.codes:
+        if (components := found.code.css.components) > 1:
+            print(f"{found.name} is disconnected: it is {components} separate codes side by side.")
     for sentence in report.cut_short:
         print(sentence)
     print(f"wrote {report.path}")

@@ -25,12 +25,14 @@ class CodeFindings:
     def summary(self) -> dict[str, Any]:
         """An entry of ``codes`` in ``routing-codes report --json``."""
         distances = {"distance": self.distance, "circuit_distance": self.circuit_distance}
+        keys = "lower", "upper", "exact", "lower_bound"
         return {
             "name": self.name,
             "route": str(self.code),
             "n": self.code.n,
             "k": self.code.k,
-            **{k: d and {"lower": d.lower, "upper": d.upper, "exact": d.exact} for k, d in distances.items()},
+            "components": self.code.css.components,
+            **{name: d and {key: getattr(d, key) for key in keys} for name, d in distances.items()},
             "chip": self.chip and self.chip.summary(),
             "atoms": self.atoms and self.atoms.summary(),
         }

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from routing_codes.codes import Code, Vector
 from routing_codes.report.paper import published
@@ -14,6 +15,12 @@ _COMPARABLE = 0.9
 
 
 def code_claims(found: Findings) -> Iterator[PaperClaim]:
+    """A claim is exact only if it reads the same without the lower bounds that are merely recorded."""
+    for claim, proven in zip(_claims(found), _claims(found.without_recorded()), strict=True):
+        yield claim if claim == proven else replace(claim, evidence="as recorded")
+
+
+def _claims(found: Findings) -> Iterator[PaperClaim]:
     yield _parameters(found)
     yield _columns(found)
     yield from _couplers(found)
@@ -42,7 +49,7 @@ def _parameters(found: Findings) -> PaperClaim:
         ours=count_outcomes(tests),
         verdict=judge(*tests.values()),
         evidence="exact",
-        rule="n and k are equal, and both proven bounds on d equal the printed d, for every code.",
+        rule="n and k are equal, and both bounds on d equal the printed d, for every code.",
     )
 
 
@@ -112,7 +119,7 @@ def _printed_bounds(found: Findings) -> PaperClaim:
         id="circuit-bounds",
         where="Tables I and IV",
         statement="The printed upper bounds on the circuit distance are valid.",
-        ours=f"{count_outcomes(tests)}. {tight} are proven tight, and {loose} proven loose",
+        ours=f"{count_outcomes(tests)}. {tight} are tight, and {loose} loose",
         verdict=judge(*tests.values()),
         evidence="exact",
         rule="Every code has a set of faults of at most the printed weight that flips a logical unseen.",
@@ -133,7 +140,7 @@ def _within_one(found: Findings, id: str, where: str, whose: str, rows: Sequence
         ours=count_outcomes(tests),
         verdict=judge(*tests.values()),
         evidence="exact",
-        rule="Proven lower bounds confirm it, and one set of d − 2 faults or fewer refutes it. The paper "
+        rule="Lower bounds confirm it, and one set of d − 2 faults or fewer refutes it. The paper "
         "checks this on its sampled upper bounds, and infers it of the circuits.",
     )
 
@@ -155,7 +162,7 @@ def _against_bicycles(found: Findings) -> PaperClaim:
             True if True in higher else None if None in higher else False,
         ),
         evidence="exact",
-        rule="Proven no lower for any pair, and higher for one. The paper's own table has a tie at d = 6.",
+        rule="It is no lower for any pair, and higher for one. The paper's own table has a tie at d = 6.",
     )
 
 
@@ -172,7 +179,7 @@ def _times_surface(found: Findings) -> PaperClaim:
         ),
         verdict=judge(*(found.efficiency(name).above(published.TIMES_SURFACE) for name in names)),
         evidence="exact",
-        rule="kd²/n, with the proven code distance, exceeds that figure for both.",
+        rule="kd²/n, with our code distance, exceeds that figure for both.",
     )
 
 
@@ -186,7 +193,7 @@ def _against_tiles(found: Findings) -> Iterator[PaperClaim]:
         ours=f"{ratio.text('.2f')} times the best published tile code's {best:.2f}",
         verdict=judge(ratio.above(published.TIMES_TILE)),
         evidence="exact",
-        rule="With our proven code distance. The tile codes' parameters are as published, not recomputed.",
+        rule="With our code distance. The tile codes' parameters are as published, not recomputed.",
     )
     ratios = {
         row.name: (found.codes[row.name].k / found.codes[row.name].n) / (k / n)
@@ -201,5 +208,5 @@ def _against_tiles(found: Findings) -> Iterator[PaperClaim]:
         ours=listing(f"{name}: {ratio:.2f} times" for name, ratio in ratios.items()),
         verdict=judge(*(ratio >= _COMPARABLE for ratio in ratios.values())),
         evidence="exact",
-        rule=f"k/n is at least {_COMPARABLE} times the published tile code's, wherever d is proven equal.",
+        rule=f"k/n is at least {_COMPARABLE} times the published tile code's, wherever our d is equal.",
     )

@@ -109,7 +109,7 @@ class Comparisons:
 
     @property
     def spectrum(self) -> ErrorRate | None:
-        """The spectrum's estimate, if it starts from the circuit distance that this run proved."""
+        """The spectrum's estimate, if it starts from the circuit distance that this run has."""
         onset = math.ceil(self.found.circuit_distance(published.EXTRAPOLATED_CODE).low / 2)
         spectra = (rate for rate in self.found.rates if rate.method == "spectrum")
         return next((rate for rate in spectra if rate.rate and rate.metadata["onset"] == onset), None)

@@ -1,6 +1,5 @@
 """The long work: distances, chips, atom schedules and simulations, each resumed from its own record."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -8,16 +7,16 @@ from pathlib import Path
 from typing import Any, Literal, get_args
 
 from routing_codes.codes import parse_code
-from routing_codes.distance import circuit_distance, code_distance
+from routing_codes.distance import Distance, circuit_distance, code_distance
+from routing_codes.distance.result import Kind
 from routing_codes.errors import Interrupted
 from routing_codes.hardware.atoms import schedule_atoms
 from routing_codes.hardware.chip import lay_out_chip
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
 from routing_codes.rates import sweep
 from routing_codes.report.paper.efforts import EffortLevel, Sampling
-from routing_codes.report.paper.findings import Findings, Kind
+from routing_codes.report.paper.findings import Findings
 from routing_codes.report.paper.published import EXTRAPOLATED_CODE, EXTRAPOLATED_P
-from routing_codes.report.paper.verdicts import Range
 from routing_codes.runs import Journal, Runner
 
 CERTIFICATES = "certificates"
@@ -27,7 +26,7 @@ _ERRORS_PER_FAULT_COUNT = 40
 
 
 @dataclass(frozen=True)
-class _Proof:
+class _DistanceJob:
     name: str
     kind: Kind
     certificate: Path
@@ -35,16 +34,15 @@ class _Proof:
     seed: int
 
 
-def _prove(proof: _Proof, *, workers: int | None = 1, progress: OnProgress = ignore_progress) -> Range:
-    distance = (code_distance if proof.kind == "code" else circuit_distance)(
-        parse_code(proof.name),
-        timeout_s=proof.timeout_s,
+def _prove(job: _DistanceJob, *, workers: int | None = 1, progress: OnProgress = ignore_progress) -> Distance:
+    return (code_distance if job.kind == "code" else circuit_distance)(
+        parse_code(job.name),
+        timeout_s=job.timeout_s,
         workers=workers,
-        seed=proof.seed,
-        certificate=proof.certificate,
+        seed=job.seed,
+        certificate=job.certificate,
         progress=progress,
     )
-    return Range(distance.lower, distance.upper or math.inf)
 
 
 def _chip(name: str, *, placement: Literal["best", "automatic"], seed: int) -> dict[str, Any]:
@@ -88,7 +86,7 @@ class Computation:
             r["code"]: r.get("result") for r in self.journal.records if r.get("step") == step and "code" in r
         }
 
-    def _proofs(self, names: Sequence[str], attempt: str, timeout_s: float) -> Iterator[_Proof]:
+    def _distance_jobs(self, names: Sequence[str], attempt: str, timeout_s: float) -> Iterator[_DistanceJob]:
         """An attempt that the journal holds gets no time, and so only reads its certificate.
 
         The journal never holds the bounds: a certificate deepened meanwhile counts.
@@ -97,25 +95,25 @@ class Computation:
             for kind in get_args(Kind):
                 path = self.folder / CERTIFICATES / f"{name}.{kind}.json"
                 done = name in self._done(f"{attempt} {kind} distance") and path.exists()
-                yield _Proof(name, kind, path, 0 if done else timeout_s, self.seed)
+                yield _DistanceJob(name, kind, path, 0 if done else timeout_s, self.seed)
 
-    def _keep(self, proof: _Proof, attempt: str, bounds: Range) -> None:
-        self.findings.distances[proof.name, proof.kind] = bounds
-        if proof.timeout_s:
-            self.journal.append({"step": f"{attempt} {proof.kind} distance", "code": proof.name})
+    def _keep(self, job: _DistanceJob, attempt: str, distance: Distance) -> None:
+        self.findings.add_distance(job.name, distance)
+        if job.timeout_s:
+            self.journal.append({"step": f"{attempt} {job.kind} distance", "code": job.name})
 
     def _try_distances(self, runner: Runner) -> None:
-        proofs = list(self._proofs(self.effort.proved, "first", self.effort.first_try_s))
-        for done, (proof, bounds) in enumerate(runner.map(_prove, proofs), 1):
-            self._keep(proof, "first", bounds)
-            self.progress(Progress(f"distances: {proof.name}", done, len(proofs)))
+        jobs = list(self._distance_jobs(self.effort.proved, "first", self.effort.first_try_s))
+        for done, (job, distance) in enumerate(runner.map(_prove, jobs), 1):
+            self._keep(job, "first", distance)
+            self.progress(Progress(f"distances: {job.name}", done, len(jobs)))
 
     def _retry_distances(self) -> None:
-        for proof in self._proofs(self.effort.retried, "second", self.effort.second_try_s):
-            known = self.findings.distance if proof.kind == "code" else self.findings.circuit_distance
-            if proof.timeout_s and known(proof.name).low < known(proof.name).high:
-                progress = prefixed(self.progress, f"{proof.name}, {proof.kind}")
-                self._keep(proof, "second", _prove(proof, workers=self.workers, progress=progress))
+        for job in self._distance_jobs(self.effort.retried, "second", self.effort.second_try_s):
+            known = self.findings.distance if job.kind == "code" else self.findings.circuit_distance
+            if job.timeout_s and known(job.name).low < known(job.name).high:
+                progress = prefixed(self.progress, f"{job.name}, {job.kind}")
+                self._keep(job, "second", _prove(job, workers=self.workers, progress=progress))
 
     def _journalled(
         self, runner: Runner, step: str, function: Callable[[str], dict[str, Any]]

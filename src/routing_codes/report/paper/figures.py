@@ -7,13 +7,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from routing_codes.pictures.curve_styles import COLOURS, GREY, assign, finish, key_entry
-from routing_codes.pictures.error_curves import draw_error_curves
 from routing_codes.pictures.qubit_overhead import draw_overhead_ratios, draw_qubit_costs
 from routing_codes.report.paper import published
 from routing_codes.report.paper.comparisons import Comparisons
 from routing_codes.report.paper.findings import Findings
+from routing_codes.report.rate_study import draw_curves_by_method
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -40,6 +41,10 @@ def _panels(count: int, width: float, height: float, *, sharey: bool = False) ->
     return figure, list(figure.subplots(1, count, sharey=sharey, squeeze=False)[0])
 
 
+def _weight_key() -> list[tuple[Artist, str]]:
+    return [key_entry(f"weight {w}", color=colour, marker="o") for w, colour in _WEIGHT_COLOURS.items()]
+
+
 def _error_curves(study: Comparisons) -> Figure:
     figure, panels = _panels(3, 12, 5.6, sharey=True)
     groups = [(f"routing codes, {study.found.decoder}", study.routing_curves, study.threshold)]
@@ -51,7 +56,7 @@ def _error_curves(study: Comparisons) -> Figure:
         axes.set_title(title, fontsize=10)
         if curves:
             crossings = [crossing] if crossing else []
-            draw_error_curves(axes, curves, crossings=crossings, down_to_p=published.COMPARISON_P)
+            draw_curves_by_method(axes, curves, crossings=crossings, down_to_p=published.COMPARISON_P)
         axes.label_outer()
     panels[0].autoscale(axis="y")
     return figure
@@ -70,9 +75,7 @@ def _savings(study: Comparisons) -> Figure:
 def _efficiencies(found: Findings) -> Figure:
     figure, panels = _panels(2, 11, 5, sharey=True)
     for axes, circuit in zip(panels, (False, True), strict=True):
-        entries = [
-            key_entry(f"weight {w}", color=colour, marker="o") for w, colour in _WEIGHT_COLOURS.items()
-        ]
+        entries = _weight_key()
         for row in published.ROUTING_CODES:
             code, (low, high) = found.codes[row.name], found.efficiency(row.name, circuit=circuit)
             if high == math.inf:
@@ -86,12 +89,14 @@ def _efficiencies(found: Findings) -> Figure:
                 side = 1 if row.name == published.DENSEST_CODES[0] else -1
                 place: dict[str, Any] = {"ha": "left" if side > 0 else "right", "va": "center", "fontsize": 8}
                 axes.annotate(row.name, (code.n, high), (7 * side, 0), textcoords="offset points", **place)
-        entries.append(key_entry("open: proven range", marker="v", markerfacecolor="w", linestyle="-"))
+        entries.append(key_entry("open: between bounds", marker="v", markerfacecolor="w", linestyle="-"))
         if not circuit:
             tiles = [(n, k * d**2 / n) for n, k, d in published.TILE_CODES]
             axes.plot(*zip(*tiles, strict=True), "x", color=GREY)
             entries.append(key_entry("tile code, published", marker="x"))
-        axes.set_title(f"d is the {'circuit' if circuit else 'code'} distance", fontsize=10)
+        kind = "circuit" if circuit else "code"
+        recorded = any(kind == its_kind for _, its_kind in found.recorded)
+        axes.set_title(f"d is the {kind} distance{', with lower bounds as recorded' * recorded}", fontsize=10)
         axes.set_xlabel("data qubits n")
         finish(axes, entries)
     panels[0].set(ylabel="kd²/n", ylim=(0, None))
@@ -117,10 +122,7 @@ def _surface_ratios(study: Comparisons) -> Figure:
         axes.axvline(1, color="black", linestyle=":", linewidth=1)
         axes.set(xscale="log", xlabel="routing code's rate ÷ surface code's, at p = 0.1%")
         axes.set_title(f"routing: {study.found.decoder}; surface: {decoder}", fontsize=10)
-        entries = [
-            key_entry(f"weight {w}", color=colour, marker="o") for w, colour in _WEIGHT_COLOURS.items()
-        ]
-        finish(axes, [*entries, key_entry("a rate from a fit", marker="o", markerfacecolor="white")])
+        finish(axes, [*_weight_key(), key_entry("a rate from a fit", marker="o", markerfacecolor="white")])
     ratios = [1, *(point.ratio for d in study.surface_decoders for point in study.surface_ratios(d))]
     # A wild fit's interval must not squeeze the points together.
     panels[0].set_xlim(min(ratios) / 10, max(ratios) * 10)
@@ -134,7 +136,7 @@ def _extrapolation(study: Comparisons) -> Figure:
     figure, (axes,) = _panels(1, 6, 4.8)
     if curve := study.curve(published.EXTRAPOLATED_CODE):
         rates = (study.spectrum, *curve.rates) if study.spectrum else curve.rates
-        draw_error_curves(axes, [replace(curve, rates=rates)], down_to_p=published.EXTRAPOLATED_P)
+        draw_curves_by_method(axes, [replace(curve, rates=rates)], down_to_p=published.EXTRAPOLATED_P)
         axes.axhline(published.EXTRAPOLATED_RATE, color=GREY, linestyle="--", linewidth=0.8)
     axes.set_title(f"{published.EXTRAPOLATED_CODE}, {study.found.decoder}", fontsize=10)
     return figure

@@ -1,14 +1,14 @@
 """Everything that a run computes. Claims, tables and figures read this and the printed figures alone."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from routing_codes.codes import Code
+from routing_codes.distance import Distance
+from routing_codes.distance.result import Kind
 from routing_codes.rates import ErrorRate
 from routing_codes.report.paper.verdicts import Range
-
-Kind = Literal["code", "circuit"]
 
 _UNKNOWN = Range(1, math.inf)
 
@@ -21,9 +21,31 @@ class Findings:
     decoder: str
     """The one that decodes every family."""
     distances: dict[tuple[str, Kind], Range] = field(default_factory=dict)
+    recorded: set[tuple[str, Kind]] = field(default_factory=set)
+    """The distances whose lower bound was read from a certificate, and not searched again by this run."""
     rates: list[ErrorRate] = field(default_factory=list)
     chips: dict[str, dict[str, Any]] = field(default_factory=dict)
     atoms: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    def add_distance(self, name: str, distance: Distance) -> None:
+        key = name, distance.kind
+        if distance.lower_bound == "proven":
+            self.recorded.discard(key)
+        # A second attempt reads the certificate of the first, whose bound stays proven.
+        elif distance.lower > self.distances.get(key, _UNKNOWN).low:
+            self.recorded.add(key)
+        self.distances[key] = Range(distance.lower, distance.upper or math.inf)
+
+    def lower_bound(self, name: str, kind: Kind) -> str | None:
+        """As ``Distance.lower_bound``, or None for a distance that has not been tried."""
+        if (name, kind) not in self.distances:
+            return None
+        return "as recorded" if (name, kind) in self.recorded else "proven"
+
+    def without_recorded(self) -> "Findings":
+        """What remains if no certificate's lower bound is believed. Witnesses are always checked."""
+        upper_only = {key: self.distances[key]._replace(low=1) for key in self.recorded}
+        return replace(self, distances=self.distances | upper_only, recorded=set())
 
     def distance(self, name: str) -> Range:
         return self.distances.get((name, "code"), _UNKNOWN)

@@ -118,14 +118,16 @@ def _saving(study: Comparisons, surface_decoder: str) -> PaperClaim:
 
 def _extrapolation(study: Comparisons) -> PaperClaim:
     name, p, limit = published.EXTRAPOLATED_CODE, published.EXTRAPOLATED_P, published.EXTRAPOLATED_RATE
-    curve, estimates = study.curve(name), {}
+    curve, tests, parts = study.curve(name), [], []
     if curve and curve.fit and curve.circuit_distance:
-        estimates["the paper's fit"] = curve.fit.rate(p), Range(*curve.fit.interval(p))
+        spread = Range(*curve.fit.interval(p))
+        tests.append(spread.below(limit))
+        parts.append(f"{curve.fit.rate(p):.1e} by the paper's fit ({spread.text('.1e')} if its form holds)")
     if spectrum := study.spectrum:
-        estimates["the failure spectrum"] = spectrum.rate, interval(spectrum)
-    tests = [spread.below(limit) for _, spread in estimates.values()]
+        tests.append(interval(spectrum).below(limit))
+        limits = f"without a fit, its samples allow {interval(spectrum).text('.0e')}"
+        parts.append(f"{spectrum.rate:.1e} by the failure spectrum ({limits})")
     agreed = tests == [True, True] or (tests == [False, False] and study.outdoes_paper_decoder)
-    parts = [f"{value:.1e} ({spread.text('.1e')}) by {how}" for how, (value, spread) in estimates.items()]
     return PaperClaim(
         id="1e-13",
         where="Sec. IV",
@@ -133,8 +135,8 @@ def _extrapolation(study: Comparisons) -> PaperClaim:
         ours=f"not measured; with {study.found.decoder}, {' and '.join(parts)}" if parts else NO_DATA,
         verdict=judge(tests[0] if agreed else None),
         evidence="extrapolated",
-        rule="The intervals of two extrapolations, the paper's fit and the failure spectrum, lie on the "
-        f"same side. That judges the extrapolation, not the true rate. {_SHORTFALL}",
+        rule="The range of the paper's fit, and the limits that the failure spectrum's samples set without "
+        f"a fit, lie on the same side. {_SHORTFALL}",
     )
 
 

@@ -94,6 +94,7 @@ def _write(result: Reproduction, study: Comparisons, folder: Path) -> None:
         counts=Counter(claim.verdict for claim in result.claims),
         tables={table.name: table for table in data},
         figures={name: figure_uri(figure) for name, figure in pictures.items()},
+        recorded=len(study.found.recorded),
         decoder=study.found.decoder,
         surface_decoder=SURFACE_DECODER,
         shots=sum(rate.shots for rate in study.found.rates),

@@ -76,7 +76,7 @@ def tables(study: Comparisons, claims: Sequence[PaperClaim]) -> list[Table]:
         Table("table-3", routes),
         Table("table-4", [_code(found, row) for row in published.TABLE_IV]),
         Table("atom-steps", list(_atoms(found))),
-        Table("rates", [rate.to_json() for rate in found.rates]),
+        Table("rates", [rate.to_json() | {"notes": "; ".join(rate.notes)} for rate in found.rates]),
         Table("fig-1b", list(_fits(study))),
         Table("fig-1c", list(_savings(study))),
         Table("fig-2a", list(_efficiencies(found))),
@@ -93,8 +93,10 @@ def _code(found: Findings, row: PrintedCode) -> Row:
         "n": code.n,
         "k": code.k,
         "d": found.distance(row.name),
+        "d_lower_bound": found.lower_bound(row.name, "code"),
         "paper_d": row.d if isinstance(row, MainCode) else row.parameters[2],
         "circuit_distance": found.circuit_distance(row.name),
+        "circuit_lower_bound": found.lower_bound(row.name, "circuit"),
         "paper_bound": row.circuit_distance_bound,
         "n_over_k": code.n / code.k,
         "paper_n_over_k": row.n_over_k,
@@ -166,6 +168,8 @@ def _efficiencies(found: Findings) -> Iterator[Row]:
             "weight": found.codes[row.name].weight,
             "by_code_distance": found.efficiency(row.name),
             "by_circuit_distance": found.efficiency(row.name, circuit=True),
+            "d_lower_bound": found.lower_bound(row.name, "code"),
+            "circuit_lower_bound": found.lower_bound(row.name, "circuit"),
         }
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 Verdict = Literal["confirmed", "differs", "not decided"]
-Evidence = Literal["exact", "sampled", "extrapolated", "model"]
+Evidence = Literal["exact", "as recorded", "sampled", "extrapolated", "model"]
 
 NO_DATA = "no data"
 
@@ -15,8 +15,9 @@ NO_DATA = "no data"
 class PaperClaim:
     """One ``statement`` of the paper, our value, and the verdict that ``rule`` gives.
 
-    ``evidence`` is "exact" for algebra and proofs, "sampled" for counted failures, "extrapolated"
-    for a fit beyond its data, and "model" for the layouts and schedules found in a hardware model.
+    ``evidence`` is "exact" for algebra and proofs, "as recorded" if a lower bound on a distance was only
+    read from a certificate, "sampled" for counted failures, "extrapolated" for a fit beyond its data,
+    and "model" for the layouts and schedules found in a hardware model.
     """
 
     id: str
@@ -29,7 +30,7 @@ class PaperClaim:
 
 
 class Range(NamedTuple):
-    """Proven bounds, or a 95% interval."""
+    """Bounds, or a 95% interval."""
 
     low: float
     high: float
