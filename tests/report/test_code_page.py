@@ -17,6 +17,7 @@ from routing_codes import InputError, Interrupted, code_distance, load_code, sch
 from routing_codes.progress import ignore_progress
 from routing_codes.report.code_page import comparison, illustrations, proofs, write_report
 from routing_codes.report.code_page.findings import CodeDraft
+from routing_codes.report.code_page.worker_pool import WorkerPool
 
 NAME = '<img src=x onerror=alert(1)> $a_$ & "b" {{7}}.json'
 # Gehér, Byfield and Ruban's [[36,4,4]].
@@ -30,7 +31,7 @@ def report(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     (folder / NAME).write_text(json.dumps(ROUTE))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(comparison, "_PS", (0.003, 0.006))
+        patch.setattr(comparison, "_OWN_SHOT_FACTORS", {0.001: 0.01})
         patch.setattr(comparison, "MAX_ERRORS", 10)
         patch.setattr(comparison, "ROUNDS", 3)
         patch.setattr(illustrations, "_MAX_TRIALS", 2)
@@ -67,8 +68,8 @@ def test_the_printed_witness_is_a_logical_operator(report):
 
 
 def test_the_seed_fixes_the_rates(report):
-    again = simulate(report.codes[0].code, 0.006, rounds=3, max_errors=10, seed=5, workers=1)
-    (rate,) = (rate for rate in report.rates if (rate.code, rate.p) == (NAME, 0.006))
+    again = simulate(report.codes[0].code, 0.005, rounds=3, max_errors=10, seed=5, workers=1)
+    (rate,) = (rate for rate in report.rates if (rate.code, rate.p) == (NAME, 0.005))
     assert (rate.shots, rate.errors) == (again.shots, again.errors)
 
 
@@ -81,7 +82,14 @@ def test_the_seed_fixes_the_rates(report):
 )
 def test_the_codes_compared_with(codes, baselines):
     drafts = [CodeDraft(name, load_code(name)) for name in codes]
-    assert [compared.name for compared in comparison.choose_compared_codes(drafts)] == codes + baselines
+    assert [compared.name for compared in comparison.choose_compared_codes(drafts, 45)] == codes + baselines
+
+
+def test_the_budget_sets_the_shots():
+    drafts = [CodeDraft("100-8-10", load_code("100-8-10"))]
+    short, long = ([c.max_shots for c in comparison.choose_compared_codes(drafts, s)] for s in (45, 450))
+    assert short[0][0.001] >= 1_000_000 and not any(0.001 in shots for shots in short[1:])
+    assert all(0.001 in shots for shots in long) and long[0][0.003] == 10 * short[0][0.003]
 
 
 def test_the_page_says_what_the_budget_and_the_limits_left_out(cli, tmp_path):
@@ -95,7 +103,7 @@ def test_the_page_says_what_the_budget_and_the_limits_left_out(cli, tmp_path):
     text = words(page)
     assert all(sentence in text for sentence in result["cut_short"])
     assert "surface-33: the atom schedule is left out, because the code has 2,177 qubits" in text
-    assert "of 20 points, 20 went unsampled" in text
+    assert "of 12 points, 12 went unsampled" in text
 
 
 def test_a_disconnected_code_is_called_so(cli, tmp_path):
@@ -129,9 +137,10 @@ def test_different_codes_get_different_names(tmp_path):
 def test_work_without_a_time_out_of_its_own_is_abandoned():
     draft = CodeDraft("large", load_code("384-18-16"))
     deadline = time.monotonic() + 0.05
-    illustrations.make_illustrations(
-        [draft], trials=72, deadline=deadline, seed=0, workers=1, progress=ignore_progress
-    )
+    with WorkerPool(1) as pool:
+        illustrations.make_illustrations(
+            [draft], trials=72, deadline=deadline, seed=0, pool=pool, progress=ignore_progress
+        )
     assert (draft.frames, draft.chip, draft.atoms) == ({}, None, None)
 
 

@@ -2,16 +2,18 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from operator import call
 
 from routing_codes.codes import BicycleCode, Code, SurfaceCode, catalogue, catalogue_entry, parse_code
-from routing_codes.errors import Interrupted
 from routing_codes.pictures.error_curves import draw_error_curves
 from routing_codes.pictures.qubit_overhead import draw_qubit_costs
-from routing_codes.progress import OnProgress
-from routing_codes.rates import ErrorRate, sweep
+from routing_codes.progress import OnProgress, Progress
+from routing_codes.rates import ErrorRate, simulate
 from routing_codes.report.code_page.findings import CodeDraft
+from routing_codes.report.code_page.worker_pool import WorkerPool
 from routing_codes.report.html import figure_uri
 from routing_codes.studies import ErrorCurve, error_curves, readings
 
@@ -22,13 +24,18 @@ MAX_SHOTS = 10_000_000
 LEAST_FITTED_ERRORS = 5
 COST_P = 0.003
 
-_PS = (0.002, COST_P, 0.004, 0.006)
-# Failures at the paper's p are too rare to be seen in a short run.
-_PAPER_P, _PAPER_P_BUDGET_S = 0.001, 300
+_PS = (COST_P, 0.005)
+# Failures are rare here, so the codes compared with get these points only from a budget of _LONG_BUDGET_S.
+_LOW_PS = (0.001, 0.002)
+_LONG_BUDGET_S = 300
+# Shots times qubits at each p, for each second of a code's budget. A shot with more faults takes longer.
+_QUBIT_SHOTS_PER_S = {0.001: 300_000, 0.002: 75_000, COST_P: 33_000, 0.005: 6_000}
+# The codes that were asked for get this many times the shots at the low rates.
+_OWN_SHOT_FACTORS = {0.001: 16, 0.002: 2}
 _SURFACE_DISTANCES = range(3, 16, 2)
 _MAX_SURFACES = 4
-# Starting the workers and building the decoders takes about this long.
-_LEAST_SWEEP_S = 1.5
+# A point stops this long before the deadline, so that the shots it has are not abandoned with its worker.
+_RETURN_S = 1.0
 
 
 @dataclass(eq=False)
@@ -40,6 +47,8 @@ class ComparedCode:
     role: str = ""
     """Why a code that was not asked for is there."""
     circuit_distance: int | None = None
+    max_shots: dict[float, int] = field(default_factory=dict)
+    """For each p at which it is simulated."""
     rates: dict[float, ErrorRate] = field(default_factory=dict)
 
     @property
@@ -49,6 +58,9 @@ class ComparedCode:
     @property
     def qubits_per_logical(self) -> float:
         return len(self.code.schedule.sites) / self.code.k
+
+    def is_finished(self, p: float) -> bool:
+        return self.rates[p].errors >= MAX_ERRORS or self.rates[p].shots >= self.max_shots[p]
 
     def curve(self) -> ErrorCurve:
         """Its rates, fitted without those from a stray failure or two, which would bend the curve."""
@@ -62,17 +74,11 @@ class ComparedCode:
         return replace(curve, fit=firm[0].fit if firm else None)
 
 
-def physical_rates(budget_s: float) -> tuple[float, ...]:
-    """Where to simulate, given the budget for each code."""
-    return (_PAPER_P, *_PS) if budget_s >= _PAPER_P_BUDGET_S else _PS
+def choose_compared_codes(drafts: Sequence[CodeDraft], budget_s: float) -> list[ComparedCode]:
+    """The codes, the bicycle code nearest to each in size, and surface codes from equal cost to distance.
 
-
-def is_finished(rate: ErrorRate) -> bool:
-    return rate.errors >= MAX_ERRORS or rate.shots >= MAX_SHOTS
-
-
-def choose_compared_codes(drafts: Sequence[CodeDraft]) -> list[ComparedCode]:
-    """The codes, the bicycle code nearest to each in size, and surface codes from equal cost to distance."""
+    Their shots follow from the budget for each code and not from the clock, so every run takes the same.
+    """
     admitted = [draft for draft in drafts if draft.admits("rates", MAX_QUBITS)]
     own = [ComparedCode(d.name, d.code, circuit_distance=_circuit_distance(d)) for d in admitted]
     baselines, bicycles = {}, [entry for entry in catalogue() if entry.source == "bicycle"]
@@ -87,9 +93,16 @@ def choose_compared_codes(drafts: Sequence[CodeDraft]) -> list[ComparedCode]:
         baselines[f"surface-{distance}"] = ComparedCode(
             f"surface-{distance}", SurfaceCode(distance), role, distance
         )
-    return own + [
+    chosen = own + [
         baseline for baseline in baselines.values() if all(baseline.code != mine.code for mine in own)
     ]
+    for compared in chosen:
+        is_own = compared in own
+        for p in _LOW_PS + _PS if is_own or budget_s >= _LONG_BUDGET_S else _PS:
+            shots = budget_s * _QUBIT_SHOTS_PER_S[p] / len(compared.code.schedule.sites)
+            shots *= _OWN_SHOT_FACTORS.get(p, 1) if is_own else 1
+            compared.max_shots[p] = min(max(int(float(f"{shots:.1e}")), 2), MAX_SHOTS)
+    return chosen
 
 
 def _circuit_distance(draft: CodeDraft) -> int | None:
@@ -118,48 +131,50 @@ def _surfaces(drafts: Sequence[CodeDraft]) -> list[tuple[int, str]]:
 
 def simulate_codes(
     compared_codes: Sequence[ComparedCode],
-    ps: Sequence[float],
     *,
     deadline: float,
     seed: int,
-    workers: int,
+    pool: WorkerPool,
     progress: OnProgress,
 ) -> None:
-    """A sweep for each decoder, beginning with that of the first code."""
-    waiting = list(compared_codes)
-    while waiting and (left_s := deadline - time.monotonic()) >= _LEAST_SWEEP_S:
-        decoder = waiting[0].decoder
-        group = [compared for compared in waiting if compared.decoder == decoder]
-        share = len(group) / len(waiting)
-        waiting = [compared for compared in waiting if compared not in group]
-        try:
-            # The high rates go first: they end early, and leave their time to the low ones.
-            rates = sweep(
-                [compared.code for compared in group],
-                sorted(ps, reverse=True),
+    """Each point goes to one worker, since building its decoders may cost as much as its shots.
+
+    The long points start first, as far as that leaves a worker for the others, and may take all the
+    time. Any other may take twice an equal share of what is left, so a slow code cannot use it all.
+    """
+    points = [(compared, p) for compared in compared_codes for p in sorted(compared.max_shots, reverse=True)]
+    long = [(compared, p) for compared, p in points if p == _LOW_PS[0] and not compared.role]
+    first = long[: pool.workers - 1]
+    points = first + [point for point in points if point not in long] + long[len(first) :]
+    started = {}
+
+    def simulations() -> Iterator[partial[ErrorRate]]:
+        for place, (compared, p) in enumerate(points):
+            share = 1 if place < len(first) else min(2 * pool.workers / (len(points) - place), 1)
+            if (timeout_s := share * (deadline - _RETURN_S - time.monotonic())) <= 0:
+                return
+            simulation = partial(
+                simulate,
+                compared.code,
+                p,
                 rounds=ROUNDS,
-                decoders=[decoder],
-                max_shots=MAX_SHOTS,
+                decoder=compared.decoder,
+                max_shots=compared.max_shots[p],
                 max_errors=MAX_ERRORS,
-                timeout_s=max(share * left_s, _LEAST_SWEEP_S),
+                timeout_s=timeout_s,
                 seed=seed,
-                workers=workers,
-                progress=progress,
+                workers=1,
             )
-        except Interrupted as stop:
-            _record(group, stop.result)
-            raise
-        _record(group, rates)
+            started[simulation] = compared, p
+            yield simulation
 
-
-def _record(group: Sequence[ComparedCode], rates: Sequence[ErrorRate]) -> None:
-    by_route = {str(compared.code): compared for compared in group}
-    routes = {entry.name: entry.route for entry in catalogue()}
-    for rate in rates:
+    progress(Progress("error rates", 0, len(points)))
+    for done, (simulation, rate) in enumerate(pool.map(call, simulations(), deadline), 1):
+        compared, p = started[simulation]
         # A rate averages two memories, so one alone is no estimate of it.
-        if rate.p and len(rate.bases) == 2:
-            compared = by_route[routes.get(rate.code, rate.code)]
-            compared.rates[rate.p] = replace(rate, code=compared.name)
+        if len(rate.bases) == 2:
+            compared.rates[p] = replace(rate, code=compared.name)
+        progress(Progress("error rates", done, len(points)))
 
 
 def comparison_pictures(compared_codes: Sequence[ComparedCode]) -> dict[str, str]:

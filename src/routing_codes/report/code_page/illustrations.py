@@ -1,11 +1,6 @@
-"""The walk's frames, the chip and the atom schedule.
+"""The walk's frames, the chip and the atom schedule."""
 
-None of these takes a time-out, so they are made in worker processes, which can be stopped.
-"""
-
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import closing
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -17,8 +12,9 @@ from routing_codes.hardware.chip import ChipLayout, lay_out_chip
 from routing_codes.hardware.chip.graph import MAX_CHIP_QUBITS
 from routing_codes.progress import OnProgress, Progress
 from routing_codes.report.code_page.findings import CodeDraft
+from routing_codes.report.code_page.worker_pool import WorkerPool
 from routing_codes.report.html import raster_uri
-from routing_codes.runs import Runner, uninterrupted
+from routing_codes.runs import uninterrupted
 
 # In a picture of more, one qubit cannot be told from the next.
 MAX_DRAWN_QUBITS = 5_000
@@ -47,7 +43,7 @@ def make_illustrations(
     trials: int,
     deadline: float,
     seed: int,
-    workers: int,
+    pool: WorkerPool,
     progress: OnProgress,
 ) -> None:
     """Every code gets a picture of its walk, then its other frames, a first chip, and a better one."""
@@ -64,25 +60,11 @@ def make_illustrations(
         owners |= {
             _Illustration(d.code, "chip", trials, seed): d for d in by_size if "chip" not in d.refusals
         }
-    done = 0
-
-    def tasks() -> Iterator[_Illustration | None]:
-        for started, task in enumerate(owners):
-            while started - done >= workers:
-                yield None
-            yield task
-
-    progress(Progress("walks, chips and atoms", done, len(owners)))
-    # A runner of one worker would use this process. One of two starts only the workers that it needs.
-    with (
-        Runner(workers=max(workers, 2)) as runner,
-        closing(runner.map(_perform, tasks(), timeout_s=deadline - time.monotonic())) as finished,
-    ):
-        for task, (result, picture) in finished:
-            with uninterrupted():
-                _record(owners[task], task, result, picture)
-            done += 1
-            progress(Progress("walks, chips and atoms", done, len(owners)))
+    progress(Progress("walks, chips and atoms", 0, len(owners)))
+    for done, (task, (result, picture)) in enumerate(pool.map(_perform, owners, deadline), 1):
+        with uninterrupted():
+            _record(owners[task], task, result, picture)
+        progress(Progress("walks, chips and atoms", done, len(owners)))
 
 
 def _perform(task: _Illustration) -> tuple[ChipLayout | AtomSchedule | InputError | None, str]:

@@ -6,7 +6,7 @@ The list follows from the results alone, so no stage can stop early without bein
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from routing_codes.report.code_page.comparison import MAX_ERRORS, ComparedCode, is_finished
+from routing_codes.report.code_page.comparison import ComparedCode
 from routing_codes.report.code_page.findings import CodeDraft
 
 # Each part's section on the page, and its name in a sentence.
@@ -28,7 +28,6 @@ class Omission(NamedTuple):
 def omissions(
     drafts: Sequence[CodeDraft],
     compared_codes: Sequence[ComparedCode],
-    ps: Sequence[float],
     *,
     trials: int,
     interrupted: Sequence[str],
@@ -49,9 +48,9 @@ def omissions(
             else:
                 continue
             found.append(Omission(section, f"{draft.name}: {text}."))
-    rates = [rate for compared in compared_codes for rate in compared.rates.values()]
-    points, short = len(compared_codes) * len(ps), sum(not is_finished(rate) for rate in rates)
-    counts = {"went unsampled": points - len(rates), f"stopped short of {MAX_ERRORS} failures": short}
+    points = sum(len(compared.max_shots) for compared in compared_codes)
+    finished = [compared.is_finished(p) for compared in compared_codes for p in compared.rates]
+    counts = {"went unsampled": points - len(finished), "stopped early": finished.count(False)}
     if parts := [f"{count} {state}" for state, count in counts.items() if count]:
         text = f"The simulation is unfinished, because {cause('rates')}: of {points} points, "
         found.append(Omission("rates", f"{text}{' and '.join(parts)}."))

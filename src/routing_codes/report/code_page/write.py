@@ -17,6 +17,7 @@ from routing_codes.report.code_page.findings import CodeDraft, Report
 from routing_codes.report.code_page.illustrations import chip_trials, make_illustrations
 from routing_codes.report.code_page.omissions import omissions
 from routing_codes.report.code_page.proofs import prove_distances
+from routing_codes.report.code_page.worker_pool import WorkerPool
 from routing_codes.report.html import render
 from routing_codes.runs import Runner, uninterrupted
 
@@ -59,8 +60,8 @@ def write_report(
     workers = Runner(workers=workers).workers
     drafts = _open_drafts([codes] if isinstance(codes, str | os.PathLike | Code) else list(codes))
     budget_s = budget_s or BUDGET_PER_CODE_S * len(drafts)
-    trials, ps = chip_trials(budget_s / len(drafts)), comparison.physical_rates(budget_s / len(drafts))
-    end = started + budget_s
+    code_budget_s, end = budget_s / len(drafts), started + budget_s
+    trials = chip_trials(code_budget_s)
 
     def after(share: float, least_s: float = 0) -> float:
         now = time.monotonic()
@@ -71,15 +72,16 @@ def write_report(
     try:
         prove_distances(drafts, deadline=after(_PROOF_SHARE), seed=seed, workers=workers, progress=progress)
         pending.remove("proofs")
-        compared_codes = comparison.choose_compared_codes(drafts)
+        compared_codes = comparison.choose_compared_codes(drafts, code_budget_s)
         deadline = after(_ILLUSTRATION_SHARE, _LEAST_ILLUSTRATION_S) if compared_codes else end
-        make_illustrations(
-            drafts, trials=trials, deadline=deadline, seed=seed, workers=workers, progress=progress
-        )
-        pending = ["rates"]
-        comparison.simulate_codes(
-            compared_codes, ps, deadline=end - _CURVE_DRAWING_S, seed=seed, workers=workers, progress=progress
-        )
+        with WorkerPool(workers) as pool:
+            make_illustrations(
+                drafts, trials=trials, deadline=deadline, seed=seed, pool=pool, progress=progress
+            )
+            pending = ["rates"]
+            comparison.simulate_codes(
+                compared_codes, deadline=end - _CURVE_DRAWING_S, seed=seed, pool=pool, progress=progress
+            )
         progress(Progress("writing the page"))
         pending = []
     except KeyboardInterrupt:
@@ -88,8 +90,8 @@ def write_report(
     report = None
     try:
         with uninterrupted():
-            compared_codes = compared_codes or comparison.choose_compared_codes(drafts)
-            missing = omissions(drafts, compared_codes, ps, trials=trials, interrupted=pending)
+            compared_codes = compared_codes or comparison.choose_compared_codes(drafts, code_budget_s)
+            missing = omissions(drafts, compared_codes, trials=trials, interrupted=pending)
             page = render(
                 "code_page.html",
                 drafts=drafts,
@@ -97,7 +99,7 @@ def write_report(
                 routes=[draft for draft in drafts if isinstance(draft.code, RoutingCode)],
                 paper_chips=PAPER_CHIPS,
                 compared_codes=compared_codes,
-                ps=ps,
+                ps=sorted({p for compared in compared_codes for p in compared.max_shots}),
                 comparison=comparison,
                 pictures=comparison.comparison_pictures(compared_codes),
                 omissions=missing,
