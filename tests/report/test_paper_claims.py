@@ -1,5 +1,6 @@
 """The verdicts, on made-up findings whose truth is known. Each must flip when the data do."""
 
+import csv
 import math
 from dataclasses import asdict, replace
 from functools import cache
@@ -10,8 +11,10 @@ from codes.shared import shared_code
 from routing_codes.hardware.chip import PAPER_CHIPS
 from routing_codes.rates.error_rate import error_rate
 from routing_codes.report.paper import published
+from routing_codes.report.paper.comparisons import Comparisons
 from routing_codes.report.paper.findings import Findings
 from routing_codes.report.paper.reproduction import judge_claims
+from routing_codes.report.paper.tables import tables
 from routing_codes.report.paper.verdicts import Range
 from routing_codes.sampling.counts import Counts
 
@@ -69,9 +72,9 @@ def found():
         result.distances[row.name, "circuit"] = Range(*[row.circuit_distance_bound] * 2)
     for name, chip in PAPER_CHIPS.items():
         steps = 4 if name.startswith("bb") else 2
-        result.chips[name] = asdict(chip)
+        result.chips[name] = asdict(chip) | {"placement": "automatic"}
         layers = [{"paper_steps": 1, "chord_steps": count} for count in (1, steps)]
-        result.atoms[name] = {"layers": layers, "cycle_time_us": 1000 * steps}
+        result.atoms[name] = {"layers": layers, "aod_steps": steps, "cycle_time_us": 1000 * steps}
     return result
 
 
@@ -158,6 +161,10 @@ def test_a_saving_read_off_fits_decides_nothing(found):
     assert claim.verdict == OPEN
     assert "with fits" in claim.ours and "measured" not in claim.ours
     assert verdicts(found)["below-surface"] == OPEN
+    data = {table.name: table for table in tables(Comparisons(found), [])}
+    for name, low in (("fig-1c", "range_low"), ("fig-2b", "low")):
+        assert {row[low] for row in csv.DictReader(data[name].csv().splitlines())} == {""}
+        assert not {"∞", "nan"} & {cell for row in data[name].cells for cell in row}
 
 
 @pytest.mark.parametrize(

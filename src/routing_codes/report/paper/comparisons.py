@@ -15,7 +15,11 @@ from routing_codes.studies import ErrorCurve, Overhead, Threshold, fit_rates, ov
 
 
 class SurfaceRatio(NamedTuple):
-    """A point of Fig. 2b. ``low`` and ``high`` divide opposite ends of the two rates' intervals."""
+    """A point of Fig. 2b.
+
+    ``low`` and ``high`` divide opposite ends of the two rates' intervals. They are NaN if either rate is
+    extrapolated, and so has no interval.
+    """
 
     code: str
     weight: int
@@ -102,6 +106,8 @@ class Comparisons:
             if code and surface:
                 about = row.name, self.found.codes[row.name].weight, row.circuit_distance_bound
                 values = code.rate / surface.rate, code.low / surface.high, code.high / surface.low
+                if code.extrapolated or surface.extrapolated:
+                    values = values[0], math.nan, math.nan
                 ratios.append(
                     SurfaceRatio(*about, surface_decoder, *values, code.measured and surface.measured)
                 )

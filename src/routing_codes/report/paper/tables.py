@@ -16,6 +16,8 @@ from routing_codes.report.paper.verdicts import PaperClaim, Range
 
 Row = dict[str, object]
 
+_NO_RANGE = Range(math.nan, math.nan)
+
 
 @dataclass(frozen=True)
 class Table:
@@ -53,6 +55,8 @@ def _csv_cells(key: str, value: object) -> Iterator[tuple[str, object]]:
 
 
 def _shown(value: object) -> str:
+    if value is None or value is _NO_RANGE or (isinstance(value, float) and math.isnan(value)):
+        return ""
     if isinstance(value, Range):
         return _shown(value.low) if value.low == value.high else " to ".join(map(_shown, value))
     if isinstance(value, bool):
@@ -61,7 +65,7 @@ def _shown(value: object) -> str:
         return f"{value:.1e}" if 0 < value < 0.001 else f"{value:.4g}" if value >= 10 else f"{value:.3g}"
     if isinstance(value, int | float):
         return f"{value:,.0f}" if math.isfinite(value) else "∞"
-    return "" if value is None else str(value)
+    return str(value)
 
 
 def tables(study: Comparisons, claims: Sequence[PaperClaim]) -> list[Table]:
@@ -155,7 +159,7 @@ def _savings(study: Comparisons) -> Iterator[Row]:
                 "surface_distance": saving.surface_distance,
                 "surface_rate": saving.surface_rate,
                 "saving": saving.ratio,
-                "range": Range(saving.ratio_low, saving.ratio_high),
+                "range": _NO_RANGE if saving.extrapolated else Range(saving.ratio_low, saving.ratio_high),
                 "bound": saving.bound,
                 "measured": saving.measured,
             }
