@@ -6,16 +6,19 @@ import numpy as np
 def lightest_failure(detectors, observables):
     """The fewest faults that flip an observable and no detector, or None. Breadth first over all symptoms."""
     shift = 1 + max((d for fault in detectors for d in fault), default=0)
-    moves = {
-        sum(1 << d for d in seen) + sum(1 << (shift + o) for o in flipped)
+    named = sorted({o for fault in observables for o in fault})
+    moves = [
+        sum(1 << d for d in seen) + sum(1 << (shift + named.index(o)) for o in flipped)
         for seen, flipped in zip(detectors, observables, strict=True)
-    }
-    met, level, weight = {0}, {0}, 0
-    while level:
-        level = {state ^ move for state in level for move in moves} - met
-        met |= level
+    ]
+    met, weight = np.zeros(1 << (shift + len(named)), bool), 0
+    met[0], level = True, np.array([0])
+    while len(level):
+        before = met.copy()
+        met[level[:, None] ^ np.array(moves, int)] = True
+        level = np.flatnonzero(met & ~before)
         weight += 1
-        if any(state % (1 << shift) == 0 for state in level):
+        if (level % (1 << shift) == 0).any():
             return weight
     return None
 

@@ -1,6 +1,7 @@
 """The manual's examples run, its links lead somewhere, and it names every public name and command."""
 
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import typer
 
 import routing_codes
 from routing_codes.cli.app import COMMANDS, build_app
+from routing_codes.runs import runner
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,8 +29,14 @@ def commands(page, program="routing-codes"):
     return [shlex.split(line, comments=True) for line in re.findall(rf"(?m)^(?:\$ )?{program} (.*)", text)]
 
 
-def test_the_tutorial_runs(cli, tmp_path, monkeypatch):
+@pytest.fixture
+def one_core(tmp_path, monkeypatch):
+    """An empty folder on a machine with one core, where no example has to start workers."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(runner, "_usable_cores", lambda: 1)
+
+
+def test_the_tutorial_runs(cli, tmp_path, one_core):
     for arguments in commands(ROOT / "docs" / "tutorial.md"):
         outcome = cli(*arguments)
         assert outcome.status == 0, (arguments, outcome.err)
@@ -40,12 +48,15 @@ def test_the_tutorial_runs(cli, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
 )
-def test_python_examples_run_on_public_names(page, tmp_path):
+def test_python_examples_run_on_public_names(page, tmp_path, one_core):
     source = "\n".join(blocks(page, "python"))
     assert "from routing_codes." not in source
     (tmp_path / "example.py").write_text(source, encoding="utf-8")
-    done = subprocess.run([sys.executable, "example.py"], cwd=tmp_path, capture_output=True, timeout=180)
-    assert done.returncode == 0, done.stderr.decode()
+    if "__main__" in source:  # Its processes import the script again, so it needs an interpreter of its own.
+        done = subprocess.run([sys.executable, "example.py"], capture_output=True, timeout=180)
+        assert done.returncode == 0, done.stderr.decode()
+    else:
+        runpy.run_path("example.py", run_name="__main__")
 
 
 def test_sinters_commands_run_on_our_results(cli, capsys, tmp_path, monkeypatch):

@@ -77,12 +77,11 @@ def test_the_catalogue_holds_what_the_command_computes(cli, tmp_path):
 def test_a_fold_holds_the_faults_of_every_length(name, basis):
     code = load_code(name)
     relaxations = circuit_side(code, basis, Budget()).relaxations
+    wholes = [FaultModel.from_circuit(probe_circuit(code, basis, rounds)) for rounds in (1, 2, 3, 6)]
     for model in (next(relaxations).model, next(relaxations).model):
         known = set(model.symptoms(range(model.num_faults)))
-        for rounds in (1, 2, 3, 6):
-            longer = Fold(
-                FaultModel.from_circuit(probe_circuit(code, basis, rounds)), model.num_detectors, Budget()
-            )
+        for whole in wholes:
+            longer = Fold(whole, model.num_detectors, Budget())
             assert known.issuperset(longer.folded.symptoms(range(longer.folded.num_faults)))
 
 

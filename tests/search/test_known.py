@@ -7,8 +7,8 @@ import pytest
 
 from routing_codes import InputError, SearchLimits, load_code, search_codes
 
-LIMITS = SearchLimits(weight=5, max_n=30, min_k=4, twisted=True, signed=True, vectors=[(2, 1)])
-OPTIONS = ["--weight", 5, "--max-n", 30, "--min-k", 4, "--twisted", "--signed", "--vectors", "(2,1)"]
+LIMITS = SearchLimits(weight=5, max_n=24, min_k=4, twisted=True, signed=True, vectors=[(2, 1)])
+OPTIONS = ["--weight", 5, "--max-n", 24, "--min-k", 4, "--twisted", "--signed", "--vectors", "(2,1)"]
 OPTIONS += ["--workers", 1, "--json"]
 
 

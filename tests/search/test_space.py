@@ -121,17 +121,12 @@ def test_the_frontier_is_the_brute_force_one(options):
         for code in valid_codes(every_candidate(limits))
         if code.k >= limits.min_k and code.css.components == 1
     ]
-    points = {
-        (
-            code.n,
-            -code.k,
-            -(circuit_distance(code, workers=1).lower if by_circuit else static(code.css)),
-            code.degree,
-            length_squared(code),
-        )
-        for code in codes
-        if static(code.css) >= 2
-    }
+    points = set()
+    for code in sorted(codes, key=lambda code: (code.n, code.degree, length_squared(code))):
+        n, k, d, *hardware = point = code.n, -code.k, -static(code.css), code.degree, length_squared(code)
+        # The circuit distance is at most d, so a code that is matched even at d needs no more work.
+        if d <= -2 and not any(all(map(int.__le__, other, point)) for other in points):
+            points.add((n, k, -circuit_distance(code, workers=1).lower if by_circuit else d, *hardware))
     best = {
         p for p in points if p[2] <= -2 and not any(q != p and all(map(int.__le__, q, p)) for q in points)
     }
