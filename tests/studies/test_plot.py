@@ -117,6 +117,17 @@ def test_a_single_p_draws_without_a_warning(shots):
     assert axes.get_ylim()[0] < axes.get_ylim()[1]
 
 
+@pytest.mark.filterwarnings("error")
+def test_codes_of_equal_cost_draw_without_a_warning(tmp_path):
+    found = sweep(
+        ["surface-3"], [0.01, 0.02], decoders=["relay", "matching"], max_shots=200, seed=1, workers=1
+    )
+    figure = RateStudy.from_rates(found).figure()
+    figure.savefig(tmp_path / "costs.png")
+    low, high = figure.axes[1].get_ylim()
+    assert low < 17 < high
+
+
 def test_files_of_one_name_share_a_curve_only_if_they_hold_one_circuit(tmp_path):
     def files(folder, d, factor=1):
         (tmp_path / folder).mkdir()

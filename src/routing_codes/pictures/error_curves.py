@@ -7,8 +7,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from routing_codes.pictures.curve_styles import COLOURS, MARKERS, RATE_LABEL, assign, finish, key_entry, plain
-from routing_codes.studies import ErrorCurve, ErrorFit, Threshold, is_measured
+from routing_codes.pictures.curve_styles import (
+    COLOURS,
+    GREY,
+    MARKERS,
+    RATE_LABEL,
+    assign,
+    finish,
+    key_entry,
+    plain,
+)
+from routing_codes.studies import ErrorCurve, ErrorFit, Threshold
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -33,6 +42,11 @@ def draw_error_curves(
     ps = [rate.p for curve in curves for rate in curve.rates if rate.p]
     lowest_p = min([*ps, down_to_p or 1])
     axes.set(xscale="log", yscale="log", xlabel="physical error rate p", ylabel=RATE_LABEL)
+    if len(set(ps)) == 1:
+        # Matplotlib cannot scale a logarithmic axis to a single value.
+        axes.update_datalim(
+            [(factor * ps[0], factor * curves[0].rates[0].rate_high) for factor in (0.7, 1.4)]
+        )
     entries = []
     for curve in curves:
         colour, marker = colours[curve.code], markers[curve.decoder, curve.noise, curve.rounds]
@@ -40,7 +54,7 @@ def draw_error_curves(
         if curve.fit:
             _draw_fit(axes, curve.fit, colour, lowest_p)
         entries.append(key_entry(_label(curve, curves), color=colour, marker=marker))
-    entries = entries[:_MAX_KEY_ENTRIES] + _conventions(curves, lowest_p)
+    entries = entries[:_MAX_KEY_ENTRIES] + _conventions(curves, lowest_p) + _ring_splitting(axes, curves)
     for crossing, dashes in zip(crossings, ("--", "-.", ":") * len(crossings), strict=False):
         axes.axvspan(crossing.p_low, crossing.p_high, color="black", alpha=0.07, linewidth=0)
         axes.axvline(crossing.p, color="black", linestyle=dashes, linewidth=0.8)
@@ -66,12 +80,12 @@ def _label(curve: ErrorCurve, among: Sequence[ErrorCurve]) -> str:
 
 def _draw_rates(axes: Axes, curve: ErrorCurve, colour: str, marker: str) -> None:
     for measured in (True, False):
-        if rates := [rate for rate in curve.rates if rate.rate and is_measured(rate) == measured]:
+        if rates := [rate for rate in curve.rates if rate.rate and rate.extrapolated != measured]:
             p, value, low, high = np.array([(r.p, r.rate, r.rate_low, r.rate_high) for r in rates]).T
             axes.errorbar(
                 p,
                 value,
-                np.abs([value - low, high - value]),
+                np.abs([value - low, high - value]) * measured,  # An extrapolation has no interval.
                 color=colour,
                 marker=marker,
                 markerfacecolor=colour if measured else "white",
@@ -84,6 +98,17 @@ def _draw_rates(axes: Axes, curve: ErrorCurve, colour: str, marker: str) -> None
         axes.plot(
             *np.array(limits).T, "v", color=colour, markerfacecolor="white", gid="upper-limits", zorder=3
         )
+
+
+def _ring_splitting(axes: Axes, curves: Sequence[ErrorCurve]) -> list[tuple[Artist, str]]:
+    """Put an outline around each rate from splitting, and give the entries for the key."""
+    rates = [rate for curve in curves for rate in curve.rates if rate.method == "splitting" and rate.rate]
+    entries: list[tuple[Artist, str]] = []
+    for collapsed, marker, label in ((False, "o", "splitting"), (True, "s", "splitting, collapsed")):
+        if points := [(rate.p, rate.rate) for rate in rates if rate.collapsed == collapsed]:
+            (line,) = axes.plot(*zip(*points, strict=True), marker, mfc="none", mec=GREY, ms=10, gid=label)
+            entries.append((line, label))
+    return entries
 
 
 def _draw_fit(axes: Axes, fit: ErrorFit, colour: str, lowest_p: float) -> None:
@@ -102,7 +127,7 @@ def _conventions(curves: Sequence[ErrorCurve], lowest_p: float) -> list[tuple[Ar
         (any(lowest_p < fit.p_min for fit in fits), key_entry("extrapolation", linestyle=":")),
         (any(not r.rate for r in rates), key_entry("upper limit", marker="v", markerfacecolor="white")),
         (
-            any(r.rate and not is_measured(r) for r in rates),
+            any(r.rate and r.extrapolated for r in rates),
             key_entry("spectrum, mostly fit", marker="o", markerfacecolor="white"),
         ),
     )

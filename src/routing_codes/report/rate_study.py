@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from routing_codes.errors import InputError
-from routing_codes.pictures.curve_styles import GREY, finish, plain
+from routing_codes.pictures.curve_styles import plain
 from routing_codes.pictures.error_curves import draw_error_curves
 from routing_codes.pictures.qubit_overhead import draw_overhead_ratios, draw_qubit_costs
 from routing_codes.rates import ErrorRate
@@ -25,7 +25,6 @@ from routing_codes.studies import (
 )
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 MAX_CURVES = 200
@@ -76,13 +75,7 @@ class RateStudy:
             shown = {(curve.code, curve.decoder, curve.noise) for curve in curves}
             crossings = [t for t in self.thresholds if (t.codes[0], t.decoder, t.noise) in shown]
             axes = next(panels)
-            # Matplotlib cannot scale a logarithmic axis to a single value.
-            if len({rate.p for curve in curves for rate in curve.rates}) == 1:
-                rate = curves[0].rates[0]
-                axes.update_datalim(
-                    [(factor * (rate.p or 1), factor * rate.rate_high) for factor in (0.7, 1.4)]
-                )
-            draw_curves_by_method(axes, curves, crossings=crossings, down_to_p=self.overhead_p)
+            draw_error_curves(axes, curves, crossings=crossings, down_to_p=self.overhead_p)
             axes.set_title(plain(title), fontsize=10)
         for axes in figure.axes[1:]:
             axes.sharey(figure.axes[0])
@@ -102,30 +95,3 @@ class RateStudy:
             return groups
         decoders = {curve.decoder for curve in self.curves}
         return {decoders.pop() if len(decoders) == 1 else "": list(self.curves)}
-
-
-def draw_curves_by_method(
-    axes: Axes, curves: Sequence[ErrorCurve], *, crossings: Sequence[Threshold] = (), down_to_p: float
-) -> None:
-    """``draw_error_curves``, with no bar on an extrapolated rate and an outline around one from splitting."""
-    draw_error_curves(axes, list(map(_as_drawn, curves)), crossings=crossings, down_to_p=down_to_p)
-    _ring_splitting(axes, curves)
-
-
-def _as_drawn(curve: ErrorCurve) -> ErrorCurve:
-    """The curve without error bars on extrapolated rates. A collapsed rate gets its own mark later."""
-    rates = (replace(r, rate_low=r.rate, rate_high=r.rate) if r.extrapolated else r for r in curve.rates)
-    return replace(curve, rates=tuple(replace(rate, collapsed=False) for rate in rates))
-
-
-def _ring_splitting(axes: Axes, curves: Iterable[ErrorCurve]) -> None:
-    """Put an outline around each rate from splitting, and add it to the key."""
-    rates = [rate for curve in curves for rate in curve.rates if rate.method == "splitting" and rate.rate]
-    if not rates or not (key := axes.get_legend()):
-        return
-    entries = [(h, t.get_text()) for h, t in zip(key.legend_handles, key.get_texts(), strict=True) if h]
-    for collapsed, marker, label in ((False, "o", "splitting"), (True, "s", "splitting, collapsed")):
-        if points := [(rate.p, rate.rate) for rate in rates if rate.collapsed == collapsed]:
-            (line,) = axes.plot(*zip(*points, strict=True), marker, mfc="none", mec=GREY, ms=10, gid=label)
-            entries.append((line, label))
-    finish(axes, entries)

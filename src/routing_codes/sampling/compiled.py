@@ -22,8 +22,8 @@ from routing_codes.sampling.task import Task, digest
 # Listing more faults than this takes more memory than a faster sampler is worth.
 _MAX_STRIKE_FAULTS = 300_000
 _STIM_BLOCK_SHOTS = 4096
-_MAX_CALL_SHOTS = 16_384
-_MAX_CALL_BITS = 1 << 24
+_MAX_CALL_SHOTS = 65_536
+_MAX_CALL_BITS = 1 << 25
 _KEPT_TASKS = 4
 
 # A Dask worker runs batches in several threads, which must not share a decoder.

@@ -16,8 +16,8 @@ from routing_codes.sampling.strikes import Noisy
 
 FORMAT_VERSION = 1
 
-# With about this many detectors, setting up takes a second.
-_LARGE = 10_000
+# With about this many detectors, setting up a decoder takes from one second to five.
+_LARGE = 2_000
 _ERRORS_PER_DETECTOR = 20
 
 

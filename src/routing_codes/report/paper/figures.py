@@ -11,7 +11,7 @@ from routing_codes.pictures.qubit_overhead import draw_overhead_ratios, draw_qub
 from routing_codes.report.paper import published
 from routing_codes.report.paper.comparisons import Comparisons
 from routing_codes.report.paper.findings import Findings
-from routing_codes.report.rate_study import draw_curves_by_method
+from routing_codes.pictures.error_curves import draw_error_curves
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -56,7 +56,7 @@ def _error_curves(study: Comparisons) -> Figure:
         axes.set_title(title, fontsize=10)
         if curves:
             crossings = [crossing] if crossing else []
-            draw_curves_by_method(axes, curves, crossings=crossings, down_to_p=published.COMPARISON_P)
+            draw_error_curves(axes, curves, crossings=crossings, down_to_p=published.COMPARISON_P)
         axes.label_outer()
     panels[0].autoscale(axis="y")
     return figure
@@ -136,7 +136,7 @@ def _extrapolation(study: Comparisons) -> Figure:
     figure, (axes,) = _panels(1, 6, 4.8)
     if curve := study.curve(published.EXTRAPOLATED_CODE):
         rates = (study.spectrum, *curve.rates) if study.spectrum else curve.rates
-        draw_curves_by_method(axes, [replace(curve, rates=rates)], down_to_p=published.EXTRAPOLATED_P)
+        draw_error_curves(axes, [replace(curve, rates=rates)], down_to_p=published.EXTRAPOLATED_P)
         axes.axhline(published.EXTRAPOLATED_RATE, color=GREY, linestyle="--", linewidth=0.8)
     axes.set_title(f"{published.EXTRAPOLATED_CODE}, {study.found.decoder}", fontsize=10)
     return figure
