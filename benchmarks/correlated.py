@@ -33,7 +33,9 @@ def sample(circuit, shots):
 
 def run(decoder, dem, events, flips):
     """Whether each shot failed, and the shots a second."""
-    compiled = sinter_decoders().get(decoder, decoder).compile_decoder_for_dem(dem=dem)
+    compiled = (sinter_decoders()[decoder] if isinstance(decoder, str) else decoder).compile_decoder_for_dem(
+        dem=dem
+    )
     start = process_time()
     batches = (events[i : i + BATCH] for i in range(0, len(events), BATCH))
     predicted = np.vstack(

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 from routing_codes.circuits.fault_model import FaultModel
 
-Symptom = tuple[int, ...]
+Nodes = tuple[int, ...]
 """What a fault flips: its detectors, then its observables, which are numbered after the detectors."""
 
 # The erasure of two qubits leaves an X error on one, on the other, or on both.
@@ -42,7 +42,7 @@ class BasisPart(NamedTuple):
 def split_bases(model: FaultModel) -> tuple[BasisPart, BasisPart] | None:
     """The memory basis, with any heralds and flags, and the other basis; None if there are not two."""
     offset = model.num_detectors
-    chances: defaultdict[Symptom, float] = defaultdict(float)
+    chances: defaultdict[Nodes, float] = defaultdict(float)
     for detectors, observables, p in zip(model.detectors, model.observables, model.priors, strict=True):
         if detectors or observables:
             chances[detectors + tuple(offset + o for o in observables)] += p
@@ -67,13 +67,13 @@ def memory_basis_detectors(model: FaultModel) -> list[int]:
     return bases[0].detectors if bases and not bases[1].observables else list(range(model.num_detectors))
 
 
-def _other_basis(symptoms: set[Symptom], num_detectors: int, num_nodes: int) -> list[bool]:
+def _other_basis(symptoms: set[Nodes], num_detectors: int, num_nodes: int) -> list[bool]:
     """For each detector and observable, whether it passes the first two tests."""
     groups = _Groups(num_nodes)
     groups.link_elementary(symptoms)
     watched = set(groups.of[num_detectors:])
     is_watched = [g in watched for g in groups.of]
-    errors_met: defaultdict[int, set[Symptom]] = defaultdict(set)
+    errors_met: defaultdict[int, set[Nodes]] = defaultdict(set)
     remainders = set()
     for symptom in symptoms:
         remainder = tuple([node for node in symptom if not is_watched[node]])
@@ -114,12 +114,12 @@ class _Groups:
                 self.of[node] = linked[0]
             self._members[linked[0]] += self._members[other]
 
-    def link_elementary(self, symptoms: set[Symptom]) -> None:
+    def link_elementary(self, symptoms: set[Nodes]) -> None:
         starting_at = defaultdict(list)
         for symptom in symptoms:
             starting_at[symptom[0]].append(symptom)
 
-        def splits(symptom: Symptom, part: Symptom) -> bool:
+        def splits(symptom: Nodes, part: Nodes) -> bool:
             rest = tuple([node for node in symptom if node not in part])
             return len(rest) + len(part) == len(symptom) and part in symptoms and rest in symptoms
 
@@ -134,9 +134,9 @@ class _Groups:
                 self.link(symptom)
 
 
-def _parts_happen_alone(chances: dict[Symptom, float], is_other: list[bool], side: bool) -> bool:
+def _parts_happen_alone(chances: dict[Nodes, float], is_other: list[bool], side: bool) -> bool:
     """Whether each fault's part on this side is a fault itself, with a fair share of that part's chance."""
-    totals: defaultdict[Symptom, float] = defaultdict(float)
+    totals: defaultdict[Nodes, float] = defaultdict(float)
     for symptom, p in chances.items():
         totals[tuple([node for node in symptom if is_other[node] == side])] += p
     return all(chances.get(part, 0) >= _MIN_SHARE_ALONE * total for part, total in totals.items() if part)

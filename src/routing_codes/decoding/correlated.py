@@ -94,7 +94,7 @@ class CorrelatedRelayDecoder(sinter.Decoder):  # type: ignore[misc]
         return replace(relay, windows=self.windows, seed=self.seed, instruction_set=self.instruction_set)
 
 
-class _Side:
+class _BasisDecoder:
     """The decoders of one basis. ``part_of[j]`` is the part of fault j, or the number of parts if none."""
 
     def __init__(self, relay: RelayDecoder, model: FaultModel, basis: BasisPart) -> None:
@@ -151,7 +151,10 @@ class _TwoBases:
         bases: tuple[BasisPart, BasisPart],
     ) -> None:
         self._decoder, self._other_has_observables = decoder, bool(bases[1].observables)
-        self._sides = memory, other = _Side(relay, model, bases[0]), _Side(relay, model, bases[1])
+        self._sides = memory, other = (
+            _BasisDecoder(relay, model, bases[0]),
+            _BasisDecoder(relay, model, bases[1]),
+        )
         shape = other.parts.num_faults + 1, memory.parts.num_faults + 1
         joint = csr_matrix((np.array(model.priors), (other.part_of, memory.part_of)), shape)
         memory.correlate(joint)

@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from routing_codes.pictures.curve_styles import COLOURS, GREY, assign, finish, key_entry
+from routing_codes.pictures.error_curves import draw_error_curves
 from routing_codes.pictures.qubit_overhead import draw_overhead_ratios, draw_qubit_costs
 from routing_codes.report.paper import published
 from routing_codes.report.paper.comparisons import Comparisons
 from routing_codes.report.paper.findings import Findings
-from routing_codes.pictures.error_curves import draw_error_curves
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
