@@ -1,7 +1,7 @@
 """Passes over any Stim circuit: noise, compilation to ISWAP, and the list of its faults."""
 
 from routing_codes.circuits.basis_split import BasisPart, memory_basis_detectors, split_bases
-from routing_codes.circuits.fault_model import FaultModel, error_model
+from routing_codes.circuits.fault_model import FaultModel, error_lines, error_model
 from routing_codes.circuits.iswap import compile_to_iswap
 from routing_codes.circuits.noise import add_noise, is_noisy
 from routing_codes.circuits.noise_models import (
@@ -21,6 +21,7 @@ __all__ = [
     "UniformNoise",
     "add_noise",
     "compile_to_iswap",
+    "error_lines",
     "error_model",
     "is_noisy",
     "memory_basis_detectors",

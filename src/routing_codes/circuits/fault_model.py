@@ -72,11 +72,9 @@ class FaultModel:
         >>> FaultModel.from_error_model(stim.DetectorErrorModel("error(0.1) D0 D1 ^ D1 D2 L0")).detectors
         ((0, 2),)
         """
-        require_model_size(model)
-        # Splitting Stim's own text is several times faster than walking its objects.
-        lines = str(model.without_tags().flattened()).splitlines()
-        faults = (_parse_error(line) for line in lines if line.startswith("error"))
-        return cls.from_faults(model.num_detectors, model.num_observables, faults)
+        return cls.from_faults(
+            model.num_detectors, model.num_observables, map(_parse_error, error_lines(model))
+        )
 
     @classmethod
     def from_circuit(cls, circuit: stim.Circuit) -> FaultModel:
@@ -122,6 +120,12 @@ class FaultModel:
         seen = (tuple(number[d] for d in fault if d in number) for fault in self.detectors)
         faults = zip(seen, self.observables, self.priors, strict=True)
         return self.from_faults(len(number), self.num_observables, faults)
+
+
+def error_lines(model: stim.DetectorErrorModel) -> list[str]:
+    """Each error of the unrolled model as text, which is several times faster to read than Stim's objects."""
+    require_model_size(model)
+    return [line for line in str(model.without_tags().flattened()).splitlines() if line.startswith("error")]
 
 
 def _parse_error(line: str) -> tuple[Support, Support, float]:

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import sinter
 import stim
 
-from routing_codes.circuits import FaultModel
+from routing_codes.circuits import FaultModel, error_lines
 from routing_codes.codes.gf2 import odd_support
 from routing_codes.decoding.problem import CompiledDecoder, Decode, Error, Symptom, written
 from routing_codes.errors import InputError
@@ -45,56 +47,64 @@ class MatchingDecoder(sinter.Decoder):  # type: ignore[misc]
         }
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+        errors = list(_errors(dem))
+        sums = [_sum(parts) for _, parts in errors]
+
         def compile(model: FaultModel) -> Decode:
             from pymatching import Matching
 
-            graph = written(model, _without_twins(list(_as_edges(list(_errors(dem)), self.correlated))))
+            graph = written(model, _without_twins(list(_as_edges(errors, sums, self.correlated))))
             matching = Matching.from_detector_error_model(graph, enable_correlations=self.correlated)
             options = {"bit_packed_shots": True, "bit_packed_predictions": True}
             return lambda shots: np.asarray(
                 matching.decode_batch(shots, enable_correlations=self.correlated, **options), np.uint8
             )
 
-        return CompiledDecoder(FaultModel.from_error_model(dem), compile)
+        faults = ((*total, p) for total, (p, _) in zip(sums, errors, strict=True))
+        return CompiledDecoder(
+            FaultModel.from_faults(dem.num_detectors, dem.num_observables, faults), compile
+        )
 
 
 def _errors(dem: stim.DetectorErrorModel) -> Iterator[Error]:
-    """The errors with their parts. As in ``CompiledDecoder``, a likely error stands for its absence."""
-    for line in str(dem.without_tags().flattened()).splitlines():
+    """The errors with their parts. Most parts recur in many errors, and are read only once."""
+
+    @cache
+    def part(text: str) -> Symptom:
+        targets = text.split()
+        detectors, observables = (odd_support([int(t[1:]) for t in targets if t[0] == kind]) for kind in "DL")
+        return detectors, observables
+
+    for line in error_lines(dem):
         head, _, targets = line.partition(")")
-        if head.startswith("error") and 0 < (p := float(head.removeprefix("error("))) < 1:
-            parts = [part.split() for part in targets.split("^")]
-            yield min(p, 1 - p), [(_numbers(part, "D"), _numbers(part, "L")) for part in parts]
-
-
-def _numbers(targets: Sequence[str], kind: str) -> tuple[int, ...]:
-    return odd_support([int(target[1:]) for target in targets if target[0] == kind])
+        yield float(head.removeprefix("error(")), [part(text.strip()) for text in targets.split("^")]
 
 
 def _sum(parts: Sequence[Symptom]) -> Symptom:
     if len(parts) == 1:
         return parts[0]
-    return odd_support(d for part in parts for d in part[0]), odd_support(
-        o for part in parts for o in part[1]
-    )
+    detectors, observables = (odd_support(chain(*supports)) for supports in zip(*parts, strict=True))
+    return detectors, observables
 
 
-def _as_edges(errors: Sequence[Error], correlated: bool) -> Iterator[Error]:
-    """The errors in parts of one or two detectors.
+def _as_edges(errors: Sequence[Error], sums: Sequence[Symptom], correlated: bool) -> Iterator[Error]:
+    """The errors in parts of one or two detectors. A likely error stands for its absence.
 
     Stim also splits errors that are edges already. That is right for a Y error at a boundary, which
     would otherwise join the two bases, but it loses an edge that is no such coincidence. Correlated
     matching can infer a rare part from a common one, as from a herald, so for it that error stays split.
     """
-    sums = [_sum(parts) for _, parts in errors]
-    is_graph = all(len(detectors) <= 2 for detectors, _ in sums)
+    visible = [
+        (min(p, 1 - p), parts, total)
+        for (p, parts), total in zip(errors, sums, strict=True)
+        if 0 < p < 1 and total[0]
+    ]
+    is_graph = all(len(detectors) <= 2 for _, _, (detectors, _) in visible)
     alone: defaultdict[Symptom, float] = defaultdict(float)
-    for (p, _), total in zip(errors, sums, strict=True):
+    for p, _, total in visible:
         alone[total] += p
-    for (p, parts), total in zip(errors, sums, strict=True):
+    for p, parts, total in visible:
         edges = [part for part in parts if part[0]]
-        if not total[0]:
-            continue
         rare = [p > _MAX_RATIO_TO_PART * alone[edge] for edge in edges]
         is_own_edge = is_graph or (all(rare) if correlated else any(rare))
         if len(total[0]) <= 2 and (is_own_edge or any(len(detectors) > 2 for detectors, _ in edges)):
