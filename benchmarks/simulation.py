@@ -16,7 +16,7 @@ from typing import NamedTuple
 from routing_codes.files.results_csv import read_rows
 
 COMMAND = sys.executable, "-c", "from routing_codes.cli import main; main()", "simulate", "100-8-10"
-LONG_RUN_S = 40
+LONG_RUN_S = 25
 ROUNDS_RUN_S = 4
 MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
 

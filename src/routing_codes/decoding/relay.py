@@ -31,6 +31,7 @@ class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
     A shot's answer depends on the model, the settings and that shot alone: not on the other shots
     of its batch, nor on the processor. The defaults are those of the decoder named ``relay``.
 
+    >>> import numpy as np
     >>> decoder = RelayDecoder(solutions=3)
     >>> model = stim.DetectorErrorModel("error(0.1) D0 L0 \\n error(0.1) D0 D1 \\n error(0.1) D1")
     >>> compiled = decoder.compile_decoder_for_dem(dem=model)
