@@ -1,6 +1,6 @@
 """`relay-correlated` beside `relay-accurate`, Tesseract and correlated matching, on the same shots.
 
-Times are processor time on one core, without compiling. The parts take about 20 minutes together.
+Times are processor time on one core, without compiling. The parts take over half an hour together.
 """
 
 import argparse

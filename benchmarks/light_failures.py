@@ -2,7 +2,8 @@
 
 At low noise those sets decide the error rate. A failing set loses a fault whenever it still fails
 without it, and otherwise moves a fault to a neighbour, so that it can shrink further. The counts are
-of distinct sets found, and say that such sets exist, not how many there are. Takes about five minutes.
+of distinct sets found, and say that such sets exist, not how many there are.
+The default takes about two minutes, and 140-8-13:relay-accurate about half an hour.
 """
 
 import argparse
@@ -13,7 +14,7 @@ from tables import header, row
 
 from routing_codes import UniformNoise, load_code, memory_circuit, sinter_decoders
 
-CASES = ["80-8-8:relay", "100-8-10:relay", "140-8-13:relay-accurate"]
+CASES = ["80-8-8:relay"]
 POPULATION = 400
 
 
@@ -66,7 +67,7 @@ def light_sets(code: str, decoder: str, sweeps: int) -> set[tuple[int, ...]]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=CASES, metavar="CODE:DECODER")
-    parser.add_argument("--sweeps", type=int, default=120)
+    parser.add_argument("--sweeps", type=int, default=70)
     arguments = parser.parse_args()
     header("code", "decoder", "lightest failing sets found", "one of them")
     for case in arguments.cases:
