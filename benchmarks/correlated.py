@@ -1,6 +1,7 @@
 """`relay-correlated` beside `relay-accurate`, Tesseract and correlated matching, on the same shots.
 
-Times are processor time on one core, without compiling. The parts take over half an hour together.
+Times are processor time on one core, without compiling. The part `tesseract` takes over half an
+hour, and the others about ten minutes together.
 """
 
 import argparse
