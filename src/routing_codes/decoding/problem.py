@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import sinter
@@ -28,8 +29,8 @@ class CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
     def __init__(self, model: FaultModel, compile: Callable[[FaultModel], Decode]) -> None:
         self._num_detectors = model.num_detectors
         likely = model.subset([j for j, p in enumerate(model.priors) if p > 0.5])
-        self._expected_syndrome = packed_row(_joined(likely.detectors), model.num_detectors)
-        self._expected_flips = packed_row(_joined(likely.observables), model.num_observables)
+        self._expected_syndrome = packed_row(chain.from_iterable(likely.detectors), model.num_detectors)
+        self._expected_flips = packed_row(chain.from_iterable(likely.observables), model.num_observables)
         model = _visible(model)
         model = replace(model, priors=tuple(min(p, 1 - p) for p in model.priors))
         self._decode = compile(model) if any(model.observables) else None
@@ -43,10 +44,6 @@ class CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
         syndromes = np.bitwise_xor(shots, self._expected_syndrome, order="C")
         syndromes[:, -1] &= 255 >> 8 * packed_width(self._num_detectors) - self._num_detectors
         return self._decode(syndromes) ^ self._expected_flips
-
-
-def _joined(supports: Iterable[Iterable[int]]) -> Iterable[int]:
-    return (position for support in supports for position in support)
 
 
 def on_memory_basis(compile: Callable[[FaultModel], Decode]) -> Callable[[FaultModel], Decode]:
