@@ -100,9 +100,12 @@ requirements = $(BIN)/python -c "import tomllib; print(*tomllib.load(open('pypro
 	touch $@
 
 # Only the command and the metadata are installed, and src/ goes on the path. An editable install would
-# keep a list of the modules, which a moved file makes wrong.
+# keep a list of the modules, which a moved file makes wrong. The dependencies go first and apart, since
+# sinter comes as source and needs build tools of its own.
 .venv/package: .venv/tools
-	$(PIP) --no-build-isolation . -Cwheel.cmake=false -Cwheel.exclude='routing_codes/**'
+	$(call requirements,['project']['dependencies']) > $@.txt
+	$(PIP) -r $@.txt
+	$(PIP) --no-build-isolation --no-deps . -Cwheel.cmake=false -Cwheel.exclude='routing_codes/**'
 	echo "$(CURDIR)/src" > "$$($(BIN)/python -c "import site; print(site.getsitepackages()[0])")/routing_codes.pth"
 	touch $@
 
