@@ -2,6 +2,7 @@
 
 from routing_codes.experiments.experiment import Detector, Experiment, Moment, Observable, Operation, Repeat
 from routing_codes.experiments.memory import memory_circuit, memory_experiment
+from routing_codes.experiments.procedure import Procedure
 from routing_codes.experiments.rounds import round_moments
 
 __all__ = [
@@ -10,6 +11,7 @@ __all__ = [
     "Moment",
     "Observable",
     "Operation",
+    "Procedure",
     "Repeat",
     "memory_circuit",
     "memory_experiment",

@@ -60,10 +60,7 @@ def memory_experiment(
     """
     require_known("basis", basis, BASES)
     require_known("choice of detectors", detectors, ("all", "basis"))
-    if not isinstance(rounds, Integral):
-        raise InputError(f"rounds must be a whole number, not {rounds!r}")
-    if not 1 <= rounds <= MAX_ROUNDS:
-        raise InputError(f"rounds = {rounds} is out of range: the limits are 1 and {MAX_ROUNDS:,}")
+    require_rounds(rounds)
     code.css.require_logical_qubits()
     schedule = code.schedule
     cycle = [round_moments(round_) for round_ in schedule.rounds]
@@ -103,6 +100,14 @@ def memory_experiment(
     for index in range(1 + cycles * period, rounds):
         parts += own_steps(index)
     return Experiment(schedule.sites, parts)
+
+
+def require_rounds(rounds: int) -> int:
+    if not isinstance(rounds, Integral):
+        raise InputError(f"rounds must be a whole number, not {rounds!r}")
+    if not 1 <= rounds <= MAX_ROUNDS:
+        raise InputError(f"rounds = {rounds} is out of range: the limits are 1 and {MAX_ROUNDS:,}")
+    return rounds
 
 
 def _detectors(
