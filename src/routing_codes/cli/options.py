@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -13,6 +14,14 @@ CodeArgument = Annotated[
 ]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 NoiseOption = Annotated[str, typer.Option("--noise", help="uniform (the paper's) or si1000.")]
+DeviceOption = Annotated[
+    Path | None,
+    typer.Option("--device", metavar="FILE", help="A real chip: its dead parts and its measured noise."),
+]
+LogicalOption = Annotated[
+    str | None,
+    typer.Option("--logical", metavar="OP", help="A name from `gates`, or CNOT, MZ, MX, MZZ or M:Z0*X3."),
+]
 MemoryOption = Annotated[
     int, typer.Option("--memory", metavar="MB", min=1, help="The cap on the model and the tables.")
 ]

@@ -1,7 +1,7 @@
 """Code families, their algebra and their schedules. Nothing here loads NumPy until asked for a matrix."""
 
 from routing_codes.codes.bicycle import BicycleCode
-from routing_codes.codes.catalogue import CatalogueEntry, catalogue, catalogue_entry
+from routing_codes.codes.catalogue import CatalogueEntry, catalogue, catalogue_entry, code_name
 from routing_codes.codes.code import Code
 from routing_codes.codes.css import BASES, MAX_QUBITS, Basis, CssCode
 from routing_codes.codes.notation import parse_code, parse_vectors
@@ -29,6 +29,7 @@ __all__ = [
     "Vector",
     "catalogue",
     "catalogue_entry",
+    "code_name",
     "parse_code",
     "parse_vectors",
 ]

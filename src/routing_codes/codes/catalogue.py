@@ -49,6 +49,11 @@ def catalogue_entry(route: str) -> CatalogueEntry | None:
     return next((entry for entry in catalogue() if entry.route == route), None)
 
 
+def code_name(code: object) -> str:
+    """A code's name in the catalogue, or else its text."""
+    return entry.name if (entry := catalogue_entry(str(code))) else str(code)
+
+
 def catalogue_text(entries: Iterable[CatalogueEntry]) -> str:
     """The contents of ``catalogue.json`` for these entries, one to a line."""
     return '{"version": 1, "codes": [\n' + ",\n".join(json.dumps(asdict(e)) for e in entries) + "\n]}\n"

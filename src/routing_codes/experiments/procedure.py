@@ -6,7 +6,7 @@ from typing import Literal
 import stim
 
 from routing_codes.circuits import NoiseModel
-from routing_codes.codes import BASES, Basis, Code
+from routing_codes.codes import BASES, Basis, Code, code_name
 from routing_codes.drawable import Drawable
 from routing_codes.errors import require_known
 from routing_codes.experiments.experiment import Experiment
@@ -61,4 +61,4 @@ class Procedure(Drawable, ABC):
         return experiment.circuit(noise=noise and self.local_noise(noise), iswap=gates == "iswap")
 
     def __str__(self) -> str:
-        return ", ".join([str(self.code), *(f"{key} {value}" for key, value in self.labels.items())])
+        return ", ".join([code_name(self.code), *(f"{key} {value}" for key, value in self.labels.items())])

@@ -5,6 +5,7 @@ import io
 from matplotlib.figure import Figure
 
 from routing_codes.codes import Code
+from routing_codes.experiments import Procedure
 from routing_codes.hardware.atoms import AtomSchedule
 from routing_codes.hardware.chip import ChipLayout
 from routing_codes.pictures.atom_animation import write_gif
@@ -15,13 +16,15 @@ from routing_codes.pictures.code import draw_code
 __all__ = ["figure", "png", "write_gif"]
 
 
-def figure(subject: Code | ChipLayout | AtomSchedule) -> Figure:
+def figure(subject: Code | Procedure | ChipLayout | AtomSchedule) -> Figure:
     if isinstance(subject, Code):
         return draw_code(subject)
+    if isinstance(subject, Procedure):
+        return draw_code(subject.code)
     return chip_figure(subject) if isinstance(subject, ChipLayout) else draw_schedule(subject)
 
 
-def png(subject: Code | ChipLayout | AtomSchedule) -> bytes:
+def png(subject: Code | Procedure | ChipLayout | AtomSchedule) -> bytes:
     """The figure at a notebook's resolution."""
     buffer = io.BytesIO()
     figure(subject).savefig(buffer, format="png", dpi=90)

@@ -23,10 +23,10 @@ from routing_codes.circuits import (
     is_noisy,
     noise_model,
 )
-from routing_codes.codes import BASES, BicycleCode, Code, CssCode, RoutingCode, SurfaceCode, catalogue_entry
+from routing_codes.codes import BASES, BicycleCode, Code, CssCode, RoutingCode, SurfaceCode, code_name
 from routing_codes.decoding import NamedDecoder
 from routing_codes.errors import InputError
-from routing_codes.experiments import memory_circuit
+from routing_codes.experiments import Procedure, memory_circuit
 from routing_codes.files import load, naming
 from routing_codes.sampling.strikes import Noisy
 from routing_codes.sampling.task import Task, digest
@@ -34,7 +34,7 @@ from routing_codes.sampling.task import Task, digest
 DEFAULT_ROUNDS = 10
 MAX_POINTS = 2_000
 
-Source: TypeAlias = str | os.PathLike[str] | Code | Noisy
+Source: TypeAlias = str | os.PathLike[str] | Code | Procedure | Noisy
 
 _FAMILIES = {RoutingCode: "routing", BicycleCode: "bicycle", SurfaceCode: "surface"}
 _P_IN_NAME = re.compile(r"(?:^|[,_ -])p=?(\d?\.\d+(?:e-\d+)?|\d+e-\d+)(?!\d)", re.IGNORECASE)
@@ -47,21 +47,26 @@ class Point:
     """What gets one rate. ``noise`` is None for a file that runs as it is."""
 
     name: str
-    source: Code | Noisy
+    source: Code | Procedure | Noisy
     noise: NoiseModel | None
     decoder: NamedDecoder
     metadata: dict[str, Any]
 
     @cached_property
     def tasks(self) -> tuple[Task, ...]:
-        """Those whose failures are averaged: a code's X and Z memories, or a file alone."""
+        """Those whose failures are averaged: the X and Z experiments of a code or procedure, or a file."""
         source, decoder, metadata = self.source, self.decoder, self.metadata
-        if not isinstance(source, Code):
+        if not isinstance(source, Code | Procedure):
             with naming(self.name):
                 return (Task.of(add_noise(source, self.noise) if self.noise else source, decoder, metadata),)
-        memory = partial(memory_circuit, source, rounds=metadata["rounds"], noise=self.noise)
-        memory = partial(memory, detectors="all" if decoder.needs_all_detectors else "basis")
-        tasks = [Task.of(memory(basis=basis), decoder, metadata) for basis in BASES]
+        if isinstance(source, Code):
+            circuit = partial(
+                memory_circuit, source, detectors="all" if decoder.needs_all_detectors else "basis"
+            )
+        else:
+            circuit = partial(source.circuit)
+        circuits = (circuit(rounds=metadata["rounds"], noise=self.noise, basis=basis) for basis in BASES)
+        tasks = [Task.of(noisy, decoder, metadata) for noisy in circuits]
         # The hash of both circuits keeps a reader from pairing memories of two different schedules.
         both = digest([task.text for task in tasks])[:16]
         return tuple(task.with_metadata(basis=b, circuits=both) for b, task in zip(BASES, tasks, strict=True))
@@ -83,11 +88,16 @@ def list_points(
         raise InputError(f"the sweep has {count:,} points; the limit is {MAX_POINTS:,}")
     takes_noise = [_takes_noise(source) for _, source in loaded]
     for (name, source), takes in zip(loaded, takes_noise, strict=True):
-        if isinstance(source, Code) and not ps:
+        if isinstance(source, Code | Procedure) and not ps:
             raise InputError(f"{name} needs a physical error rate, such as -p 0.003")
-        if ps and not any(takes_noise):
-            _require_own_p(name, source, ps)
-        facts = _code_facts(name, source, rounds) if isinstance(source, Code) else _file_facts(name, source)
+        if isinstance(source, Code):
+            facts = _code_facts(name, source, rounds)
+        elif isinstance(source, Procedure):
+            facts = _procedure_facts(name, source, rounds or source.default_rounds)
+        else:
+            if ps and not any(takes_noise):
+                _require_own_p(name, source, ps)
+            facts = _file_facts(name, source)
         for model, decoder in product(models if takes and ps else [None], decoders):
             added = {"noise": _noise_name(noise, model), "p": model.p} if model else {}
             yield Point(name, source, model, decoder, {"rounds": rounds} | facts | added)
@@ -102,12 +112,13 @@ def name_without_p(name: str) -> str:
     return _P_IN_NAME.sub("", name, count=1)
 
 
-def _load(source: Source) -> tuple[str, Code | Noisy]:
+def _load(source: Source) -> tuple[str, Code | Procedure | Noisy]:
     """A source's name, and what it stands for."""
     loaded = load(source) if isinstance(source, str | os.PathLike) else source
     if isinstance(loaded, Code):
-        entry = catalogue_entry(str(loaded))
-        return entry.name if entry else str(loaded), loaded
+        return code_name(loaded), loaded
+    if isinstance(loaded, Procedure):
+        return str(loaded), loaded
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else "circuit"
     if isinstance(loaded, CssCode):
         raise InputError(
@@ -120,8 +131,8 @@ def _load(source: Source) -> tuple[str, Code | Noisy]:
     return name, loaded
 
 
-def _takes_noise(source: Code | Noisy) -> bool:
-    return isinstance(source, Code) or (isinstance(source, stim.Circuit) and not is_noisy(source))
+def _takes_noise(source: Code | Procedure | Noisy) -> bool:
+    return not is_noisy(source) if isinstance(source, stim.Circuit) else isinstance(source, Code | Procedure)
 
 
 def _p_in_name(name: str) -> float | None:
@@ -145,6 +156,13 @@ def _code_facts(name: str, code: Code, rounds: int | None) -> dict[str, Any]:
     short, long = (memory_circuit(code, rounds=1 + more, detectors="basis").num_ticks for more in (0, period))
     steps = (long - short) // period
     return facts | {"qubits": len(code.schedule.sites), "steps": steps, "rounds": rounds or DEFAULT_ROUNDS}
+
+
+def _procedure_facts(name: str, procedure: Procedure, rounds: int) -> dict[str, Any]:
+    """It joins no family, since a threshold or an overhead compares perfect memories."""
+    qubits = len(procedure.experiment(rounds=rounds, basis="z").sites)
+    sizes = {"n": procedure.code.n, "k": procedure.k, "qubits": qubits, "rounds": rounds}
+    return {"code": name, "family": "other"} | sizes | procedure.labels
 
 
 def _file_facts(name: str, noisy: Noisy) -> dict[str, Any]:

@@ -3,8 +3,9 @@ from typing import Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import JsonFlag, NoiseOption
+from routing_codes.cli.options import DeviceOption, JsonFlag, LogicalOption, NoiseOption
 from routing_codes.cli.output import print_json
+from routing_codes.cli.subjects import load_procedure
 
 
 def command(
@@ -14,17 +15,19 @@ def command(
     p: Annotated[float, typer.Option("-p", help="The physical error rate.")],
     rounds: Annotated[int | None, typer.Option(help="Rounds of check measurements; 10 by default.")] = None,
     basis: Annotated[
-        Literal["z", "x"] | None, typer.Option(case_sensitive=False, help="The memory basis; z by default.")
+        Literal["z", "x"] | None, typer.Option(case_sensitive=False, help="The starting basis; z by default.")
     ] = None,
     gates: Annotated[
         Literal["cxswap", "iswap"],
         typer.Option(case_sensitive=False, help="iswap compiles to ISWAP and one-qubit gates."),
     ] = "cxswap",
     noise: NoiseOption = "uniform",
+    device: DeviceOption = None,
+    logical: LogicalOption = None,
     out: Annotated[Path | None, typer.Option("-o", "--out", help="Write to this file.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write a code's memory experiment as a Stim circuit, or add noise to a circuit of your own."""
+    """Write a memory or a logical operation as a Stim circuit, or add noise to a circuit of your own."""
     import stim
 
     from routing_codes.circuits import add_noise, compile_to_iswap, noise_model
@@ -33,8 +36,10 @@ def command(
     from routing_codes.experiments import memory_circuit
     from routing_codes.files import load, naming, write_text
 
-    loaded, model = load(source), noise_model(noise, p)
-    if isinstance(loaded, Code):
+    model = noise_model(noise, p)
+    if procedure := load_procedure(source, device=device, logical=logical, noise=noise):
+        circuit = procedure.circuit(rounds=rounds, noise=model, basis=basis or "z", gates=gates)
+    elif isinstance(loaded := load(source), Code):
         rounds = 10 if rounds is None else rounds
         circuit = memory_circuit(loaded, rounds=rounds, noise=model, basis=basis or "z", gates=gates)
     else:

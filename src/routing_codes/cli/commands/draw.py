@@ -3,8 +3,10 @@ from typing import Annotated
 
 import typer
 
-from routing_codes.cli.options import CodeArgument, JsonFlag
+from routing_codes.cli.options import CodeArgument, DeviceOption, JsonFlag, LogicalOption, NoiseOption
 from routing_codes.cli.output import print_json
+from routing_codes.cli.subjects import load_procedure
+from routing_codes.errors import InputError
 
 
 def command(
@@ -13,15 +15,22 @@ def command(
     layer: Annotated[
         int | None, typer.Option(help="Show the qubits after this many layers of gates.")
     ] = None,
+    device: DeviceOption = None,
+    noise: NoiseOption = "uniform",
+    logical: LogicalOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Draw a code's qubits and couplers, and the walks of an X and a Z check."""
+    """Draw a code's qubits, couplers and walks; or a chip's repair, or a logical operation."""
     from routing_codes.files import load_code
     from routing_codes.files.picture_file import require_suffix, save_figure
     from routing_codes.pictures.code import draw_code
+    from routing_codes.pictures.dispatch import figure
 
     require_suffix(out)
     code = load_code(source)
-    save_figure(draw_code(code, layer=layer), out)
+    if layer is not None and (device or logical):
+        raise InputError("--layer is for the code alone, without --device or --logical")
+    procedure = load_procedure(source, device=device, logical=logical, noise=noise)
+    save_figure(figure(procedure) if procedure else draw_code(code, layer=layer), out)
     if as_json:
         print_json({"route": str(code), "path": str(out)})

@@ -6,8 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import ClusterOption, JsonFlag, NoiseOption, WorkersOption
+from routing_codes.cli.options import (
+    ClusterOption,
+    DeviceOption,
+    JsonFlag,
+    LogicalOption,
+    NoiseOption,
+    WorkersOption,
+)
 from routing_codes.cli.output import note, print_json, print_table, progress_display
+from routing_codes.cli.subjects import load_procedure
 from routing_codes.errors import InputError, Interrupted, excerpt
 
 if TYPE_CHECKING:
@@ -44,6 +52,8 @@ def command(
         ),
     ] = None,
     noise: NoiseOption = "uniform",
+    device: DeviceOption = None,
+    logical: LogicalOption = None,
     max_shots: Annotated[
         int | None, typer.Option(min=1, help="Shots for each rate. With neither limit: 1,000,000.")
     ] = None,
@@ -73,11 +83,13 @@ def command(
     """Estimate logical error rates, per logical qubit and round, for each code, p and decoder."""
     from routing_codes.rates import sweep
 
+    ps = [_probability(text) for text in _listed(p)]
+    subjects = [load_procedure(s, device=device, logical=logical, noise=noise) or s for s in sources]
     try:
         with progress_display() as progress:
             rates = sweep(
-                sources,
-                [_probability(text) for text in _listed(p)],
+                subjects,
+                ps,
                 rounds=rounds,
                 noise=noise,
                 decoders=_listed(decoder) or ["relay"],

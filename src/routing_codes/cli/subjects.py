@@ -1,0 +1,25 @@
+"""What a command works on, once --device and --logical have been applied to its code."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from routing_codes.errors import InputError
+
+if TYPE_CHECKING:
+    from routing_codes.experiments import Procedure
+
+
+def load_procedure(
+    source: str, *, device: Path | None = None, logical: str | None = None, noise: str = "uniform"
+) -> Procedure | None:
+    """The code's repaired memory or logical operation, or None if neither is asked for.
+
+    No option but the noise model's name enters, so every command builds the same procedure.
+    """
+    if device is None and logical is None:
+        return None
+    if device is not None and logical is not None:
+        raise InputError("--device is for a memory, and cannot be combined with --logical")
+    raise InputError(f"{source} has no such procedure")
