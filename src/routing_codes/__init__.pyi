@@ -12,6 +12,7 @@ from .codes import Torus as Torus
 from .codes import catalogue as catalogue
 from .decoding import RelayDecoder as RelayDecoder
 from .decoding import sinter_decoders as sinter_decoders
+from .devices import Device as Device
 from .distance import Distance as Distance
 from .distance import circuit_distance as circuit_distance
 from .distance import code_distance as code_distance
@@ -23,6 +24,7 @@ from .errors import Interrupted as Interrupted
 from .experiments import memory_circuit as memory_circuit
 from .files import load as load
 from .files import load_code as load_code
+from .files import load_device as load_device
 from .hardware.atoms import AtomSchedule as AtomSchedule
 from .hardware.atoms import AtomSettings as AtomSettings
 from .hardware.atoms import schedule_atoms as schedule_atoms

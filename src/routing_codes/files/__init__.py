@@ -1,6 +1,7 @@
 """Readers and writers, one format a file."""
 
 from routing_codes.files.atomic import atomic_writer, write_text
+from routing_codes.files.device_file import load_device
 from routing_codes.files.documents import fields, items, read_json, whole_number, whole_numbers
 from routing_codes.files.sources import format_by_suffix, load, load_code
 from routing_codes.files.text import naming, read_text
@@ -12,6 +13,7 @@ __all__ = [
     "items",
     "load",
     "load_code",
+    "load_device",
     "naming",
     "read_json",
     "read_text",

@@ -1,0 +1,103 @@
+"""A device laid over the sites and couplers of a code."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+from routing_codes.codes import Code, Vector
+from routing_codes.codes.torus import length_squared
+from routing_codes.devices.device import Coupler, Device, coupler_name, site_name
+from routing_codes.errors import InputError
+
+if TYPE_CHECKING:
+    from routing_codes.circuits import NoiseModel
+
+
+@dataclass(frozen=True, eq=False)
+class ResolvedDevice:
+    """A device in terms of site indices. A coupler is a pair of indices a < b."""
+
+    device: Device
+    sites: Sequence[Vector]
+    couplers: Mapping[tuple[int, int], Vector]
+    """Every coupler, dead or not, with its vector before any wrapping."""
+    dead_sites: frozenset[int]
+    dead_couplers: frozenset[tuple[int, int]]
+    """Those that the device names. The couplers of a dead site are unusable too."""
+
+    @classmethod
+    def of(
+        cls,
+        device: Device,
+        sites: Sequence[Vector],
+        couplers: Mapping[tuple[int, int], Vector],
+        *,
+        owner: str = "the code",
+    ) -> Self:
+        """Find each part that the device names, and refuse one that ``owner`` lacks."""
+        if not isinstance(device, Device):
+            raise InputError(f"this needs a Device, as from load_device, not a {type(device).__name__}")
+        indices = {site: i for i, site in enumerate(sites)}
+
+        def index(site: Vector, context: str = "") -> int:
+            if site not in indices:
+                (left, right), (low, high) = ((min(axis), max(axis)) for axis in zip(*sites, strict=True))
+                raise InputError(
+                    f"the device names the site {site_name(site)}{context}, which {owner} lacks; "
+                    f"its sites have x from {left} to {right} and y from {low} to {high}"
+                )
+            return indices[site]
+
+        def pair(coupler: Coupler) -> tuple[int, int]:
+            a, b = (index(end, f" in the coupler {coupler_name(coupler)}") for end in coupler)
+            if (ends := (min(a, b), max(a, b))) not in couplers:
+                partners = " ".join(site_name(sites[i + j - a]) for i, j in couplers if a in (i, j))
+                raise InputError(
+                    f"the device names the coupler {coupler_name(coupler)}, which {owner} lacks; "
+                    f"{site_name(coupler[0])} is coupled to {partners or 'nothing'}"
+                )
+            return ends
+
+        dead = frozenset(map(index, device.dead_sites)), frozenset(map(pair, device.dead_couplers))
+        for site in device.sites:
+            index(site.at)
+        for coupler in device.couplers:
+            pair(coupler.between)
+        return cls(device, sites, couplers, *dead)
+
+    @cached_property
+    def live_couplers(self) -> frozenset[tuple[int, int]]:
+        """Those that are not dead and have no dead end."""
+        dead = self.dead_couplers
+        return frozenset(
+            pair for pair in self.couplers if pair not in dead and self.dead_sites.isdisjoint(pair)
+        )
+
+    def noise(self, model: NoiseModel) -> NoiseModel:
+        """The model with the device's rates. A device that has none leaves it as it is."""
+        # Reading a device and describing it need neither Stim nor NumPy, which these load.
+        from routing_codes.circuits.noise_models import require_model
+        from routing_codes.devices.noise import DeviceNoise
+
+        if not self.device.has_rates:
+            return require_model(model)
+        long = (pair for pair, vector in self.couplers.items() if length_squared(vector) > 1)
+        return DeviceNoise(require_model(model).p, model, self.device, frozenset(self.coordinates(long)))
+
+    def coordinates(self, couplers: Iterable[tuple[int, int]]) -> list[Coupler]:
+        """These couplers as a device names them."""
+        ends = ((self.sites[a], self.sites[b]) for a, b in couplers)
+        return [(min(pair), max(pair)) for pair in ends]
+
+
+def resolve_device(device: Device, code: Code) -> ResolvedDevice:
+    """The device on this code's sites and couplers.
+
+    >>> from routing_codes import load_code
+    >>> resolve_device(Device(dead_sites=[(2, 5)]), load_code("54-8-6")).dead_sites
+    frozenset({92})
+    """
+    return ResolvedDevice.of(device, code.schedule.sites, code.schedule.couplers)
