@@ -6,7 +6,8 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
 from routing_codes.codes.css import CssCode
-from routing_codes.codes.schedule import Schedule
+from routing_codes.codes.gf2 import Support
+from routing_codes.codes.schedule import CheckQubit, Schedule
 from routing_codes.codes.torus import Torus, Vector
 from routing_codes.drawable import Drawable
 
@@ -73,6 +74,16 @@ class Code(Drawable, ABC):
     def depth(self) -> int:
         """The layers of two-qubit gates in a round."""
         return self.schedule.depth
+
+    @property
+    def helpers(self) -> tuple[CheckQubit, ...]:
+        """The schedule's check qubits that measure no check, and only let other qubits pass."""
+        return tuple(q for q in self.schedule.check_qubits if q.check >= len(self.css.checks(q.basis)))
+
+    def support(self, qubit: CheckQubit) -> Support:
+        """The data qubits whose parity a check qubit measures. A helper has none."""
+        checks = self.css.checks(qubit.basis)
+        return checks[qubit.check] if qubit.check < len(checks) else ()
 
     @property
     def couplers(self) -> tuple[tuple[int, int], ...]:

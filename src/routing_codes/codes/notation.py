@@ -1,4 +1,4 @@
-"""Reading a code from text: a name, a route or a pair of polynomials."""
+"""Reading a code from text: a name, a route on a torus or a patch, or a pair of polynomials."""
 
 import re
 import unicodedata
@@ -6,6 +6,7 @@ import unicodedata
 from routing_codes.codes.bicycle import BicycleCode
 from routing_codes.codes.catalogue import catalogue
 from routing_codes.codes.code import Code
+from routing_codes.codes.planar_notation import parse_patch
 from routing_codes.codes.polynomials import parse_polynomial
 from routing_codes.codes.routing import MAX_STEPS, RoutingCode
 from routing_codes.codes.surface import SurfaceCode
@@ -13,6 +14,7 @@ from routing_codes.codes.torus import Torus, Vector
 from routing_codes.errors import InputError, excerpt, unknown_name
 
 _MAX_LENGTH = 4_000
+_MAX_PATCH_LENGTH = 2_000_000
 _EXAMPLE = "'20x10: (1,0) (0,1) (0,1) (2,1) (2,1) (2,1) (1,0)'"
 _TYPOGRAPHY = str.maketrans(dict.fromkeys("−‐‒–—", "-") | {"×": "x", "⟦": "[", "⟧": "]", "\ufeff": None})
 _SIZE = re.compile(r"[(\[]? ?([0-9]+) ?[x,] ?([0-9]+) ?[)\]]? ?(?:\+ ?(-?[0-9]+)|(-[0-9]+))?")
@@ -26,23 +28,26 @@ _DIRECTIONS = {"n": (0, 1), "e": (1, 0), "s": (0, -1), "w": (-1, 0)}
 
 
 def parse_code(text: str) -> Code:
-    """The code that a catalogue name, ``surface-D``, a route or ``bb LxM: A / B`` stands for.
+    """The code that a catalogue name, ``surface-D``, a route, a patch or ``bb LxM: A / B`` stands for.
 
     >>> print(parse_code("18x4: NE3N"))
     18x4: (0,1) (1,0) (1,0) (1,0) (0,1)
+    >>> parse_code("planar (1,0)x4 (0,1)x4: N2ESEN2").n
+    60
     """
-    text = _normalise(text)
+    # A patch may list every one of its cells.
+    is_patch = "planar" in text[:20].lower() and ":" in text[-_MAX_LENGTH:]
+    text = _normalise(text, _MAX_PATCH_LENGTH if is_patch else _MAX_LENGTH)
     head, colon, body = text.partition(":")
     code: Code
     if not colon:
         code = _named_code(text)
     elif head.startswith("bb"):
         code = _bicycle_code(head.removeprefix("bb").strip(" -"), body)
+    elif head.startswith("planar"):
+        code = parse_patch(head.removeprefix("planar"), *_paths(body))
     else:
-        if body.count("/") > 1:
-            raise InputError("malformed route: one '/' separates v from w, but there are more")
-        torus, parts = Torus(*_size(head)), zip("vw", body.split("/"), strict=False)
-        code = RoutingCode(torus, *(_path(re.sub(f"^ ?{name} ?=", "", part)) for name, part in parts))
+        code = RoutingCode(Torus(*_size(head)), *_paths(body))
     code.css.require_logical_qubits()
     return code
 
@@ -56,15 +61,17 @@ def parse_vectors(text: str) -> list[Vector]:
     return _path(_normalise(text))
 
 
-def _normalise(text: str) -> str:
+def _normalise(text: str, limit: int = _MAX_LENGTH) -> str:
     # One character can expand to several, so the limit applies afterwards.
     text = unicodedata.normalize("NFKC", text)
-    if len(text) > _MAX_LENGTH:
-        raise InputError(f"the text has {len(text):,} characters; the limit is {_MAX_LENGTH:,}")
+    if len(text) > limit:
+        raise InputError(f"the text has {len(text):,} characters; the limit is {limit:,}")
     return " ".join(_LATEX.sub(" ", text).replace("\\times", "x").translate(_TYPOGRAPHY).lower().split())
 
 
 def _named_code(text: str) -> Code:
+    if "(" in text and text.startswith("planar"):
+        raise InputError("malformed planar code: a colon must stand between its strips and its route")
     if "(" in text:
         raise InputError(f"malformed route: it needs a torus and a colon first, as in {_EXAMPLE}")
     name = "-".join(re.findall(r"[^\[\], _-]+", text))
@@ -90,6 +97,14 @@ def _size(text: str) -> tuple[int, int, int]:
     if max(len(number or "") for number in match.groups()) > 12:
         raise InputError(f"the torus {excerpt(text)} is past the size limit")
     return int(match[1]), int(match[2]), int(match[3] or match[4] or 0)
+
+
+def _paths(text: str) -> list[list[Vector]]:
+    """v, and w if the text gives it."""
+    if text.count("/") > 1:
+        raise InputError("malformed route: one '/' separates v from w, but there are more")
+    parts = zip("vw", text.split("/"), strict=False)
+    return [_path(re.sub(f"^ ?{name} ?=", "", part)) for name, part in parts]
 
 
 def _path(text: str) -> list[Vector]:

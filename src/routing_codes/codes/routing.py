@@ -18,8 +18,8 @@ MAX_STEPS = 64
 MAX_COORDINATE = 100_000
 
 
-def as_vectors(vectors: Iterable[Sequence[int]], name: str) -> tuple[Vector, ...]:
-    """Between 1 and MAX_STEPS pairs of whole numbers, or an error that names the bad one."""
+def as_vectors(vectors: Iterable[Sequence[int]], name: str, limit: int = MAX_STEPS) -> tuple[Vector, ...]:
+    """Between 1 and ``limit`` pairs of whole numbers, or an error that names the bad one."""
     pairs: list[Vector] = []
     for vector in vectors:
         try:
@@ -30,12 +30,24 @@ def as_vectors(vectors: Iterable[Sequence[int]], name: str) -> tuple[Vector, ...
             ) from None
         if max(abs(x), abs(y)) > MAX_COORDINATE:
             raise InputError(f"entry {len(pairs) + 1} of {name} is past the limit of ±{MAX_COORDINATE:,}")
-        if len(pairs) == MAX_STEPS:
-            raise InputError(f"{name} has more than the limit of {MAX_STEPS} entries")
+        if len(pairs) == limit:
+            raise InputError(f"{name} has more than the limit of {limit:,} entries")
         pairs.append((x, y))
     if not pairs:
         raise InputError(f"{name} is empty; it needs at least one entry")
     return tuple(pairs)
+
+
+def as_route(
+    v: Iterable[Sequence[int]], w: Iterable[Sequence[int]] | None
+) -> tuple[tuple[Vector, ...], tuple[Vector, ...]]:
+    """The steps of a legal route. ``w`` defaults to ``v`` reversed."""
+    v = as_vectors(v, "v")
+    w = v[::-1] if w is None else as_vectors(w, "w")
+    if len(v) != len(w):
+        raise InputError(f"v has {len(v)} steps but w has {len(w)}; they must be equally long")
+    require_legal(v, w)
+    return v, w
 
 
 def format_paths(v: Sequence[Vector], w: Sequence[Vector]) -> str:
@@ -64,12 +76,10 @@ class RoutingCode(Code):
     def __init__(
         self, torus: Torus, v: Iterable[Sequence[int]], w: Iterable[Sequence[int]] | None = None
     ) -> None:
+        v, w = as_route(v, w)
         object.__setattr__(self, "torus", torus)
-        object.__setattr__(self, "v", as_vectors(v, "v"))
-        object.__setattr__(self, "w", self.v[::-1] if w is None else as_vectors(w, "w"))
-        if len(self.v) != len(self.w):
-            raise InputError(f"v has {len(self.v)} steps but w has {len(self.w)}; they must be equally long")
-        require_legal(self.v, self.w)
+        object.__setattr__(self, "v", v)
+        object.__setattr__(self, "w", w)
         require_valid(walk(self.v, self.w), torus)
 
     def __str__(self) -> str:

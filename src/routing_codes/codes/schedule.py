@@ -21,7 +21,11 @@ class Gate(NamedTuple):
 
 
 class CheckQubit(NamedTuple):
-    """The qubit on ``site`` that measures check number ``check`` among those of its basis."""
+    """The qubit on ``site`` that measures check number ``check`` among those of its basis.
+
+    A number past the code's last check marks a helper qubit. It is reset and measured like a check of
+    weight 0, so its result is fixed without noise.
+    """
 
     site: int
     basis: Basis
@@ -67,7 +71,7 @@ class Schedule:
 
     @property
     def check_qubits(self) -> tuple[CheckQubit, ...]:
-        """Where each check qubit starts the cycle."""
+        """Where each check or helper qubit starts the cycle."""
         return tuple(qubit for step in self.rounds[0].steps for qubit in step.resets)
 
     @property

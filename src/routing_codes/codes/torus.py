@@ -14,6 +14,10 @@ def length_squared(vector: Vector) -> int:
     return vector[0] ** 2 + vector[1] ** 2
 
 
+def dot(a: Vector, b: Vector) -> int:
+    return a[0] * b[0] + a[1] * b[1]
+
+
 def unsigned(vector: Vector) -> Vector:
     """The one of ±vector that points right, or else up: a coupler has no direction."""
     return max(vector, (-vector[0], -vector[1]))
@@ -93,7 +97,7 @@ class Torus:
         a, b = (self.width, 0), (self.twist, self.height)
         while True:
             a, b = sorted((a, b), key=length_squared)
-            multiple = round((a[0] * b[0] + a[1] * b[1]) / length_squared(a))
+            multiple = round(dot(a, b) / length_squared(a))
             if multiple == 0:
                 return unsigned(a), unsigned(b)
             b = (b[0] - multiple * a[0], b[1] - multiple * a[1])

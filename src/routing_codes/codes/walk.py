@@ -71,24 +71,29 @@ def meetings(route: Walk) -> list[tuple[Vector, bool]]:
     ]
 
 
-def require_valid(route: Walk, torus: Torus) -> None:
-    """Refuse a walk whose checks anticommute (Proposition 1), or disturb each other's measurement."""
+def require_valid(route: Walk, torus: Torus | None) -> None:
+    """Refuse a walk whose checks anticommute (Proposition 1), or disturb each other's measurement.
+
+    Without a torus, the walk is on the endless plane.
+    """
+    where = f"on the torus {torus}" if torus else "on the plane"
     shared: Counter[Vector] = Counter()
     x_first: Counter[Vector] = Counter()
     for (x, y), first in meetings(route):
-        z_site = torus.wrap((Z_START[0] + x, Z_START[1] + y))
+        z_site = (Z_START[0] + x, Z_START[1] + y)
+        z_site = torus.wrap(z_site) if torus else z_site
         shared[z_site] += 1
         x_first[z_site] += first
     for z_site, count in shared.items():
         if count % 2:
             raise InputError(
-                f"invalid route: on the torus {torus} the X check at {X_START} and the Z check at {z_site} "
+                f"invalid route: {where} the X check at {X_START} and the Z check at {z_site} "
                 f"do not commute, because they share an odd number of data qubits ({count})"
             )
     for z_site, count in x_first.items():
         if count % 2:
             raise InputError(
-                f"invalid route: on the torus {torus} the gates are in a bad order, because the X check at "
+                f"invalid route: {where} the gates are in a bad order, because the X check at "
                 f"{X_START} precedes the Z check at {z_site} on an odd number of their shared data qubits "
                 f"({count} of {shared[z_site]})"
             )

@@ -29,7 +29,8 @@ def memory_circuit(
 
     Qubit i is site i of the schedule, and observable j is logical operator j of that basis. A
     detector's coordinates are its check's starting site, the round, and 0 for an X check or 1 for a
-    Z check. Rounds overlap where the schedule allows it, as in the 8-step cycle of bicycle codes.
+    Z check. Each result of a helper qubit is a detector by itself. Rounds overlap where the schedule
+    allows it, as in the 8-step cycle of bicycle codes.
 
     ``gates="cxswap"`` keeps the schedule's own gates, which are CX for the baseline families.
     ``detectors="basis"`` leaves out the other basis's detectors.
@@ -115,9 +116,14 @@ def _detectors(
 ) -> tuple[list[Detector], list[Detector], list[Detector]]:
     """The detectors of the first round, of each later one, and of the data's readout."""
     first, later, readout = [], [], []
-    sites, supports = code.schedule.sites, code.css.checks(basis)
+    sites, supports, helpers = code.schedule.sites, code.css.checks(basis), set(code.helpers)
     for site, kind, check in code.schedule.check_qubits:
         result, (x, y), number = [(kind, check)], sites[site], BASES.index(kind)
+        if (site, kind, check) in helpers:
+            if kind in watched:
+                first.append(Detector(result, (), (x, y, 0, number)))
+                later.append(first[-1])
+            continue
         if kind in watched:
             later.append(Detector(result, result, (x, y, 0, number)))
         if kind == basis:

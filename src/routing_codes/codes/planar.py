@@ -1,0 +1,177 @@
+"""Routing codes on a patch of the plane, where no coupler wraps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from itertools import groupby
+
+from routing_codes.codes.bulk import bulk_dimension
+from routing_codes.codes.code import Code
+from routing_codes.codes.corners import repaired_patch, require_no_light_logicals
+from routing_codes.codes.css import BASES, MAX_CHECKS, CssCode
+from routing_codes.codes.patch import Patch, Strip, by_rows, cut_patch, strip_cells
+from routing_codes.codes.planar_schedule import Window, planar_schedule, visited_sites, windows
+from routing_codes.codes.routing import as_route, as_vectors, format_paths
+from routing_codes.codes.schedule import Schedule
+from routing_codes.codes.torus import Vector
+from routing_codes.codes.walk import Walk, require_valid, walk
+from routing_codes.errors import InputError
+
+MAX_SPAN = 128
+"""The most sites between two data qubits of one check, along either axis."""
+
+Vectors = Iterable[Sequence[int]]
+Strips = Iterable[Strip | tuple[Vector, int]]
+
+
+@dataclass(frozen=True, init=False)
+class PlanarCode(Code):
+    """The code of a route's X checks in the cells ``x_cells`` and its Z checks in ``z_cells``.
+
+    Cell (i, j) has its X check at (2i + 1, 2j) and its Z check at (2i, 2j + 1), as in a ``RoutingCode``.
+    The code keeps the data qubits that checks of both types meet, and drops the checks that meet none
+    of them. Each kind is numbered row by row. Helper qubits fill the other sites that qubits pass.
+
+    The cells are taken as they are; ``from_strips`` repairs corners. Here ``strips`` only shortens
+    ``str(code)``, which then lists the cells that differ from theirs.
+
+    >>> v = [(-2, 1), (-2, 1), (1, 0), (1, 0), (1, 0), (0, 1), (0, 1)]
+    >>> code = PlanarCode.from_strips(v, [((1, -1), 10), ((1, 2), 12)])
+    >>> code.n, code.k, len(code.sites), code.degree
+    (133, 6, 333, 4)
+    """
+
+    v: tuple[Vector, ...]
+    w: tuple[Vector, ...]
+    strips: tuple[Strip, Strip] | None
+    patch: Patch = field(repr=False)
+    torus = None
+
+    def __init__(
+        self,
+        v: Vectors,
+        x_cells: Vectors,
+        z_cells: Vectors,
+        *,
+        w: Vectors | None = None,
+        strips: Strips | None = None,
+    ) -> None:
+        v, w = as_route(v, w)
+        cells = as_vectors(x_cells, "x_cells", MAX_CHECKS), as_vectors(z_cells, "z_cells", MAX_CHECKS)
+        object.__setattr__(self, "v", v)
+        object.__setattr__(self, "w", w)
+        object.__setattr__(self, "strips", None if strips is None else _as_strips(strips))
+        object.__setattr__(self, "patch", cut_patch(planar_walk(v, w), *cells))
+
+    @classmethod
+    def from_strips(
+        cls, v: Vectors, strips: Strips, *, w: Vectors | None = None, repair: bool = True
+    ) -> PlanarCode:
+        """The X checks of one strip and the Z checks of another, each strip a pair (normal, width).
+
+        A strip holds the cells c with 0 ≤ normal · c < width. If the corners have light logical
+        operators, checks are added to remove them; where that fails, InputError says so.
+        """
+        (v, w), pair = as_route(v, w), _as_strips(strips)
+        route = planar_walk(v, w)
+        if not repair:
+            return cls(v, *strip_cells(route, pair), w=w, strips=pair)
+        patch = repaired_patch(route, pair)
+        require_no_light_logicals(patch, pair)
+        return cls(v, patch.x_cells, patch.z_cells, w=w, strips=pair)
+
+    def with_cells(self, x_cells: Vectors, z_cells: Vectors) -> PlanarCode:
+        """The same route on other cells."""
+        return PlanarCode(self.v, x_cells, z_cells, w=self.w, strips=self.strips)
+
+    def __str__(self) -> str:
+        return self._text
+
+    @cached_property
+    def _text(self) -> str:
+        words, route = ["planar", *map(str, self.strips or ())], self.patch.route
+        plain = cut_patch(route, *strip_cells(route, self.strips)) if self.strips else None
+        for basis in BASES:
+            cells, usual = set(self.patch.cells(basis)), set(plain.cells(basis) if plain else ())
+            changes = {"+": cells - usual, "-": usual - cells}
+            words += [sign + basis.upper() + _runs(some) for sign, some in changes.items() if some]
+        if self.has_light_logicals:
+            words.append("unrepaired")
+        return f"{' '.join(words)}: {format_paths(self.v, self.w)}"
+
+    @property
+    def x_cells(self) -> tuple[Vector, ...]:
+        """The cell of each X check."""
+        return self.patch.x_cells
+
+    @property
+    def z_cells(self) -> tuple[Vector, ...]:
+        """The cell of each Z check."""
+        return self.patch.z_cells
+
+    @property
+    def data_homes(self) -> tuple[Vector, ...]:
+        """Where each data qubit would start on the endless plane. Near an edge it may start elsewhere."""
+        return self.patch.data_homes
+
+    @property
+    def bulk_k(self) -> int | None:
+        """The logical qubits whose distance grows with the patch, or None if the route protects nothing."""
+        return bulk_dimension(self.patch.route)
+
+    @property
+    def has_light_logicals(self) -> bool:
+        """Whether k is more than ``bulk_k``."""
+        return self.bulk_k is None or self.k > self.bulk_k
+
+    @property
+    def css(self) -> CssCode:
+        return self.patch.css
+
+    @cached_property
+    def sites(self) -> tuple[Vector, ...]:
+        """The schedule's sites, one for each data, check and helper qubit, without building its gates."""
+        return visited_sites(self._windows)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return planar_schedule(self.patch, self._windows)
+
+    @cached_property
+    def _windows(self) -> list[Window]:
+        return windows(self.patch, self.v, self.w)
+
+
+@lru_cache(maxsize=1024)
+def planar_walk(v: tuple[Vector, ...], w: tuple[Vector, ...]) -> Walk:
+    """The walk of a legal route, which must be valid on the endless plane."""
+    route = walk(v, w)
+    require_valid(route, None)
+    span = max(max(axis) - min(axis) for visits in route for axis in zip(*visits, strict=True))
+    if span > MAX_SPAN:
+        raise InputError(f"a check of this route spans {span:,} sites; on the plane the limit is {MAX_SPAN}")
+    return route
+
+
+def _as_strips(strips: Strips) -> tuple[Strip, Strip]:
+    try:
+        x_strip, z_strip = (strip if isinstance(strip, Strip) else Strip(*strip) for strip in strips)
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        raise InputError("a patch needs two strips, each a normal and a width, as in ((1, -1), 10)") from None
+    return x_strip, z_strip
+
+
+def _runs(cells: Iterable[Vector]) -> str:
+    """
+    >>> _runs([(0, 0), (1, 0), (2, 0), (5, 1)])
+    '(0..2,0)(5,1)'
+    """
+    text = ""
+    for (j, _), group in groupby(enumerate(by_rows(cells)), lambda item: (item[1][1], item[1][0] - item[0])):
+        first, *others = (i for _, (i, _) in group)
+        text += f"({first}..{others[-1]},{j})" if others else f"({first},{j})"
+    return text
