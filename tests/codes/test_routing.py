@@ -12,7 +12,7 @@ from routing_codes.codes.polynomials import parse_polynomial
 from routing_codes.errors import InputError
 
 RULES = ("collide", "commute", "order")
-ROUTED = [entry for entry in catalogue() if not entry.route.startswith(("bb", "surface"))]
+ROUTED = [entry for entry in catalogue() if not entry.route.startswith(("bb", "surface", "planar"))]
 
 
 def judged(size, v, w):

@@ -1,6 +1,7 @@
 """Removing the light logical operators that two crossing strips leave in their corners."""
 
 from routing_codes.codes.bulk import bulk_dimension, good_sides, is_good_side
+from routing_codes.codes.css import BASES
 from routing_codes.codes.gf2 import Span, pack, unpack
 from routing_codes.codes.patch import Patch, Strip, by_rows, cut_patch, met, strip_cells
 from routing_codes.codes.torus import Vector, dot
@@ -49,7 +50,7 @@ def _additions(
     # From the lowest bit up, a row holds: which missing checks it sums, the patch's qubits, new qubits.
     homes = (*patch.data_homes, *by_rows(shared.difference(patch.data_homes)))
     bit = {home: position for position, home in enumerate(homes, len(missing))}
-    present = (pack(bit[q] for q in met(visits, cell) if q in bit) for cell in patch.cells("xz"[side]))
+    present = (pack(bit[q] for q in met(visits, cell) if q in bit) for cell in patch.cells(BASES[side]))
     added = (pack([i, *(bit[q] for q in met(visits, cell) if q in bit)]) for i, cell in enumerate(missing))
     rows = Span([*present, *added]).basis
     sums = (row for pivot, row in rows.items() if 0 <= pivot - len(missing) < len(patch.data_homes))

@@ -12,7 +12,7 @@ from routing_codes.codes.code import Code
 from routing_codes.codes.corners import repaired_patch, require_no_light_logicals
 from routing_codes.codes.css import BASES, MAX_CHECKS, CssCode
 from routing_codes.codes.patch import Patch, Strip, by_rows, cut_patch, strip_cells
-from routing_codes.codes.planar_schedule import Window, planar_schedule, visited_sites, windows
+from routing_codes.codes.planar_schedule import Paths, planar_schedule, visited_sites, window_paths
 from routing_codes.codes.routing import as_route, as_vectors, format_paths
 from routing_codes.codes.schedule import Schedule
 from routing_codes.codes.torus import Vector
@@ -133,15 +133,15 @@ class PlanarCode(Code):
     @cached_property
     def sites(self) -> tuple[Vector, ...]:
         """The schedule's sites, one for each data, check and helper qubit, without building its gates."""
-        return visited_sites(self._windows)
+        return visited_sites(self._paths)
 
     @cached_property
     def schedule(self) -> Schedule:
-        return planar_schedule(self.patch, self._windows)
+        return planar_schedule(self.patch, self._paths)
 
     @cached_property
-    def _windows(self) -> list[Window]:
-        return windows(self.patch, self.v, self.w)
+    def _paths(self) -> Paths:
+        return window_paths(self.patch, self.v, self.w)
 
 
 @lru_cache(maxsize=1024)

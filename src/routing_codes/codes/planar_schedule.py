@@ -16,9 +16,12 @@ from routing_codes.codes.schedule import CheckQubit, Gate, Schedule, layered_rou
 from routing_codes.codes.torus import Vector
 from routing_codes.codes.walk import X_START, Z_START
 
+Paths = Sequence[Sequence[Vector]]
+"""For each data qubit, then each X check, then each Z check: its site before each layer, and at the end."""
+
 
 @dataclass(slots=True)
-class Window:
+class _Window:
     """A qubit's path on the plane. It is on ``path[t]`` before layer t, and moves in start ≤ t < stop."""
 
     path: list[Vector]
@@ -26,8 +29,8 @@ class Window:
     stop: int
 
 
-def windows(patch: Patch, v: Sequence[Vector], w: Sequence[Vector]) -> list[Window]:
-    """The shortest windows in which no two qubits collide: the data's, then the X and the Z checks'."""
+def window_paths(patch: Patch, v: Sequence[Vector], w: Sequence[Vector]) -> Paths:
+    """The paths with the shortest windows that hold all gates of the patch and let no two qubits collide."""
 
     def shifts(steps: Sequence[Vector], start: Vector = (0, 0)) -> list[Vector]:
         return list(accumulate(steps, lambda a, b: (a[0] + b[0], a[1] + b[1]), initial=start))
@@ -38,20 +41,24 @@ def windows(patch: Patch, v: Sequence[Vector], w: Sequence[Vector]) -> list[Wind
         steps = (a if x % 2 == parity else b for a, b, (x, _) in zip(v, w, patch.route.x_visits, strict=True))
         drifts.append(shifts([(-x, -y) for x, y in steps]))
     data = {
-        (x, y): Window([(x + dx, y + dy) for dx, dy in drifts[x % 2]], len(v), 0) for x, y in patch.data_homes
+        (x, y): _Window([(x + dx, y + dy) for dx, dy in drifts[x % 2]], len(v), 0)
+        for x, y in patch.data_homes
     }
     found = list(data.values())
     for basis, visits, path in zip(BASES, patch.route, (shifts(v, X_START), shifts(w, Z_START)), strict=True):
         for cell in patch.cells(basis):
             gates = [(t, data[home]) for t, home in enumerate(met(visits, cell)) if home in data]
-            found.append(Window(met(path, cell), gates[0][0], gates[-1][0] + 1))
+            found.append(_Window(met(path, cell), gates[0][0], gates[-1][0] + 1))
             for t, partner in gates:
                 partner.start, partner.stop = min(partner.start, t), max(partner.stop, t + 1)
     _widen(found)
-    return found
+    return [
+        [q.path[q.start]] * q.start + q.path[q.start : q.stop] + [q.path[q.stop]] * (len(q.path) - q.stop)
+        for q in found
+    ]
 
 
-def _widen(found: list[Window]) -> None:
+def _widen(found: list[_Window]) -> None:
     """Start a qubit sooner if another passes the site where it waits, and stop it later likewise.
 
     A wider window only ever forces others wider, so the result does not depend on the order.
@@ -73,16 +80,16 @@ def _widen(found: list[Window]) -> None:
                 times[path[window.stop]] = times.get(path[window.stop], 0) | 1 << window.stop
 
 
-def visited_sites(found: Sequence[Window]) -> tuple[Vector, ...]:
-    return by_rows(set[Vector]().union(*(window.path[window.start : window.stop + 1] for window in found)))
+def visited_sites(paths: Paths) -> tuple[Vector, ...]:
+    return by_rows(set[Vector]().union(*paths))
 
 
-def planar_schedule(patch: Patch, found: Sequence[Window]) -> Schedule:
-    """A round that follows the windows, and one that runs its layers backwards."""
-    sites = visited_sites(found)
+def planar_schedule(patch: Patch, paths: Paths) -> Schedule:
+    """A round that follows the paths, and one that runs its layers backwards."""
+    sites = visited_sites(paths)
     index = {site: i for i, site in enumerate(sites)}
-    n, kept = len(patch.data_homes), len(found)
-    starts = [index[window.path[window.start]] for window in found]
+    n, kept = len(patch.data_homes), len(paths)
+    starts = [index[path[0]] for path in paths]
     starts += sorted(set(range(len(sites))).difference(starts))
     bases: list[Basis | None] = [None] * n
     for basis in BASES:
@@ -93,10 +100,9 @@ def planar_schedule(patch: Patch, found: Sequence[Window]) -> Schedule:
     votes = [0] * len(sites)
     for t, (x_meets, _) in enumerate(patch.route.x_visits):
         swaps.append([])
-        moves = [(qubit, *w.path[t : t + 2]) for qubit, w in enumerate(found) if w.start <= t < w.stop]
-        for qubit, here, there in moves:
-            a, b = index[here], index[there]
-            if holder[a] != qubit:  # Its partner has made this swap already.
+        for qubit, path in enumerate(paths):
+            a, b = index[path[t]], index[path[t + 1]]
+            if holder[b] == qubit:  # It stands still, or its partner has made this swap already.
                 continue
             partner = holder[b]
             holder[a], holder[b] = partner, qubit

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Literal, get_args
 
-from routing_codes.codes import BASES, Basis, BicycleCode, Code, CssCode, RoutingCode, SurfaceCode
+from routing_codes.codes import BASES, Basis, BicycleCode, Code, CssCode, PlanarCode, RoutingCode, SurfaceCode
 from routing_codes.errors import InputError, require_known
 from routing_codes.files.challenge import require_admissible, write_challenge
 from routing_codes.files.matrix_market import write_pair
@@ -18,6 +18,7 @@ Format = Literal["npz", "mtx", "challenge"]
 # The challenge's family tag, and the words for the construction.
 _FAMILIES: dict[type, tuple[str, str]] = {
     RoutingCode: ("other", "Routing code"),
+    PlanarCode: ("other", "Planar routing code"),
     BicycleCode: ("bivariate-bicycle", "Bivariate bicycle code"),
     SurfaceCode: ("topological", "Rotated surface code"),
 }

@@ -23,7 +23,16 @@ from routing_codes.circuits import (
     is_noisy,
     noise_model,
 )
-from routing_codes.codes import BASES, BicycleCode, Code, CssCode, RoutingCode, SurfaceCode, code_name
+from routing_codes.codes import (
+    BASES,
+    BicycleCode,
+    Code,
+    CssCode,
+    PlanarCode,
+    RoutingCode,
+    SurfaceCode,
+    code_name,
+)
 from routing_codes.decoding import NamedDecoder
 from routing_codes.errors import InputError
 from routing_codes.experiments import Procedure, memory_circuit
@@ -36,7 +45,7 @@ MAX_POINTS = 2_000
 
 Source: TypeAlias = str | os.PathLike[str] | Code | Procedure | Noisy
 
-_FAMILIES = {RoutingCode: "routing", BicycleCode: "bicycle", SurfaceCode: "surface"}
+_FAMILIES = {RoutingCode: "routing", PlanarCode: "planar", BicycleCode: "bicycle", SurfaceCode: "surface"}
 _P_IN_NAME = re.compile(r"(?:^|[,_ -])p=?(\d?\.\d+(?:e-\d+)?|\d+e-\d+)(?!\d)", re.IGNORECASE)
 _CHANCES = re.compile(r"(?m)^(\s*(?!OBSERVABLE_INCLUDE)\w+)\([^)]*\)")
 _REFERENCE_P = 1e-3
