@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from routing_codes.codes import Code, Vector
 from routing_codes.codes.torus import length_squared
-from routing_codes.devices.device import Coupler, Device, coupler_name, site_name
+from routing_codes.devices.device import Coupler, Device, SiteRates, coupler_name, site_name
 from routing_codes.errors import InputError
 
 if TYPE_CHECKING:
@@ -86,6 +86,32 @@ class ResolvedDevice:
             return require_model(model)
         long = (pair for pair, vector in self.couplers.items() if length_squared(vector) > 1)
         return DeviceNoise(require_model(model).p, model, self.device, frozenset(self.coordinates(long)))
+
+    def summary(self) -> dict[str, Any]:
+        """What ``info --device --json`` adds."""
+        live = {
+            "live_sites": len(self.sites) - len(self.dead_sites),
+            "live_couplers": len(self.live_couplers),
+        }
+        return {"device": self.device.to_json(), "device_hash": self.device.digest} | live
+
+    def description(self) -> dict[str, str]:
+        """The device in words, under headings. It shows which columns of a table were read."""
+        device = self.device
+        lines = {
+            "device": f"{device} (hash {device.digest})",
+            "dead sites": " ".join(map(site_name, device.dead_sites)),
+            "dead couplers": " ".join(map(coupler_name, device.dead_couplers)),
+            "usable": f"{len(self.sites) - len(self.dead_sites)} of {len(self.sites)} sites, "
+            f"{len(self.live_couplers)} of {len(self.couplers)} couplers",
+        }
+        for kind in (*SiteRates._fields[1:], "error"):
+            noun, entries = ("coupler", device.couplers) if kind == "error" else ("site", device.sites)
+            if rates := sorted(rate for entry in entries if (rate := getattr(entry, kind)) is not None):
+                span = f"{rates[0]:g}" + f" to {rates[-1]:g}" * (rates[0] < rates[-1])
+                heading = "gate" if kind == "error" else kind.replace("_qubit_", "-qubit ")
+                lines[f"{heading} error"] = f"{span} on {len(rates)} {noun}{'s' * (len(rates) > 1)}"
+        return {heading: line for heading, line in lines.items() if line}
 
     def coordinates(self, couplers: Iterable[tuple[int, int]]) -> list[Coupler]:
         """These couplers as a device names them."""

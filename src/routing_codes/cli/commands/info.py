@@ -1,18 +1,25 @@
-from routing_codes.cli.options import CodeArgument, JsonFlag
+from routing_codes.cli.options import CodeArgument, DeviceOption, JsonFlag
 from routing_codes.cli.output import print_fields, print_json
 
 
-def command(source: CodeArgument, as_json: JsonFlag = False) -> None:
+def command(source: CodeArgument, device: DeviceOption = None, as_json: JsonFlag = False) -> None:
     """Check a route, and show its code's size, couplers and polynomials."""
     from routing_codes.codes import RoutingCode
-    from routing_codes.files import load_code
+    from routing_codes.devices import resolve_device
+    from routing_codes.files import load_code, load_device, naming
 
     code = load_code(source)
     local, non_local = code.schedule.connectivity
     facts = {"route": str(code), "n": code.n, "k": code.k, "weight": code.weight, "depth": code.depth}
     components, qubits = code.css.components, len(code.schedule.sites)
     facts |= {"qubits": qubits, "components": components, "couplers": len(code.couplers)}
+    chip = None
+    if device is not None:
+        described = load_device(device)
+        with naming(device):
+            chip = resolve_device(described, code)
     if as_json:
+        facts |= chip.summary() if chip else {}
         print_json(facts | {"degree": code.degree, "long_vectors": code.long_vectors})
         return
     if components > 1:
@@ -24,7 +31,7 @@ def command(source: CodeArgument, as_json: JsonFlag = False) -> None:
         facts["Proposition 1"] = "holds: the checks commute, and the gate order is valid (both checked)"
         facts["Proposition 2"] = _applies(code.satisfies_proposition_2, "v = w, its own reverse")
         facts["Proposition 3"] = _applies(code.satisfies_proposition_3, "also non-negative, no wrapping")
-    print_fields(facts)
+    print_fields(facts | (chip.description() if chip else {}))
 
 
 def _applies(holds: bool, condition: str) -> str:
