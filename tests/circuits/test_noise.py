@@ -166,7 +166,7 @@ IDLES = "DEPOLARIZE1(0.001) 9"
     [
         ("MRX[t] !0", f"Z_ERROR(0.05) 0; MRX[t] !0; Z_ERROR(0.02) 0; {WAITS}"),
         ("RY 0; MY 0", f"RY 0; X_ERROR(0.02) 0; X_ERROR(0.05) 0; MY 0; {WAITS}"),
-        ("M 0 0", f"X_ERROR(0.05) 0; M 0; X_ERROR(0.05) 0; M 0; {WAITS}"),
+        ("M 0 0", f"X_ERROR(0.05) 0; M 0; X_ERROR(0.05) 0 0; M 0; {WAITS}"),
         ("MXX !0 1", f"MXX(0.05) !0 1; DEPOLARIZE2(0.01) 0 1; {WAITS}"),
         ("MPP X0*!Y1 X2", f"MPP(0.05) X0*!Y1; DEPOLARIZE2(0.01) 0 1; Z_ERROR(0.05) 2; MPP X2; {WAITS}"),
         ("SPP X0*Y1 Z2", f"SPP X0*Y1; DEPOLARIZE2(0.01) 0 1; SPP Z2; DEPOLARIZE1(0.001) 2; {IDLES}"),
@@ -186,6 +186,22 @@ def test_each_kind_of_operation(step, expected):
     noisy = add_noise(circuit, SI1000Noise(0.01))
     first_tick = [line.name for line in noisy].index("TICK")
     assert noisy[first_tick:] == expected[2:]
+
+
+@pytest.mark.parametrize(
+    ("later", "is_flipped"),
+    [
+        ("", False),
+        ("H 0; R 0; CX 0 1", False),
+        ("CX 1 2", False),
+        ("H 0; CX 1 0", True),
+        ("MR 0", True),
+        ("REPEAT 3 {; CX 0 1; R 0; }", True),
+    ],
+)
+def test_a_measurement_also_flips_a_qubit_that_is_used_again(later, is_flipped):
+    noisy = add_noise(stim.Circuit(f"MX 0; TICK; {later}".replace(";", "\n")), NoIdling(0.125))
+    assert [line.name for line in noisy[:3]] == ["Z_ERROR", "MX", "Z_ERROR" if is_flipped else "TICK"]
 
 
 def test_a_step_that_straddles_a_loop_keeps_the_loop():

@@ -49,7 +49,8 @@ def add_noise(circuit: stim.Circuit, model: NoiseModel) -> stim.Circuit:
     """A copy of a noiseless circuit with the model's noise. Loops, tags and annotations are kept.
 
     Depolarizing noise follows each gate. A flip follows each reset and precedes each measurement.
-    A measurement of two qubits instead gives the wrong result, and depolarizes them as a gate does.
+    It also follows a measurement whose qubit is used again without a reset. A measurement of two
+    qubits instead gives the wrong result, and depolarizes them as a gate does.
     TICKs divide time into steps, and a qubit that is left out of a step idles once. Feedback, and
     operations with the tag ``[noiseless]``, are perfect and take no time.
 
@@ -71,8 +72,13 @@ def with_noise(items: list[Item], model: NoiseModel, sites: Mapping[int, Sequenc
     noise = _NoisePass(items, require_model(model), sites)
     if not _has_tick(items):
         noise.require_one_step(items)
+    items = _reversed(rewrite(_reversed(items), frozenset[str](), noise.flips_after_measurements)[0])
     # A last TICK ends the last step, and is taken off again.
     return rewrite([*items, Tick()], _SinceTick(), noise.stretch)[0][:-1]
+
+
+def _reversed(items: list[Item]) -> list[Item]:
+    return [i._replace(body=_reversed(i.body)) if isinstance(i, Loop) else i for i in reversed(items)]
 
 
 def _has_tick(items: list[Item]) -> bool:
@@ -109,6 +115,16 @@ def _is_perfect(operation: Instruction) -> bool:
     return operation.is_feedback or operation.tag == NOISELESS_TAG
 
 
+def _flips(operation: Instruction) -> dict[str, list[str]]:
+    """The qubits of one-qubit resets or measurements, by the channel that flips them."""
+    if operation.name != "MPP":
+        return {"Z_ERROR" if operation.name.endswith("X") else "X_ERROR": operation.qubits}
+    flips = defaultdict(list)
+    for target, qubit in zip(operation.targets, operation.qubits, strict=True):
+        flips["Z_ERROR" if "X" in target else "X_ERROR"].append(qubit)
+    return flips
+
+
 class _NoisePass:
     def __init__(self, items: list[Item], model: NoiseModel, sites: Mapping[int, Sequence[float]]) -> None:
         self._model, self._sites = model, sites
@@ -126,6 +142,29 @@ class _NoisePass:
                 f"the circuit has no TICK, so {self._model.name} noise cannot tell when its qubits idle; "
                 "put a TICK after each layer of operations"
             )
+
+    def flips_after_measurements(
+        self, items: list[Item], needed: frozenset[str]
+    ) -> tuple[list[Item], frozenset[str]]:
+        """Runs backwards in time. A qubit is needed if it is measured or meets another before it is reset."""
+        noisy: list[Item] = []
+        for item in items:
+            if isinstance(item, Instruction) and not item.is_feedback and item.name != "II":
+                gate, one_qubit = GATES[item.name], len(item.qubits) == len(item.targets)
+                measures = gate.produces_measurements
+                if (
+                    measures
+                    and one_qubit
+                    and not (gate.is_two_qubit_gate or gate.is_reset or _is_perfect(item))
+                ):
+                    for flip, qubits in _flips(item).items():
+                        noisy += self._channel(flip, "measurement", [q for q in qubits if q in needed])
+                if measures or not gate.is_single_qubit_gate:
+                    needed = needed.union(item.qubits)
+                elif gate.is_reset:
+                    needed = needed.difference(item.qubits)
+            noisy.append(item)
+        return noisy, needed
 
     def stretch(self, items: list[Item], state: _SinceTick) -> tuple[list[Item], _SinceTick]:
         noisy: list[Item] = []
@@ -173,13 +212,8 @@ class _NoisePass:
             return lines + after, _Duration.RESET_OR_MEASUREMENT
         if gate.is_unitary:
             return [line, *self._channel("DEPOLARIZE1", "one_qubit_gate", qubits)], _Duration.ONE_QUBIT_GATE
-        flips = {"Z_ERROR" if name.endswith("X") else "X_ERROR": qubits}
-        if name == "MPP":
-            flips = defaultdict(list)
-            for target, qubit in zip(targets, qubits, strict=True):
-                flips["Z_ERROR" if "X" in target else "X_ERROR"].append(qubit)
         lines = [line]
-        for flip, flipped in flips.items():
+        for flip, flipped in _flips(operation).items():
             if gate.produces_measurements:
                 lines[:0] = self._channel(flip, "measurement", flipped)
             if gate.is_reset:
