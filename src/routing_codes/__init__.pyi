@@ -38,6 +38,8 @@ from .rates import ErrorRate as ErrorRate
 from .rates import read_rates as read_rates
 from .rates import simulate as simulate
 from .rates import sweep as sweep
+from .repair import Repair as Repair
+from .repair import repair_code as repair_code
 from .report import RateStudy as RateStudy
 from .report.code_page import write_report as write_report
 from .report.paper import reproduce_paper as reproduce_paper

@@ -22,4 +22,11 @@ def load_procedure(
         return None
     if device is not None and logical is not None:
         raise InputError("--device is for a memory, and cannot be combined with --logical")
+    if device is not None:
+        from routing_codes.cli.output import progress_display
+        from routing_codes.files import load_code, load_device
+        from routing_codes.repair import repair_code
+
+        with progress_display() as progress:
+            return repair_code(load_code(source), load_device(device), noise=noise, progress=progress)
     raise InputError(f"{source} has no such procedure")

@@ -48,8 +48,11 @@ class Span:
     def __init__(self, vectors: Iterable[int] = ()) -> None:
         self.basis: dict[int, int] = {}
         for vector in vectors:
-            if rest := self._reduce(vector):
-                self.basis[rest.bit_length() - 1] = rest
+            self.add(vector)
+
+    def add(self, vector: int) -> None:
+        if rest := self._reduce(vector):
+            self.basis[rest.bit_length() - 1] = rest
 
     def _reduce(self, vector: int) -> int:
         while row := self.basis.get(vector.bit_length() - 1):

@@ -1,0 +1,103 @@
+"""The subsystem code of a plan.
+
+A backward round undoes a forward one. So each measurement, carried through the gates to the start of a
+forward round, measures one fixed operator. These operators generate the gauge group of a subsystem code
+on the live sites. An X and a Z operator *clash* if they anticommute.
+"""
+
+from functools import cached_property
+
+from routing_codes.codes import BASES, Basis
+from routing_codes.codes.gf2 import Span, pack, unpack
+from routing_codes.repair.plan import Measurement, Plan
+from routing_codes.repair.regions import OTHER, avoiding, single_site_regions, thin, union
+
+
+class Subsystem:
+    """All operators are regions of one round."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self._start = (1 << plan.num_sites) - 1
+        self._single = {basis: single_site_regions(plan.num_sites, plan.layers, basis) for basis in BASES}
+        self.measured: dict[Basis, dict[Measurement, int]] = {"x": {}, "z": {}}
+        self._places = dict.fromkeys(BASES, 0)
+        for measurement in sorted(plan.measurements):
+            step, site, basis = measurement
+            slot = min(step, plan.depth)
+            self.measured[basis][measurement] = self._single[basis][slot][site]
+            self._places[basis] |= 1 << slot * plan.num_sites + site
+
+    def clashes(self, basis: Basis) -> dict[Measurement, int]:
+        """The clash matrix: for each operator of this basis, the places where it meets the other basis."""
+        return {m: region & self._places[OTHER[basis]] for m, region in self.measured[basis].items()}
+
+    @cached_property
+    def gauge_qubits(self) -> int:
+        """The rank of the clash matrix."""
+        return Span(self.clashes("x").values()).rank
+
+    @cached_property
+    def k(self) -> int:
+        """The logical qubits, whether they are protected or not."""
+        ranks = (Span(region & self._start for region in self.measured[b].values()).rank for b in BASES)
+        return len(self.plan.live_sites) - sum(ranks) + self.gauge_qubits
+
+    @cached_property
+    def busy_places(self) -> int:
+        """The places that follow an operation on their site. The rest only repeat one of these."""
+        size = self.plan.num_sites
+        layers = enumerate(self.plan.layers, 1)
+        gated = pack(slot * size + site for slot, layer in layers for gate in layer for site in gate[1:])
+        return self._start | gated | self._places["x"] | self._places["z"]
+
+    @cached_property
+    def checks(self) -> dict[Basis, list[int]]:
+        """Small sums of measured operators that clash with nothing, and that generate all such sums."""
+        checks = {}
+        for basis, measured in self.measured.items():
+            sums = avoiding(measured, self._places[OTHER[basis]])
+            added = [m for m, region in sums.items() if region != measured[m] or self.plan.is_inner(m)]
+            thin(sums, added, lambda region: (region & self.busy_places).bit_count())
+            checks[basis] = list(dict.fromkeys(filter(None, sums.values())))
+        return checks
+
+    @cached_property
+    def logicals(self) -> dict[Basis, list[int]]:
+        """The protected logical qubits: the i-th X and the j-th Z operator anticommute only if i = j.
+
+        An operator is protected if every place that it covers is covered by a check, since no single
+        fault can then flip it unseen. A qubit is protected if both of its operators are.
+        """
+        x_pool, z_pool = (
+            list(avoiding(dict(enumerate(self._bare(basis))), ~union(self.checks[basis])).values())
+            for basis in BASES
+        )
+        pairs: dict[Basis, list[int]] = {"x": [], "z": []}
+        while x_pool:
+            x = x_pool.pop(0)
+            if z := next((z for z in z_pool if self._anticommute(x, z)), 0):
+                z_pool = [each ^ z if self._anticommute(x, each) else each for each in z_pool]
+                x_pool = [each ^ x if self._anticommute(each, z) else each for each in x_pool]
+                pairs["x"].append(x)
+                pairs["z"].append(z)
+        return pairs
+
+    def _anticommute(self, x: int, z: int) -> bool:
+        return bool((x & z & self._start).bit_count() % 2)
+
+    def _bare(self, basis: Basis) -> list[int]:
+        """A basis of the operators that clash with nothing, modulo the checks.
+
+        Adding checks clears such an operator from their pivots, so only the other sites are searched.
+        """
+        pivots = Span(check & self._start for check in self.checks[basis]).basis
+        sites = [site for site in self.plan.live_sites if site not in pivots]
+        mask = pack(sites)
+        others = Span(region & mask for region in self.measured[OTHER[basis]].values())
+        operators = others.orthogonal_vectors(site for site in sites if site not in others.basis)
+        regions = [0] * len(operators)
+        for i, operator in enumerate(operators):
+            for site in unpack(operator):
+                regions[i] ^= self._single[basis][0][site]
+        return regions
