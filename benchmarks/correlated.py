@@ -1,7 +1,7 @@
 """`relay-correlated` beside `relay-accurate`, Tesseract and correlated matching, on the same shots.
 
-Times are processor time on one core, without compiling. The part `tesseract` takes over half an
-hour, and the others about ten minutes together.
+Times are processor time on one core, without compiling. The part `tesseract` takes about ten minutes,
+and resumes from its journal. The others take about ten minutes together.
 """
 
 import argparse
@@ -9,9 +9,11 @@ from pathlib import Path
 from time import process_time
 
 import numpy as np
+from scipy.stats import binomtest
 from tables import header, row
 
 from routing_codes import SI1000Noise, UniformNoise, load, load_code, memory_circuit, sinter_decoders
+from routing_codes.runs import Journal
 
 SEED = 2026
 BATCH = 32_768
@@ -24,6 +26,14 @@ CASES = [
     ("70-8-7", SI1000Noise(0.002), 10, 15_000),
     ("70-8-7", UniformNoise(0.003), 40, 3_000),
 ]
+# Code, p, rounds, Tesseract's preset, shots. Its time grows so fast with the faults in a shot that only
+# short experiments give it enough failures to count.
+TESSERACT_CASES = [
+    ("54-8-6", 0.005, 2, "defaults", 400),
+]
+JOURNAL = Path("tesseract.jsonl")
+JOURNAL_SHOTS = 10
+TIMED_SHOTS = 4_000
 
 
 def sample(circuit, shots):
@@ -67,22 +77,37 @@ def surface():
 
 
 def tesseract():
-    """Its widest preset takes seconds a shot, so it gets only the shots that one of ours fails.
+    """Both decode every shot, on the whole error model. The sign test is on the shots that only one fails."""
+    from tesseract_decoder import TesseractSinterDecoder, make_tesseract_sinter_decoders_dict
 
-    That gives a lower bound on its failures. Its speed is taken on the first shots, whatever they are.
-    """
-    from tesseract_decoder import make_tesseract_sinter_decoders_dict
+    presets = make_tesseract_sinter_decoders_dict() | {"defaults": TesseractSinterDecoder()}
+    columns = "its failures", OURS[1], "both", "sign test p", "its s a shot", "ratio of speeds"
+    header("Z memory", "Tesseract", "beam", "shots", *columns)
+    with Journal(JOURNAL, {"task": "tesseract", "seed": SEED}) as journal:
+        for name, p, rounds, preset, shots in TESSERACT_CASES:
+            circuit = memory_circuit(load_code(name), rounds=rounds, noise=UniformNoise(p))
+            dem, (events, flips) = circuit.detector_error_model(), sample(circuit, TIMED_SHOTS)
+            ours, speed = run(OURS[1], dem, events, flips)
+            label, peer = f"{name}, uniform {p}, {rounds} rounds", presets[preset]
+            theirs, seconds = journalled(
+                journal, f"{label}, {preset}", peer, dem, events[:shots], flips[:shots]
+            )
+            ours, each = ours[:shots], seconds / shots
+            p_value = binomtest(int((ours & ~theirs).sum()), max(int((ours ^ theirs).sum()), 1)).pvalue
+            counts = theirs.sum(), ours.sum(), (ours & theirs).sum(), f"{p_value:.1g}"
+            row(label, preset, peer.det_beam, f"{shots:,}", *counts, f"{each:.2g}", f"{speed * each:,.0f}")
 
-    peer = make_tesseract_sinter_decoders_dict()["tesseract-long-beam"]
-    circuit = memory_circuit(load_code("54-8-6"), rounds=3, noise=UniformNoise(0.003))
-    dem, (events, flips) = circuit.detector_error_model(), sample(circuit, 10_000)
-    (accurate, _), (correlated, speed) = (run(name, dem, events, flips) for name in OURS)
-    hard = accurate | correlated
-    header("54-8-6, uniform 0.003, 3 rounds, 10,000 shots", "failures", "shots/s")
-    row("relay-accurate", accurate.sum(), "")
-    row("relay-correlated", correlated.sum(), f"{speed:,.0f}")
-    failed, (_, speed) = run(peer, dem, events[hard], flips[hard])[0], run(peer, dem, events[:30], flips[:30])
-    row("Tesseract, long beam", f"at least {failed.sum()}", f"{speed:.2g}")
+
+def journalled(journal, case, decoder, dem, events, flips):
+    """Whether each shot failed, and the seconds that all took."""
+    compiled = decoder.compile_decoder_for_dem(dem=dem)
+    blocks = [record for record in journal.records if record["case"] == case][: len(events) // JOURNAL_SHOTS]
+    for first in range(len(blocks) * JOURNAL_SHOTS, len(events), JOURNAL_SHOTS):
+        rows, start = slice(first, first + JOURNAL_SHOTS), process_time()
+        wrong = compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events[rows]) != flips[rows]
+        blocks.append({"case": case, "failed": wrong.any(axis=1).tolist(), "seconds": process_time() - start})
+        journal.append(blocks[-1])
+    return np.concatenate([block["failed"] for block in blocks]), sum(block["seconds"] for block in blocks)
 
 
 if __name__ == "__main__":

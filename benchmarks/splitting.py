@@ -1,12 +1,14 @@
-"""Splitting beside direct sampling, in about 20 CPU-minutes. With `rare`, where direct sampling cannot go.
+"""Splitting beside direct sampling, in about 25 CPU-minutes.
 
-Direct sampling runs to at least 100 failures. Splitting runs 16 populations, on the cheaper cases
-with several seeds. A run covers if its interval meets the direct estimate itself, whose own noise is
-left out, so coverage is judged only where direct sampling has 1,000 failures.
+Direct sampling runs to at least 100 failures. Splitting runs 16 populations of the usual size, on the
+cheaper cases with several seeds. A run covers if its interval meets the direct estimate itself, whose own
+noise is left out, so coverage is judged only where direct sampling has 1,000 failures.
+
+A second table is for the few small populations that `reproduce` takes. Their intervals are wide beside
+the noise of any direct estimate here, so all cases are judged.
 """
 
 import os
-import sys
 from statistics import geometric_mean, median
 
 from tables import header, row
@@ -23,6 +25,8 @@ CASES = (
     ("100-8-10", 0.0015, 4, "relay", 100, 1),
 )
 JUDGED_FAILURES = 1000
+SMALL = {"max_populations": 6, "population_size": 16}
+SMALL_RUNS = 8
 
 
 def timed(*arguments, **options):
@@ -31,7 +35,8 @@ def timed(*arguments, **options):
     return rate, sum(os.times()[:4]) - started
 
 
-def calibrate(cases) -> None:
+def calibrate(cases) -> list[float]:
+    """Print the first table, and give the direct rates."""
     header(
         "code",
         "p",
@@ -45,10 +50,11 @@ def calibrate(cases) -> None:
         "covers",
         "CPU s",
     )
-    ratios, covered = [], []
+    ratios, covered, truths = [], [], []
     for code, p, rounds, decoder, failures, runs in cases:
         options = {"rounds": rounds, "decoder": decoder, "workers": 1}
         direct, direct_s = timed(code, p, max_errors=failures, seed=1, **options)
+        truths.append(direct.rate)
         timings = [
             timed(code, p, method="splitting", max_errors=1, seed=seed, **options) for seed in range(runs)
         ]
@@ -62,19 +68,27 @@ def calibrate(cases) -> None:
             *(f"{ratio:.2f}", f"{sum(covers)} of {runs}", f"{median(seconds for _, seconds in timings):.0f}"),
         )
     print(f"\nThe median ratio is {median(ratios):.2f}; {sum(covered)} of {len(covered)} judged runs cover.")
+    return truths
 
 
 def width(rates) -> float:
     return geometric_mean(rate.rate / rate.rate_low for rate in rates)
 
 
-def rare() -> None:
-    header("code", "p", "p_L", "95% interval", "shots", "CPU s", "notes")
-    for p in (1e-3, 1e-4):
-        rate, seconds = timed("140-8-13", p, method="splitting", seed=1, timeout_s=900)
-        interval = f"{rate.rate_low:.1e} to {rate.rate_high:.1e}"
-        row(rate.code, p, f"{rate.rate:.1e}", interval, f"{rate.shots:,}", f"{seconds:.0f}", *rate.notes)
+def calibrate_small(cases, truths) -> None:
+    header("code", "median ratio", "least and most", "interval, ×/÷", "collapsed", "covers", "CPU s a run")
+    for (code, p, rounds, decoder, *_), truth in zip(cases, truths, strict=True):
+        options = {"rounds": rounds, "decoder": decoder, "workers": 1, "method": "splitting", **SMALL}
+        rates, seconds = zip(
+            *(timed(code, p, seed=seed, **options) for seed in range(SMALL_RUNS)), strict=True
+        )
+        ratios = [rate.rate / truth for rate in rates]
+        covers = sum(rate.rate_low <= truth <= rate.rate_high for rate in rates)
+        row(
+            *(code, f"{median(ratios):.2f}", f"{min(ratios):.2f}, {max(ratios):.2f}", f"{width(rates):.1f}"),
+            *(sum(rate.collapsed for rate in rates), f"{covers} of {SMALL_RUNS}", f"{median(seconds):.1f}"),
+        )
 
 
 if __name__ == "__main__":
-    rare() if sys.argv[1:] == ["rare"] else calibrate(CASES)
+    calibrate_small(CASES, calibrate(CASES))

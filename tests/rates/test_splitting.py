@@ -85,15 +85,29 @@ def test_a_fault_that_fails_alone_counts_however_rare_it_is(q, monkeypatch):
 
 
 def test_the_intervals_cover_the_exact_rate(monkeypatch):
-    monkeypatch.setattr(population, "SIZE", 16)
+    monkeypatch.setattr(population, "_START_FAILURE", 0.02 * 16 / population.SIZE)
     monkeypatch.setattr(population, "_SWEEPS", 1)
     monkeypatch.setattr(splitting, "LEAST_POPULATIONS", 5)
     model = repetition_code(5, 0.05)
     decoder = Table(model, False)
     assert decoder.exact == pytest.approx(stats.binom.sf(2, 5, 0.05))
-    rates = [simulate(model, decoder=decoder, max_errors=1, **OPTIONS | {"seed": seed}) for seed in range(20)]
+    options = OPTIONS | {"decoder": decoder, "max_errors": 1, "population_size": 16}
+    rates = [simulate(model, **options | {"seed": seed}) for seed in range(20)]
     assert sum(rate.rate_low < decoder.exact < rate.rate_high for rate in rates) >= 17
     assert np.mean([rate.rate for rate in rates]) == pytest.approx(decoder.exact, rel=0.1)
+
+
+def test_the_number_and_size_of_populations_can_be_chosen_and_older_rows_still_count(tmp_path):
+    model, out = repetition_code(5, 0.02), tmp_path / "a.csv"
+    options = OPTIONS | {"decoder": Table(model, False), "out": out}
+    simulate(model, max_populations=3, population_size=16, **options)
+    rate = simulate(model, max_populations=5, population_size=24, **options)
+    sizes = [row.json_metadata["population"]["size"] for row in sinter.read_stats_from_csv_files(out)]
+    assert sorted(sizes) == [16, 16, 16, 24, 24]
+    out.write_text(out.read_text().replace('""size"":16,', ""))
+    assert '""size"":16' not in out.read_text() and read_rates(out)[0].rate == rate.rate
+    with pytest.raises(InputError, match="population_size = 1 is out of range"):
+        simulate(model, population_size=1, **options)
 
 
 @pytest.mark.parametrize("move", ["shifted", "redrawn"])

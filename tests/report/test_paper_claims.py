@@ -4,6 +4,7 @@ import csv
 import math
 from dataclasses import asdict, replace
 from functools import cache
+from statistics import geometric_mean
 
 import pytest
 from codes.shared import shared_code
@@ -57,6 +58,16 @@ def surface_rates(factor, decoder="relay", **options):
     return [
         rate(f"surface-{d}", 0.001, factor * law(0.001, d), decoder=decoder, **options) for d in range(3, 16)
     ]
+
+
+def split(point, factor, **changes):
+    """The rate as splitting would give it, known to within this factor."""
+    ends = {"rate_low": point.rate / factor, "rate_high": point.rate * factor}
+    return replace(point, method="splitting", **ends | changes)
+
+
+def claim_of(found, key):
+    return next(claim for claim in judge_claims(found) if claim.id == key)
 
 
 def bposd(factor, threshold=0.007):
@@ -150,9 +161,52 @@ def test_a_threshold_interval_that_the_data_cuts_short_is_open(found):
 
 def test_the_two_ways_of_comparing_are_judged_apart(found):
     found.rates = routing_rates() + surface_rates(1.2) + surface_rates(0.02, "matching-correlated")
+    found.rates += routing_rates(decoder="relay-correlated")
     result = verdicts(found)
     assert (result["eightfold"], result["below-surface"]) == (CONFIRMED, CONFIRMED)
     assert (result["eightfold-best-decoders"], result["below-surface-best-decoders"]) == (DIFFERS, DIFFERS)
+
+
+@pytest.mark.parametrize(
+    ("factor", "saving", "below"), [(0.02, OPEN, OPEN), (1.2, OPEN, CONFIRMED), (30, DIFFERS, CONFIRMED)]
+)
+def test_a_decoder_that_stands_in_for_the_best_counts_only_in_favour(found, factor, saving, below):
+    found.rates = routing_rates() + surface_rates(factor, "matching-correlated")
+    claim = claim_of(found, "eightfold-best-decoders")
+    assert (claim.verdict, verdicts(found)["below-surface-best-decoders"]) == (saving, below)
+    assert "relay on 8 codes" in claim.ours and bool(claim.to_decide) == (saving == OPEN)
+
+
+def test_each_code_takes_its_best_decoder_only_against_the_surface_codes_best(found):
+    found.rates = routing_rates() + surface_rates(1) + surface_rates(1, "matching-correlated")
+    found.rates.append(rate("54-8-6", 0.001, law(0.001, 9), decoder="relay-correlated"))
+    same, best = (Comparisons(found).savings(decoder)[0] for decoder in ("relay", "matching-correlated"))
+    assert (same.decoder, same.surface_distance) == ("relay", 6)
+    assert (best.decoder, best.surface_distance) == ("relay-correlated", 9)
+
+
+def test_splitting_decides_under_its_own_label_as_far_as_its_intervals_allow(found):
+    def saving(factor, **changes):
+        found.rates = [split(r, factor, **changes) if r.p == 0.001 else r for r in routing_rates()]
+        found.rates += surface_rates(1.2)
+        return claim_of(found, "eightfold")
+
+    exact = geometric_mean(
+        (2 * row.circuit_distance_bound**2 - 1) / (2 * row.parameters[0] / 8) for row in published.WEIGHT_7
+    )
+    sharp = saving(1.01)
+    assert (sharp.verdict, sharp.evidence) == (CONFIRMED, "splitting")
+    assert f"{exact:.1f} ({exact:.1f}) over all 8" in sharp.ours
+    assert saving(1.01, collapsed=True).verdict == CONFIRMED
+    assert saving(1.01, collapsed=True, rate_high=1e-3).verdict == saving(100).verdict == OPEN
+
+
+@pytest.mark.parametrize(
+    "missing", [{"140-8-13"}, {f"surface-{d}" for d in range(12, 16)}, {f"surface-{d}" for d in range(4, 15)}]
+)
+def test_the_saving_is_confirmed_only_with_every_code_and_the_surface_codes_around_it(found, missing):
+    found.rates = [r for r in routing_rates() + surface_rates(1.2) if r.code not in missing]
+    assert verdicts(found)["eightfold"] == OPEN
 
 
 def test_a_saving_read_off_fits_decides_nothing(found):
@@ -168,30 +222,17 @@ def test_a_saving_read_off_fits_decides_nothing(found):
 
 
 @pytest.mark.parametrize(
-    ("threshold", "spectrum", "onset", "verdict"),
-    [
-        (0.007, 2e-14, 6, CONFIRMED),
-        (0.007, None, 6, OPEN),
-        (0.007, 2e-14, 5, OPEN),
-        (0.007, 1e-12, 6, OPEN),
-        (0.004, 1e-12, 6, DIFFERS),
-    ],
+    ("value", "factor", "bposd_factor", "verdict"),
+    [(2e-14, 2, 2, CONFIRMED), (2e-14, 10, 2, OPEN), (1e-12, 2, 2, DIFFERS), (1e-12, 2, 0.5, OPEN)],
 )
-def test_the_extrapolation_needs_two_methods_that_agree(found, threshold, spectrum, onset, verdict):
-    found.rates = [r for r in routing_rates(threshold) if r.p < 0.005] + bposd(2, threshold)
-    if spectrum:
-        point = rate("140-8-13", 1e-4, spectrum, shots=10**15)
-        found.rates.append(replace(point, method="spectrum", fit_fraction=1, metadata={"onset": onset}))
-    (claim,) = (claim for claim in judge_claims(found) if claim.id == "1e-13")
-    assert (claim.verdict, claim.evidence) == (verdict, "extrapolated")
-
-
-def test_a_spectrum_decides_by_its_samples_and_not_by_its_fit(found):
-    point = replace(rate("140-8-13", 1e-4, 2e-14, shots=10**15), rate_low=1e-60, rate_high=3e-5)
-    found.rates = [r for r in routing_rates() if r.p < 0.005]
-    found.rates.append(replace(point, method="spectrum", fit_fraction=1, metadata={"onset": 6}))
-    (claim,) = (claim for claim in judge_claims(found) if claim.id == "1e-13")
-    assert claim.verdict == OPEN and "its samples allow 1e-60 to 3e-05" in claim.ours
+def test_the_rate_at_the_lowest_p_is_decided_by_splitting_and_not_by_a_fit(
+    found, value, factor, bposd_factor, verdict
+):
+    found.rates = [r for r in routing_rates() if r.p < 0.005] + bposd(bposd_factor)
+    fit_alone = claim_of(found, "1e-13")
+    assert fit_alone.verdict == OPEN and "2e-14 by the paper's fit" in fit_alone.ours
+    found.rates.append(split(rate("140-8-13", 1e-4, value, shots=10**15), factor))
+    assert verdicts(found)["1e-13"] == verdict
 
 
 @pytest.mark.parametrize(("growth", "verdict"), [(3, CONFIRMED), (0.3, DIFFERS), (1, OPEN)])

@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+from collections import defaultdict
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -14,8 +15,8 @@ from routing_codes.codes import catalogue, parse_code
 from routing_codes.distance import circuit_distance, code_distance
 from routing_codes.errors import InputError, Interrupted
 from routing_codes.rates import read_rates
-from routing_codes.report.paper import computation, efforts, reproduce_paper, reproduction
-from routing_codes.report.paper.efforts import EFFORTS, EffortLevel, Sampling
+from routing_codes.report.paper import computation, efforts, published, reproduce_paper, reproduction
+from routing_codes.report.paper.efforts import EFFORTS, EffortLevel, Sampling, Splitting
 from routing_codes.report.paper.findings import Findings
 
 TINY = EffortLevel(
@@ -25,9 +26,8 @@ TINY = EffortLevel(
     retried=("54-8-6",),
     samplings=(
         Sampling(("54-8-6", "surface-3"), (0.001, 0.003), 2000, 10),
-        Sampling(("surface-3",), (0.001,), 2000, 10, efforts.SURFACE_DECODER),
+        Splitting(("surface-3",), (0.001,), 4, 16, efforts.SURFACE_DECODER),
     ),
-    spectrum_shots=0,
     placement="automatic",
     proved=("54-8-6",),
     with_hardware=("54-8-6",),
@@ -78,7 +78,7 @@ def test_a_stopped_run_resumes_and_writes_the_page(tmp_path, cli, monkeypatch):
     assert [code[key] for key in ("n", "k", "d_low", "d_high", "circuit_distance_low")] == ["54", "8", *"666"]
     assert code["d_lower_bound"] == code["circuit_lower_bound"] == "as recorded"
     assert [row["code"] for row in rows(tmp_path / "table-2.csv")] == ["54-8-6"]
-    assert len(rows(tmp_path / "rates.csv")) == 5
+    assert [row["method"] for row in rows(tmp_path / "rates.csv")] == [*["direct"] * 4, "splitting"]
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
     assert "Lower bounds as recorded: 2." in page
     assert result["page"] == str(tmp_path / "index.html")
@@ -138,7 +138,7 @@ def test_the_catalogue_command_marks_recorded_bounds_and_does_not_store_them(cli
 
 
 def test_samples_of_release_1_stay_and_are_not_pooled(tmp_path, monkeypatch):
-    stored = (Path(__file__).parents[2] / "docs" / "data" / "samples.csv").read_text()
+    stored = Path(__file__).with_name("samples_v1.csv").read_text()
     (tmp_path / "samples.csv").write_text(stored)
     point = Sampling(("54-8-6",), (0.005,), 20, None, "relay-accurate")
     monkeypatch.setitem(EFFORTS, "quick", replace(DISTANCES_ONLY, proved=(), retried=(), samplings=(point,)))
@@ -184,3 +184,15 @@ def test_no_point_is_sampled_twice():
     for effort in EFFORTS.values():
         points = [(code, p, s.decoder) for s in effort.samplings for code in s.codes for p in s.ps]
         assert len(points) == len(set(points))
+
+
+def test_a_full_run_measures_the_main_codes_and_has_all_of_fig_2b():
+    ps = defaultdict(set)
+    for sampling in EFFORTS["full"].samplings:
+        for code in sampling.codes:
+            ps[code, sampling.decoder] |= set(sampling.ps)
+    for row in published.FIGURE_2B:
+        own = ps[row.name, None]
+        assert published.COMPARISON_P in own or (len(own) > 1 and row not in published.WEIGHT_7)
+        for decoder in (None, efforts.SURFACE_DECODER):
+            assert published.COMPARISON_P in ps[f"surface-{row.circuit_distance_bound}", decoder]

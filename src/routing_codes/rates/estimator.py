@@ -4,8 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Protocol
 
+from routing_codes.errors import InputError
 from routing_codes.rates.error_rate import ErrorRate
 from routing_codes.sampling.counts import Counts
+from routing_codes.sampling.population import SIZE
 from routing_codes.sampling.scheduler import Requester
 
 DEFAULT_ERRORS = 100
@@ -32,6 +34,9 @@ class Limits:
 
     shots: int | None
     errors: int | None
+    populations: int | None = None
+    """Splitting's, for all tasks together."""
+    population_size: int = SIZE
 
     def fraction(self, counts: Counts) -> float:
         return min(
@@ -50,3 +55,9 @@ class Limits:
         growth = 1 + missing / (counts.errors + math.sqrt(counts.errors) + 1e-9)
         total = max(counts.shots * min(max(growth, _MIN_GROWTH), _MAX_GROWTH), counts.shots + missing)
         return min(2 * math.ceil(total / 2), most)
+
+
+def require_counts(least: int = 1, most: int = MAX_SHOTS, /, **counts: int | None) -> None:
+    for name, value in counts.items():
+        if value is not None and not least <= value <= most:
+            raise InputError(f"{name} = {value} is out of range: the limits are {least} and {most:g}")

@@ -12,7 +12,7 @@ from routing_codes.rates.estimator import DEFAULT_ERRORS, Limits
 from routing_codes.sampling.collector import Results
 from routing_codes.sampling.counts import Counts
 from routing_codes.sampling.noise_summary import SummaryRequest
-from routing_codes.sampling.population import MAX_STRIKES
+from routing_codes.sampling.population import MAX_STRIKES, SIZE
 from routing_codes.sampling.population_collector import PopulationCollector
 from routing_codes.sampling.population_rows import StoredPopulation
 from routing_codes.sampling.scheduler import Request
@@ -32,12 +32,14 @@ ByBasis = Mapping[str, Sequence[StoredPopulation]]
 class SplittingEstimator:
     """Adds populations until the rate is as precise as ``limits.errors`` failures would make it.
 
-    It also ends once they have decoded ``limits.shots`` shots, but never with fewer than two a task.
+    It also ends at ``limits.populations``, or once they have decoded ``limits.shots`` shots, but never
+    with fewer than two a task.
     """
 
     def __init__(self, tasks: Sequence[Task], results: Results, limits: Limits) -> None:
-        self._tasks, self.collector = tasks, PopulationCollector(tasks, results)
-        self._limits = limits if limits.shots or limits.errors else Limits(DEFAULT_SHOTS, DEFAULT_ERRORS)
+        self._tasks, self.collector = tasks, PopulationCollector(tasks, results, limits.population_size)
+        is_limited = limits.shots or limits.errors or limits.populations
+        self._limits = limits if is_limited else replace(limits, shots=DEFAULT_SHOTS, errors=DEFAULT_ERRORS)
         self.noise = SummaryRequest(tasks)
 
     @property
@@ -56,7 +58,9 @@ class SplittingEstimator:
         shots = sum(population.shots for population in populations)
         by_errors = self._limits.fraction(Counts(0, int(min(self._equivalent_errors, 1e15))))
         return max(
-            self._limits.fraction(Counts(shots, 0)), min(by_errors, len(populations) / LEAST_POPULATIONS)
+            self._limits.fraction(Counts(shots, 0)),
+            min(by_errors, len(populations) / LEAST_POPULATIONS),
+            min(len(populations) / (self._limits.populations or math.inf), 1),
         )
 
     def next_request(self) -> Request | None:
@@ -89,8 +93,11 @@ class SplittingEstimator:
             growth = (limits.errors or math.inf) / max(self._equivalent_errors, 1e-9)
             wanted = each * min(growth, _MAX_GROWTH)
         if limits.shots:
-            shots = fmean(p.shots for p in populations) if populations else TYPICAL_POPULATION_SHOTS
+            typical = TYPICAL_POPULATION_SHOTS * limits.population_size / SIZE
+            shots = fmean(p.shots for p in populations) if populations else typical
             wanted = min(wanted, limits.shots / shots / tasks)
+        if limits.populations:
+            wanted = min(wanted, limits.populations / tasks)
         return max(math.ceil(wanted), 2, *counts)
 
 

@@ -22,13 +22,14 @@ from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.rates.auto import AutoEstimator
 from routing_codes.rates.direct import DirectEstimator
 from routing_codes.rates.error_rate import ErrorRate, error_rate
-from routing_codes.rates.estimator import MAX_SHOTS, Estimator, Limits
+from routing_codes.rates.estimator import Estimator, Limits, require_counts
 from routing_codes.rates.known_distance import circuit_distance_bounds
 from routing_codes.rates.spectrum import SpectrumEstimator
 from routing_codes.rates.splitting import SplittingEstimator
 from routing_codes.runs import Runner
 from routing_codes.sampling.collector import Results
 from routing_codes.sampling.points import Point, Source, list_points
+from routing_codes.sampling.population import MAX_SIZE, MIN_SIZE, SIZE
 from routing_codes.sampling.scheduler import Scheduler
 from routing_codes.sampling.task import Task, digest
 
@@ -54,6 +55,8 @@ def simulate(
     method: Method = "direct",
     max_shots: int | None = None,
     max_errors: int | None = None,
+    max_populations: int | None = None,
+    population_size: int = SIZE,
     timeout_s: float | None = None,
     seed: int | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -78,6 +81,8 @@ def simulate(
             method=method,
             max_shots=max_shots,
             max_errors=max_errors,
+            max_populations=max_populations,
+            population_size=population_size,
             timeout_s=timeout_s,
             seed=seed,
             out=out,
@@ -101,6 +106,8 @@ def sweep(
     method: Method = "direct",
     max_shots: int | None = None,
     max_errors: int | None = None,
+    max_populations: int | None = None,
+    population_size: int = SIZE,
     timeout_s: float | None = None,
     seed: int | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -121,7 +128,8 @@ def sweep(
     A point ends at ``max_shots`` or soon after ``max_errors``; given neither, at 100 errors or a
     million shots. ``method="spectrum"`` takes ``max_errors`` for each number of faults, and
     ``max_shots`` (500,000) in all. ``"splitting"`` measures rare failures without a fit, until it is
-    as precise as ``max_errors`` failures or has decoded ``max_shots`` (2.4 million). ``"auto"`` is
+    as precise as ``max_errors`` failures or has decoded ``max_shots`` (2.4 million), or has run
+    ``max_populations``, each of ``population_size`` failing shots. ``"auto"`` is
     direct sampling or splitting, whichever is cheaper. ``timeout_s`` is shared among the points;
     one that it leaves without shots has the widest interval.
 
@@ -132,15 +140,14 @@ def sweep(
     deadline = time.monotonic() + (math.inf if timeout_s is None else timeout_s)
     if method not in get_args(Method):
         raise unknown_name("method", method, get_args(Method))
-    for name, value in (("max_shots", max_shots), ("max_errors", max_errors), ("rounds", rounds)):
-        if value is not None and not 1 <= value <= MAX_SHOTS:
-            raise InputError(f"{name} = {value} is out of range: the limits are 1 and {MAX_SHOTS:.0e}")
+    require_counts(max_shots=max_shots, max_errors=max_errors, max_populations=max_populations, rounds=rounds)
+    require_counts(MIN_SIZE, MAX_SIZE, population_size=population_size)
     if timeout_s is not None and not timeout_s > 0:
         raise InputError(f"the timeout must be positive, not {timeout_s}")
     codes = [codes] if isinstance(codes, str) else codes
     decoders = [decoders] if isinstance(decoders, str) or not isinstance(decoders, Iterable) else decoders
     named = [resolve_decoder(decoder, decoder_options) for decoder in decoders]
-    limits = Limits(max_shots and int(max_shots), max_errors)
+    limits = Limits(max_shots and int(max_shots), max_errors, max_populations, int(population_size))
     estimators: dict[Point, Estimator] = {}
     try:
         points = _distinct(list_points(codes, list(ps), noise, named, rounds and int(rounds)))

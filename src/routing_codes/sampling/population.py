@@ -28,9 +28,12 @@ from routing_codes.sampling.failing_sets import Moves, Sets, chosen, compact, pa
 from routing_codes.sampling.strikes import Shots, StrikeModel
 
 SIZE = 128
+"""The failing shots of a population, unless another size is asked for."""
+MIN_SIZE, MAX_SIZE = 16, 1024
 MAX_STRIKES = 10_000
 
 # A lower start costs more shots, but holds more of the light failures that matter at the end.
+# This is for the usual size. A smaller population is meant to be cheap, and starts as much higher.
 _START_FAILURE = 1e-3
 _KEPT = 0.88
 _SURVIVORS_PER_SET = 3
@@ -62,7 +65,9 @@ class PopulationEstimate:
     """The strength at which only a few families were left, or 1 if that never happened."""
 
 
-def estimate_failure(model: StrikeModel, fails: Fails, seed: int) -> PopulationEstimate | None:
+def estimate_failure(
+    model: StrikeModel, fails: Fails, seed: int, size: int = SIZE
+) -> PopulationEstimate | None:
     """One independent estimate, or None if failures are too rare to start from at any strength.
 
     Faults that fail alone gain least from a stronger noise, so a population could miss them all.
@@ -74,9 +79,9 @@ def estimate_failure(model: StrikeModel, fails: Fails, seed: int) -> PopulationE
     moves, each = Moves(model, rng), np.arange(len(model.intensities))[:, None]
     parts = np.array_split(each, len(each) // _MAX_CALL_SHOTS + 1)
     fatal = np.flatnonzero(np.concatenate([fails(moves.shots(part)) for part in parts]))
-    rest = Population(model.without(fatal), fails, seed).run() if len(fatal) else None
+    rest = Population(model.without(fatal), fails, seed, size).run() if len(fatal) else None
     if rest is None:
-        return Population(model, fails, seed).run()
+        return Population(model, fails, seed, size).run()
     total = math.fsum(model.intensities[fatal])
     sets = moves.with_more(rng.choice(fatal, (_FATAL_SHOTS, 1), p=model.intensities[fatal] / total), 1)
     with_fatal = total * float(np.mean(fails(moves.shots(sets)) / np.isin(sets, fatal).sum(axis=1)))
@@ -89,8 +94,8 @@ def estimate_failure(model: StrikeModel, fails: Fails, seed: int) -> PopulationE
 class Population:
     """Its course depends only on the seed and on the answers of ``fails``."""
 
-    def __init__(self, model: StrikeModel, fails: Fails, seed: int) -> None:
-        self._model, self._fails = model, fails
+    def __init__(self, model: StrikeModel, fails: Fails, seed: int, size: int = SIZE) -> None:
+        self._model, self._fails, self._size = model, fails, size
         self._rng = np.random.default_rng(seed)
         self._moves = Moves(model, self._rng)
         self.strength = 1.0
@@ -98,15 +103,15 @@ class Population:
     def run(self) -> PopulationEstimate | None:
         if not self._find_start():
             return None
-        start = self.strength
-        rows, shots = self._failing_shots(SIZE, math.inf)
+        start, size = self.strength, self._size
+        rows, shots = self._failing_shots(size, math.inf)
         # This ratio is unbiased when sampling stops at a given number of failures.
-        failure, sets, families = (SIZE - 1) / (shots - 1), padded(rows), np.arange(SIZE)
+        failure, sets, families = (size - 1) / (shots - 1), padded(rows), np.arange(size)
         levels = math.ceil(math.log(start) / -math.log(_KEPT))
         kept, copies, collapse = start ** (-1 / max(levels, 1)), _FIRST_COPIES, 1.0
-        shares = np.ones(SIZE)
+        shares = np.ones(size)
         for level in range(levels):
-            parents = np.repeat(np.arange(SIZE), copies)
+            parents = np.repeat(np.arange(size), copies)
             thinned = self._moves.thinned(sets[parents], kept)
             survives = self._still_fail(thinned, sizes(thinned) < sizes(sets)[parents])
             if not survives.any():
@@ -136,10 +141,11 @@ class Population:
             if not 0 < _PROBE_STEP * self.strength * self._model.mean <= MAX_STRIKES:
                 return False
             self.strength *= _PROBE_STEP
+        least_failure = _START_FAILURE * (SIZE / self._size)
         while (above := self.strength) > 1:
             self.strength = max(above * _KEPT, 1)
             wanted = 2 * _PROBE_FAILURES
-            if (found := len(self._failing_shots(wanted, wanted / _START_FAILURE)[0])) < wanted:
+            if (found := len(self._failing_shots(wanted, wanted / least_failure)[0])) < wanted:
                 self.strength = self.strength if found > _PROBE_FAILURES else above
                 break
         return True
@@ -180,8 +186,8 @@ class Population:
 
     def _resampled(self, weights: NDArray[np.float64]) -> NDArray[np.intp]:
         """Evenly spaced draws by weight. Relatives stand together, so only a light family is lost."""
-        edges = np.cumsum(weights)
-        return np.asarray(np.searchsorted(edges, (np.arange(SIZE) + self._rng.random()) * (edges[-1] / SIZE)))
+        edges, size = np.cumsum(weights), self._size
+        return np.asarray(np.searchsorted(edges, (np.arange(size) + self._rng.random()) * (edges[-1] / size)))
 
     def _mixed(self, sets: Sets, part: float) -> Sets:
         for sweep in range(1, _SWEEPS + 1):

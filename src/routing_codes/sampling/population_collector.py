@@ -12,8 +12,8 @@ from routing_codes.sampling.task import Task
 class PopulationCollector:
     """The populations of the tasks that are averaged into one rate, which all get equally many."""
 
-    def __init__(self, tasks: Sequence[Task], results: Results) -> None:
-        self._tasks, self._results = tasks, results
+    def __init__(self, tasks: Sequence[Task], results: Results, size: int) -> None:
+        self._tasks, self._results, self._size = tasks, results, size
         self.by_basis = {
             _basis(task): stored_populations(results.rows.get(rows_id(task), ())) for task in tasks
         }
@@ -43,7 +43,7 @@ class PopulationCollector:
             stored = self.by_basis[_basis(task)]
             taken = {population.number for population in stored if population.seed == seed}
             numbers = [number for number in range(each) if number not in taken][: max(each - len(stored), 0)]
-            self._waiting += [PopulationRun(task, seed, number) for number in numbers]
+            self._waiting += [PopulationRun(task, seed, number, size=self._size) for number in numbers]
             self._shots_under_way |= {(_basis(task), number): 0 for number in numbers}
 
     def next_unit(self, duration_s: float, workers: int) -> PopulationRun:

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from routing_codes.errors import InputError
 from routing_codes.files.results_csv import FORMAT_KEY, Row
-from routing_codes.sampling.population import PopulationEstimate
+from routing_codes.sampling.population import SIZE, PopulationEstimate
 from routing_codes.sampling.task import Task, digest
 
 POPULATION_FORMAT_VERSION = 2
@@ -15,7 +15,7 @@ POPULATION_FORMAT_VERSION = 2
 
 _RANGES = {
     "seed": (-math.inf, math.inf),
-    **dict.fromkeys(("number", "shots", "errors"), (0, 1e15)),
+    **dict.fromkeys(("number", "shots", "errors", "size"), (0, 1e15)),
     "failure": (0, 1e3),
     **dict.fromkeys(("families", "strength", "collapse"), (0.5, 1e300)),
 }
@@ -31,12 +31,12 @@ class StoredPopulation:
     errors: int
     seconds: float
     estimate: PopulationEstimate
+    size: int = SIZE
 
     def row(self, task: Task) -> Row:
         """Every shot is a discard, so that sinter sees no rate. With an id of its own it is never summed."""
-        facts = {key: getattr(self, key) for key in ("seed", "number", "shots", "errors")} | asdict(
-            self.estimate
-        )
+        facts = {key: getattr(self, key) for key in ("seed", "number", "shots", "errors", "size")}
+        facts |= asdict(self.estimate)
         metadata = task.metadata | {FORMAT_KEY: POPULATION_FORMAT_VERSION, "method": "splitting"}
         names = task.decoder.name, f"{rows_id(task)}-{digest(facts)[:16]}", metadata | {"population": facts}
         return Row(self.shots, 0, self.seconds, *names, {"populations": 1}, discards=self.shots)
@@ -47,13 +47,15 @@ def stored_populations(rows: Iterable[Row]) -> list[StoredPopulation]:
     found = {}
     for row in rows:
         facts = row.metadata.get("population")
-        values = [facts.get(key) if isinstance(facts, dict) else None for key in _RANGES]
+        # Rows from before sizes could be chosen name none.
+        facts = {"size": SIZE} | (facts if isinstance(facts, dict) else {})
+        values = [facts.get(key) for key in _RANGES]
         for (key, (least, most)), value in zip(_RANGES.items(), values, strict=True):
             if not isinstance(value, int | float) or not least <= value <= most:
                 raise InputError(f"a splitting row's {key} is not a number from {least:g} to {most:g}")
-        seed, number, shots, errors, *estimate = cast(list[Any], values)
+        seed, number, shots, errors, size, *estimate = cast(list[Any], values)
         found[seed, number] = StoredPopulation(
-            seed, number, shots, errors, row.seconds, PopulationEstimate(*estimate)
+            seed, number, shots, errors, row.seconds, PopulationEstimate(*estimate), size
         )
     return [found[key] for key in sorted(found)]
 

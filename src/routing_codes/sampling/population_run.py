@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routing_codes.sampling.compiled import compiled
-from routing_codes.sampling.population import estimate_failure
+from routing_codes.sampling.population import SIZE, estimate_failure
 from routing_codes.sampling.population_rows import StoredPopulation
 from routing_codes.sampling.strikes import Shots
 from routing_codes.sampling.task import Task
@@ -33,6 +33,7 @@ class PopulationRun:
     """For each of the ``shots`` decoded so far, one bit that says whether it failed."""
     shots: int = 0
     seconds: float = 0.0
+    size: int = SIZE
 
     def __call__(self) -> "PopulationRun | StoredPopulation | None":
         """None if it found no failures to start from."""
@@ -40,7 +41,7 @@ class PopulationRun:
         model, decoding = task.strike_model, _Decoding(self)
         seed = self.task.seed(f"{self.seed} population {self.number}")
         try:
-            estimate = estimate_failure(model, decoding.fails, seed)
+            estimate = estimate_failure(model, decoding.fails, seed, self.size)
         except _OutOfTimeError:
             estimate = None
         answers, seconds = np.concatenate(decoding.answers), self.seconds + decoding.seconds
@@ -48,7 +49,8 @@ class PopulationRun:
             return replace(self, answers=np.packbits(answers).tobytes(), shots=len(answers), seconds=seconds)
         if estimate is None:
             return None
-        return StoredPopulation(self.seed, self.number, len(answers), int(answers.sum()), seconds, estimate)
+        counts = len(answers), int(answers.sum())
+        return StoredPopulation(self.seed, self.number, *counts, seconds, estimate, self.size)
 
 
 class _Decoding:

@@ -2,13 +2,13 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from routing_codes.rates import ErrorRate
 from routing_codes.report.paper import published
-from routing_codes.report.paper.efforts import PAPER_DECODER, SURFACE_DECODER
+from routing_codes.report.paper.efforts import PAPER_DECODER, ROUTING_DECODER, SURFACE_DECODER
 from routing_codes.report.paper.findings import Findings
 from routing_codes.report.paper.verdicts import Range
 from routing_codes.studies import ErrorCurve, Overhead, Threshold, fit_rates, overheads, readings, thresholds
@@ -18,7 +18,7 @@ class SurfaceRatio(NamedTuple):
     """A point of Fig. 2b.
 
     ``low`` and ``high`` divide opposite ends of the two rates' intervals. They are NaN if either rate is
-    extrapolated, and so has no interval.
+    extrapolated, and so has no interval. ``evidence`` is the less direct of the two rates' sources.
     """
 
     code: str
@@ -29,15 +29,27 @@ class SurfaceRatio(NamedTuple):
     low: float
     high: float
     measured: bool
+    evidence: str
 
 
 def interval(rate: ErrorRate | None) -> Range:
     return Range(rate.rate_low, rate.rate_high) if rate else Range(0, math.inf)
 
 
+def _as_compared(curve: ErrorCurve) -> ErrorCurve:
+    """Where splitting gave the rate at the comparison's p, the curve with that rate alone.
+
+    So no fit takes its place, however wide its interval. A collapsed rate counts too, with the widened one.
+    """
+    for rate in curve.rates:
+        if (rate.p, rate.method) == (published.COMPARISON_P, "splitting") and rate.rate_low:
+            return replace(curve, rates=(replace(rate, collapsed=False),), fit=None)
+    return curve
+
+
 @dataclass(frozen=True)
 class Comparisons:
-    """Routing codes always have the run's decoder; surface codes have that one, or matching."""
+    """A comparison is named by its surface codes' decoder: the run's, which is everyone's, or their best."""
 
     found: Findings
 
@@ -50,8 +62,7 @@ class Comparisons:
         """Built here, because ``error_curves`` would take its distances from the catalogue."""
         groups = defaultdict(list)
         for rate in sorted(self.found.rates, key=lambda rate: rate.p or 0):
-            if rate.method == "direct":
-                groups[rate.code, rate.decoder].append(rate)
+            groups[rate.code, rate.decoder].append(rate)
         curves = {}
         for (name, decoder), rates in groups.items():
             facts = rates[0].metadata
@@ -74,6 +85,27 @@ class Comparisons:
         curves = (c for c in self._curves.values() if (c.family, c.decoder) == ("surface", decoder))
         return sorted(curves, key=lambda curve: curve.circuit_distance or 0)
 
+    def contenders(self, surface_decoder: str) -> list[ErrorCurve]:
+        """The weight-7 codes and the surface codes of a comparison, as they are read at its p.
+
+        Against the surface codes' best decoder a routing code has its own best, where that saw failures
+        and gave the lower rate. The run's decoder stands in elsewhere, which can only understate the code.
+        """
+        codes = []
+        for curve in map(_as_compared, self.routing_curves):
+            best = self._curves.get((curve.code, ROUTING_DECODER))
+            both = [curve, _as_compared(best)] if best and surface_decoder == SURFACE_DECODER else [curve]
+            found = readings(both, published.COMPARISON_P)
+            codes.append(min(found, key=lambda r: r.rate).curve if found else curve)
+        return codes + list(map(_as_compared, self.surface_curves(surface_decoder)))
+
+    def evidence(self, *sources: tuple[str, str], p: float = published.COMPARISON_P) -> str:
+        """The least direct way in which any of these codes, each with its decoder, got its rate at p."""
+        rates = [rate for source in sources if (rate := self.sampled(*source, p))]
+        if any(rate.collapsed for rate in rates):
+            return "splitting, collapsed"
+        return "splitting" if any(rate.method == "splitting" for rate in rates) else "sampled"
+
     def curve(self, name: str) -> ErrorCurve | None:
         return self._curves.get((name, self.found.decoder))
 
@@ -88,16 +120,19 @@ class Comparisons:
     def surface_threshold(self, decoder: str) -> Threshold | None:
         return next(iter(thresholds(self.surface_curves(decoder))), None)
 
-    def savings(self, surface_decoder: str) -> list[Overhead]:
+    def savings(self, surface_decoder: str, largest: float = math.inf) -> list[Overhead]:
+        """Against the surface codes up to the distance ``largest``."""
         wanted = "same decoder" if surface_decoder == self.found.decoder else "best decoders"
-        found = overheads(self.routing_curves + self.surface_curves(surface_decoder), published.COMPARISON_P)
+        curves = self.contenders(surface_decoder)
+        curves = [c for c in curves if c.family != "surface" or (c.circuit_distance or 0) <= largest]
+        found = overheads(curves, published.COMPARISON_P)
         return [saving for saving in found if saving.comparison == wanted]
 
     def surface_ratios(self, surface_decoder: str) -> list[SurfaceRatio]:
         """Each code of Fig. 2b over the surface code whose distance is its printed bound."""
         at_p = {
             (r.curve.code, r.curve.decoder): r
-            for r in readings(self._curves.values(), published.COMPARISON_P)
+            for r in readings(map(_as_compared, self._curves.values()), published.COMPARISON_P)
         }
         ratios = []
         for row in published.FIGURE_2B:
@@ -108,17 +143,11 @@ class Comparisons:
                 values = code.rate / surface.rate, code.low / surface.high, code.high / surface.low
                 if code.extrapolated or surface.extrapolated:
                     values = values[0], math.nan, math.nan
-                ratios.append(
-                    SurfaceRatio(*about, surface_decoder, *values, code.measured and surface.measured)
-                )
+                measured = code.measured and surface.measured
+                sources = ((r.curve.code, r.curve.decoder) for r in (code, surface))
+                evidence = self.evidence(*sources) if measured else "fit"
+                ratios.append(SurfaceRatio(*about, surface_decoder, *values, measured, evidence))
         return ratios
-
-    @property
-    def spectrum(self) -> ErrorRate | None:
-        """The spectrum's estimate, if it starts from the circuit distance that this run has."""
-        onset = math.ceil(self.found.circuit_distance(published.EXTRAPOLATED_CODE).low / 2)
-        spectra = (rate for rate in self.found.rates if rate.method == "spectrum")
-        return next((rate for rate in spectra if rate.rate and rate.metadata["onset"] == onset), None)
 
     @property
     def decoder_checks(self) -> list[tuple[ErrorRate, ErrorRate]]:

@@ -14,15 +14,13 @@ from routing_codes.hardware.atoms import schedule_atoms
 from routing_codes.hardware.chip import lay_out_chip
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
 from routing_codes.rates import sweep
-from routing_codes.report.paper.efforts import EffortLevel, Sampling
+from routing_codes.report.paper.efforts import EffortLevel, Sampling, Splitting
 from routing_codes.report.paper.findings import Findings
-from routing_codes.report.paper.published import EXTRAPOLATED_CODE, EXTRAPOLATED_P
+from routing_codes.report.paper.published import TABLE_I
 from routing_codes.runs import Journal, Runner
 
 CERTIFICATES = "certificates"
 SAMPLES = "samples.csv"
-
-_ERRORS_PER_FAULT_COUNT = 40
 
 
 @dataclass(frozen=True)
@@ -74,12 +72,7 @@ class Computation:
             self.findings.chips.update(self._journalled(runner, "chip", chip))
         self._retry_distances()
         for number, sampling in enumerate(self.effort.samplings, 1):
-            self._sample(sampling, "direct", f"simulation {number} of {len(self.effort.samplings)}")
-        if self.effort.spectrum_shots:
-            spectrum = Sampling(
-                (EXTRAPOLATED_CODE,), (EXTRAPOLATED_P,), self.effort.spectrum_shots, _ERRORS_PER_FAULT_COUNT
-            )
-            self._sample(spectrum, "spectrum", "failure spectrum")
+            self._sample(sampling, f"simulation {number} of {len(self.effort.samplings)}")
 
     def _done(self, step: str) -> dict[str, Any]:
         return {
@@ -111,7 +104,8 @@ class Computation:
     def _retry_distances(self) -> None:
         for job in self._distance_jobs(self.effort.retried, "second", self.effort.second_try_s):
             known = self.findings.distance if job.kind == "code" else self.findings.circuit_distance
-            if job.timeout_s and known(job.name).low < known(job.name).high:
+            wanted = job.kind == "code" or any(row.name == job.name for row in TABLE_I)
+            if wanted and job.timeout_s and known(job.name).low < known(job.name).high:
                 progress = prefixed(self.progress, f"{job.name}, {job.kind}")
                 self._keep(job, "second", _prove(job, workers=self.workers, progress=progress))
 
@@ -126,15 +120,22 @@ class Computation:
             yield name, result
             self.progress(Progress(f"{step}: {name}", count, len(missing)))
 
-    def _sample(self, sampling: Sampling, method: Literal["direct", "spectrum"], label: str) -> None:
+    def _sample(self, sampling: Sampling | Splitting, label: str) -> None:
+        limits: dict[str, Any] = (
+            {"max_shots": sampling.shots, "max_errors": sampling.errors}
+            if isinstance(sampling, Sampling)
+            else {
+                "method": "splitting",
+                "max_populations": sampling.populations,
+                "population_size": sampling.size,
+            }
+        )
         try:
             self.findings.rates += sweep(
                 sampling.codes,
                 sampling.ps,
                 decoders=[sampling.decoder or self.effort.decoder],
-                method=method,
-                max_shots=sampling.shots,
-                max_errors=sampling.errors,
+                **limits,
                 seed=self.seed,
                 out=self.folder / SAMPLES,
                 workers=self.workers,

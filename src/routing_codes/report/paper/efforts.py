@@ -1,12 +1,21 @@
-"""How much work each effort does. Simulations are sized in shots and errors, so load changes no count."""
+"""How much work each effort does. Simulations are sized by counts, so the machine's load changes none."""
 
 from dataclasses import dataclass
 from typing import Literal
 
-from routing_codes.report.paper.published import ALL_CODES, COMPARISON_P, FIGURE_2B, TABLE_I, WEIGHT_7
+from routing_codes.report.paper.published import (
+    ALL_CODES,
+    COMPARISON_P,
+    EXTRAPOLATED_CODE,
+    EXTRAPOLATED_P,
+    FIGURE_2B,
+    TABLE_I,
+    WEIGHT_7,
+)
 
 PAPER_DECODER = "bposd"
-SURFACE_DECODER = "matching-correlated"
+ROUTING_DECODER, SURFACE_DECODER = "relay-correlated", "matching-correlated"
+"""Each family's best."""
 
 
 @dataclass(frozen=True)
@@ -20,18 +29,29 @@ class Sampling:
     decoder: str | None = None
 
 
+@dataclass(frozen=True)
+class Splitting:
+    """Each code at each p, by ``populations`` of ``size`` failing shots, both memories together."""
+
+    codes: tuple[str, ...]
+    ps: tuple[float, ...]
+    populations: int
+    size: int
+    decoder: str | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class EffortLevel:
-    """Every distance of ``proved`` gets ``first_try_s`` on one core. Those of ``retried`` that stay open
-    then get ``second_try_s`` on all cores. ``spectrum`` is for the paper's extrapolation.
+    """Every distance of ``proved`` gets ``first_try_s`` on one core. If it stays open, it gets
+    ``second_try_s`` on all cores: d for the codes of ``retried``, and the circuit distance for those of
+    them in Table I. The other circuit distances take minutes each, and their claims need only witnesses.
     """
 
     decoder: str
     first_try_s: float
     second_try_s: float
     retried: tuple[str, ...]
-    samplings: tuple[Sampling, ...]
-    spectrum_shots: int
+    samplings: tuple[Sampling | Splitting, ...]
     placement: Literal["best", "automatic"]
     proved: tuple[str, ...] = tuple(code.name for code in ALL_CODES)
     with_hardware: tuple[str, ...] = tuple(code.name for code in TABLE_I)
@@ -44,8 +64,6 @@ def _surfaces(least: int, most: int) -> tuple[str, ...]:
 
 _MAIN = tuple(code.name for code in WEIGHT_7)
 _SMALL_HEAVY = tuple(c.name for c in FIGURE_2B if c not in WEIGHT_7 and c.parameters[0] <= 100)
-# The two largest circuits of Fig. 2b, 288-30-10 and 150-20-12, decode too slowly to be among them.
-_LARGE_HEAVY = ("128-18-8", "192-16-12", "200-32-8", "108-12-9", "110-8-11-w9")
 _LOW = (COMPARISON_P,)
 
 # Points where failures are out of reach are left out, or get just enough shots for an upper limit.
@@ -64,7 +82,6 @@ EFFORTS = {
             Sampling(_surfaces(6, 7), _LOW, 500_000, 12, SURFACE_DECODER),
             Sampling(_surfaces(6, 11), (0.004, 0.007), 8_000, 40, SURFACE_DECODER),
         ),
-        spectrum_shots=0,
         placement="automatic",
     ),
     "full": EffortLevel(
@@ -73,23 +90,33 @@ EFFORTS = {
         second_try_s=120,
         retried=tuple(code.name for code in ALL_CODES),
         samplings=(
-            Sampling(_MAIN, (0.005, 0.006, 0.007, 0.008, 0.01), 800, 350),
-            Sampling(_MAIN, (0.003, 0.004), 80_000, 50),
-            Sampling(_MAIN[:5], (0.002,), 200_000, 50),
-            Sampling(_MAIN[:3], _LOW, 2_000_000, 40),
-            Sampling(_MAIN[3:6], _LOW, 1_000_000, 40),
-            Sampling(_surfaces(6, 10), (*_LOW, 0.002), 4_000_000, 40),
-            Sampling(_surfaces(6, 13), (0.003, 0.004), 60_000, 50),
-            Sampling(_surfaces(6, 13), (0.006, 0.009, 0.012), 5_000, 200),
-            Sampling(_surfaces(6, 9), _LOW, 2_000_000, 30, SURFACE_DECODER),
-            Sampling(_surfaces(6, 13), (0.003, 0.004), 50_000, 50, SURFACE_DECODER),
-            Sampling(_surfaces(6, 13), (0.006, 0.009, 0.012), 5_000, 200, SURFACE_DECODER),
-            Sampling(("54-8-6", "surface-7"), (0.003, 0.005), 200, None, PAPER_DECODER),
-            Sampling(("100-8-10",), (0.005,), 100, None, PAPER_DECODER),
+            # The saving. It goes with the logarithm of the rates, so few and small populations serve.
+            Sampling(_MAIN[:3], _LOW, 2_000_000, 25),
+            Splitting(_MAIN[3:6], _LOW, 6, 24),
+            Splitting(_MAIN[6:], _LOW, 4, 24),
+            Sampling(_surfaces(6, 9), _LOW, 4_000_000, 25),
+            Splitting(_surfaces(10, 16), _LOW, 6, 16),
+            # A failing shot takes this decoder about ten times as long, which rules out splitting here.
+            Sampling(_MAIN[:3], _LOW, 3_000_000, 20, ROUTING_DECODER),
+            Sampling(_surfaces(6, 7), _LOW, 2_000_000, 25, SURFACE_DECODER),
+            Splitting(_surfaces(8, 16), _LOW, 6, 24, SURFACE_DECODER),
+            Splitting((EXTRAPOLATED_CODE,), (EXTRAPOLATED_P,), 4, 16),
+            # The threshold. Codes of middling distance hardly move the crossing.
+            Sampling(_MAIN[:3] + _MAIN[6:], (0.007, 0.008), 800, 350),
+            Sampling(_MAIN[3:6], (0.007, 0.008), 800, 100),
+            Sampling(("54-8-6",), (0.004,), 80, None, PAPER_DECODER),
+            # The rest of Fig. 1b.
+            Sampling(_MAIN[:3], (0.002,), 50_000, 20),
+            Sampling(_MAIN, (0.004,), 5_000, 20),
+            Sampling(_MAIN, (0.006,), 800, 50),
+            Sampling(_surfaces(6, 12), (0.005, 0.009, 0.012), 3_000, 80),
+            Sampling(_surfaces(6, 12), (0.005, 0.009, 0.012), 3_000, 80, SURFACE_DECODER),
+            # The rest of Fig. 2b. A large code gets a fit through two points where failures are common.
             Sampling(_SMALL_HEAVY, _LOW, 150_000, 20),
-            Sampling(_LARGE_HEAVY, (0.002, 0.003), 4_000, 20),
+            Sampling(("108-12-9", "110-8-11-w9", "128-18-8", "200-32-8"), (0.003, 0.004), 2_000, 12),
+            Sampling(("192-16-12",), (0.004, 0.005), 2_000, 12),
+            Sampling(("150-20-12", "288-30-10"), (0.0025, 0.003), 1_000, 12),
         ),
-        spectrum_shots=20_000,
         placement="best",
     ),
 }

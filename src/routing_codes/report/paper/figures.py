@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from routing_codes.pictures.curve_styles import COLOURS, GREY, assign, finish, key_entry
@@ -64,8 +63,8 @@ def _error_curves(study: Comparisons) -> Figure:
 
 def _savings(study: Comparisons) -> Figure:
     figure, (costs, ratios) = _panels(2, 11, 5.2)
-    surfaces = [curve for decoder in study.surface_decoders for curve in study.surface_curves(decoder)]
-    draw_qubit_costs(costs, study.routing_curves + surfaces, published.COMPARISON_P)
+    curves = {(c.code, c.decoder): c for decoder in study.surface_decoders for c in study.contenders(decoder)}
+    draw_qubit_costs(costs, list(curves.values()), published.COMPARISON_P)
     if savings := [saving for decoder in study.surface_decoders for saving in study.savings(decoder)]:
         draw_overhead_ratios(ratios, savings)
     ratios.axvline(published.SAVING, color=GREY, linestyle="--", linewidth=0.8)
@@ -114,7 +113,7 @@ def _surface_ratios(study: Comparisons) -> Figure:
                 point.ratio,
                 rows.index(point.code),
                 xerr=[[point.ratio - point.low], [point.high - point.ratio]],
-                marker="o",
+                marker="s" if point.evidence.startswith("splitting") else "o",
                 color=colour,
                 markerfacecolor=colour if point.measured else "white",
                 elinewidth=0.9,
@@ -122,7 +121,8 @@ def _surface_ratios(study: Comparisons) -> Figure:
         axes.axvline(1, color="black", linestyle=":", linewidth=1)
         axes.set(xscale="log", xlabel="routing code's rate ÷ surface code's, at p = 0.1%")
         axes.set_title(f"routing: {study.found.decoder}; surface: {decoder}", fontsize=10)
-        finish(axes, [*_weight_key(), key_entry("a rate from a fit", marker="o", markerfacecolor="white")])
+        fitted = key_entry("a rate from a fit", marker="o", markerfacecolor="white")
+        finish(axes, [*_weight_key(), key_entry("a rate from splitting", marker="s"), fitted])
     ratios = [1, *(point.ratio for d in study.surface_decoders for point in study.surface_ratios(d))]
     # A wild fit's interval must not squeeze the points together.
     panels[0].set_xlim(min(ratios) / 10, max(ratios) * 10)
@@ -135,8 +135,7 @@ def _surface_ratios(study: Comparisons) -> Figure:
 def _extrapolation(study: Comparisons) -> Figure:
     figure, (axes,) = _panels(1, 6, 4.8)
     if curve := study.curve(published.EXTRAPOLATED_CODE):
-        rates = (study.spectrum, *curve.rates) if study.spectrum else curve.rates
-        draw_error_curves(axes, [replace(curve, rates=rates)], down_to_p=published.EXTRAPOLATED_P)
+        draw_error_curves(axes, [curve], down_to_p=published.EXTRAPOLATED_P)
         axes.axhline(published.EXTRAPOLATED_RATE, color=GREY, linestyle="--", linewidth=0.8)
     axes.set_title(f"{published.EXTRAPOLATED_CODE}, {study.found.decoder}", fontsize=10)
     return figure

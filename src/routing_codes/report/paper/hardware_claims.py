@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from routing_codes.hardware.atoms import AtomSettings
 from routing_codes.hardware.chip import PAPER_CHIPS
@@ -12,6 +13,10 @@ from routing_codes.report.paper.verdicts import NO_DATA, PaperClaim, count_outco
 
 _READINGS = {"paper_steps": "on the torus", "chord_steps": "drawn across the array"}
 _PROPORTIONAL = 0.1
+_BREAKING_A_TIE = (
+    "A tie ends only with a layout of one tier fewer. The command chip, with a larger --budget, searches "
+    "longer, at about a CPU-second a trial, but no budget proves that there is none."
+)
 
 
 def hardware_claims(found: Findings) -> Iterator[PaperClaim]:
@@ -20,7 +25,8 @@ def hardware_claims(found: Findings) -> Iterator[PaperClaim]:
 
     yield from _printed_chips(chip("complexity"))
     yield _beats_bicycles("chip-complexity", "Table II", "a lower chip complexity", chip("complexity"), ".2f")
-    yield _beats_bicycles("chip-tiers", "Sec. V", "fewer tiers", chip("tiers"), "d")
+    tiers = _beats_bicycles("chip-tiers", "Sec. V", "fewer tiers", chip("tiers"), "d")
+    yield replace(tiers, to_decide=_BREAKING_A_TIE * (tiers.verdict == "not decided"))
     yield _steps(found, "routing", published.WEIGHT_7, published.ROUTING_STEPS)
     yield _steps(found, "bicycle", published.BICYCLES, published.BICYCLE_STEPS)
     yield _move_time()

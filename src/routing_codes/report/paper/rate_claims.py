@@ -1,18 +1,16 @@
 """The claims about logical error rates. Each names its decoder, since none is the paper's."""
 
 from collections.abc import Iterator
-from statistics import geometric_mean
 
 import numpy as np
 
 from routing_codes.report.paper import published
 from routing_codes.report.paper.comparisons import Comparisons, interval
-from routing_codes.report.paper.verdicts import NO_DATA, PaperClaim, Range, count_outcomes, judge
-from routing_codes.studies import Threshold, is_measured
+from routing_codes.report.paper.surface_claims import below_surface, saving
+from routing_codes.report.paper.verdicts import NO_DATA, PaperClaim, Range, judge
+from routing_codes.studies import Threshold
 
 _THRESHOLD_BAND = published.THRESHOLD - 0.001, published.THRESHOLD + 0.001
-_SAVING_BAND = 0.75 * published.SAVING, 1.25 * published.SAVING
-_LEAST_SAVINGS = 3
 _LEAST_FREEDOM = 3
 _SHORTFALL = (
     "A worse value counts only if our decoder beat BP-OSD somewhere in this run and lost to it nowhere."
@@ -22,9 +20,9 @@ _SHORTFALL = (
 def rate_claims(study: Comparisons) -> Iterator[PaperClaim]:
     yield _threshold(study)
     for decoder in study.surface_decoders:
-        yield _below_surface(study, decoder)
+        yield below_surface(study, decoder)
     for decoder in study.surface_decoders:
-        yield _saving(study, decoder)
+        yield saving(study, decoder)
     yield _extrapolation(study)
     yield _weight_trend(study)
 
@@ -59,93 +57,33 @@ def _threshold(study: Comparisons) -> PaperClaim:
     )
 
 
-def _way(study: Comparisons, surface_decoder: str) -> tuple[str, str, str]:
-    """The id's suffix, the statement's opening, and the decoders."""
-    decoder = study.found.decoder
-    if surface_decoder == decoder:
-        return "", "With one decoder for all,", f"{decoder} for all"
-    opening = "With each family's best decoder, which the paper does not claim,"
-    return "-best-decoders", opening, f"{decoder} against {surface_decoder}"
-
-
-def _below_surface(study: Comparisons, surface_decoder: str) -> PaperClaim:
-    suffix, opening, decoders = _way(study, surface_decoder)
-    tests = {
-        row.name: interval(study.sampled(row.name, study.found.decoder)).below(
-            interval(study.sampled(f"surface-{row.circuit_distance_bound}", surface_decoder))
-        )
-        for row in published.WEIGHT_7
-    }
-    return PaperClaim(
-        id=f"below-surface{suffix}",
-        where="Sec. IV, Fig. 1b",
-        statement=f"{opening} weight-7 codes fail less than surface codes of equal circuit distance.",
-        ours=f"{decoders}: {count_outcomes(tests)}",
-        verdict=judge(*tests.values()),
-        evidence="sampled",
-        rule="At p = 0.1%, each code's 95% interval lies below the surface code's; it differs if one lies "
-        "above. No fit is used.",
-    )
-
-
-def _saving(study: Comparisons, surface_decoder: str) -> PaperClaim:
-    suffix, opening, decoders = _way(study, surface_decoder)
-    savings = study.savings(surface_decoder)
-    measured = [saving for saving in savings if saving.measured and not saving.bound]
-    test, parts = None, []
-    if measured:
-        mean, low, high = map(
-            geometric_mean, zip(*((s.ratio, s.ratio_low, s.ratio_high) for s in measured), strict=True)
-        )
-        parts.append(f"{mean:.1f} ({low:.1f} to {high:.1f}) over the {len(measured)} measured codes")
-        test = Range(low, high).within(*_SAVING_BAND) if len(measured) >= _LEAST_SAVINGS else None
-    if len(savings) > len(measured):
-        mean = geometric_mean(saving.ratio for saving in savings)
-        parts.append(f"{mean:.1f} over {len(savings)} codes, with fits and one-sided bounds")
-    return PaperClaim(
-        id=f"eightfold{suffix}",
-        where="Abstract, Fig. 1c",
-        statement=f"{opening} weight-7 codes need about {published.SAVING} times fewer qubits than "
-        "surface codes at p = 0.1%.",
-        ours=f"{decoders}: {'; '.join(parts) or NO_DATA}",
-        verdict=judge(test),
-        evidence="sampled",
-        rule=f"Over at least {_LEAST_SAVINGS} codes whose rate and nearest surface code's rate are both "
-        f"measured, the range of the geometric mean lies within {Range(*_SAVING_BAND).text()}; it differs "
-        "if wholly outside.",
-    )
-
-
 def _extrapolation(study: Comparisons) -> PaperClaim:
     name, p, limit = published.EXTRAPOLATED_CODE, published.EXTRAPOLATED_P, published.EXTRAPOLATED_RATE
-    curve, tests, parts = study.curve(name), [], []
+    rate, curve, parts = study.sampled(name, study.found.decoder, p), study.curve(name), []
+    if rate:
+        collapsed = ", widened for a collapse" * rate.collapsed
+        parts.append(f"{rate.rate:.1e} ({interval(rate).text('.1e')}{collapsed}) by splitting")
     if curve and curve.fit and curve.circuit_distance:
-        spread = Range(*curve.fit.interval(p))
-        tests.append(spread.below(limit))
-        parts.append(f"{curve.fit.rate(p):.1e} by the paper's fit ({spread.text('.1e')} if its form holds)")
-    if spectrum := study.spectrum:
-        tests.append(interval(spectrum).below(limit))
-        limits = f"without a fit, its samples allow {interval(spectrum).text('.0e')}"
-        parts.append(f"{spectrum.rate:.1e} by the failure spectrum ({limits})")
-    agreed = tests == [True, True] or (tests == [False, False] and study.outdoes_paper_decoder)
+        parts.append(f"{curve.fit.rate(p):.0e} by the paper's fit, which is no measurement")
+    test = interval(rate).below(limit)
     return PaperClaim(
         id="1e-13",
         where="Sec. IV",
         statement=f"Extrapolated to p = {p:.2%}, the rate of {name} is below {limit:.0e}.",
-        ours=f"not measured; with {study.found.decoder}, {' and '.join(parts)}" if parts else NO_DATA,
-        verdict=judge(tests[0] if agreed else None),
-        evidence="extrapolated",
-        rule="The range of the paper's fit, and the limits that the failure spectrum's samples set without "
-        f"a fit, lie on the same side. {_SHORTFALL}",
+        ours=f"with {study.found.decoder}, {'; '.join(parts)}" if parts else NO_DATA,
+        verdict=judge(test if test or study.outdoes_paper_decoder else None),
+        evidence="splitting",
+        rule=f"The 95% interval from splitting at that p lies below; it differs if above. {_SHORTFALL}",
     )
 
 
 def _weight_trend(study: Comparisons) -> PaperClaim:
     from scipy.special import stdtrit
 
-    decoder, points = study.found.decoder, []
+    decoder, points, sources = study.found.decoder, [], []
     for row in published.FIGURE_2B:
-        if (rate := study.sampled(row.name, decoder)) and is_measured(rate):
+        if (rate := study.sampled(row.name, decoder)) and rate.rate_low:
+            sources.append((row.name, decoder))
             points.append((row.circuit_distance_bound, study.found.codes[row.name].weight, np.log(rate.rate)))
     bounds, weights, logs = np.array(points).reshape(-1, 3).T
     # Codes with one bound share a surface code, whose rate drops out with the group's mean.
@@ -166,7 +104,9 @@ def _weight_trend(study: Comparisons) -> PaperClaim:
         statement="The error rate, relative to the surface code's, rises with the weight.",
         ours=ours,
         verdict=judge(test),
-        evidence="sampled",
+        evidence="sampled" if study.evidence(*sources) == "sampled" else "splitting",
         rule="Among codes with one printed bound on the circuit distance, the slope of ln p_L at p = 0.1% "
         "against weight has a 95% interval above zero. It differs if the interval is below.",
+        to_decide="The codes scatter about the trend more than their rates' errors do, so it takes more "
+        "codes: splitting on the seven large ones of Fig. 2b, for some CPU-hours in all." * (test is None),
     )

@@ -152,8 +152,10 @@ def _fits(study: Comparisons) -> Iterator[Row]:
 def _savings(study: Comparisons) -> Iterator[Row]:
     for decoder in study.surface_decoders:
         for saving in study.savings(decoder):
+            sources = (saving.code, saving.decoder), (f"surface-{saving.surface_distance}", decoder)
             yield {
                 "code": saving.code,
+                "decoder": saving.decoder,
                 "rate": saving.rate,
                 "surface_decoder": decoder,
                 "surface_distance": saving.surface_distance,
@@ -162,6 +164,7 @@ def _savings(study: Comparisons) -> Iterator[Row]:
                 "range": _NO_RANGE if saving.extrapolated else Range(saving.ratio_low, saving.ratio_high),
                 "bound": saving.bound,
                 "measured": saving.measured,
+                "evidence": study.evidence(*sources) if saving.measured else "fit",
             }
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 Verdict = Literal["confirmed", "differs", "not decided"]
-Evidence = Literal["exact", "as recorded", "sampled", "extrapolated", "model"]
+Evidence = Literal["exact", "as recorded", "sampled", "splitting", "model"]
 
 NO_DATA = "no data"
 
@@ -16,8 +16,9 @@ class PaperClaim:
     """One ``statement`` of the paper, our value, and the verdict that ``rule`` gives.
 
     ``evidence`` is "exact" for algebra and proofs, "as recorded" if a lower bound on a distance was only
-    read from a certificate, "sampled" for counted failures, "extrapolated" for a fit beyond its data,
-    and "model" for the layouts and schedules found in a hardware model.
+    read from a certificate, "sampled" for counted failures, "splitting" if that method measured any
+    of the rates, and "model" for the layouts and schedules found in a hardware model. ``to_decide`` says
+    what an open claim would take, where a longer run of the same kind is not enough.
     """
 
     id: str
@@ -27,6 +28,7 @@ class PaperClaim:
     verdict: Verdict
     evidence: Evidence
     rule: str
+    to_decide: str = ""
 
 
 class Range(NamedTuple):
