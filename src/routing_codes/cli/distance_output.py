@@ -28,6 +28,8 @@ def print_distance(distance: Distance, as_json: bool) -> None:
         )
     elif isinstance(witness, CircuitFaults):
         where = f"the {witness.basis.upper()} memory of {witness.rounds} or more rounds"
+        if not witness.or_longer:
+            where = f"the {witness.rounds}-round experiment in basis {witness.basis.upper()}"
         print_fields(facts | {"witness": f"these faults in {where}, replayed in Stim\n"})
         rows = [(f.round, f.layer, " ".join(map(str, f.qubits)), f.pauli) for f in witness.faults]
         print_table(("round", "layer", "qubits", "Pauli"), rows)

@@ -56,8 +56,8 @@ class Bounds:
             self._changed()
 
     def offer(self, relaxation: Relaxation, faults: Support) -> None:
-        """Keep a witness of the relaxation, if it lifts to a lighter one than is known."""
-        if len(faults) < self.upper:
+        """Keep a witness of the relaxation, if it lifts to one that is lighter than known and wanted."""
+        if len(faults) < min(self.upper, self._ceiling):
             _assert_witness(relaxation.model.symptoms(faults))
             self.keep(relaxation.lift(faults))
 

@@ -8,6 +8,8 @@ from typing import Any
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import BASES, Basis, CssCode, parse_code
 from routing_codes.codes.gf2 import Support
+from routing_codes.distance.experiment_sides import Experiments
+from routing_codes.distance.lengths import rounds_per_repetition
 from routing_codes.distance.result import (
     METHODS,
     CircuitFaults,
@@ -18,7 +20,7 @@ from routing_codes.distance.result import (
     Proof,
     Witness,
 )
-from routing_codes.distance.subjects import CircuitSubject, CodeSubject, ModelSubject, Subject
+from routing_codes.distance.subjects import CircuitSubject, CodeSubject, ModelSubject, ProcedureSubject, Subject
 from routing_codes.errors import InputError, require_known
 from routing_codes.files import fields, items, naming, read_json, whole_number, whole_numbers, write_text
 from routing_codes.files.stim_text import parse_circuit, parse_error_model
@@ -90,12 +92,18 @@ def _problem_json(subject: Subject) -> dict[str, object]:
         }
     if isinstance(subject, CircuitSubject):
         return {"kind": "circuit", "bases": subject.bases, "route": str(subject.code)}
+    if isinstance(subject, ProcedureSubject):
+        experiments = [
+            {"rounds": min(own.circuits), "period": own.period, "circuits": list(map(str, own.circuits.values()))}
+            for own in subject.experiments.values()
+        ]
+        return {"kind": "procedure", "bases": subject.bases, "name": subject.name, "experiments": experiments}
     return {"kind": "stim" if hasattr(subject.source, "num_qubits") else "dem", "text": str(subject.source)}
 
 
 def _read_problem(document: object) -> Subject:
     keys = {"code": ("bases", *_CODE_KEYS), "circuit": ("bases", "route")}
-    keys |= {"stim": ("text",), "dem": ("text",)}
+    keys |= {"stim": ("text",), "dem": ("text",), "procedure": ("bases", "name", "experiments")}
     every_key = [key for group in keys.values() for key in group]
     kind = _word(
         fields(document, required=["kind"], optional=every_key, what="the problem")["kind"], "kind", keys
@@ -110,8 +118,26 @@ def _read_problem(document: object) -> Subject:
         raise InputError("the problem's bases must be x, z or one of each")
     if kind == "circuit":
         return CircuitSubject(parse_code(str(problem["route"])), bases)
+    if kind == "procedure":
+        if len(entries := items(problem["experiments"], "experiments")) != len(bases):
+            raise InputError("the problem must have experiments for each of its bases")
+        experiments = {own.basis: own for own in map(_read_experiments, bases, entries)}
+        return ProcedureSubject(str(problem["name"]), experiments)
     checks = (_lists(problem[key], key) for key in ("x_checks", "z_checks"))
     return CodeSubject(CssCode(whole_number(problem["n"], "n"), *checks), bases)
+
+
+def _read_experiments(basis: Basis, document: object) -> Experiments:
+    entry = fields(document, required=("rounds", "period", "circuits"), what="a basis's experiments")
+    circuits = [parse_circuit(str(text)) for text in items(entry["circuits"], "circuits")]
+    first, period = _rounds(entry["rounds"], "rounds"), whole_number(entry["period"], "period")
+    if period:
+        loops = [rounds_per_repetition(circuit) for circuit in circuits[-period:]]
+        if first != 1 or len(loops) != period or set(loops) != {period}:
+            raise InputError("the circuits must start at 1 round, and the last must repeat with the period")
+    elif len(circuits) != 1:
+        raise InputError("an experiment without a period must have one circuit")
+    return Experiments(basis, dict(enumerate(circuits, first)), period)
 
 
 def _read_witness(top: dict[str, Any], subject: Subject) -> Witness:
@@ -130,7 +156,7 @@ def _read_witness(top: dict[str, Any], subject: Subject) -> Witness:
         round_, layer = (whole_number(fault[key], key) for key in ("round", "layer"))
         pauli = str(fault["pauli"]).strip().upper()
         faults.append(Fault(round_, layer, whole_numbers(fault["qubits"], "qubits"), pauli))
-    return CircuitFaults(basis, rounds, tuple(faults))
+    return CircuitFaults(basis, rounds, tuple(faults), isinstance(subject, CircuitSubject))
 
 
 def _proof_json(proof: Proof) -> dict[str, object]:

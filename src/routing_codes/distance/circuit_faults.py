@@ -16,7 +16,7 @@ from routing_codes.errors import InputError
 from routing_codes.experiments import memory_experiment
 
 # Stim can deadlock if two threads, as in a Dask worker, first ask it for arrays together.
-_reading_arrays = threading.Lock()
+reading_arrays = threading.Lock()
 
 
 def probe_circuit(code: Code, basis: Basis, rounds: int) -> stim.Circuit:
@@ -91,7 +91,7 @@ def _replay(circuit: stim.Circuit, times: list[tuple[int, int]], witness: Circui
         measures = time in errors and any(operation.num_measurements for operation in step)
         for operation in errors[time] + step if measures else step + errors[time]:
             simulator.do(operation)
-    with _reading_arrays:
+    with reading_arrays:
         return int(simulator.get_detector_flips().sum()), bool(simulator.get_observable_flips().any())
 
 

@@ -47,7 +47,9 @@ class _Prover:
         return self._heuristics is None and self._nodes > _NODES_WORTH_PREPARING
 
     def _next_relaxation(self) -> None:
-        self._relaxation = next(self._side.relaxations)
+        if (relaxation := next(self._side.relaxations, None)) is None:
+            raise InputError("the faults of this experiment do not repeat, so no bound holds for every length")
+        self._relaxation = relaxation
         model = self._relaxation.model
         self._lightest = len(self._bounds.open(self._relaxation, self._budget))
         self._symmetries: list[Permutation] = []

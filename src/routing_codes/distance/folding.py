@@ -6,6 +6,7 @@ A witness of the folded problem bounds nothing until it is lifted to the circuit
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -20,14 +21,16 @@ _LIFT_NODES = 300_000
 
 
 class Fold:
-    """``model`` with detector i added into detector i mod ``rows``."""
+    """``model`` with detector i added into ``rows[i]``, or into i mod ``rows`` if that is a number."""
 
-    def __init__(self, model: FaultModel, rows: int, budget: Budget) -> None:
-        self.model, self._rows, self._budget = model, rows, budget
+    def __init__(self, model: FaultModel, rows: int | Sequence[int], budget: Budget) -> None:
+        self.model, self._budget = model, budget
+        self._rows = rows if isinstance(rows, int) else max(rows, default=-1) + 1
+        row = [d % rows for d in range(model.num_detectors)] if isinstance(rows, int) else rows
         self._faults_of: dict[Symptom, list[int]] = defaultdict(list)
         symptoms = budget.watching(zip(model.detectors, model.observables, strict=True))
         for fault, (detectors, observables) in enumerate(symptoms):
-            self._faults_of[odd_support(d % rows for d in detectors), observables].append(fault)
+            self._faults_of[odd_support([row[d] for d in detectors]), observables].append(fault)
 
     @cached_property
     def folded(self) -> FaultModel:

@@ -20,7 +20,7 @@ from routing_codes.distance.sides import (
     detector_rows,
     rounds_per_cycle,
 )
-from routing_codes.distance.subjects import CodeSubject, ModelSubject, Subject
+from routing_codes.distance.subjects import CodeSubject, ModelSubject, ProcedureSubject, Subject
 from routing_codes.distance.symmetry import is_isomorphism
 from routing_codes.errors import InputError
 
@@ -91,6 +91,12 @@ def _rebuilt(subject: Subject, proof: Proof, budget: Budget) -> Iterator[list[Sy
         if rounds is not None:
             raise InputError("a proof about a code has no rounds to fold")
         model = code_model(subject.code, proof.basis, budget)
+    elif isinstance(subject, ProcedureSubject):
+        experiments = subject.experiments[proof.basis]
+        each = experiments.split(proof.detector_rows or (), budget)
+        if not experiments.cover_all(each, rounds, budget):
+            raise InputError("a proof's fold does not hold the faults of every number of rounds")
+        model = experiments.folded(each, budget)
     else:
         if rounds is None or rounds % rounds_per_cycle(subject.code, budget):
             raise InputError("a proof about a code's circuit must fold whole cycles of its rounds")

@@ -31,7 +31,9 @@ class Fault:
     """One letter of ``pauli`` on each of ``qubits``, the sites of one operation.
 
     Rounds count from 0. Layer 0 follows the resets, layer t follows the t-th gates, and the last
-    precedes the measurements.
+    precedes the measurements. In a procedure, layer t is moment t of the round, and the fault
+    precedes a measurement there and follows anything else. The letter M is a wrong result of a
+    measurement of two qubits.
     """
 
     round: int
@@ -42,11 +44,13 @@ class Fault:
 
 @dataclass(frozen=True)
 class CircuitFaults:
-    """Faults that defeat the memory experiment in ``basis`` of ``rounds`` rounds, and any longer one."""
+    """Faults that defeat the experiment in ``basis`` of ``rounds`` rounds."""
 
     basis: Basis
     rounds: int
     faults: tuple[Fault, ...]
+    or_longer: bool = field(default=True, repr=False)
+    """Whether they are known to defeat every longer experiment too."""
 
     def __len__(self) -> int:
         return len(self.faults)

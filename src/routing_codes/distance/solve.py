@@ -10,6 +10,7 @@ from pathlib import Path
 
 import stim
 
+from routing_codes.circuits import FaultModel
 from routing_codes.codes import BASES, Basis, Code, CssCode
 from routing_codes.distance.bounds import Bounds, false_proof
 from routing_codes.distance.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime, Stop
@@ -19,8 +20,9 @@ from routing_codes.distance.integer_program import solve_by_integer_programs
 from routing_codes.distance.proof_check import check_certificate
 from routing_codes.distance.randomised import sample_witnesses
 from routing_codes.distance.result import METHODS, Distance, Method
-from routing_codes.distance.subjects import CircuitSubject, CodeSubject, ModelSubject, Subject
+from routing_codes.distance.subjects import CircuitSubject, CodeSubject, ModelSubject, ProcedureSubject, Subject
 from routing_codes.errors import InputError, Interrupted, require_known
+from routing_codes.experiments import Procedure
 from routing_codes.files import naming
 from routing_codes.progress import OnProgress, ignore_progress
 
@@ -64,7 +66,7 @@ def code_distance(
 
 
 def circuit_distance(
-    source: Code | stim.Circuit | stim.DetectorErrorModel,
+    source: Code | Procedure | stim.Circuit | stim.DetectorErrorModel,
     *,
     basis: Basis | None = None,
     method: Method = "exact",
@@ -79,19 +81,32 @@ def circuit_distance(
     """The fewest faults that flip an observable and no detector. The options are ``code_distance``'s.
 
     For a code, this is the least over its memory experiments of every length, in both bases or in
-    ``basis``. A Stim circuit or error model is taken as it stands.
+    ``basis``. So it is for a repaired memory. A logical operation is taken at its default rounds, and
+    a Stim circuit or error model as it stands.
 
     >>> from routing_codes import load_code
     >>> print(circuit_distance(load_code("100-8-10")))
     9
     """
-    if isinstance(source, CssCode):
-        raise InputError("check matrices have no circuit, so they have a code distance only")
-    if not isinstance(source, Code) and basis is not None:
-        raise InputError("a Stim circuit or error model brings its own basis; do not give one")
-    subject = CircuitSubject(source, _bases(basis)) if isinstance(source, Code) else ModelSubject(source)
     budget = Budget.from_options(timeout_s, workers, memory_mb, progress)
-    return _distance(subject, method, budget, trials, seed, certificate)
+    return _distance(_circuit_subject(source, basis), method, budget, trials, seed, certificate)
+
+
+def distance_at_least(
+    source: Code | Procedure | stim.Circuit | stim.DetectorErrorModel | FaultModel,
+    distance: int,
+    *,
+    basis: Basis | None = None,
+    timeout_s: float | None = None,
+    workers: int | None = 1,
+) -> Distance:
+    """Only as much of ``circuit_distance`` as shows ``lower`` >= ``distance``, or a lighter ``witness``.
+
+    That witness need not be the lightest. After a time-out neither may hold.
+    """
+    budget = Budget.from_options(timeout_s, workers, DEFAULT_MEMORY_MB, ignore_progress)
+    bounds = Bounds(_circuit_subject(source, basis), floor=distance, ceiling=distance)
+    return tighten(bounds, budget)
 
 
 def verify_certificate(
@@ -154,6 +169,20 @@ def tighten(bounds: Bounds, budget: Budget, *, seed: int = 0, trials: int = 0) -
     except KeyboardInterrupt:
         raise Interrupted(bounds.distance) from None
     return bounds.distance
+
+
+def _circuit_subject(
+    source: Code | Procedure | stim.Circuit | stim.DetectorErrorModel | FaultModel, basis: Basis | None
+) -> Subject:
+    if isinstance(source, CssCode):
+        raise InputError("check matrices have no circuit, so they have a code distance only")
+    if isinstance(source, Procedure):
+        return ProcedureSubject.of(source, _bases(basis))
+    if isinstance(source, Code):
+        return CircuitSubject(source, _bases(basis))
+    if basis is not None:
+        raise InputError("a Stim circuit or error model brings its own basis; do not give one")
+    return ModelSubject(source)
 
 
 def _bases(basis: Basis | None) -> tuple[Basis, ...]:

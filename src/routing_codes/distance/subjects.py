@@ -1,15 +1,18 @@
-"""The three things that have a distance, and how a witness for each is checked without searching."""
+"""The four things that have a distance, and how a witness for each is checked without searching."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import stim
 
-from routing_codes.circuits import FaultModel
+from routing_codes.circuits import FaultModel, UniformNoise
 from routing_codes.circuits.fault_model import error_model
 from routing_codes.codes import BASES, Basis, Code, CssCode
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.circuit_faults import replay
 from routing_codes.distance.elimination import any_witness, outcome
+from routing_codes.distance.experiment_sides import Experiments
+from routing_codes.distance.lengths import shortest_lengths
 from routing_codes.distance.result import CircuitFaults, Kind, LogicalOperator, ModelFaults, Witness
 from routing_codes.distance.sides import (
     BYTES_A_FAULT,
@@ -22,6 +25,7 @@ from routing_codes.distance.sides import (
     model_side,
 )
 from routing_codes.errors import InputError
+from routing_codes.experiments import Procedure
 
 # About what Stim takes to find a circuit's error model.
 _SECONDS_A_CHARACTER = 5e-7
@@ -74,19 +78,62 @@ class CircuitSubject:
         _require_unseen_failure(*budget.call(replay, self.code, witness, expected_s=expected_s))
 
 
+@dataclass(frozen=True)
+class ProcedureSubject:
+    """A procedure's circuits, which are all that a certificate keeps of it."""
+
+    name: str
+    experiments: dict[Basis, Experiments]
+    kind: Kind = "circuit"
+
+    @classmethod
+    def of(cls, procedure: Procedure, bases: tuple[Basis, ...]) -> "ProcedureSubject":
+        def circuit(basis: Basis, rounds: int) -> stim.Circuit:
+            # A fault is possible everywhere. How likely it is does not matter to a distance.
+            return procedure.experiment(rounds=rounds, basis=basis).circuit(noise=UniformNoise(1e-3))
+
+        experiments = {}
+        for basis in bases:
+            if procedure.any_rounds:
+                shortest, period = shortest_lengths(partial(circuit, basis))
+                circuits = dict(enumerate(shortest, 1))
+            else:
+                circuits, period = {procedure.default_rounds: circuit(basis, procedure.default_rounds)}, 0
+            experiments[basis] = Experiments(basis, circuits, period)
+        return cls(str(procedure), experiments)
+
+    @property
+    def bases(self) -> tuple[Basis, ...]:
+        return tuple(self.experiments)
+
+    def __str__(self) -> str:
+        first = self.experiments[self.bases[0]]
+        rounds = "any number of rounds" if first.period else f"rounds = {min(first.circuits)}"
+        return f"the stored circuits of {self.name}, {rounds}"
+
+    def sides(self, budget: Budget) -> list[Side]:
+        return [experiments.side(budget) for experiments in self.experiments.values()]
+
+    def check(self, witness: Witness, budget: Budget) -> None:
+        if not isinstance(witness, CircuitFaults) or witness.basis not in self.bases:
+            raise InputError("the witness is not a list of faults in the basis in question")
+        circuit = self.experiments[witness.basis].of(witness.rounds, budget)
+        _require_unseen_failure(*circuit.replay(witness.faults))
+
+
 class ModelSubject:
     bases: tuple[None] = (None,)
     kind: Kind = "circuit"
 
-    def __init__(self, source: stim.Circuit | stim.DetectorErrorModel) -> None:
+    def __init__(self, source: stim.Circuit | stim.DetectorErrorModel | FaultModel) -> None:
         self.source = source
         self._what = "circuit" if isinstance(source, stim.Circuit) else "error model"
         if not source.num_observables:
             raise InputError(
                 f"the {self._what} has no observables, so nothing can fail and it has no distance"
             )
-        self._errors = None if isinstance(source, stim.Circuit) else source
-        self._model: FaultModel | None = None
+        self._errors = source if isinstance(source, stim.DetectorErrorModel) else None
+        self._model = source if isinstance(source, FaultModel) else None
 
     def __str__(self) -> str:
         detectors, observables = self.source.num_detectors, self.source.num_observables
@@ -107,6 +154,8 @@ class ModelSubject:
 
     def early_witness(self, budget: Budget) -> Witness | None:
         """Any witness among the first errors. In a memory experiment, the first round's hold one."""
+        if isinstance(self.source, FaultModel):
+            return None
         errors = self._error_model(budget)
         for count in _EARLY_ERRORS:
             head = errors[:count]
@@ -135,7 +184,7 @@ class ModelSubject:
         return self._errors
 
 
-Subject = CodeSubject | CircuitSubject | ModelSubject
+Subject = CodeSubject | CircuitSubject | ProcedureSubject | ModelSubject
 
 
 def _unrolled_length(circuit: stim.Circuit, budget: Budget) -> int:

@@ -1,7 +1,7 @@
 """What a block of a code is asked to do: hold its qubits on a real chip, run a gate, or be measured."""
 
 from abc import ABC, abstractmethod
-from typing import Literal
+from typing import ClassVar, Literal
 
 import stim
 
@@ -21,6 +21,12 @@ class Procedure(Drawable, ABC):
     """
 
     code: Code
+    any_rounds: ClassVar[bool] = False
+    """Whether its circuit distance is the least over every number of rounds, as a memory's is.
+
+    More rounds must then only repeat one ``Repeat`` more often, and each round must end with a shift.
+    Otherwise the distance is that of the experiment of ``default_rounds``.
+    """
 
     @property
     @abstractmethod

@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import JsonFlag, MemoryOption, SeedOption, WorkersOption
+from routing_codes.cli.options import DeviceOption, JsonFlag, LogicalOption, MemoryOption, SeedOption, WorkersOption
 from routing_codes.cli.output import progress_display
 
 
@@ -13,6 +13,8 @@ def command(
         typer.Argument(metavar="CODE|FILE", help="A code, check matrices, or a Stim circuit or error model."),
     ],
     circuit: Annotated[bool, typer.Option("--circuit", help="The circuit distance of the code.")] = False,
+    device: DeviceOption = None,
+    logical: LogicalOption = None,
     method: Annotated[
         Literal["exact", "ilp", "bposd"],
         typer.Option(case_sensitive=False, help="Our search, or the paper's integer program or sampling."),
@@ -34,13 +36,17 @@ def command(
 ) -> None:
     """Prove a code distance or a circuit distance, with a witness."""
     from routing_codes.cli.distance_output import print_distance
+    from routing_codes.cli.subjects import load_procedure
     from routing_codes.codes import Code, CssCode
     from routing_codes.distance import Distance, circuit_distance, code_distance
     from routing_codes.distance.budget import Budget, OutOfTime
-    from routing_codes.errors import Interrupted
+    from routing_codes.errors import InputError, Interrupted
     from routing_codes.files import load
     from routing_codes.progress import ignore_progress
 
+    if (device or logical) and not circuit:
+        raise InputError("--device and --logical change the circuit and not the code; add --circuit")
+    procedure = load_procedure(source, device=device, logical=logical)
     budget = Budget.from_options(timeout, workers, memory, ignore_progress)
     try:
         reading_s = _reading_seconds(source)
@@ -52,7 +58,7 @@ def command(
     try:
         with progress_display() as progress:
             distance = (code_distance if of_code else circuit_distance)(
-                loaded,
+                procedure or loaded,
                 basis=basis,
                 method=method,
                 timeout_s=max(budget.left_s, 0),
