@@ -20,7 +20,13 @@ from routing_codes.distance.result import (
     Proof,
     Witness,
 )
-from routing_codes.distance.subjects import CircuitSubject, CodeSubject, ModelSubject, ProcedureSubject, Subject
+from routing_codes.distance.subjects import (
+    CircuitSubject,
+    CodeSubject,
+    ModelSubject,
+    ProcedureSubject,
+    Subject,
+)
 from routing_codes.errors import InputError, require_known
 from routing_codes.files import fields, items, naming, read_json, whole_number, whole_numbers, write_text
 from routing_codes.files.stim_text import parse_circuit, parse_error_model
@@ -94,7 +100,11 @@ def _problem_json(subject: Subject) -> dict[str, object]:
         return {"kind": "circuit", "bases": subject.bases, "route": str(subject.code)}
     if isinstance(subject, ProcedureSubject):
         experiments = [
-            {"rounds": min(own.circuits), "period": own.period, "circuits": list(map(str, own.circuits.values()))}
+            {
+                "rounds": min(own.circuits),
+                "period": own.period,
+                "circuits": list(map(str, own.circuits.values())),
+            }
             for own in subject.experiments.values()
         ]
         return {"kind": "procedure", "bases": subject.bases, "name": subject.name, "experiments": experiments}

@@ -48,7 +48,9 @@ class _Prover:
 
     def _next_relaxation(self) -> None:
         if (relaxation := next(self._side.relaxations, None)) is None:
-            raise InputError("the faults of this experiment do not repeat, so no bound holds for every length")
+            raise InputError(
+                "the faults of this experiment do not repeat, so no bound holds for every length"
+            )
         self._relaxation = relaxation
         model = self._relaxation.model
         self._lightest = len(self._bounds.open(self._relaxation, self._budget))

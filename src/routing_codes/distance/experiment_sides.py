@@ -25,7 +25,7 @@ from routing_codes.errors import InputError
 
 _BYTES_A_LINE = 1_000
 _FIXED_PERIODS = (2, 4)
-_DOUBLINGS = 5
+_DOUBLINGS = 4
 _EXTRA_REPETITIONS = 3
 
 Rows = tuple[int, ...]
@@ -118,9 +118,12 @@ class _Selection:
         if self._kind == "linked" and len(self.kept(longest)) == len(self._circuit(longest).coordinates):
             return
         if period:
-            folds = [(period, 0), *((period * 2**i, 2**i + 1) for i in range(_DOUBLINGS))]
+            folds = [(period * 2**i, 0) for i in range(3) if i == 0 or period * 2**i <= _FIXED_PERIODS[-1]]
+            folds += [(folds[-1][0] * 2**i, 2 * 2**i) for i in range(_DOUBLINGS)]
         else:
-            folds = [(rounds, 0) for rounds in _FIXED_PERIODS if rounds + 1 < _last_round(self._circuit(longest))]
+            folds = [
+                (rounds, 0) for rounds in _FIXED_PERIODS if rounds + 1 < _last_round(self._circuit(longest))
+            ]
         for rounds, margin in folds:
             if relaxation := self._folded(rounds, margin):
                 yield relaxation
@@ -159,7 +162,7 @@ class _Selection:
         kept, symptoms = self.kept(rounds), self._model(rounds).symptoms(faults)
         located = self._circuit(rounds).locate([(tuple(kept[d] for d in seen), o) for seen, o in symptoms])
         self._too_few = located is None
-        return located and CircuitFaults(self._experiments.basis, rounds, located, or_longer=False)
+        return CircuitFaults(self._experiments.basis, rounds, located, or_longer=False) if located else None
 
     def _folded(self, folded_rounds: int, margin: int) -> Relaxation | None:
         experiments, budget = self._experiments, self._budget
@@ -208,7 +211,7 @@ def _rows_by_coordinates(
 
     def checks(coordinates: list[list[float]], kept: list[int]) -> list[tuple[Hashable, float]]:
         seen: Counter[tuple[float, ...]] = Counter()
-        named = []
+        named: list[tuple[Hashable, float]] = []
         for at in (tuple(coordinates[detector]) for detector in kept):
             seen[at] += 1
             named.append(((at[:2], at[3:], seen[at]), at[2] if len(at) > 2 else 0))

@@ -77,7 +77,9 @@ def stops_growing(unrolled: UnrolledCircuit, rows: Sequence[int], step: int) -> 
         rest = stim.Circuit("\n".join(lines[start + repetition * length :])).without_noise()
         return _effects_of_flips(rest, circuit.num_qubits, circuit.num_measurements)
 
-    cuts = sorted(range(loop.repeat_count - step + 1), key=lambda cut: abs(2 * cut + step - loop.repeat_count))
+    cuts = sorted(
+        range(loop.repeat_count - step + 1), key=lambda cut: abs(2 * cut + step - loop.repeat_count)
+    )
     return any(np.array_equal(effects(cut), effects(cut + step)) for cut in cuts[:3])
 
 

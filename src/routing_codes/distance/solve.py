@@ -20,7 +20,14 @@ from routing_codes.distance.integer_program import solve_by_integer_programs
 from routing_codes.distance.proof_check import check_certificate
 from routing_codes.distance.randomised import sample_witnesses
 from routing_codes.distance.result import METHODS, Distance, Method
-from routing_codes.distance.subjects import CircuitSubject, CodeSubject, ModelSubject, ProcedureSubject, Subject
+from routing_codes.distance.subjects import (
+    CircuitSubject,
+    CodeSubject,
+    ModelSubject,
+    PlainMemory,
+    ProcedureSubject,
+    Subject,
+)
 from routing_codes.errors import InputError, Interrupted, require_known
 from routing_codes.experiments import Procedure
 from routing_codes.files import naming
@@ -178,6 +185,8 @@ def _circuit_subject(
         raise InputError("check matrices have no circuit, so they have a code distance only")
     if isinstance(source, Procedure):
         return ProcedureSubject.of(source, _bases(basis))
+    if isinstance(source, Code) and source.helpers:
+        return ProcedureSubject.of(PlainMemory(source), _bases(basis))
     if isinstance(source, Code):
         return CircuitSubject(source, _bases(basis))
     if basis is not None:

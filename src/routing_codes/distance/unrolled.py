@@ -70,7 +70,8 @@ class UnrolledCircuit:
             if not targets:
                 targets = [target.gate_target for target in place.instruction_targets.targets_in_range]
                 pauli = _FLIPPED_RESULT
-            faults.append(Fault(*times[place.tick_offset], tuple(target.value for target in targets), pauli))
+            round_, layer = times[place.tick_offset]
+            faults.append(Fault(round_, layer, tuple(target.value for target in targets), pauli))
         if self.replay(faults) != (0, True):
             raise AssertionError(f"{faults} do not replay; this is a bug")
         return tuple(sorted(faults, key=lambda fault: (fault.round, fault.layer, fault.qubits)))

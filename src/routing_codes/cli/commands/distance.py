@@ -1,9 +1,17 @@
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import DeviceOption, JsonFlag, LogicalOption, MemoryOption, SeedOption, WorkersOption
+from routing_codes.cli.options import (
+    DeviceOption,
+    JsonFlag,
+    LogicalOption,
+    MemoryOption,
+    SeedOption,
+    WorkersOption,
+)
 from routing_codes.cli.output import progress_display
 
 
@@ -57,7 +65,8 @@ def command(
     of_code = isinstance(loaded, Code | CssCode) and not circuit
     try:
         with progress_display() as progress:
-            distance = (code_distance if of_code else circuit_distance)(
+            compute: Callable[..., Distance] = code_distance if of_code else circuit_distance
+            distance = compute(
                 procedure or loaded,
                 basis=basis,
                 method=method,
