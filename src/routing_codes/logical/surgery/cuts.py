@@ -1,0 +1,105 @@
+"""Repairing a graph so that no known failure stays too light.
+
+A light failure multiplies a logical operator by the checks of some vertices. That lightens it on the data,
+but adds errors on the edges that leave those vertices, which form a cut. One fault of a vertex's check qubit
+can spread to the first few edges of its order, so it may pay for several of them. A cut becomes dearer if we
+reorder such a vertex, or add an edge across.
+"""
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import accumulate
+from operator import xor
+from random import Random
+from typing import NamedTuple
+
+from routing_codes.codes.gf2 import pack, unpack
+from routing_codes.logical.surgery.graph import Graph
+
+_STEPS = 300
+_EDGES_TRIED = 30
+
+
+class Cut(NamedTuple):
+    """The edges that leave these vertices must take at least ``needed`` faults."""
+
+    vertices: Sequence[int]
+    needed: int
+
+
+def cuts_of_failure(graph: Graph, edges: int, missing: int) -> list[Cut]:
+    """What we learn from a failure that flips these edges, and is ``missing`` faults too light.
+
+    One more fault on a data qubit moves its vertex across, so the neighbouring cuts need at most one less.
+    """
+    side, whole = graph.side(edges), pack(graph.vertices)
+    if not side:
+        return []
+    needed = _prices(graph, [Cut(unpack(side), 0)])[0] + missing
+    near = (side ^ 1 << vertex for vertex in graph.vertices)
+    return [Cut(unpack(side), needed), *(Cut(unpack(s), needed - 1) for s in near if 0 < s < whole)]
+
+
+def repaired(graph: Graph, cuts: list[Cut], random: Random) -> Graph:
+    """A connected graph near this one that meets every cut. It gains an edge only if nothing else helps."""
+    while True:
+        graph, short = _rearranged(graph, cuts, random)
+        if short:
+            grown = (_with_edge_across(graph, random.choice(short), random) for _ in range(_EDGES_TRIED))
+            graph = min(grown, key=lambda graph: (len(_short(graph, cuts)), _crowding(graph)))
+        elif len(reached := graph.paths_from(0)) < len(graph.vertices):
+            cuts.append(Cut(tuple(reached), 1))
+        else:
+            return graph
+
+
+def _rearranged(graph: Graph, cuts: Sequence[Cut], random: Random) -> tuple[Graph, list[Cut]]:
+    """Reorder vertices and move added edges, keeping each change that does no harm."""
+    short = _short(graph, cuts)
+    for _ in range(_STEPS):
+        if not short:
+            break
+        cut, added = random.choice(short), range(len(graph.owners), len(graph.edges))
+        if added and random.random() < 0.4:
+            changed = _with_edge_across(graph.without_edge(random.choice(added)), cut, random)
+        else:
+            vertex = random.choice(graph.vertices)
+            changed = graph.reordered(vertex, random.sample(graph.orders[vertex], len(graph.orders[vertex])))
+        if len(still := _short(changed, cuts)) <= len(short):
+            graph, short = changed, still
+    return graph, short
+
+
+def _short(graph: Graph, cuts: Sequence[Cut]) -> list[Cut]:
+    """Each cut once for each fault that it lacks."""
+    prices = zip(cuts, _prices(graph, cuts), strict=True)
+    return [cut for cut, price in prices for _ in range(cut.needed - price)]
+
+
+def _prices(graph: Graph, cuts: Sequence[Cut]) -> list[int]:
+    """About the fewest faults that flip each cut's edges."""
+    stars = [pack(order) for order in graph.orders]
+    spreads = [s for order in graph.orders for s in list(accumulate(1 << e for e in order))[1:-1]]
+    spreads.sort(key=int.bit_count, reverse=True)
+    prices = []
+    for cut in cuts:
+        edges, faults = reduce(xor, [stars[v] for v in cut.vertices], 0), 0
+        for spread in spreads:
+            if edges & spread == spread:
+                edges, faults = edges ^ spread, faults + 1
+        prices.append(faults + edges.bit_count())
+    return prices
+
+
+def _with_edge_across(graph: Graph, cut: Cut, random: Random) -> Graph:
+    """The new edge prefers vertices that have few."""
+    sides = cut.vertices, [v for v in graph.vertices if v not in cut.vertices]
+    a, b = (min(side, key=lambda v: len(graph.orders[v]) + 1.5 * random.random()) for side in sides)
+    return graph.with_edge(a, b, random)
+
+
+def _crowding(graph: Graph) -> tuple[int, int]:
+    """How heavy the checks are that the last edge adds to: those of its ends, and that of its cycle."""
+    a, b = graph.edges[-1]
+    path = graph.without_edge(len(graph.edges) - 1).paths_from(a).get(b, 0)
+    return len(graph.orders[a]) + len(graph.orders[b]), path.bit_count()

@@ -1,0 +1,126 @@
+"""Small fault models that stand for a gadget's circuits of every length.
+
+Each check's detectors are added up over the even rounds and over the odd ones. The vertex checks' detectors
+are left out, and so are those of the code's checks of one basis. None of this can raise a distance.
+
+We trace the faults ourselves because proofs and repairs need to know which edges each one flips, and Stim
+takes no observable that is random without noise.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+from routing_codes.codes import BASES, Basis
+from routing_codes.codes.gf2 import pack, unpack
+from routing_codes.experiments import Operation
+from routing_codes.logical.surgery.gadget import Gadget
+from routing_codes.logical.surgery.products import Pauli, commuting
+from routing_codes.logical.surgery.rounds import surgery_rounds
+
+# Backward, forward and backward. The faults of longer runs, and of plain rounds, act like those of these.
+_MERGED_ROUNDS = 3
+
+
+class Flips(NamedTuple):
+    """What a fault flips, as bits, seen from one basis."""
+
+    detectors: int
+    observables: int
+    """The basis's logical operators that commute with the measured one, each with its byproduct."""
+    partner: int
+    """One that does not commute, with its byproduct."""
+    edges: int
+    """The edges' readout."""
+
+
+def gadget_faults(gadget: Gadget, bases: Sequence[Basis]) -> dict[Basis, list[Flips]]:
+    """The faults as each basis sees them. The measured operator must anticommute with a logical of each."""
+    blocks, graph = gadget.blocks, gadget.graph
+    logicals: list[Pauli] = []
+    for basis in bases:
+        own = [Pauli.of(basis, support) for support in blocks.logicals(basis)]
+        logicals += [next(filter(graph.operator.anticommutes, own)), *commuting(own, graph.operator)]
+    sites = [(site, 0) for site in range(len(blocks.sites) + len(gadget.names))]
+    runs = surgery_rounds(gadget, _MERGED_ROUNDS, sites)
+
+    # What an error flips is the bits of an integer: edges, then logical operators, then detectors.
+    edges = len(graph.edges)
+    tracer = _Tracer(len(sites))
+    tracer.latest.update({("edge", e): 1 << e for e in range(edges)})
+    for bit, logical in enumerate(logicals, edges):
+        for flips, qubits in ((tracer.z, logical.x), (tracer.x, logical.z)):
+            for qubit in unpack(qubits):
+                flips[blocks.rounds[0].data_sites[qubit]] ^= 1 << bit
+        for edge in graph.byproduct(logical):
+            tracer.latest["edge", edge] ^= 1 << bit
+    rows: dict[tuple[str, float, float], int] = {}
+    roles = {site: role for (role, _), site in gadget.homes.items()}
+    first_row = edges + len(logicals)
+    for index in range(_MERGED_ROUNDS + 1, 0, -1):
+        for moment in reversed(runs[index].moments):
+            for results, previous, (site, _, later, kind) in moment.detectors:
+                role = roles.get(int(site)) or BASES[int(kind)]
+                if role == "cycle" or role in bases:
+                    row = rows.setdefault((role, site, (index + later) % 2), len(rows))
+                    tracer.add_detector(1 << first_row + row, results, previous)
+            for operation in moment.operations:
+                tracer.undo(operation, is_noisy=index <= _MERGED_ROUNDS)
+
+    # Two faults that differ by a vertex check do the same harm, so the one with fewer edges stands for both.
+    partners = pack(range(edges, first_row, blocks.k))
+    distinct: dict[int, int] = {}
+    for fault in sorted(tracer.faults, key=lambda f: ((f % (1 << edges)).bit_count(), f)):
+        alike = fault ^ partners if fault >> edges & 1 else fault
+        distinct.setdefault(alike >> edges, fault)
+    seen = {}
+    for number, basis in enumerate(bases):
+        watched = pack(row for (role, *_), row in rows.items() if role in (basis, "cycle"))
+        flipped = set()
+        for fault in distinct.values():
+            observables, partner = divmod((fault >> edges + number * blocks.k) % (1 << blocks.k), 2)
+            flipped.add(Flips(fault >> first_row & watched, observables, partner, fault % (1 << edges)))
+        seen[basis] = sorted(flipped)
+    return seen
+
+
+class _Tracer:
+    """Walks back in time. ``x[s]`` and ``z[s]`` are what an X or a Z error on site s would now flip."""
+
+    def __init__(self, sites: int) -> None:
+        self.x, self.z = [0] * sites, [0] * sites
+        self.latest: dict[Hashable, int] = defaultdict(int)
+        self._previous: dict[Hashable, int] = defaultdict(int)
+        self.faults: set[int] = set()
+
+    def add_detector(self, bit: int, results: Sequence[Hashable], previous: Sequence[Hashable]) -> None:
+        for flips, names in ((self.latest, results), (self._previous, previous)):
+            for name in names:
+                flips[name] ^= bit
+
+    def undo(self, operation: Operation, *, is_noisy: bool) -> None:
+        """Any other fault acts like one after the nearest two-qubit gate, so only those are listed."""
+        gate, sites, names = operation
+        x, z = self.x, self.z
+        if gate in ("CX", "CXSWAP"):
+            for a, b in zip(sites[::2], sites[1::2], strict=True):
+                if is_noisy:
+                    on_a, on_b = {0, x[a], z[a], x[a] ^ z[a]}, {0, x[b], z[b], x[b] ^ z[b]}
+                    self.faults.update([first ^ second for first in on_a for second in on_b])
+                if gate == "CXSWAP":
+                    x[a], x[b], z[a], z[b] = x[b], x[a], z[b], z[a]
+                x[a] ^= x[b]
+                z[b] ^= z[a]
+        elif gate in ("M", "MX"):
+            for site, name in zip(sites, names, strict=True):
+                (x if gate == "M" else z)[site] ^= self.latest[name]
+                self.latest[name] = self._previous.pop(name, 0)
+        else:
+            for s in sites:
+                x[s], z[s] = {
+                    "R": (0, 0),
+                    "RX": (0, 0),
+                    "H": (z[s], x[s]),
+                    "H_YZ": (x[s], x[s] ^ z[s]),
+                    "H_XY": (x[s] ^ z[s], z[s]),
+                }[gate]

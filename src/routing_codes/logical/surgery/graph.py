@@ -1,0 +1,137 @@
+"""The graph of a gadget (Williamson and Yoder, arXiv:2410.02213), written here for measuring a Z operator.
+
+Each qubit of the operator is a vertex, and each edge is a new qubit. A vertex has a check: the operator's
+Pauli on its data qubit, and Z on its edges. Every edge has two ends, so the product of these checks is the
+operator. A check of the code anticommutes with an even number of them. It therefore owns edges that pair
+those vertices up, and gains an X on each. Last, X on the edges of any cycle commutes with all of this, and
+must be fixed by a check too. A pure X operator has the two letters exchanged.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from operator import xor
+from random import Random
+
+from routing_codes.codes import Basis
+from routing_codes.codes.gf2 import Span, Support, pack, unpack
+from routing_codes.logical.surgery.blocks import Blocks, CheckName
+from routing_codes.logical.surgery.products import Pauli
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Vertex i is the operator's i-th qubit. Sets of vertices and of edges are the bits of integers."""
+
+    operator: Pauli
+    edges: tuple[tuple[int, int], ...]
+    owners: tuple[CheckName, ...]
+    """The owner of each of the first edges. The others were added for the distance."""
+    implied: tuple[int, ...]
+    """Cycles that are products of the code's checks already, and so get no check of their own.
+
+    A mixed product has none listed, so that each basis can be proven without the other's checks.
+    """
+    orders: tuple[tuple[int, ...], ...]
+    """Each vertex's edges, in the order in which its check meets them in a forward round."""
+
+    @classmethod
+    def of(cls, blocks: Blocks, operator: Pauli, random: Random) -> "Graph":
+        """The owned edges alone, which need not connect the vertices."""
+        vertex = {qubit: i for i, qubit in enumerate(operator.qubits)}
+        edges: list[tuple[int, int]] = []
+        owners: list[CheckName] = []
+        rows = []
+        for name, support in blocks.supports.items():
+            check, first = Pauli.of(name[0], support), len(edges)
+            ends = [vertex[qubit] for qubit in unpack(check.clashes(operator))]
+            random.shuffle(ends)
+            edges += zip(ends[::2], ends[1::2], strict=True)
+            owners += [name] * (len(ends) // 2)
+            rows.append((check.x << blocks.n | check.z, pack(range(first, len(edges)))))
+        # Data qubits are eliminated first, so a basis vector that leads with an edge has no data qubit.
+        span = Span(data << len(edges) | own for data, own in rows)
+        implied = tuple(row for lead, row in span.basis.items() if lead < len(edges) and not all(operator))
+        orders = [[e for e, ends_ in enumerate(edges) if v in ends_] for v in range(len(vertex))]
+        shuffled = tuple(tuple(random.sample(order, len(order))) for order in orders)
+        return cls(operator, tuple(edges), tuple(owners), implied, shuffled)
+
+    @property
+    def vertices(self) -> range:
+        return range(len(self.orders))
+
+    @property
+    def basis(self) -> Basis:
+        """The Pauli that the vertex checks have on the edges."""
+        return "z" if self.operator.z else "x"
+
+    @property
+    def is_mixed(self) -> bool:
+        return all(self.operator)
+
+    @property
+    def num_qubits(self) -> int:
+        """Those on vertices, edges and cycles, once the graph is connected."""
+        return 2 * len(self.edges) + 1 - len(self.implied)
+
+    @cached_property
+    def owned(self) -> dict[CheckName, list[int]]:
+        owned: dict[CheckName, list[int]] = {}
+        for edge, owner in enumerate(self.owners):
+            owned.setdefault(owner, []).append(edge)
+        return owned
+
+    @cached_property
+    def cycles(self) -> tuple[Support, ...]:
+        """The shortest cycles that generate all others together with the implied ones (Horton's method)."""
+        closed = {
+            paths[a] ^ paths[b] ^ 1 << edge
+            for paths in map(self.paths_from, self.vertices)
+            for edge, (a, b) in enumerate(self.edges)
+        }
+        span, cycles = Span(self.implied), []
+        for cycle in sorted(closed, key=lambda cycle: (cycle.bit_count(), cycle)):
+            if cycle not in span:
+                span = Span([*span.basis.values(), cycle])
+                cycles.append(unpack(cycle))
+        return tuple(cycles)
+
+    def paths_from(self, root: int) -> dict[int, int]:
+        """The edges of a shortest path to each vertex that has one."""
+        paths, queue = {root: 0}, [root]
+        for vertex in queue:
+            for edge in sorted(self.orders[vertex]):
+                if (other := sum(self.edges[edge]) - vertex) not in paths:
+                    paths[other] = paths[vertex] | 1 << edge
+                    queue.append(other)
+        return paths
+
+    def byproduct(self, logical: Pauli) -> Support:
+        """Paths to vertex 0 from each vertex where ``logical`` anticommutes with the operator.
+
+        A logical operator that survives the measurement is multiplied by these edges' readout.
+        """
+        paths, clashes = self.paths_from(0), logical.clashes(self.operator)
+        ends = (v for v, qubit in enumerate(self.operator.qubits) if clashes >> qubit & 1)
+        return unpack(reduce(xor, (paths[v] for v in ends), 0))
+
+    def side(self, cut: int) -> int:
+        """The vertices that a cut's edges part from vertex 0."""
+        return pack(v for v, path in self.paths_from(0).items() if (path & cut).bit_count() % 2)
+
+    def reordered(self, vertex: int, order: Iterable[int]) -> "Graph":
+        return replace(self, orders=(*self.orders[:vertex], tuple(order), *self.orders[vertex + 1 :]))
+
+    def with_edge(self, a: int, b: int, random: Random) -> "Graph":
+        """One more edge, at a random place in the order of each end."""
+        graph = replace(self, edges=(*self.edges, (a, b)))
+        for vertex in (a, b):
+            order = list(self.orders[vertex])
+            order.insert(random.randint(0, len(order)), len(self.edges))
+            graph = graph.reordered(vertex, order)
+        return graph
+
+    def without_edge(self, edge: int) -> "Graph":
+        """The graph without one of the added edges."""
+        orders = tuple(tuple(e - (e > edge) for e in order if e != edge) for order in self.orders)
+        return replace(self, edges=self.edges[:edge] + self.edges[edge + 1 :], orders=orders)

@@ -1,0 +1,189 @@
+"""A measurement by surgery, as a family of experiments."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import stim
+
+from routing_codes.circuits import NoiseModel
+from routing_codes.codes import BASES, Basis, Vector
+from routing_codes.errors import InputError
+from routing_codes.experiments import Detector, Experiment, Moment, Observable, Operation, Procedure, Repeat
+from routing_codes.experiments.memory import require_rounds
+from routing_codes.experiments.rounds import MEASUREMENTS, RESETS, including
+from routing_codes.logical.surgery.gadget import Gadget, Name
+from routing_codes.logical.surgery.products import Pauli, commuting, logical_product, signed
+from routing_codes.logical.surgery.rounds import surgery_rounds
+
+
+@dataclass(frozen=True)
+class Surgery(Procedure):
+    """A gadget that measures ``product``, made by ``measurement``.
+
+    An experiment's ``rounds`` count one plain round at each end, and the merged rounds between them.
+    """
+
+    name: str
+    seed: int
+    gadget: Gadget = field(repr=False)
+    distance: int
+    """A proven lower bound on the circuit distance, with ``merged_rounds`` or more.
+
+    It covers the outcome and all the logical operators that commute with the product.
+    """
+    merged_rounds: int
+    """The memory's circuit distance, or the least upper bound that was found on it."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "code", self.gadget.blocks.code)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {"logical": self.name} | ({"gadget_seed": str(self.seed)} if self.seed else {})
+
+    @property
+    def k(self) -> int:
+        return self.gadget.blocks.k
+
+    @property
+    def default_rounds(self) -> int:
+        return self.merged_rounds + 2
+
+    @property
+    def product(self) -> stim.PauliString:
+        """What is measured, on the logical qubits of the one or two blocks."""
+        return logical_product(self.gadget.blocks, self.gadget.graph.operator).string(self.k)
+
+    @property
+    def operator(self) -> stim.PauliString:
+        """The same on the data qubits. The outcome is its sign times a round's vertex results."""
+        return signed(self.gadget.blocks, self.gadget.graph.operator)
+
+    @property
+    def extra_qubits(self) -> int:
+        return len(self.gadget.names)
+
+    @property
+    def extra_layers(self) -> int:
+        """The layers of two-qubit gates that a merged round has more than the memory's."""
+        return len(self.gadget.layers) - self.code.depth
+
+    @property
+    def new_couplers(self) -> int:
+        return len(self.gadget.couplers)
+
+    @property
+    def shortfall(self) -> str | None:
+        """What was reached, if the circuit distance is not proven to be the memory's."""
+        if self.distance >= self.merged_rounds:
+            return None
+        return (
+            f"within its fixed effort, the design of {self.name} proved a circuit distance of "
+            f"{self.distance} or more, short of the {self.merged_rounds} faults that defeat the memory"
+        )
+
+    @cached_property
+    def sites(self) -> tuple[Vector, ...]:
+        """The blocks' sites, and then the gadget's, which fill rows above them, each near its neighbours."""
+        from scipy.optimize import linear_sum_assignment
+
+        own = np.array(self.gadget.blocks.sites)
+        columns = np.arange(own[:, 0].min(), own[:, 0].max() + 1)
+        rows = own[:, 1].max() + 2 + np.arange(self.extra_qubits // len(columns) + 1)
+        places = np.array([(x, y) for y in rows for x in columns])
+        chosen, pairs = places[: self.extra_qubits], np.array(self.gadget.couplers)
+        best = np.inf, chosen
+        for _ in range(10):
+            points = np.concatenate([own, chosen])
+            best = min(best, (abs(np.diff(points[pairs], axis=1)).sum(), chosen), key=lambda pair: pair[0])
+            lengths = np.zeros((len(points), len(places)), int)
+            for end, other in (pairs.T, pairs.T[::-1]):
+                np.add.at(lengths, end, abs(points[other, None] - places).sum(axis=2))
+            chosen = places[linear_sum_assignment(lengths[len(own) :])[1]]
+        return (*self.gadget.blocks.sites, *((int(x), int(y)) for x, y in best[1]))
+
+    def experiment(self, *, rounds: int, basis: Basis) -> Experiment:
+        """Prepare the data in ``basis``, measure the product, and read the data out in the same basis.
+
+        The observables are the logical operators of that basis that commute with the product. If the basis
+        fixes the product, the outcome is one more, the last.
+        """
+        blocks, graph = self.gadget.blocks, self.gadget.graph
+        opening, *merged, closing = self._runs(rounds)
+        data = [("data", qubit) for qubit in range(blocks.n)]
+        first, readout = [], []
+        for name, site in blocks.homes.items():
+            if name[0] == basis and (support := blocks.supports[name]):
+                (x, y), kind = self.sites[site], BASES.index(basis)
+                first.append(Detector([name], (), (x, y, 0, kind)))
+                readout.append(Detector([name, *(data[qubit] for qubit in support)], (), (x, y, 1, kind)))
+        logicals = commuting([Pauli.of(basis, support) for support in blocks.logicals(basis)], graph.operator)
+        observables = [
+            Observable(j, [*(data[qubit] for qubit in logical.qubits), *self._byproduct(logical)])
+            for j, logical in enumerate(logicals)
+        ]
+        if len(logicals) == self.k:
+            observables.append(Observable(self.k, self._outcome))
+        start, end = list(opening.moments), list(closing.moments)
+        start[0] = including(start[0], Operation(RESETS[basis], blocks.rounds[1].data_sites))
+        start[-1] = start[-1]._replace(detectors=[*first, *start[-1].detectors])
+        last = including(end[-1], Operation(MEASUREMENTS[basis], self._final_sites(rounds), data))
+        end[-1] = Moment(last.operations, [*last.detectors, *readout], observables)
+        return Experiment(self.sites, [*start, *_written(merged), *end])
+
+    def complete_circuit(self, *, noise: NoiseModel | None = None, rounds: int | None = None) -> stim.Circuit:
+        """The surgery on any logical state, between two perfect plain rounds.
+
+        No basis of preparation shows every failure. Here the observables are the 2k − 1 logical operators
+        that commute with the product, and then the outcome. They name Paulis on the data, which no
+        hardware can read, so this circuit is for simulation.
+        """
+        blocks, operator = self.gadget.blocks, self.gadget.graph.operator
+        rounds = self.default_rounds if rounds is None else require_rounds(rounds)
+        opening, *merged, closing = self._runs(rounds)
+        logicals = commuting([Pauli.of(b, s) for b in BASES for s in blocks.logicals(b)], operator)
+        results = [*map(self._byproduct, logicals), self._outcome]
+        parities = Moment([], observables=[Observable(j, names) for j, names in enumerate(results)])
+        whole = Experiment(self.sites, [*opening.moments, *_written(merged), *closing.moments, parities])
+        circuit = whole.circuit(noise=noise)
+        ticks = [i for i, instruction in enumerate(circuit) if instruction.name == "TICK"]
+        a, b = ticks[len(opening.moments) - 1], ticks[-len(closing.moments) - 2]
+        # Each operator is named where it starts and where it ends. The outcome stands for the product's end.
+        return (
+            circuit[:a].without_noise()
+            + _named([*logicals, operator], blocks.rounds[0].data_sites)
+            + circuit[a:b]
+            + circuit[b:].without_noise()
+            + _named(logicals, self._final_sites(rounds))
+        )
+
+    def _runs(self, rounds: int) -> list[Repeat]:
+        if rounds < 3:
+            raise InputError(
+                f"surgery needs at least 3 rounds, not {rounds}: the first and the last are plain, and "
+                f"{self.default_rounds} give {self.name} its full distance"
+            )
+        return surgery_rounds(self.gadget, rounds - 2, self.sites)
+
+    def _final_sites(self, rounds: int) -> tuple[int, ...]:
+        return self.gadget.blocks.rounds[(rounds - 1) % 2].data_sites
+
+    @property
+    def _outcome(self) -> list[Name]:
+        return [("vertex", v) for v in self.gadget.graph.vertices]
+
+    def _byproduct(self, logical: Pauli) -> list[Name]:
+        return [("edge", e) for e in self.gadget.graph.byproduct(logical)]
+
+
+def _written(runs: list[Repeat]) -> list[Moment | Repeat]:
+    return [part for run in runs for part in (run.moments if run.repetitions == 1 else [run])]
+
+
+def _named(operators: list[Pauli], sites: tuple[int, ...]) -> stim.Circuit:
+    circuit = stim.Circuit()
+    for j, operator in enumerate(operators):
+        targets = [stim.target_pauli(sites[qubit], operator.letter(qubit)) for qubit in operator.qubits]
+        circuit.append("OBSERVABLE_INCLUDE", targets, j)
+    return circuit

@@ -1,0 +1,82 @@
+"""Bounding a fault model's distance by counted work, so that every machine gets the same result."""
+
+from dataclasses import dataclass
+
+from routing_codes.circuits import FaultModel
+from routing_codes.codes import BASES, Code
+from routing_codes.codes.gf2 import Support
+from routing_codes.distance.budget import Budget
+from routing_codes.distance.elimination import any_witness
+from routing_codes.distance.heuristics import Heuristics
+from routing_codes.distance.searcher import Searcher
+from routing_codes.distance.sides import Relaxation, circuit_side
+from routing_codes.distance.symmetry import find_symmetries, orbit_labels
+
+_NODES_WORTH_HEURISTICS = 50_000
+_HEURISTIC_SHARE = 0.25
+_SET_UP_NODES_A_FAULT = 100
+
+
+@dataclass
+class Effort:
+    """A unit of work is one node of the search in a small model. In larger models a node costs more."""
+
+    each_search: float
+    spent: float = 0
+
+
+def any_lighter(model: FaultModel, target: int, effort: Effort, budget: Budget) -> tuple[int, Support]:
+    """A lower bound of at most ``target``, and the first witness found that is lighter than that target."""
+    if not model.num_observables:
+        return target, ()
+    return _search(model, target, effort, budget, stop_at_first=True)
+
+
+def memory_distance(code: Code, effort: Effort, budget: Budget) -> tuple[int, int]:
+    """A lower and an upper bound on the circuit distance of the code's memory."""
+    lowers, upper = [], code.n
+    for basis in BASES:
+        for relaxation in circuit_side(code, basis, budget).relaxations:
+            first = any_witness(relaxation.model, budget)
+            lower, found = _search(
+                relaxation.model, min(upper, len(first)), effort, budget, stop_at_first=False
+            )
+            witness = found or first
+            if len(witness) < upper and (lifted := relaxation.lift(witness)):
+                upper = min(upper, len(lifted))
+            if upper <= len(witness):
+                break
+        lowers.append(lower)
+    return min(lowers), upper
+
+
+def _search(
+    model: FaultModel, below: int, effort: Effort, budget: Budget, *, stop_at_first: bool
+) -> tuple[int, Support]:
+    """Exclude one weight after another. A weight is begun only if the growth so far predicts that it fits."""
+    symmetries = [] if stop_at_first else find_symmetries(model, budget)
+    searcher = Searcher(model, budget, orbit_labels(model.num_faults, symmetries))
+    heuristics = None
+    price, stop = 1 + model.num_faults / 1000, effort.spent + effort.each_search
+    effort.spent += _SET_UP_NODES_A_FAULT * model.num_faults
+    witness: Support = ()
+    lower, nodes, growth = 1, 0, 1.0
+    while lower < below and effort.spent + nodes * growth * price <= stop:
+        budget.expected_nodes = nodes * growth
+        found, now = searcher.search(lower)
+        effort.spent += now * price
+        if found:
+            return lower, found
+        lower, nodes, growth = lower + 1, now, now / nodes if nodes > 1000 else 1
+        # A witness is far cheaper to come upon than to search for, so look before each costly weight.
+        left = _HEURISTIC_SHARE * nodes if nodes > _NODES_WORTH_HEURISTICS else 0
+        while left > 0 and lower < below:
+            heuristics = heuristics or Heuristics(
+                Relaxation(model, lambda _: None), searcher, symmetries, budget, 0
+            )
+            found, used = heuristics.turn(below)
+            left, effort.spent = left - used, effort.spent + used * price
+            if found and stop_at_first:
+                return lower, found
+            witness, below = found or witness, len(found) or below
+    return lower, witness

@@ -1,0 +1,194 @@
+"""Surgery: its action by Stim's flows, and its proofs against searches of Stim's own error models."""
+
+from dataclasses import replace
+from functools import cache
+from random import Random
+
+import pytest
+import stim
+
+from routing_codes import InputError, UniformNoise, circuit_distance, code_distance, load_code
+from routing_codes.distance.budget import Budget
+from routing_codes.logical.surgery import design, light_operator, measurement
+from routing_codes.logical.surgery.cuts import repaired
+from routing_codes.logical.surgery.gadget import Gadget
+from routing_codes.logical.surgery.graph import Graph
+from routing_codes.logical.surgery.proof import examine
+from routing_codes.logical.surgery.search import Effort
+from routing_codes.logical.surgery.timetable import timetable
+
+NOISE = UniformNoise(1e-3)
+SMALL = "dir-36-4-4"
+CASES = [
+    ("54-8-6", "MZ"),
+    (SMALL, "MX"),
+    (SMALL, "MZZ"),
+    (SMALL, "M:Y0"),
+    (SMALL, "M:Y0*Y1*Z2*X7"),
+    ("surface-3", "M:Y0"),
+]
+
+
+@cache
+def built(code, name):
+    return measurement(load_code(code), name)
+
+
+def physical(code, logical):
+    """A logical Pauli product on the data of one block or two, from ``lx`` and ``lz`` alone."""
+    total = stim.PauliString(code.n * len(logical) // code.k) * logical.sign
+    for j, letter in enumerate(logical):
+        before = stim.PauliString(j // code.k * code.n)
+        x, z = (m.toarray()[j % code.k].tolist() for m in (code.lx, code.lz))
+        x, z = before + stim.PauliString(x), before + stim.PauliString([3 * bit for bit in z])
+        total *= [1, x, 1j * x * z, z][letter]
+    return total
+
+
+def observables(circuit):
+    """Each observable's results, and the Paulis that it names at the start and at the end."""
+    results, paulis, count = {}, {}, 0
+    for line in circuit.flattened():
+        count += line.num_measurements
+        if line.name == "OBSERVABLE_INCLUDE":
+            j, targets = int(line.gate_args_copy()[0]), line.targets_copy()
+            results.setdefault(j, []).extend(count + t.value for t in targets if t.pauli_type == "I")
+            if named := [f"{t.pauli_type}{t.value}" for t in targets if t.pauli_type != "I"]:
+                paulis.setdefault(j, []).append(stim.PauliString("*".join(named)))
+    return results, paulis
+
+
+def on_sites(operator, sites):
+    return operator.sign * stim.PauliString(
+        "*".join(f"{'IXYZ'[p]}{sites[q]}" for q, p in enumerate(operator))
+    )
+
+
+@pytest.mark.parametrize(("code", "name"), CASES)
+def test_the_operator_is_the_product_with_its_sign(code, name):
+    surgery = built(code, name)
+    code, simulator = surgery.code, stim.TableauSimulator()
+    for first in range(0, len(surgery.operator), code.n):
+        for basis in "xz":
+            for check in code.css.checks(basis):
+                text = "*".join(f"{basis.upper()}{first + qubit}" for qubit in check)
+                simulator.postselect_observable(stim.PauliString(text))
+    assert simulator.peek_observable_expectation(surgery.operator * physical(code, surgery.product)) == 1
+    if name.startswith("M:"):
+        assert surgery.product == stim.PauliString(surgery.k) * stim.PauliString(name[2:])
+    else:
+        assert surgery.operator.weight == (len(name) - 1) * code_distance(code, workers=1).upper
+
+
+@pytest.mark.parametrize("rounds", [3, 4, 7])
+@pytest.mark.parametrize(("code", "name"), CASES)
+def test_the_outcome_is_the_operator_and_the_commuting_logicals_survive(code, name, rounds):
+    surgery = built(code, name)
+    circuit = surgery.complete_circuit(rounds=rounds)
+    results, paulis = observables(circuit)
+    home, after_one = (r.data_sites for r in surgery.gadget.blocks.rounds[::-1])
+    end = (home, after_one)[rounds % 2]
+    measured = on_sites(surgery.operator, home)
+    outcome = results.pop(2 * surgery.k - 1)
+    flows = [stim.Flow(input=measured * measured.sign, measurements=outcome)]
+    survivors = []
+    for j, records in results.items():
+        data = stim.PauliString([paulis[j][1][s] if s < len(paulis[j][1]) else 0 for s in end])
+        flows.append(stim.Flow(input=on_sites(data, home), output=paulis[j][1], measurements=records))
+        survivors.append(data)
+    assert circuit.has_all_flows(flows)
+    assert not circuit.has_flow(stim.Flow(input=-flows[0].input_copy(), measurements=outcome))
+    # Being logical and independent, the 2k - 1 survivors generate all that commute with the product.
+    singles = [
+        stim.PauliString(surgery.k) * stim.PauliString(f"{p}{j}") for p in "XZ" for j in range(surgery.k)
+    ]
+    partners = [physical(surgery.code, single) for single in singles] if rounds == 3 else []
+    spanned = {0}
+    for survivor in survivors if partners else ():
+        bits = sum((not survivor.commutes(partner)) << i for i, partner in enumerate(partners))
+        spanned |= {bits ^ other for other in spanned}
+    assert len(spanned) == (2 ** (2 * surgery.k - 1) if partners else 1)
+
+
+@pytest.mark.parametrize(("code", "name"), CASES[1:])
+def test_experiments_have_every_detector_and_the_right_observables(code, name):
+    surgery = built(code, name)
+    for basis, rounds in (("x", 4), ("z", 7)):
+        circuit = surgery.circuit(basis=basis, rounds=rounds, noise=NOISE)
+        model = circuit.detector_error_model()
+        is_fixed = not surgery.product.pauli_indices("YX" if basis == "z" else "YZ")
+        assert model.num_observables == surgery.k + (1 if is_fixed else -1)
+        places = list(map(tuple, circuit.get_detector_coordinates().values()))
+        assert len(set(places)) == len(places)
+        # As in a memory, products of dependent checks make no detectors: at the start, and after the split.
+        dependent = (surgery.k // 2 if code != "surface-3" else 0) + len(surgery.gadget.graph.implied)
+        assert circuit.missing_detectors(unknown_input=True).num_detectors <= dependent
+    sites = circuit.get_final_qubit_coordinates()
+    own = surgery.code.schedule.sites
+    assert [tuple(sites[q]) for q in range(len(own))] == list(own)
+    assert len(set(map(tuple, sites.values()))) == circuit.num_qubits
+
+
+@pytest.mark.parametrize(("code", "name"), CASES[:5])
+def test_it_compiles_to_iswap_on_the_couplers_that_it_counts(code, name):
+    surgery = built(code, name)
+    circuit = surgery.circuit(gates="iswap", rounds=6)
+    gates = [line for line in circuit.flattened() if stim.gate_data(line.name).is_two_qubit_gate]
+    assert {gate.name for gate in gates} == {"ISWAP"}
+    pairs = {frozenset(t.value for t in pair) for gate in gates for pair in gate.target_groups()}
+    assert len(pairs) == surgery.k // surgery.code.k * len(surgery.code.couplers) + surgery.new_couplers
+    assert not any(map(any, circuit.reference_detector_and_observable_signs()[:1]))
+    circuit.detector_error_model()
+
+
+def test_the_proven_distance_is_that_of_the_circuits():
+    surgery = built("54-8-6", "MZ")
+    assert (surgery.distance, surgery.extra_qubits, surgery.shortfall) == (6, 17, None)
+    assert circuit_distance(surgery.circuit(basis="x", rounds=5, noise=NOISE), workers=1).lower == 6
+    assert circuit_distance(surgery.circuit(basis="z", rounds=5, noise=NOISE), workers=1).upper == 3
+
+
+@pytest.mark.parametrize(("code", "name"), [(SMALL, "MZZ"), ("surface-3", "M:Y0"), ("surface-3", "M:X0*Z1")])
+def test_the_proof_refuses_an_unrepaired_gadget_as_a_search_of_the_whole_circuit_does(code, name):
+    surgery = built(code, name)
+    blocks, target, random = surgery.gadget.blocks, surgery.merged_rounds, Random(0)
+    graph = repaired(Graph.of(blocks, surgery.gadget.graph.operator, random), [], random)
+    bare = replace(surgery, gadget=Gadget(blocks, graph, timetable(graph, 8, random, tries=1)))
+    for design_ in (bare, surgery) if code == "surface-3" else (bare,):
+        true = circuit_distance(design_.complete_circuit(noise=NOISE), workers=1).lower
+        assert examine(design_.gadget, true, Effort(1e8), Budget()).lower == true
+        assert true == target or examine(design_.gadget, true + 1, Effort(1e8), Budget()).faults == true
+        assert (true == target) == (design_ is surgery)
+
+
+def test_a_seed_fixes_the_gadget():
+    code = load_code(SMALL)
+    assert measurement(code, "m: y0").circuit() == built(SMALL, "M:Y0").circuit()
+    assert light_operator(code, "MX").weight == built(SMALL, "MX").operator.weight
+
+
+def test_it_says_what_was_reached_when_the_effort_runs_out(monkeypatch):
+    monkeypatch.setattr(design, "_MAX_REPAIRS", 0)
+    surgery = measurement(load_code(SMALL), "MZZ")
+    assert (surgery.distance, surgery.merged_rounds) == (1, 4)
+    assert "distance of 1 or more, short of the 4" in surgery.shortfall
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("MY", "is no measurement"),
+        ("M:", "each factor"),
+        ("M:Z0**X1", "each factor"),
+        ("M:Z0*X0", "twice"),
+        ("M:Z8", "no logical qubit 8"),
+    ],
+)
+def test_a_bad_name_is_refused(name, cause):
+    with pytest.raises(InputError, match=cause):
+        measurement(load_code(SMALL), name)
+
+
+def test_too_few_rounds_are_refused():
+    with pytest.raises(InputError, match="at least 3 rounds"):
+        built(SMALL, "MX").circuit(rounds=2)
