@@ -67,6 +67,19 @@ def memory_basis_detectors(model: FaultModel) -> list[int]:
     return bases[0].detectors if bases and not bases[1].observables else list(range(model.num_detectors))
 
 
+def linked_parts(model: FaultModel) -> list[BasisPart]:
+    """The groups that elementary faults link, if they have an observable. No test for heralds is made."""
+    offset = model.num_detectors
+    symptoms = zip(model.detectors, model.observables, strict=True)
+    groups = _Groups(offset + model.num_observables)
+    groups.link_elementary({seen + tuple([offset + o for o in flipped]) for seen, flipped in symptoms} - {()})
+    parts = {group: BasisPart([], []) for group in groups.of[offset:]}
+    for node, group in enumerate(groups.of):
+        if group in parts:
+            parts[group][node >= offset].append(node - offset if node >= offset else node)
+    return list(parts.values())
+
+
 def _other_basis(symptoms: set[Nodes], num_detectors: int, num_nodes: int) -> list[bool]:
     """For each detector and observable, whether it passes the first two tests."""
     groups = _Groups(num_nodes)
