@@ -18,16 +18,14 @@ void read_fired(const Graph& graph, const Batch& batch, size_t shot, std::vector
     const uint8_t* row = batch.detectors + shot * batch.detector_bytes;
     const size_t first = batch.first_detector, end = (first + graph.num_checks + 7) / 8;
     fired.clear();
-    for (size_t byte = first / 8; byte < end; byte += 8) {
+    for (size_t i = 0; i < graph.used.size(); ++i) {
+        const size_t start = i * Graph::checks_per_word, byte = (first + start) / 8;
         uint64_t word = 0;
         if (byte + 8 <= end)
             std::memcpy(&word, row + byte, 8);
         else
-            for (size_t i = 0; byte + i < end; ++i) word |= uint64_t{row[byte + i]} << 8 * i;
-        for_each_bit(word, [&](int bit) {
-            const int check = int(8 * byte + bit - first);
-            if (check >= 0 && check < graph.num_checks && !graph.faults_of[check].empty()) fired.push_back(check);
-        });
+            for (size_t j = 0; byte + j < end; ++j) word |= uint64_t{row[byte + j]} << 8 * j;
+        for_each_bit(word >> first % 8 & graph.used[i], [&](int bit) { fired.push_back(int32_t(start + bit)); });
     }
 }
 
@@ -36,14 +34,19 @@ void commit(const Graph& graph, const Batch& batch, size_t shot, const Faults& f
     uint8_t* observables = batch.observables + shot * batch.observable_bytes;
     // Only a later window has any use for the checks.
     const bool is_last = graph.num_committed == graph.num_checks;
+    uint64_t flips = 0;
     for (int fault : faults) {
         if (!is_last) {
             if (!graph.commits(fault)) continue;
             for (int check : graph.checks_of[fault]) flip(detectors, batch.first_detector + check);
         }
-        for (int observable : graph.observables_of[fault]) flip(observables, observable);
+        if (graph.flips.empty())
+            for (int observable : graph.observables_of[fault]) flip(observables, observable);
+        else
+            flips ^= graph.flips[fault];
         if (batch.solutions) batch.solutions->insert(batch.solutions->end(), {int32_t(shot), fault});
     }
+    for (; flips; flips >>= 8) *observables++ ^= uint8_t(flips);
 }
 
 }  // namespace relay

@@ -69,10 +69,11 @@ NB_MODULE(_relay, module) {
     module.def("instruction_sets", supported_isas);
     module.attr("WEIGHT_PER_NAT") = weight_per_nat;
     nb::class_<Settings>(module, "Settings")
-        .def(nb::init<int, int, int, int, int, int, int, int, int, int, int, int, int, int, uint64_t>(),
+        .def(nb::init<int, int, int, int, int, int, int, int, int, int, int, int, int, int, int, uint64_t>(),
              nb::kw_only(), "first_iterations"_a, "leg_iterations"_a, "legs"_a, "trusted_iterations"_a,
              "trusted_checks"_a, "solutions"_a, "dissent"_a, "osd_faults"_a, "first_strength"_a,
-             "low_strength"_a, "high_strength"_a, "message_limit"_a, "message_scale"_a, "leak"_a, "seed"_a);
+             "low_strength"_a, "high_strength"_a, "message_limit"_a, "message_scale"_a, "leak"_a,
+             "lone_sweep"_a, "seed"_a);
     nb::class_<Graph>(module, "Graph")
         .def("__init__", construct, "num_checks"_a, "num_committed"_a, "num_observables"_a, "checks"_a,
              "observables"_a, "weights"_a, "coarse_per_nat"_a)

@@ -15,12 +15,13 @@ constexpr int max_steps = 200;
 Cover::Cover(const Graph& graph, int max_prior)
     : graph_(graph),
       max_prior_(max_prior),
-      shots_of_(graph.num_checks),
-      bit_of_(graph.num_checks),
+      shots_of_(graph.num_checks + 1),
+      bit_of_(graph.num_checks + 1),
       plausible_(graph.num_faults + 1) {}
 
 void Cover::load(std::span<const std::vector<int32_t>> fired) {
     uint64_t* shots_of = shots_of_.data();
+    shots_of[graph_.num_checks] = ~uint64_t{0};
     for (size_t shot = 0; shot < fired.size(); ++shot) {
         contained_[shot].clear();
         for (int check : fired[shot]) shots_of[check] |= uint64_t{1} << shot;
@@ -28,13 +29,13 @@ void Cover::load(std::span<const std::vector<int32_t>> fired) {
     // Most faults fail a test of three checks in every shot, and that test takes no branch.
     int32_t* plausible = plausible_.data();
     int fault = 0;
-    for (const auto& [a, b, c] : graph_.three_checks) {
+    for (const auto& checks : graph_.six_checks) {
         *plausible = fault++;
-        plausible += (shots_of[a] & shots_of[b] & shots_of[c]) != 0;
+        plausible += (shots_of[checks[0]] & shots_of[checks[1]] & shots_of[checks[3]]) != 0;
     }
     for (int likely : std::span(plausible_.data(), size_t(plausible - plausible_.data()))) {
         uint64_t shots = ~uint64_t{0};
-        for (int check : graph_.checks_of[likely]) shots &= shots_of[check];
+        graph_.for_each_check(likely, [&](int check) { shots &= shots_of[check]; });
         for_each_bit(shots, [&](int shot) { contained_[shot].push_back(likely); });
     }
     std::fill(shots_of_.begin(), shots_of_.end(), 0);
@@ -45,7 +46,7 @@ const Faults* Cover::answer(size_t shot, std::span<const int32_t> fired) {
     candidates_.clear();
     for (int fault : contained_[shot]) {
         Checks checks = 0;
-        for (int check : graph_.checks_of[fault]) checks |= bit_of_[check];
+        graph_.for_each_check(fault, [&](int check) { checks |= bit_of_[check]; });
         candidates_.push_back({checks, fault, graph_.shares[fault]});
     }
     Checks left = ~Checks{0} >> (64 - fired.size()), reached = 0;

@@ -67,7 +67,12 @@ Graph::Graph(int num_checks, int num_committed, int num_observables, Rows checks
         least_weight = std::min<int64_t>(least_weight, weight);
         for (int check : checks_of[fault]) least_shares[check] = std::min(least_shares[check], weight / degree);
         shares.push_back(weight / degree);
-        three_checks.push_back({checks_of[fault][0], checks_of[fault][degree / 2], last});
+        six_checks.emplace_back().fill(num_checks);
+        std::copy_n(checks_of[fault].begin(), std::min(degree, 6), six_checks.back().begin());
+        if (num_observables <= 64) {
+            flips.push_back(0);
+            for (int observable : observables_of[fault]) flips.back() |= uint64_t{1} << observable;
+        }
         hashes.push_back(hash_of(checks_of[fault]));
         size_t slot = hashes.back() & (table_.size() - 1);
         while (table_[slot] >= 0) slot = (slot + 1) & (table_.size() - 1);
@@ -75,9 +80,11 @@ Graph::Graph(int num_checks, int num_committed, int num_observables, Rows checks
     }
     std::partial_sum(settled.begin(), settled.end(), settled.begin());
     faults_of = checks_of.transposed(num_checks);
+    used.resize((num_checks + checks_per_word - 1) / checks_per_word);
     for (int check = 0; check < num_checks; ++check) {
         const auto faults = faults_of[check];
         if (faults.empty()) continue;
+        used[check / checks_per_word] |= uint64_t{1} << check % checks_per_word;
         max_check_degree = std::max(max_check_degree, int(faults.size()));
         max_open_span = std::max(max_open_span, faults.back() + 1 - settled[check]);
     }

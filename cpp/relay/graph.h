@@ -52,6 +52,22 @@ struct Graph {
             if (hashes[table_[slot]] == hash) visit(table_[slot]);
     }
 
+    // The checks that `six_checks` has no room for.
+    std::span<const int32_t> further_checks(int fault) const {
+        return six_checks[fault].back() == num_checks ? std::span<const int32_t>{} : checks_of[fault].subspan(6);
+    }
+
+    // Visits a fault's checks, and perhaps `num_checks`, for which the caller must keep a spare place.
+    template <class Visit>
+    void for_each_check(int fault, Visit visit) const {
+        for (int check : six_checks[fault]) visit(check);
+        if (max_fault_degree > 6)
+            for (int check : further_checks(fault)) visit(check);
+    }
+
+    // Eight bytes hold this many checks, wherever in a byte the first one lies.
+    static constexpr int checks_per_word = 56;
+
     int num_checks, num_committed, num_faults, num_observables;
     Rows checks_of, observables_of, faults_of;
     std::vector<int32_t> weights;  // Log-likelihood ratios, which rank solutions.
@@ -61,8 +77,11 @@ struct Graph {
     int max_open_span = 1;  // Faults that a sweep has begun and not settled lie within this many indices.
     int max_fault_degree = 0;
     std::vector<Hash> hashes;  // Of each fault's checks.
-    std::vector<std::array<int32_t, 3>> three_checks;  // Each fault's first, middle and last.
-    std::vector<int32_t> shares;                       // Each fault's weight, divided among its checks.
+    // Each fault's first six checks, filled up with `num_checks`. A loop of fixed length is never mispredicted.
+    std::vector<std::array<int32_t, 6>> six_checks;
+    std::vector<uint64_t> flips;  // Each fault's observables as bits, if there are at most 64.
+    std::vector<uint64_t> used;   // The checks that some fault flips, `checks_per_word` to a word.
+    std::vector<int32_t> shares;  // Each fault's weight, divided among its checks.
     // The least share among each check's faults. No explanation of some checks weighs less than their sum.
     std::vector<int32_t> least_shares;
     int64_t least_weight = INT32_MAX;

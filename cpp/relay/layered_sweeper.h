@@ -1,13 +1,11 @@
-// The sweep itself. Each sweep_*.cpp defines LANES_TARGET and its vector operations, then includes
-// this file: intrinsics inline only into functions that carry their target.
-//
-// The schedule is layered: a check sees what the checks before it sent in the same sweep.
+// The sweep that legs are made of. Its schedule is layered: a check sees what the checks before it sent
+// in the same sweep.
 #pragma once
 
 #include <bit>
 #include <cstring>
 
-#include "relay/sweep.h"
+#include "relay/lone_sweep.h"
 
 namespace relay {
 namespace {
@@ -16,6 +14,7 @@ class LayeredSweeper final : public Sweeper {
 public:
     explicit LayeredSweeper(const Graph& graph)
         : graph_(graph),
+          lone_(graph),
           marginals_(graph.num_faults),
           lows_(graph.num_faults),
           sums_(std::bit_ceil(unsigned(graph.max_open_span))),
@@ -40,6 +39,10 @@ public:
         return priors_.empty() ? sweep(input, graph_.priors.data()) : sweep(input, priors_.data());
     }
 
+    LANES_TARGET std::span<const Decision> lone_sweep(const SweepInput& input) override {
+        return {decisions_.data(), size_t(lone_.run(input, offsets_.data(), decisions_.data()) - decisions_.data())};
+    }
+
     void read_lows(int lane, std::span<int8_t> lows) const override {
         const int8_t* first = reinterpret_cast<const int8_t*>(lows_.data()) + lane;
 #pragma GCC unroll 4
@@ -47,17 +50,10 @@ public:
     }
 
 private:
-    struct alignas(sizeof(Bytes)) Slot {
-        Bytes bytes;
-    };
     // A check sends one size to its least certain fault, and another to all the rest.
     struct alignas(sizeof(Bytes)) Sizes {
         Bytes to_others, to_least;
     };
-
-    OPERATION static Bytes& at(Slot* slots, size_t offset) {
-        return reinterpret_cast<Slot*>(reinterpret_cast<char*>(slots) + offset)->bytes;
-    }
 
     // (1 - γ)·prior + γ·marginal.
     OPERATION static Bytes bias(Bytes prior, Bytes marginal, int16_t salt, const Memory& memory) {
@@ -104,26 +100,21 @@ private:
 
         Sizes& sent = sizes_[check];
         const Sizes before{select(cleared, zero, sent.to_others), select(cleared, zero, sent.to_least)};
-        Bytes least = splat(input.message_limit), second = least;
-        Bytes parity = select(to_mask(input.syndrome[check]), splat(-1), zero);
+        const Bytes limit = splat(input.message_limit);
+        Summary all{limit, limit, select(to_mask(input.syndrome[check]), splat(-1), zero)};
 #pragma GCC unroll 4
         for (size_t i = 0; i < degree; ++i) {
             const size_t offset = offsets[i];
             const Bytes message = messages[i].recall(before.to_others, before.to_least, cleared);
-            const Bytes value = subtract(at(marginals, offset), message);
-            incoming[i].bytes = value;
-            const Bytes size = magnitude(value);
-            second = smaller(second, larger(least, size));
-            least = smaller(least, size);
-            parity ^= value;
+            all.take(incoming[i].bytes = subtract(at(marginals, offset), message));
         }
-        const Sizes now = sent = {scaled(least, input.message_scale), scaled(second, input.message_scale)};
+        const Sizes now = sent = {scaled(all.least, input.message_scale), scaled(all.second, input.message_scale)};
 #pragma GCC unroll 4
         for (size_t i = 0; i < degree; ++i) {
             const size_t offset = offsets[i];
             const Bytes value = incoming[i].bytes;
-            const Mask is_least = equal(magnitude(value), least);
-            const Bytes message = messages[i].send(now.to_others, now.to_least, is_least, parity ^ value);
+            const Mask is_least = equal(magnitude(value), all.least);
+            const Bytes message = messages[i].send(now.to_others, now.to_least, is_least, all.parity ^ value);
             at(marginals, offset) = add(value, message);
             at(sums, offset & ring) = add(at(sums, offset & ring), message);
         }
@@ -139,9 +130,7 @@ private:
         const Bytes leak = splat(input.leak);
         for (int fault = graph_.settled[check], end = graph_.settled[check + 1]; fault < end; ++fault) {
             const Bytes marginal = marginals[fault].bytes;
-            const LaneSet happened = negative_lanes(marginal);
-            *decision = {happened, fault};
-            decision += happened != 0;
+            decision = decide(decision, fault, marginal);
             Bytes& sum = sums[fault & ring].bytes;
             const Bytes next = add(bias(in_lanes(priors[fault]), marginal, salt[fault], memory), sum);
             sum = splat(0);
@@ -152,6 +141,7 @@ private:
     }
 
     const Graph& graph_;
+    LoneSweep lone_;
     std::vector<Slot> marginals_, lows_;
     std::vector<Slot> priors_;  // Empty until the lanes differ.
     // Marginals saturate, so each sweep rebuilds them from its messages, which it adds up here.

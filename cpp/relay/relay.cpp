@@ -17,6 +17,11 @@ int16_t odd_hash(uint64_t seed, uint64_t index) { return int16_t(label(index, se
 
 LaneSet only(int lane) { return LaneSet{1} << lane; }
 
+void flip(Faults& faults, int fault) {
+    const auto place = std::lower_bound(faults.begin(), faults.end(), fault);
+    place != faults.end() && *place == fault ? faults.erase(place) : faults.insert(place, fault);
+}
+
 std::unique_ptr<Sweeper> make_sweeper(const Graph& graph, [[maybe_unused]] Isa isa) {
 #if defined(__x86_64__)
     if (isa == Isa::avx512) return avx512_sweeper(graph);
@@ -27,24 +32,49 @@ std::unique_ptr<Sweeper> make_sweeper(const Graph& graph, [[maybe_unused]] Isa i
 
 class Run {
 public:
-    Run(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch, std::span<const size_t> shots,
+    Run(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch, std::vector<size_t> shots,
         Poller& poller)
         : graph_(graph),
           settings_(settings),
           batch_(batch),
-          shots_(shots),
+          shots_(std::move(shots)),
           poller_(poller),
           sweeper_(make_sweeper(graph, isa)),
           weights_(graph.weights),
           merger_(graph, weights_),
           few_faults_(graph),
           lows_(graph.num_faults) {
-        input_.syndrome.resize(graph.num_checks);
+        input_.syndrome.resize(graph.num_checks + 1);
         for (int fault = 0; fault < graph.num_faults; ++fault)
             input_.salt.push_back(odd_hash(settings.seed, 2 * fault));
         input_.message_limit = settings.message_limit;
         input_.message_scale = settings.message_scale;
         input_.leak = settings.leak;
+    }
+
+    // Gives each sparse shot one lone sweep, and keeps for the legs only those that it does not settle.
+    void try_lone_sweeps() {
+        std::vector<size_t> left;
+        while (next_ < shots_.size()) {
+            for (int lane = 0, lanes = sweeper_->lanes(); lane < lanes && next_ < shots_.size();) {
+                Lane& state = lanes_[lane];
+                read_fired(graph_, batch_, state.shot = shots_[next_++], state.fired);
+                // The pairs of faults that touch grow as the square of the fired checks.
+                const bool sparse = state.fired.size() * state.fired.size() <= 6 * size_t(graph_.num_checks);
+                sparse ? toggle(lane++) : left.push_back(state.shot);
+            }
+            if (!busy_) break;
+            read_decisions(sweeper_->lone_sweep(input_));
+            for_each_bit(busy_, [&](int lane) {
+                Lane& state = lanes_[lane];
+                if (!complete(state.latest)) exchange(state.latest);
+                trusted(state) ? commit(graph_, batch_, state.shot, state.latest.faults) : left.push_back(state.shot);
+                toggle(lane);
+            });
+            poller_.poll();
+        }
+        shots_ = std::move(left);
+        next_ = 0;
     }
 
     // Advances every lane by one iteration. False once no shot is left.
@@ -110,7 +140,7 @@ private:
         residual_ = input_.syndrome;
         for (const auto& [lanes, fault] : decisions) {
             const LaneSet deciding = lanes & busy_;
-            for (int check : graph_.checks_of[fault]) residual_[check] ^= deciding;
+            graph_.for_each_check(fault, [&](int check) { residual_[check] ^= deciding; });
             for_each_bit(deciding, [&, fault = fault](int lane) { lanes_[lane].latest.faults.push_back(fault); });
         }
         for (int check = 0; check < graph_.num_checks; ++check)
@@ -126,15 +156,30 @@ private:
             const auto checks = graph_.checks_of[fault];
             if (!std::equal(checks.begin(), checks.end(), guess.violated.begin(), guess.violated.end())) continue;
             if (graph_.priors[fault] > settings_.message_limit) continue;
-            const auto place = std::lower_bound(guess.faults.begin(), guess.faults.end(), fault);
-            if (place != guess.faults.end() && *place == fault)
-                guess.faults.erase(place);
-            else
-                guess.faults.insert(place, fault);
+            flip(guess.faults, fault);
             guess.violated.clear();
             return true;
         }
         return false;
+    }
+
+    // The same, after replacing one of its faults by another: an early guess often takes a fault for a
+    // similar one. Adding two faults would settle still more shots, but often the long way round.
+    bool exchange(Guess& guess) const {
+        const Hash violated = hash_of(guess.violated);
+        int removed = -1, added = -1;
+        int64_t least = INT64_MAX;
+        for (int out : guess.faults)
+            graph_.for_each_with(violated ^ graph_.hashes[out], [&](int in) {
+                const int64_t change = graph_.weights[in] - graph_.weights[out];
+                if (change < least && graph_.priors[in] <= settings_.message_limit)
+                    least = change, removed = out, added = in;
+            });
+        if (removed < 0) return false;
+        flip(guess.faults, removed);
+        flip(guess.faults, added);
+        guess.violated.clear();
+        return true;
     }
 
     // Faults that cancel many of each other's checks may be the long way round a logical operator,
@@ -190,7 +235,7 @@ private:
     const Graph& graph_;
     const Settings& settings_;
     const Batch& batch_;
-    const std::span<const size_t> shots_;
+    std::vector<size_t> shots_;
     Poller& poller_;
     const std::unique_ptr<Sweeper> sweeper_;
     std::vector<int32_t> weights_;  // The graph's, except while one lane ends a leg.
@@ -245,6 +290,7 @@ void decode(const Graph& graph, const Settings& settings, Isa isa, const Batch& 
         for (size_t shot : left) count_leg(batch, shot);
     if (left.empty() || !settings.legs) return;
     Run run(graph, settings, isa, batch, left, poller);
+    if (settings.lone_sweep && !batch.reweighted) run.try_lone_sweeps();
     while (run.step()) poller.poll();
 }
 

@@ -17,6 +17,7 @@ struct Settings {
     int osd_faults;  // How far elimination runs past its first solution. Negative for no elimination.
     int first_strength, low_strength, high_strength;  // In 128ths, between -127 and 127.
     int message_limit, message_scale, leak;
+    int lone_sweep;  // Whether sparse shots try one before any leg.
     uint64_t seed;
 };
 

@@ -44,6 +44,8 @@ public:
     virtual void set_prior(int lane, int fault, int8_t prior) = 0;
     // Lists the faults that some lane decides on, in increasing order, until the next sweep.
     virtual std::span<const Decision> sweep(const SweepInput& input) = 0;
+    // The same for a cheaper sweep over new shots, from which no leg can go on.
+    virtual std::span<const Decision> lone_sweep(const SweepInput& input) = 0;
     // Each fault's lowest marginal in this leg, raised by `leak` for each sweep since. Where the
     // marginals oscillate, these rank the faults far better than the last ones do.
     virtual void read_lows(int lane, std::span<int8_t> lows) const = 0;

@@ -25,6 +25,9 @@ OPERATION Bytes add(Bytes a, Bytes b) { return _mm512_adds_epi8(a, b); }
 OPERATION Bytes subtract(Bytes a, Bytes b) { return _mm512_subs_epi8(a, b); }
 OPERATION Mask to_mask(LaneSet lanes) { return lanes; }
 OPERATION LaneSet negative_lanes(Bytes a) { return _mm512_movepi8_mask(a); }
+OPERATION Bytes with_sign(Bytes size, Bytes sign) {
+    return _mm512_mask_sub_epi8(size, _mm512_cmpgt_epi8_mask(Bytes{}, sign), Bytes{}, size);
+}
 
 // Two bits a lane, beside the check's two sizes. Whole bytes would not fit the second-level cache.
 class Message {

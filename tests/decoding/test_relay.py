@@ -74,6 +74,25 @@ def test_instruction_sets_agree(instruction_set, options):
     )
 
 
+@pytest.mark.parametrize("instruction_set", relay._relay.instruction_sets())
+def test_a_lone_sweep_settles_most_sparse_shots_alike_on_every_processor(instruction_set):
+    # The weight-9 code has faults of more than six detectors, and the legs are too short to settle much.
+    dem, events, _ = experiment("108-12-9", 0.0012, 3, 400)
+    model = FaultModel.from_error_model(dem)
+    assert max(map(len, model.detectors)) > 6
+
+    def answers(**options):
+        decoder = RelayDecoder(legs=1, first_iterations=1, osd_faults=None, **options)
+        kernel, settings = relay.relay_kernel(decoder, model), relay.kernel_settings(decoder)
+        return kernel.decode(events.copy(), settings, list_faults=True)
+
+    swept, plain = answers(instruction_set=instruction_set), answers(lone_sweep=False)
+    assert (swept.faults != answers(instruction_set="baseline").faults).nnz == 0
+    assert swept.legs.sum() < plain.legs.sum() / 2
+    explained = pack((swept.faults @ model.check_matrix.T).toarray().astype(int) % 2)
+    assert np.array_equal(explained[swept.legs == 0], events[swept.legs == 0])
+
+
 def test_an_answer_depends_on_no_other_shot():
     dem, events, _ = experiment("54-8-6", 0.012, 3, 150)
     compiled = RelayDecoder().compile_decoder_for_dem(dem=dem)

@@ -23,6 +23,7 @@ class Settings:
         message_limit: int,
         message_scale: int,
         leak: int,
+        lone_sweep: int,
         seed: int,
     ) -> None: ...
 

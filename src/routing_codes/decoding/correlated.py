@@ -43,7 +43,7 @@ _MAX_SMALL_FAULTS = 3000
 _MAX_SPARSE_DEGREE = 120
 _SHOTS_AT_ONCE = 8192
 _SMALLEST_CHANCE = 1e-30
-_ONE_ITERATION = kernel_settings(RelayDecoder(legs=1, first_iterations=1, osd_faults=None))
+_ONE_ITERATION = kernel_settings(RelayDecoder(legs=1, first_iterations=1, lone_sweep=False, osd_faults=None))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,7 +83,7 @@ class CorrelatedRelayDecoder(sinter.Decoder):  # type: ignore[misc]
         bases = split_bases(model)
         if bases is None:
             return compile_relay(self._like(ACCURATE), model)
-        relay = self._like(RelayDecoder())
+        relay = self._like(RelayDecoder(lone_sweep=False))
         both = _TwoBases(self, relay, model, bases)
         mean_degree = sum(map(len, model.detectors)) / model.num_detectors
         if model.num_faults <= _MAX_SMALL_FAULTS or mean_degree <= _MAX_SPARSE_DEGREE:

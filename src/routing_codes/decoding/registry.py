@@ -58,12 +58,15 @@ def resolve_decoder(decoder: str | sinter.Decoder, options: Mapping[str, str] | 
         return NamedDecoder(type(decoder).__name__, decoder, settings_of(decoder))
     # One of ours is named by how it differs from the nearest named decoder.
     settings = decoder.settings
-    changes = {
-        name: [f"{key}={value}" for key, value in settings.items() if value != _DECODERS[name].settings[key]]
-        for name in alike
-    }
+    changes = {name: _changes(settings, _DECODERS[name].settings) for name in alike}
     name = min(alike, key=lambda name: len(changes[name]))
     return NamedDecoder(f"{name}({', '.join(changes[name])})" if changes[name] else name, decoder, settings)
+
+
+def _changes(settings: Mapping[str, Any], named: Mapping[str, Any]) -> list[str]:
+    """A setting that is left out is switched off."""
+    values = dict.fromkeys(named, False) | dict(settings)
+    return [f"{key}={value}" for key, value in values.items() if value != named.get(key, False)]
 
 
 def _with_options(name: str, decoder: _Decoder, options: Mapping[str, str]) -> _Decoder:

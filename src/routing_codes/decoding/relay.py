@@ -48,6 +48,8 @@ class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
     leg_iterations: int = 8
     trusted_iterations: int = 7
     """A solution this early in the first leg ends the shot, unless its faults largely cancel."""
+    lone_sweep: bool = True
+    """Whether a sparse shot first tries a single cheap sweep, whose answer is trusted by the same rule."""
     first_gamma: float = 0.125
     gamma_interval: tuple[float, float] = (-0.3, 0.05)
     """Each later leg draws each fault's memory strength from this interval."""
@@ -71,8 +73,9 @@ class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
         require_number("trusted_iterations", self.trusted_iterations, int, 0, _MAX_COUNT)
         if self.osd_faults is not None:
             require_number("osd_faults", self.osd_faults, int, 0, _MAX_COUNT)
-        if not isinstance(self.windows, int):
-            raise InputError(f"windows must be true or false, not {self.windows!r}")
+        for name in ("windows", "lone_sweep"):
+            if not isinstance(getattr(self, name), int):
+                raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}")
         require_number("seed", self.seed, int, 0, 2**64 - 1)
         require_number("scaling", self.scaling, float, 0.1, 1)
         require_number("first_gamma", self.first_gamma, float, -0.99, 0.99)
@@ -90,6 +93,8 @@ class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
         """Everything that changes an answer, as JSON values."""
         settings = asdict(self) | {"gamma_interval": list(self.gamma_interval)}
         del settings["instruction_set"]
+        if not self.lone_sweep:  # Stored results that lack this key were decoded without the sweep.
+            del settings["lone_sweep"]
         return {"algorithm": "relay-bp", "revision": REVISION, **settings}
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
@@ -104,7 +109,7 @@ def require_number(name: str, value: object, kind: type[float], low: float, high
         raise InputError(f"{name} must be {noun} from {low:,} to {high:,}, not {value!r}")
 
 
-ACCURATE = RelayDecoder(solutions=5, legs=30, trusted_iterations=4, osd_faults=500)
+ACCURATE = RelayDecoder(solutions=5, legs=30, trusted_iterations=4, lone_sweep=False, osd_faults=500)
 
 
 def compile_relay(relay: RelayDecoder, model: FaultModel) -> Decode:
@@ -151,5 +156,6 @@ def kernel_settings(relay: RelayDecoder) -> dict[str, int]:
         "message_limit": _MESSAGE_LIMIT,
         "message_scale": round(128 * relay.scaling),
         "leak": _LEAK,
+        "lone_sweep": int(relay.lone_sweep and relay.trusted_iterations > 0),
         "seed": relay.seed,
     }

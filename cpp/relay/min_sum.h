@@ -1,0 +1,37 @@
+// What the sweeps share. Each sweep_*.cpp defines LANES_TARGET and its vector operations, then includes
+// the sweeps: intrinsics inline only into functions that carry their target.
+#pragma once
+
+#include "relay/sweep.h"
+
+namespace relay {
+namespace {
+
+struct alignas(sizeof(Bytes)) Slot {
+    Bytes bytes;
+};
+
+OPERATION Bytes& at(Slot* slots, size_t offset) {
+    return reinterpret_cast<Slot*>(reinterpret_cast<char*>(slots) + offset)->bytes;
+}
+
+// What a check keeps of its incoming values: the two least magnitudes, and the product of the signs.
+struct Summary {
+    Bytes least, second, parity;
+
+    OPERATION void take(Bytes value) {
+        const Bytes size = magnitude(value);
+        second = smaller(second, larger(least, size));
+        least = smaller(least, size);
+        parity ^= value;
+    }
+};
+
+// Lists a fault if its marginal is negative in some lane. It writes in any case, which saves a branch.
+OPERATION Decision* decide(Decision* next, int fault, Bytes marginal) {
+    *next = {negative_lanes(marginal), fault};
+    return next + (next->lanes != 0);
+}
+
+}  // namespace
+}  // namespace relay
