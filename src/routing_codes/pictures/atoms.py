@@ -71,9 +71,7 @@ def discs(axes: Axes, centres: Floats, diameter: float, colours: object) -> Elli
 
 
 def draw_atoms(axes: Axes, schedule: AtomSchedule, atoms: Floats, view: Floats) -> EllipseCollection:
-    colours = [COLOURS["data"]] * len(atoms)
-    for qubit in schedule.code.schedule.check_qubits:
-        colours[qubit.site] = COLOURS[qubit.basis]
+    colours = [COLOURS[role] for role in schedule.roles]
     axes.set(xlim=view[:, 0], ylim=view[:, 1], aspect="equal")
     axes.set_axis_off()
     collection = discs(axes, atoms, 1.4 * schedule.settings.clearance_um, colours)

@@ -17,9 +17,9 @@ from routing_codes.errors import InputError
 from routing_codes.pictures.walks import Cell, Hop, Points, follow_checks, sample_checks
 
 INK = "#22272e"
-COLOURS = {"data": "#59636e", "x": "#d1432f", "z": "#1f6fc4"}
-_PALE = {"data": "#ffffff", "x": "#f3b5ab", "z": "#a9cbf0"}
-_MARKERS = {"data": ("o", 0.36), "x": ("s", 0.31), "z": ("D", 0.28)}
+COLOURS = {"data": "#59636e", "x": "#d1432f", "z": "#1f6fc4", "helper": "#3d9970"}
+_PALE = {"data": "#ffffff", "x": "#f3b5ab", "z": "#a9cbf0", "helper": "#bfe5d2"}
+_MARKERS = {"data": ("o", 0.36), "x": ("s", 0.31), "z": ("D", 0.28), "helper": ("^", 0.3)}
 """Each role's shape, and its size in lattice spacings."""
 _RINGS = {"x": 0.5, "z": 0.62}
 _LOCAL, _NON_LOCAL, _ACTIVE = "#c5ccd4", "#e6c98a", "#59636e"
@@ -49,18 +49,20 @@ def draw_code(code: Code, *, layer: int | None = None) -> Figure:
 
     figure, canvas = _page(code, cell, layer)
     _draw_couplers(canvas, code, sites, layer)
-    roles = np.full(len(sites), "data")
+    roles = np.full(len(sites), "data", object)
     for qubit in code.schedule.check_qubits:
-        roles[qubit.site] = qubit.basis
+        roles[qubit.site] = qubit.basis if qubit.site in hops else "helper"
     for role, (marker, size) in _MARKERS.items():
         style = {"facecolors": _PALE[role], "edgecolors": COLOURS[role], "label": role}
-        canvas.marks(positions[roles == role], marker, size, 0.02, **style)
+        if role in roles:
+            canvas.marks(positions[roles == role], marker, size, 0.02, **style)
     for basis, check in samples.items():
         walked = [hop for hop in hops[check] if layer is None or hop.layer <= layer]
         _draw_walk(canvas, basis, walked, sites)
         if layer:
             ring = {"facecolors": "none", "edgecolors": COLOURS[basis], "label": f"{basis} reads"}
-            canvas.marks(positions[[hop.partner for hop in walked]], "o", _RINGS[basis], 0.04, **ring)
+            read = [hop.partner for hop in walked if roles[hop.partner] == "data"]
+            canvas.marks(positions[read], "o", _RINGS[basis], 0.04, **ring)
         marker, size = _MARKERS[basis]
         canvas.marks(
             positions[[check]], marker, 1.35 * size, 0.03, c=COLOURS[basis], edgecolors="white", zorder=6
@@ -149,7 +151,7 @@ def _page(code: Code, cell: Cell, layer: int | None) -> tuple[Figure, _Canvas]:
     low, high = cell.outline.min(axis=0) - 0.3, cell.outline.max(axis=0) + 0.3
     spacing = min(_MAX_SPACING, *(_MAX_SIZE / (high - low)))
     width, height = (high - low) * spacing
-    route = textwrap.wrap(str(code), 95)
+    route = textwrap.wrap(str(code), 95, max_lines=4, placeholder=" …")
     page = max(width + 2 * _MARGIN, _MIN_WIDTH), height + _LEGEND + _TITLE + _ROUTE_LINE * len(route)
     figure = Figure(figsize=page, dpi=130, facecolor="white")
     axes = figure.add_axes(((1 - width / page[0]) / 2, _LEGEND / page[1], width / page[0], height / page[1]))
@@ -174,6 +176,8 @@ def _add_legend(figure: Figure, code: Code, *, rings: bool) -> None:
         )
 
     handles = [mark("data", "data"), mark("x", "X check"), mark("z", "Z check")]
+    if code.helpers:
+        handles.append(mark("helper", "helper"))
     handles.append(Line2D([], [], color=_LOCAL, linewidth=2, label="coupler"))
     if code.long_vectors:
         handles.append(Line2D([], [], color=_NON_LOCAL, linewidth=2, label="long coupler"))
@@ -183,4 +187,4 @@ def _add_legend(figure: Figure, code: Code, *, rings: bool) -> None:
             Line2D([], [], ls="", marker="o", ms=11, mfc="none", mec=INK, mew=1.5, label="data read")
         )
     spacing = {"handlelength": 1.4, "handletextpad": 0.4, "columnspacing": 1.2}
-    figure.legend(handles=handles, loc="lower center", ncols=7, frameon=False, fontsize=9, **spacing)
+    figure.legend(handles=handles, loc="lower center", ncols=8, frameon=False, fontsize=9, **spacing)

@@ -65,13 +65,15 @@ def follow_checks(code: Code) -> tuple[dict[int, list[Hop]], list[list[int]]]:
 
     Returns each check's hops, and which qubit each site holds after 0, 1, 2, … layers.
     """
-    hops: dict[int, list[Hop]] = {qubit.site: [] for qubit in code.schedule.check_qubits}
+    helpers = set(code.helpers)
+    hops: dict[int, list[Hop]] = {q.site: [] for q in code.schedule.check_qubits if q not in helpers}
     holders = [list(range(len(code.schedule.sites)))]
     for layer, gates in enumerate(code.schedule.rounds[0].layers, 1):
         now = holders[-1].copy()
         for kind, a, b, (x, y) in gates:
             site, other, vector = (a, b, (x, y)) if now[a] in hops else (b, a, (-x, -y))
-            hops[now[site]].append(Hop(layer, site, vector, now[other], kind == "CXSWAP"))
+            if now[site] in hops:
+                hops[now[site]].append(Hop(layer, site, vector, now[other], kind == "CXSWAP"))
             if kind == "CXSWAP":
                 now[a], now[b] = now[b], now[a]
         holders.append(now)
@@ -84,9 +86,10 @@ def sample_checks(code: Code, cell: Cell, sites: Points, hops: dict[int, list[Ho
     chosen: dict[Basis, int] = {}
     taken = np.empty((0, 2))
     for basis, along in zip(BASES, (0.27, 0.73), strict=True):
-        checks = [qubit.site for qubit in code.schedule.check_qubits if qubit.basis == basis]
-        weight = max(len(hops[check]) for check in checks)
-        checks = [check for check in checks if len(hops[check]) == weight]
+        own = [qubit for qubit in code.schedule.check_qubits if qubit.basis == basis and qubit.site in hops]
+        sizes = {qubit.site: (len(code.support(qubit)), len(hops[qubit.site])) for qubit in own}
+        largest = max(sizes.values())
+        checks = [check for check, size in sizes.items() if size == largest]
         here, trail = np.zeros(2), [np.zeros(2)]
         for hop in hops[checks[0]]:
             trail.append(here + hop.vector)

@@ -13,6 +13,7 @@ from routing_codes.errors import InputError
 from routing_codes.files import atomic_writer, write_text
 from routing_codes.files.picture_file import PICTURE_SUFFIXES, require_suffix, save_figure
 from routing_codes.hardware.atoms.conflicts import layer_counts
+from routing_codes.hardware.atoms.helpers import atom_qubits, without_helpers
 from routing_codes.hardware.atoms.layouts import candidate_layouts
 from routing_codes.hardware.atoms.planner import plan
 from routing_codes.hardware.atoms.replay import replay
@@ -50,7 +51,7 @@ class AtomLayer:
 
 @dataclass(frozen=True)
 class AtomSchedule(Drawable):
-    """Moves and pulses that measure a code's checks. Atom i holds the qubit that starts on site i."""
+    """Moves and pulses that measure a code's checks. Helper qubits take no atom."""
 
     code: Code
     settings: AtomSettings
@@ -62,6 +63,17 @@ class AtomSchedule(Drawable):
     """Where each atom starts."""
     cycles: tuple[Cycle, ...] = field(repr=False)
     """Rounds of check measurements to repeat in turn, all equally long: two for a routing code, else one."""
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        """The qubit of the code's circuit that each atom starts as. Without helpers, atom i is qubit i."""
+        return atom_qubits(self.code)
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        """For each atom "data", or "x" or "z" if it measures a check."""
+        checks = {qubit.site: qubit.basis for qubit in self.code.schedule.check_qubits}
+        return tuple(checks.get(qubit, "data") for qubit in self.qubits)
 
     @property
     def cycle_time_us(self) -> float:
@@ -107,10 +119,9 @@ class AtomSchedule(Drawable):
             save_figure(self.figure(), path)
 
     def _document(self) -> dict[str, Any]:
-        roles = {qubit.site: qubit.basis for qubit in self.code.schedule.check_qubits}
         atoms = [
-            {"role": roles.get(atom, "data"), "x_um": x, "y_um": y}
-            for atom, (x, y) in enumerate(self.atoms_um)
+            {"role": role, "qubit": qubit, "x_um": x, "y_um": y}
+            for role, qubit, (x, y) in zip(self.roles, self.qubits, self.atoms_um, strict=True)
         ]
         cycles = [[asdict(stage) for stage in cycle] for cycle in self.cycles]
         return {
@@ -139,7 +150,7 @@ def schedule_atoms(
     layout, atoms, cycles = plan(visits, candidate_layouts(code, visits, settings), settings, progress)
     atoms_um = tuple(map(tuple, atoms.tolist()))
     progress(Progress("Replaying the schedule"))
-    replay(code.schedule, atoms_um, cycles, settings)
+    replay(without_helpers(code), atoms_um, cycles, settings)
 
     *stages, readout = cycles[0]
     layers = []

@@ -45,17 +45,25 @@ def layer_counts(code: Code) -> Iterator[StepCounts]:
 
 
 def _moves(code: Code) -> Iterator[tuple[Points, Points, Points]]:
-    """Each layer's moves: the check's site, the data qubit's site, and the vector before wrapping."""
+    """Each layer's moves: the check's site, the data qubit's site, and the vector before wrapping.
+
+    A gate with a helper qubit is no move, and a layer of nothing else is left out.
+    """
     sites = np.array(code.schedule.sites)
-    checks = {qubit.site for qubit in code.schedule.check_qubits}
+    roles = dict.fromkeys(range(len(sites)), "data")
+    roles |= {qubit.site: "check" for qubit in code.schedule.check_qubits}
+    roles |= {qubit.site: "helper" for qubit in code.helpers}
     for layer in code.schedule.rounds[0].layers:
         moves = []
         for kind, control, target, (x, y) in layer:
-            moves.append((control, target, x, y) if control in checks else (target, control, -x, -y))
+            first, second = roles[control], roles[target]
+            if "helper" not in (first, second):
+                moves.append((control, target, x, y) if first == "check" else (target, control, -x, -y))
             if kind == "CXSWAP":
-                checks ^= {control, target}
-        table = np.array(sorted(moves))
-        yield sites[table[:, 0]], sites[table[:, 1]], table[:, 2:]
+                roles[control], roles[target] = second, first
+        if moves:
+            table = np.array(sorted(moves))
+            yield sites[table[:, 0]], sites[table[:, 1]], table[:, 2:]
 
 
 def segments_meet(a: Points, b: Points, c: Points, d: Points) -> Adjacency:

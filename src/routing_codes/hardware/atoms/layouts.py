@@ -41,6 +41,7 @@ _GENERATORS = 40
 _SLID_BASES = 40
 _FOLDS = ((False, False), (True, False), (False, True), (True, True))
 _FLAT_LAYOUTS, _FOLDED_LAYOUTS = 8, 2
+_SHEARS = [((1, a), (b, 1 + a * b)) for a in (0, 1, -1) for b in (0, 1, -1)]
 
 
 @dataclass(frozen=True)
@@ -89,11 +90,11 @@ def candidate_layouts(code: Code, visits: Visits, settings: AtomSettings) -> lis
 
     The last one keeps the code's own axes.
     """
-    data = np.array(code.schedule.sites)[visits.data]
+    data = visits.data_points
     if not visits.uniform:
         return [Layout(data, visits.points)]
     if not (torus := code.torus):
-        return [_planar_layout(data, visits)]
+        return _planar_layouts(data, visits)
     # One X check and one Z check stand for all. For each frame and kind, ``hops`` holds h, and ``turns``
     # holds s' − s. ``crossings`` lists the hops between sides, each taken from side 0 to side 1.
     samples = visits.points[:, [np.argmax(visits.kinds == 0), np.argmax(visits.kinds == 1)]]
@@ -132,12 +133,13 @@ def candidate_layouts(code: Code, visits: Visits, settings: AtomSettings) -> lis
     return [*layouts, layout(bases[0], every_slide[0], _FOLDS[0])]
 
 
-def _planar_layout(data: Points, visits: Visits) -> Layout:
+def _planar_layouts(data: Points, visits: Visits) -> list[Layout]:
     if np.ptp(np.append(data.sum(axis=1), visits.points.sum(axis=2)) % 2):
-        return Layout(data, visits.points)
+        return [Layout(data, visits.points)]
     # The data qubits fill one colour of a chessboard, which is a square grid when turned by 45°.
-    turn = np.array([[1, 1], [-1, 1]])
-    return Layout((data - data[0]) @ turn // 2, (visits.points - data[0]) @ turn // 2)
+    # A shear keeps it one, and may shorten the hops.
+    turns = [np.array([[1, 1], [-1, 1]]) @ shear for shear in _SHEARS]
+    return [Layout((data - data[0]) @ turn // 2, (visits.points - data[0]) @ turn // 2) for turn in turns[::-1]]
 
 
 def _place(torus: Torus, basis: _Axes, slide: Points, points: Points) -> Points:

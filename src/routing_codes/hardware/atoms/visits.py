@@ -1,7 +1,7 @@
 """Where the check atoms must be for each pulse, once every swap has become a relabelling.
 
-An atom keeps its qubit for good and is numbered by the site that the qubit starts on. A CXSWAP is
-then a CX, the data atoms never move, and a check atom visits its data atoms one after another.
+An atom keeps its qubit for good and atoms are numbered in the order of the sites that their qubits start
+on. A CXSWAP is then a CX, the data atoms never move, and a check atom visits its data atoms in turn.
 """
 
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from routing_codes.codes import Code, Schedule, Torus
 from routing_codes.errors import InputError
 from routing_codes.hardware.atoms.conflicts import Points, site_indices
+from routing_codes.hardware.atoms.helpers import without_helpers
 
 AtomPairs = tuple[tuple[int, int], ...]
 
@@ -22,6 +23,8 @@ class Visits:
 
     data: Points
     """The data atoms, of shape (n,)."""
+    data_points: Points
+    """The point of the code's plane at which each data atom stands, of shape (n, 2)."""
     checks: Points
     """The check atoms, of shape (checks,)."""
     kinds: Points
@@ -45,7 +48,7 @@ class Visits:
 
 def check_visits(code: Code) -> Visits:
     """Raises InputError for a schedule that is more than check atoms visiting data atoms."""
-    schedule = code.schedule
+    schedule = without_helpers(code)
     rounds = _gates_between_atoms(schedule)
     if rounds[1:] not in ([], [rounds[0][::-1]]):
         raise InputError("atoms are scheduled only for one round, or a round and its reverse")
@@ -70,7 +73,8 @@ def check_visits(code: Code) -> Visits:
     points, idle = sites[partners[:, checks]], partners[:, checks] == checks
     moved = _uniform_points(code.torus, sites[data], points, idle, kinds, retraced=retraced)
     uniform = moved is not None
-    return Visits(data, checks, kinds, points if moved is None else moved, idle, uniform, rounds[0], retraced)
+    points = points if moved is None else moved
+    return Visits(data, sites[data], checks, kinds, points, idle, uniform, rounds[0], retraced)
 
 
 def _gates_between_atoms(schedule: Schedule) -> list[tuple[AtomPairs, ...]]:
