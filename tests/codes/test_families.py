@@ -23,6 +23,7 @@ def test_an_entry_describes_its_code(entry):
     assert (entry.n, entry.k, entry.weight, entry.degree) == (code.n, code.k, code.weight, code.degree)
     assert f"{code.n}-{code.k}-{entry.d or ''}" in entry.name or entry.name.startswith("surface")
     assert catalogue_entry(str(code)) == entry
+    assert entry.qubits == len(code.schedule.sites)
 
 
 def test_plain_names_belong_to_the_paper():

@@ -42,23 +42,25 @@ def pulses(document):
             yield [(a, b) for b, q in enumerate(atoms) for a in range(b) if math.dist(atoms[a], q) <= radius]
 
 
-@pytest.mark.parametrize("name", ["54-8-6", "dir-48-12-4", "bb-72-12-6", "surface-3"])
+@pytest.mark.parametrize("name", ["54-8-6", "dir-48-12-4", "bb-72-12-6", "surface-3", "planar (1,0)x3 (0,1)x3: N2ESEN2"])
 def test_the_saved_moves_measure_the_codes_checks(name, tmp_path):
     code = scheduled(name).code
     scheduled(name).save(tmp_path / "moves.json")
     document = json.loads((tmp_path / "moves.json").read_text())
     assert (document["format"], document["version"]) == ("routing-codes-atoms", 1)
     roles = [atom["role"] for atom in document["atoms"]]
+    atom_of = {atom["qubit"]: number for number, atom in enumerate(document["atoms"])}
+    assert len(roles) == code.n + len(code.css.x_checks) + len(code.css.z_checks)
     circuit, readouts = stim.Circuit(), 0
     for pairs in pulses(document):
         for a, b in pairs:
             circuit.append("CX", [a, b] if roles[a] == "x" or roles[b] == "z" else [b, a])
         if not pairs:
-            for site, basis, check in code.schedule.check_qubits:
+            for site, basis, check in set(code.schedule.check_qubits) - set(code.helpers):
                 measured = stim.PauliString(len(roles))
-                measured[site] = basis.upper()
+                measured[atom_of[site]] = basis.upper()
                 support = [code.schedule.data_sites[qubit] for qubit in code.css.checks(basis)[check]]
-                assert measured.before(circuit).pauli_indices() == sorted([site, *support])
+                assert measured.before(circuit).pauli_indices() == sorted(map(atom_of.get, [site, *support]))
             circuit, readouts = stim.Circuit(), readouts + 1
     assert readouts == len(code.schedule.rounds)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pytest
 
-from routing_codes import Code, CssCode, InputError, Torus, catalogue, load_code, schedule_atoms
+from routing_codes import Code, CssCode, InputError, PlanarCode, Torus, catalogue, load_code, schedule_atoms
 from routing_codes.codes.schedule import CheckQubit, Gate, Schedule, Step, check_gate, layered_round
 from routing_codes.hardware.atoms import AtomSettings
 from routing_codes.hardware.atoms.visits import check_visits
@@ -88,3 +88,17 @@ def test_the_built_in_families_keep_their_rigid_moves():
 def test_what_visits_cannot_do_is_refused(change, cause):
     with pytest.raises(InputError, match=cause):
         schedule_atoms(with_steps(scattered(STEANE, 0), change))
+
+
+def test_a_helper_that_is_entangled_is_refused():
+    """A flag qubit is such a helper: leaving it out would change the circuit."""
+    code = scattered(STEANE, 0)
+    with pytest.raises(InputError, match="entangles a helper"):
+        schedule_atoms(OwnCode(CssCode(7, HAMMING[:2], HAMMING), code.schedule))
+
+
+def test_a_patch_moves_rigidly_even_if_a_layer_holds_only_helpers_gates():
+    code = PlanarCode([(0, 1), (1, 0), (1, 0), (1, 0), (0, 1)], [(0, 0)], [(2, 0)])
+    result = schedule_atoms(code)
+    assert check_visits(code).uniform
+    assert len(result.layers) < code.depth

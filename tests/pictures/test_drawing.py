@@ -8,7 +8,7 @@ from routing_codes.codes import RoutingCode, Torus, parse_code
 from routing_codes.errors import InputError
 from routing_codes.pictures.code import draw_code
 
-NAMES = ["100-8-10", "48-10-6", "dir-72-4-6", "bb-72-12-6", "surface-4"]
+NAMES = ["100-8-10", "48-10-6", "dir-72-4-6", "bb-72-12-6", "surface-4", "planar (1,0)x4 (0,1)x4: N2ESEN2"]
 
 
 def part(figure, label):
@@ -36,9 +36,11 @@ def test_every_site_and_coupler_is_drawn(name):
     figure = draw_code(code)
     assert sites(code, figure, "data") == sorted(code.schedule.data_sites)
     for basis in "xz":
-        expected = sorted(qubit.site for qubit in code.schedule.check_qubits if qubit.basis == basis)
+        expected = sorted(q.site for q in code.schedule.check_qubits if q.basis == basis and code.support(q))
         assert sites(code, figure, basis) == expected
         assert joined(code, figure, f"{basis} walk") <= set(code.couplers)
+    if code.helpers:
+        assert sites(code, figure, "helper") == sorted(helper.site for helper in code.helpers)
     assert joined(code, figure, "local", "non-local") == set(code.couplers)
 
 

@@ -21,9 +21,9 @@ def print_entries(
         circuit = entry.circuit_distance or (f"{lower}..{upper or ''}" if lower else "?")
         distances = {"d": entry.d or "?", "circuit_distance": circuit}
         shown = (f"{value} (as recorded)" if key in keys else value for key, value in distances.items())
-        figures = entry.n, entry.k, *shown, entry.weight, entry.degree
+        figures = entry.n, entry.k, *shown, entry.qubits, entry.weight, entry.degree
         rows.append((entry.name, *figures, entry.source, entry.route))
     if as_json:
         print_json(documents)
     else:
-        print_table(("name", "n", "k", "d", "d_circ", "weight", "degree", "source", "route"), rows)
+        print_table(("name", "n", "k", "d", "d_circ", "qubits", "weight", "degree", "source", "route"), rows)

@@ -3,18 +3,19 @@
 One X check meets some data qubits whose homes are (even, even), and some whose homes are (odd, odd).
 Read the cells of each kind as the terms x^i y^j of a polynomial over GF(2), and call the two f and g.
 The logical operators that must cross a patch, and so grow with it, are counted by the dimension of
-GF(2)[x^±1, y^±1] / (f, g). Any further ones are light, and sit at a corner or a side.
+GF(2)[x^±1, y^±1] / (f, g). Any further ones are *light*: they sit in a corner or along a side, and
+their weight does not grow with the patch.
 """
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import count
+from itertools import combinations, count
 from math import gcd
 
 from routing_codes.codes.gf2 import pack
 from routing_codes.codes.patch import line_basis
-from routing_codes.codes.torus import Vector, dot
+from routing_codes.codes.torus import Vector, dot, unsigned
 from routing_codes.codes.walk import Walk
 
 Terms = tuple[Vector, ...]
@@ -74,6 +75,13 @@ def is_good_side(route: Walk, normal: Vector) -> bool:
     return bool(f and g) and all(
         _resultant_degree(edge(f, u), edge(g, u)) is not None for u in ((x, y), (-x, -y))
     )
+
+
+def bad_sides(route: Walk) -> list[Vector]:
+    """Every normal that is no good side, one of each ± pair. It must be normal to an edge of f."""
+    edges = ((a - c, b - d) for (a, b), (c, d) in combinations(check_polynomials(route)[0], 2))
+    candidates = {unsigned((y // gcd(x, y), -x // gcd(x, y))) for x, y in edges}
+    return [normal for normal in sorted(candidates) if not is_good_side(route, normal)]
 
 
 def good_sides(route: Walk, size: int = 5) -> list[Vector]:

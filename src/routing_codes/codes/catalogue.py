@@ -25,6 +25,8 @@ class CatalogueEntry:
     d: int | None = None
     circuit_distance_lower: int | None = None
     circuit_distance_upper: int | None = None
+    qubits: int | None = None
+    """Data, check and helper qubits together."""
 
     @property
     def circuit_distance(self) -> int | None:

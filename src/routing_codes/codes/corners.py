@@ -1,10 +1,10 @@
 """Removing the light logical operators that two crossing strips leave in their corners."""
 
-from routing_codes.codes.bulk import bulk_dimension, good_sides, is_good_side
-from routing_codes.codes.css import BASES
-from routing_codes.codes.gf2 import Span, pack, unpack
+from collections.abc import Iterator
+
+from routing_codes.codes.bulk import bad_sides, bulk_dimension, good_sides
 from routing_codes.codes.patch import Patch, Strip, by_rows, cut_patch, met, strip_cells
-from routing_codes.codes.torus import Vector, dot
+from routing_codes.codes.torus import Vector, unsigned
 from routing_codes.codes.walk import Walk
 from routing_codes.errors import InputError
 
@@ -13,48 +13,58 @@ _LINES = 12
 
 
 def repaired_patch(route: Walk, strips: tuple[Strip, Strip]) -> Patch:
-    """The patch of two strips, with checks added outside them until k is the bulk's, if that is possible."""
+    """The patch of two strips, with checks added outside them until k is the bulk's, if that is possible.
+
+    A bad side of the route faces a corner or a side of every patch. The logical operators that it leaves
+    there only move when checks are added, so no repair is tried.
+    """
     patch, wanted = cut_patch(route, *strip_cells(route, strips)), bulk_dimension(route)
-    if wanted is None or patch.css.k <= wanted or not all(is_good_side(route, s.normal) for s in strips):
+    if wanted is None or patch.css.k <= wanted or bad_sides(route):
         return patch
     cells = strip_cells(route, strips, margin=_LINES)
-    while patch.css.k > wanted:
-        additions = [(side, found) for side in (0, 1) for found in _additions(patch, strips, cells, side)]
+    before = None
+    while patch is not before:
+        before = patch
+        additions = [(side, some) for side in (0, 1) for some in _additions(route, strips[side], cells, side)]
         for side, added in sorted(additions, key=lambda addition: len(addition[1])):
             trial = (cells[0] | added, cells[1]) if side == 0 else (cells[0], cells[1] | added)
             if (better := cut_patch(route, *trial)).css.k < patch.css.k:
                 patch, cells = better, trial
-                break
-        else:
-            break
+            if patch.css.k <= wanted:
+                return patch
     return patch
 
 
 def _additions(
-    patch: Patch, strips: tuple[Strip, Strip], cells: tuple[set[Vector], set[Vector]], side: int
-) -> list[set[Vector]]:
-    """Sets of missing X checks (side 0) or Z checks (side 1) whose product is a logical operator.
+    route: Walk, strip: Strip, cells: tuple[set[Vector], set[Vector]], side: int
+) -> Iterator[frozenset[Vector]]:
+    """Sets of missing X checks (side 0) or Z checks (side 1) that may lower k.
 
-    A missing check brings in the qubits that it shares with the other strip. If those cancel in a
-    product of missing checks, the product acts on the patch alone, and commutes with every check.
+    A missing check brings in the qubits that it shares with the other type's checks, if the patch
+    lacks them. One that brings in none lowers k, unless it is a product of checks. One that brings in
+    a single qubit never raises k, and may leave a later one with none to bring. So all of those are
+    taken, nearest to the strip first, and each check that brings none comes with those that it needs.
     """
-    route, strip, visits = patch.route, strips[side], patch.route[side]
-    (x, y), width = strip.normal, strip.width
+    visits = route[side]
     shared = {home for cell in cells[1 - side] for home in met(route[1 - side], cell)}
-    lines = {}
-    for i, j in {((a - c) // 2, (b - d) // 2) for a, b in shared for c, d in visits if (a - c) % 2 == 0}:
-        line = dot((x, y), (i, j))
-        if (i, j) not in cells[side] and 0 < (outside := max(-line, line - width + 1)) <= _LINES:
-            lines[i, j] = outside
-    missing = sorted(by_rows(lines), key=lines.__getitem__)
-    # From the lowest bit up, a row holds: which missing checks it sums, the patch's qubits, new qubits.
-    homes = (*patch.data_homes, *by_rows(shared.difference(patch.data_homes)))
-    bit = {home: position for position, home in enumerate(homes, len(missing))}
-    present = (pack(bit[q] for q in met(visits, cell) if q in bit) for cell in patch.cells(BASES[side]))
-    added = (pack([i, *(bit[q] for q in met(visits, cell) if q in bit)]) for i, cell in enumerate(missing))
-    rows = Span([*present, *added]).basis
-    sums = (row for pivot, row in rows.items() if 0 <= pivot - len(missing) < len(patch.data_homes))
-    return [{missing[i] for i in chosen} for row in sums if (chosen := unpack(row % (1 << len(missing))))]
+    needs = {home: frozenset[Vector]() for cell in cells[side] for home in met(visits, cell)}
+    touching = {((a - c) // 2, (b - d) // 2) for a, b in shared for c, d in visits if (a - c) % 2 == 0}
+    lines = {cell: strip.lines_outside(cell) for cell in by_rows(touching - cells[side])}
+    missing = {
+        cell: shared.intersection(met(visits, cell))
+        for cell in sorted(lines, key=lines.__getitem__)
+        if 0 < lines[cell] <= _LINES
+    }
+    count = None
+    while count != len(missing):
+        count = len(missing)
+        for cell, homes in list(missing.items()):
+            if len(new := [home for home in homes if home not in needs]) <= 1:
+                del missing[cell]
+                needed = frozenset([cell]).union(*(needs.get(home, ()) for home in homes))
+                needs |= dict.fromkeys(new, needed)
+                if not new:
+                    yield needed
 
 
 def require_no_light_logicals(patch: Patch, strips: tuple[Strip, Strip] | None) -> None:
@@ -67,11 +77,22 @@ def require_no_light_logicals(patch: Patch, strips: tuple[Strip, Strip] | None) 
         )
     if k <= wanted:
         return
-    bad = [strip for strip in strips or () if not is_good_side(route, strip.normal)]
-    where = f"along the sides of the strip {bad[0]} and in its corners" if bad else "in its corners"
-    sides = ", ".join(f"({x},{y})" for x, y in good_sides(route)[:6])
-    advice = f"try strips with the normals {sides}" if wanted else "choose another route"
+    bad = bad_sides(route)
+    along = [strip for strip in strips or () if unsigned(strip.normal) in bad]
+    where = f"along the strip {along[0]} and in its corners" if along else "in its corners"
+    if not wanted:
+        advice = "choose another route"
+    elif bad:
+        advice = f"the route has the bad side {_listed(bad)}, which the repair cannot cure, so choose another route"
+    elif any(len(set(visits)) < len(visits) for visits in route):
+        advice = "a check meets a data qubit twice, and the two gates cancel, so choose another route"
+    else:
+        advice = f"try plain strips with two of the normals {_listed(good_sides(route)[:6])}"
     raise InputError(
         f"the patch has light logical operators {where}: k is {k}, but the route protects only {wanted} "
         f"on the plane; {advice}, or mark the patch 'unrepaired' to take it as it is"
     )
+
+
+def _listed(normals: list[Vector]) -> str:
+    return " ".join(f"({x},{y})" for x, y in normals)

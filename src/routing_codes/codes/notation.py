@@ -6,6 +6,7 @@ import unicodedata
 from routing_codes.codes.bicycle import BicycleCode
 from routing_codes.codes.catalogue import catalogue
 from routing_codes.codes.code import Code
+from routing_codes.codes.planar import PlanarCode, Vectors
 from routing_codes.codes.planar_notation import parse_patch
 from routing_codes.codes.polynomials import parse_polynomial
 from routing_codes.codes.routing import MAX_STEPS, RoutingCode
@@ -19,10 +20,10 @@ _EXAMPLE = "'20x10: (1,0) (0,1) (0,1) (2,1) (2,1) (2,1) (1,0)'"
 _TYPOGRAPHY = str.maketrans(dict.fromkeys("−‐‒–—", "-") | {"×": "x", "⟦": "[", "⟧": "]", "\ufeff": None})
 _SIZE = re.compile(r"[(\[]? ?([0-9]+) ?[x,] ?([0-9]+) ?[)\]]? ?(?:\+ ?(-?[0-9]+)|(-[0-9]+))?")
 _VECTOR = r"[(\[] ?(?P<x>[-+]? ?[0-9]+) ?, ?(?P<y>[-+]? ?[0-9]+) ?[)\]]"
-_DIRECTION = r"(?P<direction>[nesw])(?:\^?\{?(?P<count>[0-9]+))?"
+_STEP = rf"(?:{_VECTOR}|(?P<direction>[nesw]))(?:\^?\{{?(?P<count>[0-9]+))?"
 # Round brackets separate only around a list of vectors, so that an unclosed vector is quoted whole.
 _SEPARATOR = r"[ ,;\[\]{}]|\((?= ?[(\[])|\)(?= ?$)"
-_TOKEN = re.compile(f"{_VECTOR}|{_DIRECTION}|{_SEPARATOR}")
+_TOKEN = re.compile(f"{_STEP}|{_SEPARATOR}")
 _LATEX = re.compile(r"\$|\\[,; ]|\\(?=[{}])")
 _DIRECTIONS = {"n": (0, 1), "e": (1, 0), "s": (0, -1), "w": (-1, 0)}
 
@@ -59,6 +60,11 @@ def parse_vectors(text: str) -> list[Vector]:
     [(2, -1), (0, 3)]
     """
     return _path(_normalise(text))
+
+
+def parse_planar(patch: str, v: Vectors, w: Vectors | None = None) -> PlanarCode:
+    """The planar code of a route, on a patch written as between "planar" and the colon."""
+    return parse_patch(_normalise(patch, _MAX_PATCH_LENGTH), v, w)
 
 
 def _normalise(text: str, limit: int = _MAX_LENGTH) -> str:
@@ -116,11 +122,10 @@ def _path(text: str) -> list[Vector]:
                 f"malformed route at {excerpt(text[position:], 20)}: "
                 "expected a vector like (2,1), or a direction like N or E3"
             )
-        if token["x"]:
-            steps.append((int(token["x"].replace(" ", "")), int(token["y"].replace(" ", ""))))
-        elif token["direction"]:
+        if token["x"] or token["direction"]:
             if not 1 <= (count := int(token["count"] or 1)) <= MAX_STEPS:
                 raise InputError(f"the count in {excerpt(token[0].upper())} has the limits 1 and {MAX_STEPS}")
-            steps += [_DIRECTIONS[token["direction"]]] * count
+            x, y = _DIRECTIONS.get(token["direction"]) or (int(token[axis].replace(" ", "")) for axis in "xy")
+            steps += [(x, y)] * count
         position = token.end()
     return steps

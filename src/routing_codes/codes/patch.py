@@ -44,6 +44,11 @@ class Strip:
     def __str__(self) -> str:
         return f"({self.normal[0]},{self.normal[1]})x{self.width}"
 
+    def lines_outside(self, cell: Vector) -> int:
+        """How many lines the strip would have to grow by to hold the cell."""
+        line = dot(self.normal, cell)
+        return max(0, -line, line - self.width + 1)
+
 
 @dataclass(frozen=True)
 class Patch:

@@ -3,7 +3,7 @@
 import re
 
 from routing_codes.codes.corners import require_no_light_logicals
-from routing_codes.codes.css import MAX_CHECKS
+from routing_codes.codes.css import BASES, MAX_CHECKS
 from routing_codes.codes.planar import PlanarCode, Vectors
 from routing_codes.codes.torus import Vector
 from routing_codes.errors import InputError, excerpt, require_count
@@ -36,7 +36,15 @@ def parse_patch(text: str, v: Vectors, w: Vectors | None = None) -> PlanarCode:
             problem = "is there already" if sign == "+" else "is not in the patch, so it cannot be removed"
             raise InputError(f"the {basis.upper()} check of cell ({cell[0]},{cell[1]}) {problem}")
         cells[basis] ^= {cell}
+    for basis in BASES:
+        if not cells[basis]:
+            raise InputError(f"the patch has no {basis.upper()} check")
     code = PlanarCode(v, cells["x"], cells["z"], w=w, strips=strips or None)
+    for basis in BASES:
+        added = {cell for sign, kind, cell in changes if (sign, kind) == ("+", basis)}
+        if idle := (added & cells[basis]).difference(code.patch.cells(basis)):
+            i, j = min(idle)
+            raise InputError(f"the added {basis.upper()} check of cell ({i},{j}) meets no data qubit of the patch")
     if not as_it_is:
         require_no_light_logicals(code.patch, code.strips)
     return code

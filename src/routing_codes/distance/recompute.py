@@ -48,6 +48,7 @@ def recompute_catalogue(
             k=code.k,
             weight=code.weight,
             degree=code.degree,
+            qubits=len(code.schedule.sites),
             d=static.upper if static.exact else None,
             circuit_distance_lower=circuit.lower,
             circuit_distance_upper=circuit.upper,

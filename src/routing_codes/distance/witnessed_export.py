@@ -26,7 +26,8 @@ def export_code(
     ``"npz"`` holds the dense arrays ``hx`` and ``hz``. ``"mtx"`` turns ``code.mtx`` into the
     MatrixMarket files ``code_hx.mtx`` and ``code_hz.mtx``. ``"challenge"`` is a qldpc-challenge
     entry, and the other options are for it alone. It has a witness for the X and the Z distance,
-    each marked exact only if proven within its own ``timeout_s``.
+    each marked exact only if proven within its own ``timeout_s``. ``"route"`` is a JSON route file,
+    which keeps the schedule too.
     """
 
     def witness(basis: Basis) -> tuple[Sequence[int], bool]:

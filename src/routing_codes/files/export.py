@@ -8,12 +8,14 @@ from typing import Literal, get_args
 
 from routing_codes.codes import BASES, Basis, BicycleCode, Code, CssCode, PlanarCode, RoutingCode, SurfaceCode
 from routing_codes.errors import InputError, require_known
+from routing_codes.files.atomic import write_text
 from routing_codes.files.challenge import require_admissible, write_challenge
 from routing_codes.files.matrix_market import write_pair
 from routing_codes.files.npz import write_npz
+from routing_codes.files.route_file import route_text
 from routing_codes.files.sources import format_by_suffix
 
-Format = Literal["npz", "mtx", "challenge"]
+Format = Literal["npz", "mtx", "challenge", "route"]
 
 # The challenge's family tag, and the words for the construction.
 _FAMILIES: dict[type, tuple[str, str]] = {
@@ -37,13 +39,16 @@ def write_code(
     challenge's format calls it, and only after everything else that could fail has been checked.
     """
     require_known("format", format, get_args(Format))
-    if (suffix := format_by_suffix(path)) not in (None, "json" if format == "challenge" else format):
+    if (suffix := format_by_suffix(path)) not in (None, format if format in ("npz", "mtx") else "json"):
         raise InputError(f"{os.fspath(path)}: a .{suffix} file in the {format} format would not read back")
     names = [name.strip() for name in ([authors] if isinstance(authors, str) else authors)]
     if names and format != "challenge":
         raise InputError(f"the {format} format has no place for authors; only challenge has")
     if not all(names):
         raise InputError("an author's name is empty")
+    if format == "route":
+        write_text(path, route_text(code))
+        return (Path(path),)
     css = code.css if isinstance(code, Code) else code
     if format == "mtx":
         return write_pair(path, css)

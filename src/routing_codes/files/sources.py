@@ -30,7 +30,7 @@ _LIMIT_BYTES = {
 _SIGNS = {
     "json": r"\A\s*\{",
     "mtx": r"(?i)\A\s*%%matrixmarket",
-    "toml": r"(?im)^[ \t]*torus[ \t]*=",
+    "toml": r"(?im)^[ \t]*(?:torus|planar|x_cells)[ \t]*=",
     "dem": r"(?im)^[ \t]*error[(\[]",
     "stim": r"(?im)^[ \t]*(?:detector|observable_include)\b",
 }

@@ -12,8 +12,8 @@ def command(
         str, typer.Argument(metavar="CODE", help="A name, a route, or a file with a route or check matrices.")
     ],
     format: Annotated[
-        Literal["npz", "mtx", "challenge"],
-        typer.Option(case_sensitive=False, help="NumPy, a MatrixMarket pair, or qldpc-challenge JSON."),
+        Literal["npz", "mtx", "challenge", "route"],
+        typer.Option(case_sensitive=False, help="NumPy, a MatrixMarket pair, qldpc-challenge JSON, or a route file."),
     ],
     out: Annotated[
         str, typer.Option("-o", "--out", metavar="PATH", help="For mtx, a.mtx gives a_hx.mtx and a_hz.mtx.")
@@ -27,7 +27,7 @@ def command(
     workers: WorkersOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write a code's check matrices for other tools."""
+    """Write a code's check matrices for other tools, or its route file."""
     from routing_codes.codes import Code, CssCode
     from routing_codes.distance.witnessed_export import export_code
     from routing_codes.files import load

@@ -1,10 +1,17 @@
 from routing_codes.cli.options import CodeArgument, DeviceOption, JsonFlag
 from routing_codes.cli.output import print_fields, print_json
 
+_WIRING: dict[object, str] = {
+    1: "straight couplers in one layer, with no crossing",
+    2: "straight couplers in two layers, with no crossing in either",
+    None: "straight couplers would run over sites, or need more than two layers",
+}
+
 
 def command(source: CodeArgument, device: DeviceOption = None, as_json: JsonFlag = False) -> None:
     """Check a route, and show its code's size, couplers and polynomials."""
-    from routing_codes.codes import RoutingCode
+    from routing_codes.codes import PlanarCode, RoutingCode
+    from routing_codes.codes.straight_wiring import straight_layers
     from routing_codes.devices import resolve_device
     from routing_codes.files import load_code, load_device, naming
 
@@ -13,6 +20,9 @@ def command(source: CodeArgument, device: DeviceOption = None, as_json: JsonFlag
     facts = {"route": str(code), "n": code.n, "k": code.k, "weight": code.weight, "depth": code.depth}
     components, qubits = code.css.components, len(code.schedule.sites)
     facts |= {"qubits": qubits, "components": components, "couplers": len(code.couplers)}
+    if isinstance(code, PlanarCode):
+        layers = straight_layers(code.sites, code.couplers)
+        facts |= {"helpers": len(code.helpers), "bulk_k": code.bulk_k, "straight_layers": layers and 1 + max(layers)}
     chip = None
     if device is not None:
         described = load_device(device)
@@ -31,6 +41,13 @@ def command(source: CodeArgument, device: DeviceOption = None, as_json: JsonFlag
         facts["Proposition 1"] = "holds: the checks commute, and the gate order is valid (both checked)"
         facts["Proposition 2"] = _applies(code.satisfies_proposition_2, "v = w, its own reverse")
         facts["Proposition 3"] = _applies(code.satisfies_proposition_3, "also non-negative, no wrapping")
+    if isinstance(code, PlanarCode):
+        checks = len(code.x_cells) + len(code.z_cells)
+        facts["qubits"] = f"{qubits} ({code.n} data + {checks} checks + {facts.pop('helpers')} helpers)"
+        bulk_k, count = facts.pop("bulk_k") or 0, facts.pop("straight_layers")
+        if code.has_light_logicals:
+            facts["k"] = f"{code.k} (only {bulk_k} gain distance from a larger patch)"
+        facts["wiring"] = _WIRING[count]
     print_fields(facts | (chip.description() if chip else {}))
 
 
