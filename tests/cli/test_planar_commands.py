@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from routing_codes import InputError, load, load_code
+from routing_codes import InputError, load, load_code, read_rates
 
 SMALL = "planar (1,0)x3 (0,1)x3: N2ESEN2"
+SQUARE = [[i, j] for i in range(4) for j in range(4)]
 STORED = Path(__file__).with_name("planar_route_v1.json")
 
 
@@ -29,8 +30,8 @@ def test_info_counts_every_qubit_and_the_layers_of_wiring(cli, text, layers):
 def test_results_have_the_planar_family_and_count_the_helpers(cli, tmp_path):
     options = "-p", 0.004, "--rounds", 2, "--max-shots", 100, "--workers", 1, "--out", tmp_path / "a.csv"
     assert cli("simulate", SMALL, *options).status == 0
-    (curve,) = cli("plot", tmp_path / "a.csv", "--json").json["curves"]
-    assert (curve["family"], curve["qubits"]) == ("planar", len(load_code(SMALL).sites))
+    (rate,) = read_rates(tmp_path / "a.csv")
+    assert (rate.metadata["family"], rate.metadata["qubits"]) == ("planar", len(load_code(SMALL).sites))
 
 
 @pytest.mark.parametrize("source", [SMALL, STORED, "18x8+12: NE3N", "18x4: NE3N / (0,5) E3 N"])
@@ -60,7 +61,7 @@ def test_a_route_file_may_list_its_cells(tmp_path):
         ({"x_cells": [[0, 0]]}, "lacks the key 'z_cells'"),
         ({"x_cells": [[0, 0, 1]], "z_cells": [[0, 0]]}, "entry 1 of x_cells"),
         ({"x_cells": [[0, 0]], "z_cells": [[0, 0]], "unrepaired": "no"}, "true or false"),
-        (dict.fromkeys(["x_cells", "z_cells"], [[i, j] for i in range(4) for j in range(4)]), "light logical"),
+        ({"x_cells": SQUARE, "z_cells": SQUARE}, "light logical"),
     ],
 )
 def test_a_bad_route_file_is_refused(tmp_path, keys, cause):

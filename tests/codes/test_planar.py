@@ -15,7 +15,7 @@ from routing_codes.codes.walk import walk
 from routing_codes.hardware.atoms.conflicts import segments_meet
 
 # The text, then n, k, d, all qubits, the degree, and the checks that the repair adds.
-# benchmarks/planar.py proves the distances that are left out here, and all the circuit distances.
+# benchmarks/planar.py proves the distances that are left out here, and the other circuit distances.
 KNOWN = [
     ("(1,-5)x8 (1,-3)x7: N E (3,0) N (3,0) E N", 100, 6, 5, 290, 4, 0),
     ("(1,-2)x12 (4,-5)x12: E N2 (2,1)3 E", 165, 9, 5, 468, 5, 0),
@@ -68,7 +68,7 @@ def test_known_patches(text, n, k, d, qubits, degree, added):
     assert load_code(str(code)) == code
 
 
-@pytest.mark.parametrize(("row", "expected"), [(0, 5), (7, 3), (9, 4)])
+@pytest.mark.parametrize(("row", "expected"), [(0, 5), (7, 3)])
 def test_known_circuit_distances(row, expected):
     distance = circuit_distance(load_code(f"planar {KNOWN[row][0]}"), workers=1)
     assert (distance.lower, distance.upper) == (expected, expected)
@@ -148,7 +148,9 @@ def test_the_bulk_dimension_is_the_mixed_area_unless_a_side_is_bad():
 
 
 def test_a_repair_that_brings_in_qubits_lets_the_distance_grow():
-    small, large = (load_code(f"planar (1,2)x{a} (1,0)x{b}: N E (-2,1) W S W S") for a, b in ((10, 8), (14, 11)))
+    small, large = (
+        load_code(f"planar (1,2)x{a} (1,0)x{b}: N E (-2,1) W S W S") for a, b in ((10, 8), (14, 11))
+    )
     plain = PlanarCode.from_strips(small.v, small.strips, repair=False)
     assert (plain.n, plain.k, small.n, small.k, large.k) == (148, 10, 150, 3, 3)
     before, after = (code_distance(code, workers=1).upper for code in (plain, small))
@@ -158,11 +160,14 @@ def test_a_repair_that_brings_in_qubits_lets_the_distance_grow():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("planar (1,0)x8 (0,1)x8: E (2,1) N3 (2,1) E", r"light logical operators in its corners.*bad side \(1,-2\)"),
-        ("planar (1,-2)x8 (0,1)x8: E (2,1) N3 (2,1) E", r"along the strip \(1,-2\)x8"),
+        (
+            "planar (1,0)x8 (0,1)x8: E (2,1) N3 (2,1) E",
+            r"light logical operators in its corners.*bad side \(1,-1\)",
+        ),
+        ("planar (1,-1)x8 (0,1)x8: E (2,1) N3 (2,1) E", r"along the strip \(1,-1\)x8"),
         ("planar (1,-3)x8 (1,-1)x13 -X(0,0): S (3,2)2 S E2 N", "in its corners: k is"),
-        ("planar (1,0)x7 (0,1)x7: S N (1,-2)3 (2,1)2", "meets a data qubit twice"),
-        ("planar (1,0)x8 (0,1)x8: E4", "share a factor"),
+        ("planar (1,0)x3 (0,1)x3: S N (1,-2)3 (2,1)2", "meets a data qubit twice"),
+        ("planar (1,0)x8 (0,1)x8: NEN NEN", "share a factor"),
         ("planar (1,0)x8 (0,1)x8: NE / NE", "on the plane.*commute"),
         ("planar (1,0)x8 (0,1)x8: EENN / WWSS", "on the plane.*order"),
         ("planar (1,0)x8 (0,1)x8: (1,1)", "collide"),

@@ -42,7 +42,9 @@ def pulses(document):
             yield [(a, b) for b, q in enumerate(atoms) for a in range(b) if math.dist(atoms[a], q) <= radius]
 
 
-@pytest.mark.parametrize("name", ["54-8-6", "dir-48-12-4", "bb-72-12-6", "surface-3", "planar (1,0)x3 (0,1)x3: N2ESEN2"])
+@pytest.mark.parametrize(
+    "name", ["54-8-6", "dir-48-12-4", "bb-72-12-6", "surface-3", "planar (1,0)x3 (0,1)x3: N2ESEN2"]
+)
 def test_the_saved_moves_measure_the_codes_checks(name, tmp_path):
     code = scheduled(name).code
     scheduled(name).save(tmp_path / "moves.json")
@@ -51,6 +53,7 @@ def test_the_saved_moves_measure_the_codes_checks(name, tmp_path):
     roles = [atom["role"] for atom in document["atoms"]]
     atom_of = {atom["qubit"]: number for number, atom in enumerate(document["atoms"])}
     assert len(roles) == code.n + len(code.css.x_checks) + len(code.css.z_checks)
+    assert check_visits(code).uniform
     circuit, readouts = stim.Circuit(), 0
     for pairs in pulses(document):
         for a, b in pairs:

@@ -97,8 +97,6 @@ def test_a_helper_that_is_entangled_is_refused():
         schedule_atoms(OwnCode(CssCode(7, HAMMING[:2], HAMMING), code.schedule))
 
 
-def test_a_patch_moves_rigidly_even_if_a_layer_holds_only_helpers_gates():
+def test_a_layer_with_only_helpers_gates_takes_no_pulse():
     code = PlanarCode([(0, 1), (1, 0), (1, 0), (1, 0), (0, 1)], [(0, 0)], [(2, 0)])
-    result = schedule_atoms(code)
-    assert check_visits(code).uniform
-    assert len(result.layers) < code.depth
+    assert (code.depth, len(schedule_atoms(code).layers)) == (5, 3)

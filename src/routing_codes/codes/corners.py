@@ -83,7 +83,7 @@ def require_no_light_logicals(patch: Patch, strips: tuple[Strip, Strip] | None) 
     if not wanted:
         advice = "choose another route"
     elif bad:
-        advice = f"the route has the bad side {_listed(bad)}, which the repair cannot cure, so choose another route"
+        advice = f"the repair cannot cure the route's bad side {_listed(bad)}, so choose another route"
     elif any(len(set(visits)) < len(visits) for visits in route):
         advice = "a check meets a data qubit twice, and the two gates cancel, so choose another route"
     else:

@@ -44,7 +44,9 @@ def parse_patch(text: str, v: Vectors, w: Vectors | None = None) -> PlanarCode:
         added = {cell for sign, kind, cell in changes if (sign, kind) == ("+", basis)}
         if idle := (added & cells[basis]).difference(code.patch.cells(basis)):
             i, j = min(idle)
-            raise InputError(f"the added {basis.upper()} check of cell ({i},{j}) meets no data qubit of the patch")
+            raise InputError(
+                f"the added {basis.upper()} check of cell ({i},{j}) meets no data qubit of the patch"
+            )
     if not as_it_is:
         require_no_light_logicals(code.patch, code.strips)
     return code

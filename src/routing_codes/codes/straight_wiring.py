@@ -57,4 +57,6 @@ def _crossing_offsets(u: Vector, v: Vector) -> list[Vector]:
     if not (area := a * d - b * c):
         return []
     xs, ys = (range(min(0, p, -q, p - q), max(0, p, -q, p - q)) for p, q in zip(u, v, strict=True))
-    return [(x, y) for x in xs for y in ys if 0 < (x * d - y * c) / area < 1 and 0 < (x * b - y * a) / area < 1]
+    return [
+        (x, y) for x in xs for y in ys if 0 < (x * d - y * c) / area < 1 and 0 < (x * b - y * a) / area < 1
+    ]

@@ -12,7 +12,11 @@ from routing_codes.files.documents import fields, items, whole_number, whole_num
 
 VERSION = 1
 
-_PLACES = {"torus": ("torus", "twist"), "planar": ("planar",), "x_cells": ("x_cells", "z_cells", "unrepaired")}
+_PLACES = {
+    "torus": ("torus", "twist"),
+    "planar": ("planar",),
+    "x_cells": ("x_cells", "z_cells", "unrepaired"),
+}
 """The keys of each way to say where the checks are."""
 
 

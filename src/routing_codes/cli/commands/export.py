@@ -13,7 +13,9 @@ def command(
     ],
     format: Annotated[
         Literal["npz", "mtx", "challenge", "route"],
-        typer.Option(case_sensitive=False, help="NumPy, a MatrixMarket pair, qldpc-challenge JSON, or a route file."),
+        typer.Option(
+            case_sensitive=False, help="NumPy, a MatrixMarket pair, qldpc-challenge JSON, or a route file."
+        ),
     ],
     out: Annotated[
         str, typer.Option("-o", "--out", metavar="PATH", help="For mtx, a.mtx gives a_hx.mtx and a_hz.mtx.")

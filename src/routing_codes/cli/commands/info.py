@@ -22,7 +22,11 @@ def command(source: CodeArgument, device: DeviceOption = None, as_json: JsonFlag
     facts |= {"qubits": qubits, "components": components, "couplers": len(code.couplers)}
     if isinstance(code, PlanarCode):
         layers = straight_layers(code.sites, code.couplers)
-        facts |= {"helpers": len(code.helpers), "bulk_k": code.bulk_k, "straight_layers": layers and 1 + max(layers)}
+        facts |= {
+            "helpers": len(code.helpers),
+            "bulk_k": code.bulk_k,
+            "straight_layers": layers and 1 + max(layers),
+        }
     chip = None
     if device is not None:
         described = load_device(device)

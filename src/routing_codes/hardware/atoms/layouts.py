@@ -139,7 +139,9 @@ def _planar_layouts(data: Points, visits: Visits) -> list[Layout]:
     # The data qubits fill one colour of a chessboard, which is a square grid when turned by 45°.
     # A shear keeps it one, and may shorten the hops.
     turns = [np.array([[1, 1], [-1, 1]]) @ shear for shear in _SHEARS]
-    return [Layout((data - data[0]) @ turn // 2, (visits.points - data[0]) @ turn // 2) for turn in turns[::-1]]
+    return [
+        Layout((data - data[0]) @ turn // 2, (visits.points - data[0]) @ turn // 2) for turn in turns[::-1]
+    ]
 
 
 def _place(torus: Torus, basis: _Axes, slide: Points, points: Points) -> Points:

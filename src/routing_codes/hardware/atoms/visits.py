@@ -117,6 +117,7 @@ def _uniform_points(
 
     It fails if two atoms of a kind reach different ways, or if one without a partner would be carried
     to a data atom. At a planar code's edge such an atom is carried to an empty site, which does no harm.
+    It also fails if an X atom and a Z atom would be read out at one site, where they would be too close.
     """
     starts, moved = points[0], np.empty_like(points)
     if torus and not _fills_cells(torus, data, starts, kinds):
@@ -137,7 +138,7 @@ def _uniform_points(
         carried = idle & own & busy.any(axis=1, keepdims=True)
         if (keys(moved[busy]) != keys(points[busy])).any() or np.isin(keys(moved[carried]), keys(data)).any():
             return None
-    return moved
+    return moved if all(len(set(keys(moved[frame]))) == len(kinds) for frame in (0, -1)) else None
 
 
 def _fills_cells(torus: Torus, data: Points, checks: Points, kinds: Points) -> bool:
