@@ -24,6 +24,7 @@ COMMANDS = (
     "search",
     "chip",
     "atoms",
+    "gates",
     "export",
     "report",
     "reproduce",

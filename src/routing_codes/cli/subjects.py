@@ -22,11 +22,19 @@ def load_procedure(
         return None
     if device is not None and logical is not None:
         raise InputError("--device is for a memory, and cannot be combined with --logical")
+    from routing_codes.cli.output import note, progress_display
+    from routing_codes.files import load_code, load_device
+
     if device is not None:
-        from routing_codes.cli.output import progress_display
-        from routing_codes.files import load_code, load_device
         from routing_codes.repair import repair_code
 
         with progress_display() as progress:
             return repair_code(load_code(source), load_device(device), noise=noise, progress=progress)
-    raise InputError(f"{source} has no such procedure")
+    from routing_codes.logical import logical_operation
+    from routing_codes.logical.surgery import Surgery
+
+    with progress_display() as progress:
+        operation = logical_operation(load_code(source), str(logical), progress=progress)
+    if isinstance(operation, Surgery) and operation.shortfall:
+        note(f"warning: {operation.shortfall}")
+    return operation

@@ -1,0 +1,138 @@
+"""A logical gate, and the experiment that runs it again and again."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import cycle, islice
+from typing import Literal, Self
+
+import stim
+
+from routing_codes.circuits import NoiseModel
+from routing_codes.codes import Basis, Code
+from routing_codes.errors import InputError
+from routing_codes.experiments import Experiment, Moment, Operation, Procedure, Repeat
+from routing_codes.experiments.rounds import RESETS, including
+from routing_codes.logical.parities import Tracker
+from routing_codes.logical.stages import CheckRound, Stage, plain_rounds, with_two_iswaps
+from routing_codes.logical.surgery.blocks import Blocks
+
+_USUAL_ROUNDS = 10
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LogicalGate(Procedure):
+    """A Clifford gate on the logical qubits of one block, or of two. It ends with the data on its own sites.
+
+    ``action`` is in the numbering of ``lx`` and ``lz``, with a second block's qubits after the first's.
+    The gate takes ``rounds`` rounds of check measurements, and ``extra_layers`` more layers of two-qubit
+    gates than a memory does in that time. It needs ``new_couplers`` that the memory's chip lacks.
+
+    An experiment of r rounds runs the gate back to back as often as it fits, and fills up with plain
+    rounds. So a simulated rate is per round and logical qubit, as a memory's is.
+    """
+
+    code: Code
+    name: str
+    action: stim.Tableau = field(repr=False)
+    rounds: int
+    extra_layers: int
+    new_couplers: int
+    build: Callable[[], Sequence[Stage]] = field(repr=False)
+    """Gives the operations of one application. They are only written out when an experiment needs them."""
+
+    @classmethod
+    def of(cls, code: Code, name: str, action: stim.Tableau, build: Callable[[], Sequence[Stage]]) -> Self:
+        """The gate with its costs counted from its operations."""
+        stages, size = build(), len(code.schedule.sites)
+        rounds = sum(isinstance(stage, CheckRound) for stage in stages)
+        layers = [_pairs(moment) for stage in stages for moment in stage.moments]
+        usual = sum(len(round_.layers) for round_ in islice(cycle(code.schedule.rounds), rounds))
+        own = {(a + at, b + at) for a, b in code.couplers for at in (0, size)}
+        return cls(
+            code=code,
+            name=name,
+            action=action,
+            rounds=rounds,
+            extra_layers=sum(map(bool, layers)) - usual,
+            new_couplers=len(set[tuple[int, int]]().union(*layers) - own),
+            build=build,
+        )
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {"logical": self.name}
+
+    @property
+    def k(self) -> int:
+        return len(self.action)
+
+    @property
+    def default_rounds(self) -> int:
+        fewest = self._together * self.rounds
+        return max(_USUAL_ROUNDS // fewest, 1) * fewest
+
+    @cached_property
+    def _together(self) -> int:
+        """A CZ-type gate takes X to XZ, which no readout of single qubits sees. So it runs in pairs."""
+        x2x, x2z, *_ = self.action.to_numpy()
+        return 2 if x2x.any() and x2z.any() else 1
+
+    @cached_property
+    def _stages(self) -> Sequence[Stage]:
+        return [*self.build()] * self._together
+
+    def to_json(self) -> dict[str, object]:
+        """What ``gates --json`` prints. ``stim.Tableau.from_conjugated_generators`` reads the action."""
+        qubits = range(self.k)
+        action = {"xs": [str(self.action.x_output(q)) for q in qubits]}
+        action["zs"] = [str(self.action.z_output(q)) for q in qubits]
+        costs = {"rounds": self.rounds, "extra_layers": self.extra_layers, "new_couplers": self.new_couplers}
+        return {"name": self.name, "action": action, **costs}
+
+    def circuit(
+        self,
+        *,
+        rounds: int | None = None,
+        noise: NoiseModel | None = None,
+        basis: Basis = "z",
+        gates: Literal["cxswap", "iswap"] = "cxswap",
+    ) -> stim.Circuit:
+        """The experiment as a Stim circuit. A plain CX or CZ of the gate takes two layers of ISWAPs."""
+        gate = (
+            replace(self, build=lambda: [*map(with_two_iswaps, self.build())]) if gates == "iswap" else self
+        )
+        return Procedure.circuit(gate, rounds=rounds, noise=noise, basis=basis, gates=gates)
+
+    def experiment(self, *, rounds: int, basis: Basis) -> Experiment:
+        """Observable j is logical operator j of the starting basis, followed through the gates."""
+        fewest = self._together * self.rounds
+        if rounds < fewest:
+            pairs = ", and runs in pairs so that the data can be read out" if self._together > 1 else ""
+            raise InputError(f"{self.name} takes {self.rounds} rounds{pairs}; give at least {fewest} rounds")
+        blocks = Blocks(self.code, self.k // self.code.k)
+        tracker = Tracker(blocks, basis)
+        runs, spare = divmod(rounds, fewest)
+        parts: list[Moment | Repeat] = [*tracker.run(self._stages)]
+        # The last run is written out, to take the readout. Those before it repeat once the checks and
+        # the observables are back where they were, which a shift may take many runs to do.
+        state, body, done = tracker.state, list[Moment](), 0
+        while done < runs - 2 and (not body or tracker.state != state):
+            body += tracker.run(self._stages)
+            done += 1
+        repetitions, rest = divmod(runs - 2, done) if done else (0, 0)
+        parts += [Repeat(repetitions, body)] if repetitions > 1 else body
+        parts += tracker.run([*self._stages] * (rest + (runs > 1)) + plain_rounds(blocks, spare))
+        first, *middle, last = parts
+        assert isinstance(first, Moment) and isinstance(last, Moment)
+        first = including(first, Operation(RESETS[basis], blocks.rounds[1].data_sites))
+        return Experiment(blocks.sites, [first, *middle, tracker.with_readout(last)])
+
+
+def _pairs(moment: Moment) -> set[tuple[int, int]]:
+    return {
+        (min(pair), max(pair))
+        for gate, sites, _ in moment.operations
+        if stim.gate_data(gate).is_two_qubit_gate
+        for pair in zip(sites[::2], sites[1::2], strict=True)
+    }

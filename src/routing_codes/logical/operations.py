@@ -1,0 +1,51 @@
+"""The logical operation that a name stands for."""
+
+import re
+
+from routing_codes.codes import Code, code_name
+from routing_codes.errors import InputError, excerpt, unknown_name
+from routing_codes.experiments import Procedure
+from routing_codes.logical.block_gates import GateFinder
+from routing_codes.logical.cnot import cnot
+from routing_codes.logical.gate import LogicalGate
+from routing_codes.logical.surgery import is_measurement, measurement
+from routing_codes.progress import OnProgress, ignore_progress
+
+_SHIFT = re.compile(r"SHIFT\(([+-]?[0-9]{1,9}),([+-]?[0-9]{1,9})\)")
+_FORMS = "shift(8,4), H, CZ, CNOT, MZ, MX, MZZ or M:Z0*X3; `routing-codes gates CODE` lists a code's gates"
+
+
+def logical_operation(code: Code, name: str, *, progress: OnProgress = ignore_progress) -> Procedure:
+    """A gate that ``logical_gates`` lists, ``CNOT`` between two blocks, or a measurement by surgery.
+
+    ``shift(x,y)`` may name any even translation, and gives the cheapest shift with its logical action.
+    ``circuit_distance`` and ``simulate`` take the result in place of a code.
+
+    >>> from routing_codes import load_code
+    >>> gate = logical_operation(load_code("54-8-6"), "shift(-8,-2)")
+    >>> gate.rounds, gate.extra_layers, gate.circuit(rounds=3).num_observables
+    (1, 0, 8)
+    """
+    if is_measurement(name):
+        return measurement(code, name, progress=progress)
+    plain = "".join(name.replace("−", "-").split()).upper()
+    if plain == "CNOT":
+        return cnot(code)
+    if shift := _SHIFT.fullmatch(plain):
+        finder, vector = GateFinder(code), (int(shift[1]), int(shift[2]))
+        if vector[0] % 2 or vector[1] % 2:
+            raise InputError(f"{excerpt(name)} does not keep the code: both coordinates must be even")
+        return finder.shifts[finder.actions.shift_number(vector)]
+    if plain in ("H", "H-MIRROR", "CZ"):
+        return _fold_gate(code, plain)
+    raise unknown_name("logical operation", name, [], otherwise=f"use {_FORMS}")
+
+
+def _fold_gate(code: Code, name: str) -> LogicalGate:
+    finder = GateFinder(code)
+    for gate in (finder.cz[:1] if finder.cz else ()) if name == "CZ" else finder.hadamards:
+        if gate.name.upper() == name:
+            return gate
+    raise InputError(
+        f"{code_name(code)} has no gate {name}; `routing-codes gates CODE` lists those that it has"
+    )
