@@ -13,6 +13,7 @@ from routing_codes.codes.corners import repaired_patch, require_no_light_logical
 from routing_codes.codes.css import BASES, MAX_CHECKS, CssCode
 from routing_codes.codes.patch import Patch, Strip, by_rows, cut_patch, strip_cells
 from routing_codes.codes.planar_schedule import Paths, planar_schedule, visited_sites, window_paths
+from routing_codes.codes.rerouting import rerouted_paths
 from routing_codes.codes.routing import as_route, as_vectors, format_paths
 from routing_codes.codes.schedule import Schedule
 from routing_codes.codes.torus import Vector
@@ -35,7 +36,8 @@ class PlanarCode(Code):
     of them. Each kind is numbered row by row. Helper qubits fill the other sites that qubits pass.
 
     The cells are taken as they are; ``from_strips`` repairs corners. Here ``strips`` only shortens
-    ``str(code)``, which then lists the cells that differ from theirs.
+    ``str(code)``, which then lists the cells that differ from theirs. With ``rerouted``, a qubit
+    between its gates need not follow its path on the endless plane, which saves helpers.
 
     >>> v = [(-2, 1), (-2, 1), (1, 0), (1, 0), (1, 0), (0, 1), (0, 1)]
     >>> code = PlanarCode.from_strips(v, [((1, -1), 10), ((1, 2), 12)])
@@ -46,6 +48,7 @@ class PlanarCode(Code):
     v: tuple[Vector, ...]
     w: tuple[Vector, ...]
     strips: tuple[Strip, Strip] | None
+    rerouted: bool
     patch: Patch = field(repr=False)
     torus = None
 
@@ -57,12 +60,14 @@ class PlanarCode(Code):
         *,
         w: Vectors | None = None,
         strips: Strips | None = None,
+        rerouted: bool = False,
     ) -> None:
         v, w = as_route(v, w)
         cells = as_vectors(x_cells, "x_cells", MAX_CHECKS), as_vectors(z_cells, "z_cells", MAX_CHECKS)
         object.__setattr__(self, "v", v)
         object.__setattr__(self, "w", w)
         object.__setattr__(self, "strips", None if strips is None else _as_strips(strips))
+        object.__setattr__(self, "rerouted", bool(rerouted))
         object.__setattr__(self, "patch", cut_patch(planar_walk(v, w), *cells))
 
     @classmethod
@@ -84,7 +89,11 @@ class PlanarCode(Code):
 
     def with_cells(self, x_cells: Vectors, z_cells: Vectors) -> PlanarCode:
         """The same route on other cells."""
-        return PlanarCode(self.v, x_cells, z_cells, w=self.w, strips=self.strips)
+        return PlanarCode(self.v, x_cells, z_cells, w=self.w, strips=self.strips, rerouted=self.rerouted)
+
+    def with_rerouting(self) -> PlanarCode:
+        """The same code on a chip with fewer helpers, if its idle qubits can take other paths."""
+        return PlanarCode(self.v, self.x_cells, self.z_cells, w=self.w, strips=self.strips, rerouted=True)
 
     def __str__(self) -> str:
         return self._text
@@ -99,6 +108,8 @@ class PlanarCode(Code):
             words += [sign + basis.upper() + _runs(some) for sign, some in changes.items() if some]
         if self.has_light_logicals:
             words.append("unrepaired")
+        if self.rerouted:
+            words.append("rerouted")
         return f"{' '.join(words)}: {format_paths(self.v, self.w)}"
 
     @property
@@ -141,7 +152,8 @@ class PlanarCode(Code):
 
     @cached_property
     def _paths(self) -> Paths:
-        return window_paths(self.patch, self.v, self.w)
+        paths = window_paths(self.patch, self.v, self.w)
+        return rerouted_paths(paths) if self.rerouted else paths
 
 
 @lru_cache(maxsize=1024)

@@ -16,7 +16,12 @@ _EXAMPLE = "'planar (1,-1)x10 (1,2)x12: (-2,1) (-2,1) E3 N2'"
 
 
 def parse_patch(text: str, v: Vectors, w: Vectors | None = None) -> PlanarCode:
-    """The code of two strips, then any cells added or removed, then perhaps "unrepaired", in lower case."""
+    """The code of two strips, any cells added or removed, "unrepaired" and "rerouted", in lower case."""
+    code = _parse_cells(text.rstrip().removesuffix("rerouted"), v, w)
+    return code.with_rerouting() if text.rstrip().endswith("rerouted") else code
+
+
+def _parse_cells(text: str, v: Vectors, w: Vectors | None) -> PlanarCode:
     # A space between two digits stays, so that a slip is an error and not another number.
     text = re.sub(r"(?<![0-9]) | (?![0-9])", "", text)
     as_it_is, text = text.endswith("unrepaired"), text.removesuffix("unrepaired")
