@@ -43,6 +43,7 @@ function(add_kernel name package)
   install(FILES ${CMAKE_BINARY_DIR}/_${name}.sha256 DESTINATION routing_codes/${package} COMPONENT ${name})
 endfunction()
 
+add_kernel(crossing search/planar)
 add_kernel(minweight distance)
 add_kernel(relay decoding)
 add_kernel(router hardware/chip)

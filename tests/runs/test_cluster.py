@@ -81,6 +81,8 @@ def test_the_manuals_cluster_gives_local_counts_and_its_faults_never_hang(tmp_pa
         assert sweep(**STUDY, cluster=address, timeout_s=120) == sweep(**STUDY, workers=1)
         limits = SearchLimits(weight=5, max_n=24, min_k=4)
         assert search_codes(limits, cluster=address) == search_codes(limits, workers=1)
+        planar = {"limits": SearchLimits(weight=5, vectors=[(2, 1)], min_k=2, planar=True), "shortlist": 1}
+        assert search_codes(**planar, cluster=address) == search_codes(**planar, workers=1)
         with pytest.raises(InputError, match="bad unit 7"):
             list(runner.map(units.refuse, [7]))
 

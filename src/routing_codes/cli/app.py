@@ -22,6 +22,7 @@ COMMANDS = (
     "simulate",
     "plot",
     "search",
+    "patch",
     "chip",
     "atoms",
     "gates",

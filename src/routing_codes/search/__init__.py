@@ -2,6 +2,7 @@
 
 from routing_codes.search.explore import search_codes
 from routing_codes.search.limits import SearchLimits
+from routing_codes.search.planar.choose import ChosenPatch, choose_patch
 from routing_codes.search.result import FoundCode, SearchResult
 
-__all__ = ["FoundCode", "SearchLimits", "SearchResult", "search_codes"]
+__all__ = ["ChosenPatch", "FoundCode", "SearchLimits", "SearchResult", "choose_patch", "search_codes"]

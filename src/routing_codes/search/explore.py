@@ -3,7 +3,6 @@
 import math
 import os
 import time
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import asdict
@@ -13,16 +12,15 @@ from routing_codes.errors import InputError, Interrupted
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.runs import Journal, Runner, uninterrupted
 from routing_codes.search.confirm import Winner, confirm
+from routing_codes.search.coverage import NUMBERING, replaying, screen_gaps
 from routing_codes.search.known import as_candidates, fingerprint
 from routing_codes.search.limits import SearchLimits
+from routing_codes.search.planar.explore import search_planar
 from routing_codes.search.result import FoundCode, SearchResult
 from routing_codes.search.routes import Routes
 from routing_codes.search.screen import Block, screen
 from routing_codes.search.state import Record, SearchState, confirmed_record, screened_record
 
-# Raise this with any change to the numbering or order of routes or tori, and migrate the older journals.
-_NUMBERING = 1
-_MOST_ROUTES_A_BLOCK = 50_000
 _GRACE_S = 3
 """How far past the time-out the second proofs may go, so that a short search has winners too."""
 
@@ -33,6 +31,8 @@ def search_codes(
     beat: Iterable[Code | FoundCode] = (),
     timeout_s: float | None = None,
     candidate_timeout_s: float = 60,
+    shortlist: int | None = None,
+    sample: int | None = None,
     journal: str | os.PathLike[str] | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -48,6 +48,9 @@ def search_codes(
     ``beat``. ``journal`` keeps the work, and a rerun goes on from it. Ctrl-C raises Interrupted,
     which holds the result so far.
 
+    With planar limits every route gets an estimate, or only the first ``sample`` of the seeded order.
+    The best ``shortlist`` of them, 10 by default, get a proven patch. The codes come by falling merit.
+
     >>> result = search_codes(SearchLimits(weight=5, max_n=36, min_k=4, min_distance=4), workers=1)
     >>> result.complete, [(code.n, code.k, code.circuit_distance) for code in result.frontier][:1]
     (True, [(24, 4, 4)])
@@ -55,6 +58,22 @@ def search_codes(
     if not (timeout_s is None or timeout_s >= 0) or not 0 <= candidate_timeout_s < math.inf:
         raise InputError("a time-out must be a finite number of seconds, 0 or more")
     deadline = math.inf if timeout_s is None else time.monotonic() + timeout_s
+    if limits.planar:
+        return search_planar(
+            limits,
+            beat=beat,
+            deadline=deadline,
+            candidate_timeout_s=candidate_timeout_s,
+            shortlist=shortlist,
+            sample=sample,
+            journal=journal,
+            seed=seed,
+            workers=workers,
+            cluster=cluster,
+            progress=progress,
+        )
+    if shortlist is not None or sample is not None:
+        raise InputError("only a planar search takes a shortlist or a sample")
     state = SearchState(limits, 1)
 
     def keep(record: Record) -> None:
@@ -71,22 +90,20 @@ def search_codes(
             )
             state = SearchState(limits, Routes(limits).size, known)
             runner = stack.enter_context(Runner(workers=workers, cluster=cluster))
-            job = {"kind": "search", "numbering": _NUMBERING, "seed": seed} | asdict(limits)
-            del job["disconnected"]  # Each record says this for itself.
+            job = {"kind": "search", "numbering": NUMBERING, "seed": seed} | asdict(limits)
+            del job["disconnected"], job["planar"]  # Each record says the first, and the kind the second.
             job |= {"beat": fingerprint(known)} if known else {}
             file = None if journal is None else stack.enter_context(Journal(journal, job))
-            try:
+            with replaying(journal):
                 for record in file.records if file else ():
                     state.apply(record)
                 state.gaps()
-            except (AttributeError, KeyError, TypeError, ValueError) as error:
-                raise InputError(f"{journal} holds a damaged record ({error}); name another file") from None
             template = Block(limits, seed, state.known, range(0), 0, [], candidate_timeout_s, math.inf)
             while True:
                 # A long search pauses before its end, to prove the winners so far while there is time.
                 left_s = deadline - time.monotonic()
                 pause = deadline - (left_s / 4 if _GRACE_S < left_s < math.inf else 0)
-                _screen_gaps(deque(state.gaps()), template, pause, state, runner, keep, progress)
+                _screen_routes(template, pause, state, runner, keep, progress)
                 _confirm_winners(template, deadline + _GRACE_S, state, runner, keep, progress)
                 if not state.gaps() or time.monotonic() >= deadline:
                     return state.result()
@@ -119,8 +136,7 @@ def _confirm_winners(
         progress(Progress("proving the winners again", done, len(candidates)))
 
 
-def _screen_gaps(
-    gaps: deque[range],
+def _screen_routes(
     template: Block,
     deadline: float,
     state: SearchState,
@@ -128,24 +144,13 @@ def _screen_gaps(
     keep: Callable[[Record], None],
     progress: OnProgress,
 ) -> None:
-    def blocks() -> Iterator[Block | None]:
-        while (left_s := deadline - time.monotonic()) > 0:
-            if not gaps:
-                yield None
-                continue
-            gap = gaps.popleft()
-            size = min(state.size // (64 * max(runner.workers, 1)) + 1, _MOST_ROUTES_A_BLOCK)
-            if gap[size:]:
-                gaps.appendleft(gap[size:])
-            candidates = list(state.frontier.candidates)
-            begun = state.begun.get(gap.start, 0)
-            yield template._replace(
-                positions=gap[:size], begun=begun, candidates=candidates, timeout_s=left_s
-            )
+    def block_of(positions: range, left_s: float) -> Block:
+        candidates, begun = list(state.frontier.candidates), state.begun.get(positions.start, 0)
+        return template._replace(positions=positions, begun=begun, candidates=candidates, timeout_s=left_s)
 
-    for block, screened in runner.map(screen, blocks(), timeout_s=deadline - time.monotonic()):
+    for block, screened in screen_gaps(
+        screen, block_of, state.gaps(), size=state.size, deadline=deadline, runner=runner
+    ):
         keep(screened_record(block.positions.start, screened, template.limits))
-        if rest := range(screened.stop, block.positions.stop):
-            gaps.appendleft(rest)
         label = f"screening routes, {len(state.frontier.candidates)} codes unbeaten"
         progress(Progress(label, state.positions_done, state.size))

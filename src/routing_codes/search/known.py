@@ -84,7 +84,9 @@ def _candidate(code: Code | FoundCode, circuit: bool, timeout_s: float) -> Candi
 
 
 def _read_row(document: object, what: str) -> FoundCode:
-    row = fields(document, required=[field.name for field in dataclass_fields(FoundCode)], what=what)
+    names = [field.name for field in dataclass_fields(FoundCode)]
+    given = fields(document, required=names, optional=("qubits", "merit"), what=what)
+    row = {name: given[name] for name in names}
     route, length = row.pop("route"), row.pop("coupler_length")
     if not isinstance(route, str):
         raise InputError(f"the route in {what} must be text")

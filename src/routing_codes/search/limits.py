@@ -15,6 +15,7 @@ Symmetry = Literal["reversed", "identical", "both", "free"]
 MAX_WEIGHT = 16
 MAX_LENGTH = 16
 MAX_LONG_VECTORS = 3
+MAX_PLANAR_DISTANCE = 25
 
 _PAPER_BOX = (6, 3)
 
@@ -31,10 +32,12 @@ class SearchLimits:
     ``symmetry`` says whether w is v reversed, identical to v, both, or free. ``rank_by`` chooses
     the distance that the frontier and ``min_distance`` refer to. ``disconnected`` admits codes whose
     Tanner graph falls apart, which are several smaller codes side by side.
+
+    ``planar`` asks for patches of the plane instead of tori, of circuit distance ``min_distance``.
     """
 
     weight: int
-    max_n: int
+    max_n: int = MAX_QUBITS
     min_n: int = 2
     min_k: int = 1
     min_distance: int = 3
@@ -47,6 +50,7 @@ class SearchLimits:
     symmetry: Symmetry = "reversed"
     rank_by: Literal["circuit", "code"] = "circuit"
     disconnected: bool = False
+    planar: bool = False
 
     def __post_init__(self) -> None:
         for name, low, high in (
@@ -54,7 +58,7 @@ class SearchLimits:
             ("max_n", 2, MAX_QUBITS),
             ("min_n", 0, MAX_QUBITS),
             ("min_k", 1, MAX_QUBITS),
-            ("min_distance", 1, 100),
+            ("min_distance", 1, MAX_PLANAR_DISTANCE if self.planar else 100),
             ("max_degree", 1, 2 * MAX_WEIGHT),
             ("max_length", 1, MAX_LENGTH),
             ("long_vectors", 0, MAX_LONG_VECTORS),
@@ -63,6 +67,14 @@ class SearchLimits:
                 raise InputError(f"{name} = {value} is out of range: the limits are {low} and {high:,}")
         require_known("symmetry", self.symmetry, get_args(Symmetry))
         require_known("ranking", self.rank_by, ("circuit", "code"))
+        for wanted, what in (
+            (self.twisted, "a twisted torus"),
+            (self.disconnected, "disconnected codes"),
+            (self.rank_by == "code", "ranking by the code distance"),
+            (self.symmetry in ("identical", "free"), "any w but v reversed"),
+        ):
+            if self.planar and wanted:
+                raise InputError(f"contradictory limits: a planar search does not allow {what}")
         if self.min_n + self.min_n % 2 > self.max_n:
             raise InputError(
                 f"contradictory limits: no even n lies from min_n = {self.min_n} to max_n = {self.max_n}"

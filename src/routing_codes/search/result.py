@@ -23,8 +23,18 @@ class FoundCode:
 
 
 @dataclass(frozen=True)
+class FoundPatch(FoundCode):
+    """A code of a planar search. ``qubits`` counts data, checks and helpers; ``merit`` is k·lower²/qubits."""
+
+    qubits: int
+    merit: float
+
+
+@dataclass(frozen=True)
 class SearchResult:
     """The Pareto frontier over n, k, distance, degree and coupler length.
+
+    A planar search counts all qubits in place of n, and lists the highest merit first.
 
     ``undecided`` holds candidates that may belong on it, but whose first or second proof ran out of
     time. ``screens`` counts the candidates, a route on a torus with equivalent ones as one, that
@@ -36,7 +46,10 @@ class SearchResult:
     screens: dict[str, int]
     covered: float
     complete: bool
-    """Whether the whole space was decided, so that nothing within the limits beats the frontier."""
+    """Whether the whole space was decided, so that nothing within the limits beats the frontier.
+
+    A planar search proves no such thing. It is complete once its shortlist from all routes is settled.
+    """
 
     @property
     def candidates(self) -> int:

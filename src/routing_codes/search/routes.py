@@ -5,14 +5,17 @@ rotations of the lattice, applied to route and torus alike; exchanging v and w, 
 (1,1) that exchanges X and Z; and reversing both, which is the backward round turned by 180°.
 """
 
+import random
 from bisect import bisect_right
+from collections import defaultdict
 from functools import lru_cache
 from itertools import accumulate, combinations, product
-from math import prod
+from math import gcd, prod
 from typing import NamedTuple
 
 from routing_codes.codes import Vector
 from routing_codes.codes.torus import length_squared, unsigned
+from routing_codes.codes.walk import X_START, Z_START
 from routing_codes.search.limits import SearchLimits
 
 Steps = tuple[Vector, ...]
@@ -109,6 +112,33 @@ class Routes:
             return _Family(couplers, [pairs] * weight)
         # Reversal fixes the second half of the route, and makes v and w agree in the middle.
         return _Family(couplers, [pairs] * (weight // 2) + [equal] * (weight % 2))
+
+
+class RouteOrder:
+    """The routes of some limits, in an order that the seed fixes."""
+
+    def __init__(self, limits: SearchLimits, seed: int) -> None:
+        self.routes = Routes(limits)
+        # Strides of about the golden ratio spread any stretch of positions evenly over the space.
+        size = self.routes.size
+        self._offset = random.Random(seed).getrandbits(256) % size
+        self._stride = size * 618_033_988_749_894_848 // 10**18
+        while gcd(self._stride, size) != 1:
+            self._stride += 1
+
+    def route_at(self, position: int) -> Route | None:
+        return self.routes[(self._offset + position * self._stride) % self.routes.size]
+
+
+def coupler_directions(route: Route) -> set[frozenset[Vector]]:
+    """For each kind of site, the vectors to its partners on the plane."""
+    directions = defaultdict(set)
+    for (x, y), path in zip((X_START, Z_START), route, strict=True):
+        for dx, dy in path:
+            directions[x, y].add((dx, dy))
+            x, y = (x + dx) % 2, (y + dy) % 2
+            directions[x, y].add((-dx, -dy))
+    return set(map(frozenset, directions.values()))
 
 
 @lru_cache(_CACHED)

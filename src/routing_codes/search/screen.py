@@ -1,9 +1,7 @@
 """A unit of the search: some routes on every torus, through screens in order of cost."""
 
-import math
-import random
 import time
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
@@ -12,7 +10,7 @@ from typing import NamedTuple
 from routing_codes.codes import RoutingCode, Torus, Vector
 from routing_codes.codes.routing import format_paths
 from routing_codes.codes.torus import length_squared
-from routing_codes.codes.walk import X_START, Z_START, meetings, walk
+from routing_codes.codes.walk import meetings, walk
 from routing_codes.distance.bounds import Bounds
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.periodic import PeriodicCodes, TooHard
@@ -20,7 +18,7 @@ from routing_codes.distance.solve import tighten
 from routing_codes.distance.subjects import CircuitSubject, CodeSubject
 from routing_codes.search.frontier import Candidate, Frontier, RequiredDistance
 from routing_codes.search.limits import SearchLimits
-from routing_codes.search.routes import Route, Routes
+from routing_codes.search.routes import Route, RouteOrder, coupler_directions
 from routing_codes.search.tori import Tori
 
 SCREENS = ("degree", "commutation", "order", "k", "distance")
@@ -57,20 +55,12 @@ class Screened(NamedTuple):
     candidates: list[Candidate]
 
 
-class Space:
+class Space(RouteOrder):
     """The routes and tori of some limits. Every worker builds its own."""
 
     def __init__(self, limits: SearchLimits, seed: int) -> None:
-        self.limits, self.routes, self.tori = limits, Routes(limits), Tori(limits)
-        # Strides of about the golden ratio spread any stretch of positions evenly over the space.
-        size = self.routes.size
-        self._offset = random.Random(seed).getrandbits(256) % size
-        self._stride = size * 618_033_988_749_894_848 // 10**18
-        while math.gcd(self._stride, size) != 1:
-            self._stride += 1
-
-    def route_at(self, position: int) -> Route | None:
-        return self.routes[(self._offset + position * self._stride) % self.routes.size]
+        super().__init__(limits, seed)
+        self.limits, self.tori = limits, Tori(limits)
 
 
 space_of = lru_cache(1)(Space)
@@ -134,7 +124,7 @@ def _candidates(route: Route, space: Space, reached: Counter[str]) -> Iterator[_
         return
     alive = tori.distinct_under(isometries)
     reached["degree"] += alive.bit_count()
-    directions = _coupler_directions(route)
+    directions = coupler_directions(route)
     for vectors in directions if limits.max_degree else ():
         alive &= tori.where_few_differ(vectors, limits.max_degree or 0)
     if not alive:
@@ -176,17 +166,6 @@ def _misses_half_the_data(visits: Sequence[Vector]) -> bool:
     opposite checks, so every error on the first kind commutes with those and some is logical.
     """
     return len({x % 2 for (x, _), count in Counter(visits).items() if count % 2}) < 2
-
-
-def _coupler_directions(route: Route) -> set[frozenset[Vector]]:
-    """For each kind of site, the vectors to its partners on the plane."""
-    directions = defaultdict(set)
-    for (x, y), path in zip((X_START, Z_START), route, strict=True):
-        for dx, dy in path:
-            directions[x, y].add((dx, dy))
-            x, y = (x + dx) % 2, (y + dy) % 2
-            directions[x, y].add((-dx, -dy))
-    return set(map(frozenset, directions.values()))
 
 
 def _degree(directions: set[frozenset[Vector]], torus: Torus) -> int:

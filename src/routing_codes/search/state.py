@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from routing_codes.search.confirm import SecondProof
+from routing_codes.search.coverage import gaps_between
 from routing_codes.search.frontier import Candidate, Frontier, RequiredDistance
 from routing_codes.search.known import is_connected
 from routing_codes.search.limits import SearchLimits
@@ -73,13 +74,7 @@ class SearchState:
 
     def gaps(self) -> list[range]:
         """The positions still to screen."""
-        gaps, reached = [], 0
-        for start, stop in [*sorted(self._done), (self.size, self.size)]:
-            if start < reached:
-                raise ValueError("two records cover the same routes")
-            gaps.append(range(reached, start))
-            reached = stop
-        return [gap for gap in gaps if gap]
+        return gaps_between(self._done, self.size)
 
     def unconfirmed(self, timeout_s: float) -> list[Candidate]:
         """The candidates that the general path has not settled, nor tried for this long."""

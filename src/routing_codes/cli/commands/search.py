@@ -19,11 +19,17 @@ _ADVICE = {
     "k": "lower --min-k, raise --max-n or allow --twisted",
     "distance": "lower --min-distance, raise --max-n or allow --disconnected",
 }
+_PLANAR_ADVICE = {
+    "degree": _ADVICE["degree"],
+    "k": "lower --min-k, or allow --signed or other vectors",
+    "distance": "lower --min-distance, raise --max-n, or allow more time",
+    "patch": "widen the range of n, or lengthen --shortlist",
+}
 
 
 def command(
     weight: Annotated[int, typer.Option(help="Steps in a route: the check weight and circuit depth.")],
-    max_n: Annotated[int, typer.Option(help="The most data qubits.")],
+    max_n: Annotated[int | None, typer.Option(help="The most data qubits; required for tori.")] = None,
     min_n: Annotated[int, typer.Option(help="The fewest data qubits.")] = 2,
     min_k: Annotated[int, typer.Option(help="The fewest logical qubits.")] = 1,
     min_distance: Annotated[int, typer.Option(help="The least distance of the kind ranked by.")] = 3,
@@ -45,6 +51,15 @@ def command(
     disconnected: Annotated[
         bool, typer.Option("--disconnected", help="Allow codes that are several smaller ones side by side.")
     ] = False,
+    planar: Annotated[
+        bool, typer.Option("--planar", help="Patches of the plane, ranked by k·d_circ² over all qubits.")
+    ] = False,
+    shortlist: Annotated[
+        int | None, typer.Option(help="With --planar: the routes that get a proven patch; 10 by default.")
+    ] = None,
+    sample: Annotated[
+        int | None, typer.Option(metavar="N", help="With --planar: try only the first N routes.")
+    ] = None,
     beat: Annotated[
         list[str] | None,
         typer.Option(metavar="CODE", help="Keep only what improves on this code, or on a search's JSON."),
@@ -67,13 +82,16 @@ def command(
     shorter than (6,3).
     """
     from routing_codes.codes import parse_vectors
-    from routing_codes.errors import Interrupted
+    from routing_codes.distance.periodic import MAX_QUBITS
+    from routing_codes.errors import InputError, Interrupted
     from routing_codes.search import FoundCode, SearchLimits, search_codes
     from routing_codes.search.known import MAX_KNOWN, is_connected, load_known
 
+    if max_n is None and not planar:
+        raise InputError("a search of tori needs --max-n, the most data qubits")
     limits = SearchLimits(
         weight=weight,
-        max_n=max_n,
+        max_n=MAX_QUBITS if max_n is None else max_n,
         min_n=min_n,
         min_k=min_k,
         min_distance=min_distance,
@@ -86,10 +104,11 @@ def command(
         symmetry=symmetry,
         rank_by=rank_by,
         disconnected=disconnected,
+        planar=planar,
     )
     known = [code for source in beat or () for code in load_known(source)]
     routes = (code.route if isinstance(code, FoundCode) else str(code) for code in known[:MAX_KNOWN])
-    if not disconnected and (ignored := sum(not is_connected(route) for route in routes)):
+    if not (disconnected or planar) and (ignored := sum(not is_connected(route) for route in routes)):
         note(f"Ignoring {ignored:,} of the codes to --beat, which are disconnected; see --disconnected.")
     try:
         with progress_display() as progress:
@@ -98,6 +117,8 @@ def command(
                 beat=known,
                 timeout_s=timeout,
                 candidate_timeout_s=candidate_timeout,
+                shortlist=shortlist,
+                sample=sample,
                 journal=journal,
                 seed=seed,
                 workers=workers,
@@ -105,30 +126,34 @@ def command(
                 progress=progress,
             )
     except Interrupted as stop:
-        _print(stop.result, as_json, bool(known))
+        _print(stop.result, as_json, bool(known), planar)
         raise
-    _print(result, as_json, bool(known))
+    _print(result, as_json, bool(known), planar)
 
 
-def _print(result: SearchResult, as_json: bool, against_known: bool) -> None:
+def _print(result: SearchResult, as_json: bool, against_known: bool, planar: bool) -> None:
     if screen := result.emptied_by:
-        last, advice = result.screens[screen], _ADVICE[screen]
-        if screen == "distance" and against_known:
+        last, advice = result.screens[screen], (_PLANAR_ADVICE if planar else _ADVICE)[screen]
+        if screen == ("patch" if planar else "distance") and against_known:
             advice = "none has both --min-distance and an edge over the codes to --beat"
         note(f"No code found: the {screen} screen removed the last {last:,} candidates; {advice}.")
     if as_json:
         print_json(asdict(result) | {"candidates": result.candidates, "emptied_by": result.emptied_by})
         return
+    hardware = ("k·d²/qubits", "qubits") * planar + ("degree", "length", "route")
     if result.frontier:
         rows = ((c.n, c.k, c.d or "?", c.circuit_distance or "?", *_hardware(c)) for c in result.frontier)
-        print_table(("n", "k", "d", "d_circ", "degree", "length", "route"), rows)
+        print_table(("n", "k", "d", "d_circ", *hardware), rows)
     if result.undecided:
         print("\nUndecided; a longer --timeout or --candidate-timeout may settle these:")
         bounds = ((c.n, c.k, c.lower, c.upper or "?", *_hardware(c)) for c in result.undecided)
-        print_table(("n", "k", "at least", "at most", "degree", "length", "route"), bounds)
+        print_table(("n", "k", "at least", "at most", *hardware), bounds)
     state = "complete" if result.complete else f"not complete, with {result.covered:.2%} of the routes tried"
     print(f"\n{result.candidates:,} candidates; the search is {state}.")
 
 
-def _hardware(code: FoundCode) -> tuple[int, str, str]:
-    return code.degree, f"{code.coupler_length:.2f}", code.route
+def _hardware(code: FoundCode) -> tuple[object, ...]:
+    from routing_codes.search.result import FoundPatch
+
+    planar = (f"{code.merit:.2f}", code.qubits) if isinstance(code, FoundPatch) else ()
+    return *planar, code.degree, f"{code.coupler_length:.2f}", code.route

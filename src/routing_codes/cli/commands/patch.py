@@ -1,0 +1,90 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from routing_codes.cli.options import JsonFlag, SeedOption, WorkersOption
+from routing_codes.cli.output import note, print_fields, print_json, progress_display
+from routing_codes.errors import InputError, Interrupted
+
+if TYPE_CHECKING:
+    from routing_codes.codes import Code, Vector
+    from routing_codes.search import ChosenPatch
+
+
+def command(
+    source: Annotated[
+        str, typer.Argument(metavar="ROUTE", help="Steps such as 'N2ESEN2', or any routing code.")
+    ],
+    distance: Annotated[int, typer.Option("-d", "--distance", help="The circuit distance wanted.")],
+    out: Annotated[
+        Path | None, typer.Option("-o", "--out", metavar="FILE", help="Write a JSON route file.")
+    ] = None,
+    tries: Annotated[int, typer.Option(help="Patches to prune; more may save qubits.")] = 4,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="S", help="Give the best patch so far after this.")
+    ] = None,
+    journal: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Keep the work, and resume it.")
+    ] = None,
+    seed: SeedOption = 0,
+    workers: WorkersOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Choose a planar patch of few qubits on which a route has a circuit distance, with proof."""
+    from routing_codes.files import format_by_suffix, write_text
+    from routing_codes.files.route_file import route_text
+    from routing_codes.search import choose_patch
+
+    if out and (suffix := format_by_suffix(out)) not in (None, "json"):
+        raise InputError(f"{out}: the route file is JSON, so as a .{suffix} file it would not read back")
+    route, w = _read_route(source)
+    try:
+        with progress_display() as progress:
+            chosen = choose_patch(
+                route,
+                distance,
+                w=w,
+                tries=tries,
+                seed=seed,
+                timeout_s=timeout,
+                journal=journal,
+                workers=workers,
+                progress=progress,
+            )
+    except Interrupted as stop:
+        if stop.result:
+            _print(stop.result, as_json)
+        raise
+    # Printed first, so that a file that cannot be written loses nothing.
+    _print(chosen, as_json)
+    if chosen.circuit_distance.lower < distance:
+        note(f"The circuit distance {distance} is not proven; a longer --timeout may settle it.")
+    if out:
+        write_text(out, route_text(chosen.code))
+        note(f"Wrote {out}")
+
+
+def _read_route(source: str) -> tuple[Code | list[Vector], list[Vector] | None]:
+    from routing_codes.codes import parse_vectors
+    from routing_codes.files import format_by_suffix, load_code
+
+    v, slash, w = source.partition("/")
+    try:
+        return parse_vectors(v), parse_vectors(w) if slash else None
+    except InputError:
+        if "(" in source and ":" not in source and not format_by_suffix(source):
+            raise
+    return load_code(source), None
+
+
+def _print(chosen: ChosenPatch, as_json: bool) -> None:
+    code, bounds = chosen.code, chosen.circuit_distance
+    facts = {"route": str(code), "n": code.n, "k": code.k, "qubits": len(code.sites), "degree": code.degree}
+    if as_json:
+        print_json(facts | {"lower": bounds.lower, "upper": bounds.upper, "merit": chosen.merit})
+        return
+    state = "proven" if bounds.exact else "bounds only"
+    print_fields(facts | {"circuit distance": f"{bounds} ({state})", "k·d²/qubits": f"{chosen.merit:.2f}"})
