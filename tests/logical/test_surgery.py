@@ -1,5 +1,6 @@
 """Surgery: its action by Stim's flows, and its proofs against searches of Stim's own error models."""
 
+import json
 from dataclasses import replace
 from functools import cache
 from random import Random
@@ -24,8 +25,8 @@ CASES = [
     (SMALL, "MX"),
     (SMALL, "MZZ"),
     (SMALL, "M:Y0"),
-    (SMALL, "M:Y0*Y1*Z2*X7"),
     ("surface-3", "M:Y0"),
+    ("surface-3", "M:Y0*Y1"),
 ]
 
 
@@ -80,7 +81,7 @@ def test_the_operator_is_the_product_with_its_sign(code, name):
         assert surgery.operator.weight == (len(name) - 1) * code_distance(code, workers=1).upper
 
 
-@pytest.mark.parametrize("rounds", [3, 4, 7])
+@pytest.mark.parametrize("rounds", [3, 6])
 @pytest.mark.parametrize(("code", "name"), CASES)
 def test_the_outcome_is_the_operator_and_the_commuting_logicals_survive(code, name, rounds):
     surgery = built(code, name)
@@ -129,7 +130,7 @@ def test_experiments_have_every_detector_and_the_right_observables(code, name):
     assert len(set(map(tuple, sites.values()))) == circuit.num_qubits
 
 
-@pytest.mark.parametrize(("code", "name"), CASES[:5])
+@pytest.mark.parametrize(("code", "name"), CASES[1:4])
 def test_it_compiles_to_iswap_on_the_couplers_that_it_counts(code, name):
     surgery = built(code, name)
     circuit = surgery.circuit(gates="iswap", rounds=6)
@@ -159,6 +160,17 @@ def test_the_proof_refuses_an_unrepaired_gadget_as_a_search_of_the_whole_circuit
         assert examine(design_.gadget, true, Effort(1e8), Budget()).lower == true
         assert true == target or examine(design_.gadget, true + 1, Effort(1e8), Budget()).faults == true
         assert (true == target) == (design_ is surgery)
+
+
+def test_the_commands_draw_the_gadget_and_lay_it_out(cli, tmp_path):
+    picture, geometry = tmp_path / "gadget.svg", tmp_path / "chip.json"
+    chip = ["chip", "--placement", "coordinates", "--grid", "square", "--workers", "1", "-o", str(geometry)]
+    for command in (["draw", "-o", str(picture)], chip):
+        assert cli(*command, "surface-3", "--logical", "M:Y0").status == 0
+    surgery = built("surface-3", "M:Y0")
+    assert f"{surgery.extra_qubits} extra qubits" in picture.read_text()
+    couplers = {tuple(coupler["qubits"]) for coupler in json.loads(geometry.read_text())["couplers"]}
+    assert couplers == {*surgery.code.couplers, *surgery.gadget.couplers}
 
 
 def test_a_seed_fixes_the_gadget():

@@ -19,8 +19,7 @@ class Blocks:
     count: int
 
     def __post_init__(self) -> None:
-        cycle = self.code.schedule.rounds
-        if len(cycle) > 2 or set(cycle[0].steps[0].resets) != set(cycle[-1].steps[-1].measurements):
+        if len(self.code.schedule.rounds) > 2:
             raise InputError("surgery needs a schedule that brings every qubit home within two rounds")
 
     @property

@@ -1,9 +1,9 @@
 """Repairing a graph so that no known failure stays too light.
 
 A light failure multiplies a logical operator by the checks of some vertices. That lightens it on the data,
-but adds errors on the edges that leave those vertices, which form a cut. One fault of a vertex's check qubit
-can spread to the first few edges of its order, so it may pay for several of them. A cut becomes dearer if we
-reorder such a vertex, or add an edge across.
+but adds errors on the edges that leave those vertices, which form a cut. One fault of a vertex's check
+qubit can spread to the first few edges that it meets, so it may pay for several of them. A cut becomes
+dearer if we reorder such a vertex, or add an edge across.
 """
 
 from collections.abc import Sequence
@@ -31,24 +31,37 @@ def cuts_of_failure(graph: Graph, edges: int, missing: int) -> list[Cut]:
     """What we learn from a failure that flips these edges, and is ``missing`` faults too light.
 
     One more fault on a data qubit moves its vertex across, so the neighbouring cuts need at most one less.
+    For the same reason no cut needs more faults than its smaller side has vertices. But prices are estimates,
+    so the failure's own cut must rise in any case.
     """
-    side, whole = graph.side(edges), pack(graph.vertices)
+    side, count = graph.side(edges), len(graph.vertices)
     if not side:
         return []
-    needed = _prices(graph, [Cut(unpack(side), 0)])[0] + missing
-    near = (side ^ 1 << vertex for vertex in graph.vertices)
-    return [Cut(unpack(side), needed), *(Cut(unpack(s), needed - 1) for s in near if 0 < s < whole)]
+    [price] = _prices(graph, [Cut(unpack(side), 0)])
+    cuts = [Cut(unpack(side), price + 1)]
+    for moved in (0, *(1 << vertex for vertex in graph.vertices)):
+        vertices = unpack(side ^ moved)
+        cuts.append(Cut(vertices, min(price + missing - bool(moved), len(vertices), count - len(vertices))))
+    return cuts
 
 
 def repaired(graph: Graph, cuts: list[Cut], random: Random) -> Graph:
-    """A connected graph near this one that meets every cut. It gains an edge only if nothing else helps."""
+    """A connected graph near this one that meets the cuts. It gains an edge only if nothing else helps.
+
+    Cuts that no edge helps are taken off the list.
+    """
     while True:
         graph, short = _rearranged(graph, cuts, random)
         if short:
             grown = (_with_edge_across(graph, random.choice(short), random) for _ in range(_EDGES_TRIED))
-            graph = min(grown, key=lambda graph: (len(_short(graph, cuts)), _crowding(graph)))
+            best = min(grown, key=lambda graph: (len(_short(graph, cuts)), _crowding(graph)))
+            if len(_short(best, cuts)) < len(short):
+                graph = best
+            else:
+                cuts[:] = [cut for cut in cuts if cut not in short]
         elif len(reached := graph.paths_from(0)) < len(graph.vertices):
             cuts.append(Cut(tuple(reached), 1))
+            graph = _with_edge_across(graph, cuts[-1], random)
         else:
             return graph
 
@@ -77,17 +90,19 @@ def _short(graph: Graph, cuts: Sequence[Cut]) -> list[Cut]:
 
 
 def _prices(graph: Graph, cuts: Sequence[Cut]) -> list[int]:
-    """About the fewest faults that flip each cut's edges."""
+    """About the fewest faults that flip each cut's edges, in a forward round or in a backward one."""
     stars = [pack(order) for order in graph.orders]
-    spreads = [s for order in graph.orders for s in list(accumulate(1 << e for e in order))[1:-1]]
-    spreads.sort(key=int.bit_count, reverse=True)
-    prices = []
-    for cut in cuts:
-        edges, faults = reduce(xor, [stars[v] for v in cut.vertices], 0), 0
-        for spread in spreads:
-            if edges & spread == spread:
-                edges, faults = edges ^ spread, faults + 1
-        prices.append(faults + edges.bit_count())
+    edge_sets = [reduce(xor, [stars[v] for v in cut.vertices], 0) for cut in cuts]
+    prices = [edges.bit_count() for edges in edge_sets]
+    for step in (1, -1):
+        spreads = [s for order in graph.orders for s in list(accumulate(1 << e for e in order[::step]))[1:-1]]
+        spreads.sort(key=int.bit_count, reverse=True)
+        for i, edges in enumerate(edge_sets):
+            faults = 0
+            for spread in spreads:
+                if edges & spread == spread:
+                    edges, faults = edges ^ spread, faults + 1
+            prices[i] = min(prices[i], faults + edges.bit_count())
     return prices
 
 

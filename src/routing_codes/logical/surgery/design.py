@@ -23,6 +23,7 @@ _WORK_ON_THE_MEMORY = 5e7
 _WORK_ON_REPAIRS = 9e8
 _MAX_REPAIRS = 300
 _SHAPES = 3
+_FAILURES_WORTH_A_QUBIT = 15
 _TIMETABLES = 100
 
 
@@ -32,6 +33,7 @@ class _Draft:
 
     graph: Graph
     cuts: list[Cut] = field(default_factory=list)
+    failures: int = 0
 
 
 def measurement(code: Code, name: str, *, seed: int = 0, progress: OnProgress = ignore_progress) -> Surgery:
@@ -65,10 +67,12 @@ def measurement(code: Code, name: str, *, seed: int = 0, progress: OnProgress = 
     drafts = [_Draft(graph) for graph in sorted(shapes.values(), key=_size)[:count]]
     for draft in drafts:
         draft.graph = repaired(draft.graph, draft.cuts, random)
-    effort, depth = Effort(_WORK_A_SEARCH), len(blocks.rounds[0].steps) - 1
+    effort, depth = Effort(_WORK_A_SEARCH), len(blocks.rounds[0].steps) - 2
     for repairs in range(_MAX_REPAIRS + 1):
-        # The smallest draft goes first, so the first that passes is the smallest. Late on, one gets the rest.
-        draft = min(drafts, key=lambda draft: _size(draft.graph))
+        # The smallest draft goes first, unless it keeps failing. Late on, one draft gets all that is left.
+        draft = min(
+            drafts, key=lambda draft: _size(draft.graph)[0] + draft.failures / _FAILURES_WORTH_A_QUBIT
+        )
         if 2 * effort.spent > _WORK_ON_REPAIRS or 2 * repairs > _MAX_REPAIRS:
             drafts = [draft]
         budget.label = f"gadget {repairs + 1}, of {draft.graph.num_qubits} qubits: proving distance {target}"
@@ -79,7 +83,8 @@ def measurement(code: Code, name: str, *, seed: int = 0, progress: OnProgress = 
         if not (cuts := cuts_of_failure(draft.graph, verdict.edges, target - verdict.faults)):
             # A failure without a cut lies in the block alone, where no gadget can help.
             target = verdict.faults
-        draft.cuts += cuts
+        draft.cuts += [cut for cut in cuts if cut.needed > 1 and cut not in draft.cuts]
+        draft.failures += 1
         draft.graph = repaired(draft.graph, draft.cuts, random)
     while verdict.faults:
         verdict = examine(gadget, verdict.faults, effort, budget)
@@ -87,6 +92,4 @@ def measurement(code: Code, name: str, *, seed: int = 0, progress: OnProgress = 
 
 
 def _size(graph: Graph) -> tuple[int, int]:
-    """A check that owns several edges costs a layer for each, which is worse than a few more qubits."""
-    layers = max(map(len, graph.owned.values()), default=0)
-    return graph.num_qubits + len(graph.vertices) * layers, len(graph.edges)
+    return graph.num_qubits + len(graph.vertices), len(graph.edges)

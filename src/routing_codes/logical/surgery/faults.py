@@ -42,7 +42,7 @@ def gadget_faults(gadget: Gadget, bases: Sequence[Basis]) -> dict[Basis, list[Fl
         own = [Pauli.of(basis, support) for support in blocks.logicals(basis)]
         logicals += [next(filter(graph.operator.anticommutes, own)), *commuting(own, graph.operator)]
     sites = [(site, 0) for site in range(len(blocks.sites) + len(gadget.names))]
-    runs = surgery_rounds(gadget, _MERGED_ROUNDS, sites)
+    runs = surgery_rounds(gadget, _MERGED_ROUNDS, sites, logicals, outcome=False)
 
     # What an error flips is the bits of an integer: edges, then logical operators, then detectors.
     edges = len(graph.edges)
@@ -52,8 +52,6 @@ def gadget_faults(gadget: Gadget, bases: Sequence[Basis]) -> dict[Basis, list[Fl
         for flips, qubits in ((tracer.z, logical.x), (tracer.x, logical.z)):
             for qubit in unpack(qubits):
                 flips[blocks.rounds[0].data_sites[qubit]] ^= 1 << bit
-        for edge in graph.byproduct(logical):
-            tracer.latest["edge", edge] ^= 1 << bit
     rows: dict[tuple[str, float, float], int] = {}
     roles = {site: role for (role, _), site in gadget.homes.items()}
     first_row = edges + len(logicals)
@@ -63,7 +61,9 @@ def gadget_faults(gadget: Gadget, bases: Sequence[Basis]) -> dict[Basis, list[Fl
                 role = roles.get(int(site)) or BASES[int(kind)]
                 if role == "cycle" or role in bases:
                     row = rows.setdefault((role, site, (index + later) % 2), len(rows))
-                    tracer.add_detector(1 << first_row + row, results, previous)
+                    tracer.add_parity(1 << first_row + row, results, previous)
+            for number, results in moment.observables:
+                tracer.add_parity(1 << edges + number, results, ())
             for operation in moment.operations:
                 tracer.undo(operation, is_noisy=index <= _MERGED_ROUNDS)
 
@@ -93,7 +93,7 @@ class _Tracer:
         self._previous: dict[Hashable, int] = defaultdict(int)
         self.faults: set[int] = set()
 
-    def add_detector(self, bit: int, results: Sequence[Hashable], previous: Sequence[Hashable]) -> None:
+    def add_parity(self, bit: int, results: Sequence[Hashable], previous: Sequence[Hashable]) -> None:
         for flips, names in ((self.latest, results), (self._previous, previous)):
             for name in names:
                 flips[name] ^= bit

@@ -1,65 +1,52 @@
 """A gadget's gates on sites, and the rounds that run them beside the code's own.
 
-Every gate is a CXSWAP, so that it is one ISWAP. Such a gate between the block and the gadget moves a qubit
-from one to the other, which is harmless only at the two ends of a round. A forward round therefore has:
+Every gate is a CXSWAP, so that it is one ISWAP. Within the gadget the swaps do no harm: a backward round runs
+the same gates in reverse, and so brings every edge back. Between the gadget and the block nothing may move,
+which can be arranged for a check's first gate and for its last. A merged round therefore has three parts.
 
-1. One more layer at the start. A check that owns an edge is reset on a site of the gadget, and its gate
-   with that edge brings it to its usual site. If a check owns several edges there are as many layers.
-2. The code's layers, unchanged. Beside them the vertex and cycle checks meet their edges.
-3. One more layer at the end. Each vertex check meets its data qubit, which it leaves on a site of the gadget.
+1. Each check that owns an edge meets it first. A gate with a fresh check leaves a state that is symmetric in
+   its two sites, so we may say that both qubits have stayed where they were.
+2. The code's layers run unchanged. Beside them the vertex and cycle checks meet their edges.
+3. Each vertex check meets its data qubit last, with control and target exchanged. That leaves the result on
+   the check's own site, and the data on its own site too, but flipped if the result is 1. The flip is never
+   undone. Detectors and observables take the result into account instead.
 
 The code's checks thus precede the vertex checks on the edges and on the data alike, so neither disturbs the
-other. The backward round is the mirror image in time: it uses the same couplers and brings every qubit back.
+other. Parts 1 and 3 run while the other checks are reset and measured, so a round takes one step more.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from typing import NamedTuple
 
-from routing_codes.codes import Basis
+from routing_codes.codes import Basis, Step
 from routing_codes.experiments import Moment, Operation, round_moments
 from routing_codes.experiments.rounds import MEASUREMENTS, RESETS, including
 from routing_codes.experiments.timing import shorten_idling
 from routing_codes.logical.surgery.blocks import Blocks
 from routing_codes.logical.surgery.graph import Graph
-from routing_codes.logical.surgery.products import OTHER
+from routing_codes.logical.surgery.products import OTHER, Pauli
 from routing_codes.logical.surgery.timetable import Timetable
 
 Name = tuple[str, int]
 """A qubit, and its result: a check of the code, or ("data" | "vertex" | "edge" | "cycle", number)."""
 
-_EXCHANGING = {"xZ": "H", "zX": "H", "xY": "H_XY", "zY": "H_YZ"}
+_EXCHANGING = {"zX": "H", "xZ": "H", "zY": "H_YZ"}
 """The gate that exchanges a check's own Pauli with the one that it is to read."""
 
 
-class Link(NamedTuple):
-    """A CXSWAP by which the check on one site reads the qubit on another.
-
-    The one-qubit gate ``turn``, if any, is applied to that qubit before and after.
-    """
-
-    basis: Basis
-    check: int
-    qubit: int
-    turn: str | None
-    lands_on: int
-    """Where the qubit is afterwards."""
-
-    def mirrored(self) -> "Link":
-        return self._replace(check=self.qubit, qubit=self.check, lands_on=self.qubit)
-
-
-class _Forward(NamedTuple):
-    start: dict[Name, int]
-    layers: list[list[Link]]
-    end: dict[Name, int]
+class Layer(NamedTuple):
+    pairs: list[tuple[int, int]]
+    """The control and the target of each CXSWAP."""
+    turns: dict[int, str]
+    """One-qubit gates that their sites get both before and after."""
 
 
 @dataclass(frozen=True)
 class Gadget:
-    """Its sites follow those of the blocks, one for each of ``names``."""
+    """Its sites follow those of the blocks. Direction 0 is forward, and 1 is backward."""
 
     blocks: Blocks
     graph: Graph
@@ -77,110 +64,101 @@ class Gadget:
 
     @cached_property
     def homes(self) -> dict[Name, int]:
-        """The site of each new qubit as the code's layers begin in a forward round."""
+        """The site on which each new qubit starts a forward round."""
         return {name: site for site, name in enumerate(self.names, len(self.blocks.sites))}
-
-    @property
-    def layers(self) -> list[list[Link]]:
-        """The new gates of a forward round."""
-        return self._forward.layers
 
     @cached_property
     def couplers(self) -> list[tuple[int, int]]:
-        """The pairs of sites a < b that they need."""
-        return sorted({(min(a, b), max(a, b)) for layer in self.layers for _, a, b, _, _ in layer})
+        """The new pairs of sites a < b that share a gate."""
+        pairs = (pair for direction in (0, 1) for layer in self.layers(direction) for pair in layer.pairs)
+        return sorted({(min(pair), max(pair)) for pair in pairs})
 
     @cached_property
-    def _opening(self) -> int:
-        return max(map(len, self.graph.owned.values()), default=0)
+    def flips(self) -> Pauli:
+        """On each qubit of the operator, the Pauli that it suffers whenever its vertex's result is 1."""
+        operator = self.graph.operator
+        return Pauli(operator.z, operator.x & ~operator.z)
 
     @cached_property
-    def _forward(self) -> _Forward:
-        graph, names = self.graph, list(self.names)
-        data = self.blocks.rounds[0].data_sites
-        at: dict[Name, int] = {**self.homes, **{("data", q): data[q] for q in graph.operator.qubits}}
-        for owner in graph.owned:
-            at[owner] = self.blocks.homes[owner]
-        bases: dict[Name, Basis] = {**self.names, **{owner: owner[0] for owner in graph.owned}}
-
-        def link(check: Name, qubit: Name, letter: str, where: dict[Name, int]) -> Link:
-            a, b = where[check], where[qubit]
-            where[check], where[qubit] = b, a
-            return Link(bases[check], a, b, _EXCHANGING.get(bases[check] + letter), a)
-
-        # The opening layers must end with each check on its usual site, so they are traced from their end.
-        start, letter = dict(at), OTHER[graph.basis].upper()
-        layers = [
-            [
-                link(o, ("edge", e), letter, start).mirrored()
-                for o, own in graph.owned.items()
-                for e in own[i : i + 1]
-            ]
-            for i in range(self._opening)
-        ][::-1]
+    def _inner(self) -> tuple[list[list[tuple[int, int]]], dict[Name, int]]:
+        """The gates within the gadget in a forward round, and where they leave each qubit."""
+        names, at = list(self.names), dict(self.homes)
+        layers: list[list[tuple[int, int]]] = []
         for layer in self.timetable:
-            layers.append([link(names[c], ("edge", e), bases[names[c]].upper(), at) for c, e in layer])
-        for v, qubit in enumerate(graph.operator.qubits):
-            layers[-1].append(link(("vertex", v), ("data", qubit), graph.operator.letter(qubit), at))
-        return _Forward(start, layers, at)
+            layers.append([])
+            for check, edge in ((names[check], ("edge", edge)) for check, edge in layer):
+                layers[-1].append(_reading(self.names[check], at[check], at[edge]))
+                at[check], at[edge] = at[edge], at[check]
+        return layers, at
 
-    def merged_round(self, *, forward: bool, first: bool, last: bool) -> list[Moment]:
-        """The first runs backward and resets the edges, and the last measures them."""
-        start, layers, end = self._forward
-        resets, *gates, measurements = round_moments(self.blocks.rounds[not forward])
-        moved = {self.blocks.homes[owner]: start[owner] for owner in self.graph.owned}
-        padding = self._opening, len(layers) - self._opening - len(gates)
-        if forward:
-            resets = _moved(resets, moved)
-        else:
-            start, end, padding = end, start, padding[::-1]
-            layers = [[link.mirrored() for link in layer] for layer in reversed(layers)]
-            measurements = _moved(measurements, moved)
-        if first:
-            # The data is still on the block. A gate with a fresh check leaves a state that is symmetric in
-            # its two sites, so we may say that the data has stayed where it was.
-            count = len(self.graph.vertices)
-            staying = [link._replace(lands_on=link.qubit) for link in self.layers[-1][-count:]]
-            layers[0][-count:] = staying
-            start = start | {("vertex", v): link.check for v, link in enumerate(staying)}
+    def _places(self, direction: int) -> tuple[dict[Name, int], dict[Name, int]]:
+        """Where the new qubits start a round, and where they end it."""
+        return (self._inner[1], self.homes) if direction else (self.homes, self._inner[1])
+
+    def layers(self, direction: int) -> list[Layer]:
+        """The new gates of a round: a layer before the code's, those beside them, and one after."""
+        graph, round_, (start, end) = self.graph, self.blocks.rounds[direction], self._places(direction)
+        opening, closing = Layer([], {}), Layer([], {})
+        sites = {(basis, check): site for site, basis, check in round_.steps[0].resets}
+        for edge, owner in enumerate(graph.owners):
+            opening.pairs.append(_reading(owner[0], sites[owner], start["edge", edge]))
+            if turn := _EXCHANGING.get(owner[0] + OTHER[graph.basis].upper()):
+                opening.turns[start["edge", edge]] = turn
+        for vertex, qubit in enumerate(graph.operator.qubits):
+            closing.pairs.append(
+                _reading(OTHER[graph.basis], end["vertex", vertex], round_.data_sites[qubit])
+            )
+            if turn := _EXCHANGING.get(graph.basis + graph.operator.letter(qubit)):
+                closing.turns[round_.data_sites[qubit]] = turn
+        inner = _undone(self._inner[0]) if direction else self._inner[0]
+        return [opening, *(Layer(pairs, {}) for pairs in inner), closing]
+
+    def merged_round(self, direction: int, *, first: bool, last: bool) -> list[Moment]:
+        """The first one resets the edges, and the last one measures them.
+
+        A round's first moment and the last of the round before share no site, so they may run together.
+        """
+        round_, layers, (start, end) = (
+            self.blocks.rounds[direction],
+            self.layers(direction),
+            self._places(direction),
+        )
+        owners = tuple(qubit for qubit in round_.steps[0].resets if qubit[1:] in self.graph.owners)
+        others = tuple(qubit for qubit in round_.steps[0].resets if qubit not in owners)
+        early, *code = round_moments(replace(round_, steps=(Step(owners), Step(others), *round_.steps[1:])))
+        code = shorten_idling(code) + [Moment([])] * (len(layers) - len(code))
+        late = Moment([])
         for name, basis in self.names.items():
             if first or name[0] != "edge":
-                resets = including(resets, Operation(RESETS[basis], [start[name]]))
+                early = including(early, Operation(RESETS[basis], [start[name]]))
             if last or name[0] != "edge":
-                measurements = including(measurements, Operation(MEASUREMENTS[basis], [end[name]], [name]))
-        gates = [Moment([])] * padding[0] + gates + [Moment([])] * padding[1]
-        steps = [including(moment, _swaps(layer)) for moment, layer in zip(gates, layers, strict=True)]
-        resets, *steps, measurements = shorten_idling([resets, *steps, measurements])
-        moments = [resets]
-        for step, layer in zip(steps, layers, strict=True):
-            moments += _turns((link.turn, link.qubit) for link in layer)
-            moments += [step, *_turns((link.turn, link.lands_on) for link in layer)]
-        return [*moments, measurements]
-
-    def returning_round(self) -> list[Moment]:
-        """The plain backward round after a merged forward one, which first fetches the data from the gadget.
-
-        It is swapped with a fresh control in |0>, so the CX does nothing.
-        """
-        links = self.layers[-1][-len(self.graph.vertices) :]
-        resets, *rest = round_moments(self.blocks.rounds[1])
-        resets = including(resets, Operation("R", [link.qubit for link in links]))
-        move = Operation("CXSWAP", [site for link in links for site in (link.qubit, link.lands_on)])
-        return shorten_idling([resets, Moment([move]), *rest])
+                late = including(late, Operation(MEASUREMENTS[basis], [end[name]], [name]))
+        new = (
+            Moment([Operation("CXSWAP", [site for pair in layer.pairs for site in pair])]) for layer in layers
+        )
+        early, *steps, late = shorten_idling([early, *new, late])
+        moments = [early]
+        for own, step, layer in zip(code, steps, layers, strict=True):
+            turns = _turns(layer.turns.items())
+            moments += [*turns, reduce(including, step.operations, own), *turns]
+        return [*moments, late]
 
 
-def _swaps(layer: Sequence[Link]) -> Operation:
-    pairs = ((check, qubit) if basis == "x" else (qubit, check) for basis, check, qubit, *_ in layer)
-    return Operation("CXSWAP", [site for pair in pairs for site in pair])
+def _reading(basis: Basis, check: int, qubit: int) -> tuple[int, int]:
+    """An X check is its gate's control, and a Z check the target."""
+    return (check, qubit) if basis == "x" else (qubit, check)
 
 
-def _turns(gates: Iterable[tuple[str | None, int]]) -> list[Moment]:
-    sites: dict[Hashable, list[int]] = defaultdict(list)
-    for gate, site in gates:
-        sites[gate].append(site)
-    operations = [Operation(gate, targets) for gate, targets in sites.items() if isinstance(gate, str)]
-    return [Moment(operations)] if operations else []
+def _undone(layers: list[list[tuple[int, int]]]) -> list[list[tuple[int, int]]]:
+    """The inverse gates in reverse order, each as late as it can be, so that few checks wait at the end."""
+    undone: list[list[tuple[int, int]]] = [[] for _ in layers]
+    taken: dict[int, int] = defaultdict(int)
+    for a, b in (pair for layer in layers for pair in layer):
+        taken[a] = taken[b] = max(taken[a], taken[b]) + 1
+        undone[-taken[a]].append((b, a))
+    return undone
 
 
-def _moved(moment: Moment, to: Mapping[int, int]) -> Moment:
-    return Moment([op._replace(sites=[to.get(site, site) for site in op.sites]) for op in moment.operations])
+def _turns(gates: Iterable[tuple[int, str]]) -> list[Moment]:
+    moment = reduce(including, (Operation(gate, [site]) for site, gate in gates), Moment([]))
+    return [moment] if moment.operations else []

@@ -1,10 +1,11 @@
 """The graph of a gadget (Williamson and Yoder, arXiv:2410.02213), written here for measuring a Z operator.
 
 Each qubit of the operator is a vertex, and each edge is a new qubit. A vertex has a check: the operator's
-Pauli on its data qubit, and Z on its edges. Every edge has two ends, so the product of these checks is the
-operator. A check of the code anticommutes with an even number of them. It therefore owns edges that pair
-those vertices up, and gains an X on each. Last, X on the edges of any cycle commutes with all of this, and
-must be fixed by a check too. A pure X operator has the two letters exchanged.
+Pauli on its data qubit, and Z on its edges. Every edge has an even number of ends, so the product of these
+checks is the operator. A check of the code anticommutes with an even number of them. It therefore owns an
+edge that joins those vertices, nearly always two, and gains an X on it. Last, X on the edges of any cycle
+commutes with all of this, and must be fixed by a check too. A pure X operator has the two letters
+exchanged.
 """
 
 from collections.abc import Iterable
@@ -24,7 +25,7 @@ class Graph:
     """Vertex i is the operator's i-th qubit. Sets of vertices and of edges are the bits of integers."""
 
     operator: Pauli
-    edges: tuple[tuple[int, int], ...]
+    edges: tuple[Support, ...]
     owners: tuple[CheckName, ...]
     """The owner of each of the first edges. The others were added for the distance."""
     implied: tuple[int, ...]
@@ -39,16 +40,16 @@ class Graph:
     def of(cls, blocks: Blocks, operator: Pauli, random: Random) -> "Graph":
         """The owned edges alone, which need not connect the vertices."""
         vertex = {qubit: i for i, qubit in enumerate(operator.qubits)}
-        edges: list[tuple[int, int]] = []
+        edges: list[Support] = []
         owners: list[CheckName] = []
         rows = []
         for name, support in blocks.supports.items():
-            check, first = Pauli.of(name[0], support), len(edges)
-            ends = [vertex[qubit] for qubit in unpack(check.clashes(operator))]
-            random.shuffle(ends)
-            edges += zip(ends[::2], ends[1::2], strict=True)
-            owners += [name] * (len(ends) // 2)
-            rows.append((check.x << blocks.n | check.z, pack(range(first, len(edges)))))
+            check = Pauli.of(name[0], support)
+            ends = tuple(vertex[qubit] for qubit in unpack(check.clashes(operator)))
+            rows.append((check.x << blocks.n | check.z, bool(ends) << len(edges)))
+            if ends:
+                edges.append(ends)
+                owners.append(name)
         # Data qubits are eliminated first, so a basis vector that leads with an edge has no data qubit.
         span = Span(data << len(edges) | own for data, own in rows)
         implied = tuple(row for lead, row in span.basis.items() if lead < len(edges) and not all(operator))
@@ -75,19 +76,12 @@ class Graph:
         return 2 * len(self.edges) + 1 - len(self.implied)
 
     @cached_property
-    def owned(self) -> dict[CheckName, list[int]]:
-        owned: dict[CheckName, list[int]] = {}
-        for edge, owner in enumerate(self.owners):
-            owned.setdefault(owner, []).append(edge)
-        return owned
-
-    @cached_property
     def cycles(self) -> tuple[Support, ...]:
         """The shortest cycles that generate all others together with the implied ones (Horton's method)."""
         closed = {
-            paths[a] ^ paths[b] ^ 1 << edge
+            reduce(xor, [paths[end] for end in ends], 1 << edge)
             for paths in map(self.paths_from, self.vertices)
-            for edge, (a, b) in enumerate(self.edges)
+            for edge, ends in enumerate(self.edges)
         }
         span, cycles = Span(self.implied), []
         for cycle in sorted(closed, key=lambda cycle: (cycle.bit_count(), cycle)):
@@ -97,11 +91,12 @@ class Graph:
         return tuple(cycles)
 
     def paths_from(self, root: int) -> dict[int, int]:
-        """The edges of a shortest path to each vertex that has one."""
+        """The edges of a shortest path to each vertex that has one. Only edges with two ends count."""
         paths, queue = {root: 0}, [root]
         for vertex in queue:
             for edge in sorted(self.orders[vertex]):
-                if (other := sum(self.edges[edge]) - vertex) not in paths:
+                ends = self.edges[edge]
+                if len(ends) == 2 and (other := sum(ends) - vertex) not in paths:
                     paths[other] = paths[vertex] | 1 << edge
                     queue.append(other)
         return paths
@@ -111,9 +106,12 @@ class Graph:
 
         A logical operator that survives the measurement is multiplied by these edges' readout.
         """
-        paths, clashes = self.paths_from(0), logical.clashes(self.operator)
-        ends = (v for v, qubit in enumerate(self.operator.qubits) if clashes >> qubit & 1)
+        paths, ends = self.paths_from(0), self.vertices_on(logical.clashes(self.operator))
         return unpack(reduce(xor, (paths[v] for v in ends), 0))
+
+    def vertices_on(self, qubits: int) -> list[int]:
+        """The vertices of these data qubits, which are bits."""
+        return [((self.operator.x | self.operator.z) % (1 << qubit)).bit_count() for qubit in unpack(qubits)]
 
     def side(self, cut: int) -> int:
         """The vertices that a cut's edges part from vertex 0."""

@@ -12,7 +12,7 @@ from routing_codes.errors import InputError
 from routing_codes.experiments import Detector, Experiment, Moment, Observable, Operation, Procedure, Repeat
 from routing_codes.experiments.memory import require_rounds
 from routing_codes.experiments.rounds import MEASUREMENTS, RESETS, including
-from routing_codes.logical.surgery.gadget import Gadget, Name
+from routing_codes.logical.surgery.gadget import Gadget
 from routing_codes.logical.surgery.products import Pauli, commuting, logical_product, signed
 from routing_codes.logical.surgery.rounds import surgery_rounds
 
@@ -57,7 +57,7 @@ class Surgery(Procedure):
 
     @property
     def operator(self) -> stim.PauliString:
-        """The same on the data qubits. The outcome is its sign times a round's vertex results."""
+        """The same on the data qubits. The outcome is its sign times the first vertex results."""
         return signed(self.gadget.blocks, self.gadget.graph.operator)
 
     @property
@@ -66,8 +66,8 @@ class Surgery(Procedure):
 
     @property
     def extra_layers(self) -> int:
-        """The layers of two-qubit gates that a merged round has more than the memory's."""
-        return len(self.gadget.layers) - self.code.depth
+        """The steps that a merged round takes more than the code's own."""
+        return len(self.gadget.timetable) - self.code.depth + 1
 
     @property
     def new_couplers(self) -> int:
@@ -110,7 +110,8 @@ class Surgery(Procedure):
         fixes the product, the outcome is one more, the last.
         """
         blocks, graph = self.gadget.blocks, self.gadget.graph
-        opening, *merged, closing = self._runs(rounds)
+        logicals = commuting([Pauli.of(basis, support) for support in blocks.logicals(basis)], graph.operator)
+        opening, *merged, closing = self._runs(rounds, logicals, outcome=len(logicals) == self.k)
         data = [("data", qubit) for qubit in range(blocks.n)]
         first, readout = [], []
         for name, site in blocks.homes.items():
@@ -118,13 +119,7 @@ class Surgery(Procedure):
                 (x, y), kind = self.sites[site], BASES.index(basis)
                 first.append(Detector([name], (), (x, y, 0, kind)))
                 readout.append(Detector([name, *(data[qubit] for qubit in support)], (), (x, y, 1, kind)))
-        logicals = commuting([Pauli.of(basis, support) for support in blocks.logicals(basis)], graph.operator)
-        observables = [
-            Observable(j, [*(data[qubit] for qubit in logical.qubits), *self._byproduct(logical)])
-            for j, logical in enumerate(logicals)
-        ]
-        if len(logicals) == self.k:
-            observables.append(Observable(self.k, self._outcome))
+        observables = [Observable(j, [data[q] for q in logical.qubits]) for j, logical in enumerate(logicals)]
         start, end = list(opening.moments), list(closing.moments)
         start[0] = including(start[0], Operation(RESETS[basis], blocks.rounds[1].data_sites))
         start[-1] = start[-1]._replace(detectors=[*first, *start[-1].detectors])
@@ -141,14 +136,12 @@ class Surgery(Procedure):
         """
         blocks, operator = self.gadget.blocks, self.gadget.graph.operator
         rounds = self.default_rounds if rounds is None else require_rounds(rounds)
-        opening, *merged, closing = self._runs(rounds)
         logicals = commuting([Pauli.of(b, s) for b in BASES for s in blocks.logicals(b)], operator)
-        results = [*map(self._byproduct, logicals), self._outcome]
-        parities = Moment([], observables=[Observable(j, names) for j, names in enumerate(results)])
-        whole = Experiment(self.sites, [*opening.moments, *_written(merged), *closing.moments, parities])
+        opening, *merged, closing = self._runs(rounds, logicals, outcome=True)
+        whole = Experiment(self.sites, [*opening.moments, *_written(merged), *closing.moments])
         circuit = whole.circuit(noise=noise)
         ticks = [i for i, instruction in enumerate(circuit) if instruction.name == "TICK"]
-        a, b = ticks[len(opening.moments) - 1], ticks[-len(closing.moments) - 2]
+        a, b = ticks[len(opening.moments) - 1], ticks[-len(closing.moments) - 1]
         # Each operator is named where it starts and where it ends. The outcome stands for the product's end.
         return (
             circuit[:a].without_noise()
@@ -158,23 +151,16 @@ class Surgery(Procedure):
             + _named(logicals, self._final_sites(rounds))
         )
 
-    def _runs(self, rounds: int) -> list[Repeat]:
+    def _runs(self, rounds: int, logicals: list[Pauli], *, outcome: bool) -> list[Repeat]:
         if rounds < 3:
             raise InputError(
                 f"surgery needs at least 3 rounds, not {rounds}: the first and the last are plain, and "
                 f"{self.default_rounds} give {self.name} its full distance"
             )
-        return surgery_rounds(self.gadget, rounds - 2, self.sites)
+        return surgery_rounds(self.gadget, rounds - 2, self.sites, logicals, outcome=outcome)
 
     def _final_sites(self, rounds: int) -> tuple[int, ...]:
         return self.gadget.blocks.rounds[(rounds - 1) % 2].data_sites
-
-    @property
-    def _outcome(self) -> list[Name]:
-        return [("vertex", v) for v in self.gadget.graph.vertices]
-
-    def _byproduct(self, logical: Pauli) -> list[Name]:
-        return [("edge", e) for e in self.gadget.graph.byproduct(logical)]
 
 
 def _written(runs: list[Repeat]) -> list[Moment | Repeat]:

@@ -12,7 +12,9 @@ from routing_codes.distance.searcher import Searcher
 from routing_codes.distance.sides import Relaxation, circuit_side
 from routing_codes.distance.symmetry import find_symmetries, orbit_labels
 
-_NODES_WORTH_HEURISTICS = 50_000
+_NODES_WORTH_A_QUICK_LOOK = 10_000
+_QUICK_REACH = 3.5
+_NODES_WORTH_HEURISTICS = 1_000_000
 _HEURISTIC_SHARE = 0.25
 _SET_UP_NODES_A_FAULT = 100
 
@@ -63,10 +65,11 @@ def _search(
     lower, nodes, growth = 1, 0, 1.0
     while lower < below and effort.spent + nodes * growth * price <= stop:
         budget.expected_nodes = nodes * growth
-        found, now = searcher.search(lower)
-        effort.spent += now * price
-        if found:
-            return lower, found
+        for reach in (_QUICK_REACH, lower) if nodes > _NODES_WORTH_A_QUICK_LOOK else (lower,):
+            found, now = searcher.search(lower, reach=reach)
+            effort.spent += now * price
+            if found:
+                return lower, found
         lower, nodes, growth = lower + 1, now, now / nodes if nodes > 1000 else 1
         # A witness is far cheaper to come upon than to search for, so look before each costly weight.
         left = _HEURISTIC_SHARE * nodes if nodes > _NODES_WORTH_HEURISTICS else 0

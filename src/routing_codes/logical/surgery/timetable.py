@@ -6,10 +6,7 @@ from routing_codes.codes.gf2 import transpose
 from routing_codes.logical.surgery.graph import Graph
 
 Timetable = tuple[tuple[tuple[int, int], ...], ...]
-"""Layers of (check, edge). The vertices' checks are numbered first, and then those of the cycles.
-
-In the last layer each vertex check meets its data qubit, so only cycle checks are listed there.
-"""
+"""Layers of (check, edge). The vertices' checks are numbered first, and then those of the cycles."""
 
 
 def timetable(graph: Graph, depth: int, random: Random, *, tries: int) -> Timetable:
@@ -20,13 +17,13 @@ def timetable(graph: Graph, depth: int, random: Random, *, tries: int) -> Timeta
     found += [_fill(graph, random, {}) for _ in range(tries)]
 
     def cost(layers: Timetable) -> tuple[int, int]:
-        times: dict[int, list[int]] = {v: [len(layers) - 1] for v in vertices}
+        times: dict[int, list[int]] = {v: [len(layers)] for v in vertices}
         for time, layer in enumerate(layers):
             for check, _ in layer:
                 times.setdefault(check, []).append(time)
         return max(len(layers), depth), sum(max(own) - min(own) for own in times.values())
 
-    best = min(filter(None, found), key=cost)
+    best = min((layers for layers in found if layers is not None), key=cost)
     return ((),) * (depth - len(best)) + best
 
 
@@ -39,7 +36,7 @@ def _fill(graph: Graph, random: Random, leader: dict[tuple[int, int], int]) -> T
     count = len(graph.orders)
     left = [list(edges) for edges in (*graph.orders, *graph.cycles)]
     cycles_on = transpose(graph.cycles, len(graph.edges))
-    starts = [1] * count + [random.choice((0, 0, 1, 2, 3)) for _ in graph.cycles]
+    starts = [0] * count + [random.choice((0, 0, 1, 2)) for _ in graph.cycles]
     layers: list[tuple[tuple[int, int], ...]] = []
     while any(left):
         layer: dict[int, int] = {}
@@ -59,4 +56,4 @@ def _fill(graph: Graph, random: Random, leader: dict[tuple[int, int], int]) -> T
         if not layer and len(layers) >= max(starts):
             return None
         layers.append(tuple((check, edge) for edge, check in layer.items()))
-    return tuple(reversed(layers or [()]))
+    return tuple(reversed(layers))
