@@ -8,10 +8,12 @@ from routing_codes.codes import Code
 from routing_codes.experiments import Procedure
 from routing_codes.hardware.atoms import AtomSchedule
 from routing_codes.hardware.chip import ChipLayout
+from routing_codes.logical.surgery import Surgery
 from routing_codes.pictures.atom_animation import write_gif
 from routing_codes.pictures.atoms import draw_schedule
 from routing_codes.pictures.chip import chip_figure
 from routing_codes.pictures.code import draw_code
+from routing_codes.pictures.surgery import draw_surgery
 
 __all__ = ["figure", "png", "write_gif"]
 
@@ -19,6 +21,8 @@ __all__ = ["figure", "png", "write_gif"]
 def figure(subject: Code | Procedure | ChipLayout | AtomSchedule) -> Figure:
     if isinstance(subject, Code):
         return draw_code(subject)
+    if isinstance(subject, Surgery):
+        return draw_surgery(subject)
     if isinstance(subject, Procedure):
         return draw_code(subject.code)
     return chip_figure(subject) if isinstance(subject, ChipLayout) else draw_schedule(subject)

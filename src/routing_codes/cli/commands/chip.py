@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import JsonFlag, SeedOption, WorkersOption
+from routing_codes.cli.options import JsonFlag, LogicalOption, SeedOption, WorkersOption
 from routing_codes.cli.output import note, print_fields, print_json, progress_display
+from routing_codes.cli.subjects import load_procedure
 from routing_codes.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ def command(
             "-o", "--out", help="Each tier as .png, .svg or .pdf, or the geometry as .json. Repeatable."
         ),
     ] = None,
+    logical: LogicalOption = None,
     placement: Annotated[
         Literal["best", "coordinates", "folded", "automatic", "optimised"],
         typer.Option(case_sensitive=False, help="best tries the other four."),
@@ -73,10 +75,11 @@ def command(
     code = load(source)
     if not isinstance(code, Code | CssCode):
         raise InputError(f"{source} is a Stim file, but a chip needs a code or its check matrices")
+    procedure = load_procedure(source, logical=logical)
     try:
         with progress_display() as progress:
             layout = lay_out_chip(
-                code,
+                procedure or code,
                 placement=placement,
                 grid=grid,
                 rules=rules,

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+import stim
 from numpy.typing import NDArray
 
 from routing_codes.codes import Code, CssCode, Torus
 from routing_codes.errors import InputError, excerpt
+from routing_codes.experiments import Procedure, Repeat
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -22,7 +24,7 @@ _MAX_COORDINATE = 100_000
 Pairs: TypeAlias = NDArray[np.int32]
 """Shape (count, 2): points (x, y), or the two qubits of each coupler."""
 
-ChipSource: TypeAlias = "Code | CssCode | nx.Graph[Any]"
+ChipSource: TypeAlias = "Code | Procedure | CssCode | nx.Graph[Any]"
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +42,13 @@ class CouplerGraph:
 
 
 def coupler_graph(source: ChipSource) -> CouplerGraph:
-    """A code's couplers, the Tanner graph of bare checks, or the edges of a networkx graph."""
+    """A code's or a procedure's couplers, the Tanner graph of bare checks, or a networkx graph's edges."""
     if isinstance(source, Code):
         _require_size(source.n, 0)
         sites = source.schedule.sites
         return _graph(range(len(sites)), source.couplers, sites, source.torus)
+    if isinstance(source, Procedure):
+        return _procedure_graph(source)
     if isinstance(source, CssCode):
         checks = (*source.x_checks, *source.z_checks)
         edges = [(qubit, source.n + i) for i, check in enumerate(checks) for qubit in check]
@@ -57,6 +61,23 @@ def coupler_graph(source: ChipSource) -> CouplerGraph:
     if 0 < len(points) < len(source):
         raise InputError(f"only {len(points)} of {len(source)} nodes have a 'pos'; give it to all or none")
     return _graph(list(source), source.edges(), points or None)
+
+
+def _procedure_graph(procedure: Procedure) -> CouplerGraph:
+    """The pairs of sites that share a gate in its experiment."""
+    _require_size(procedure.code.n, 0)
+    experiment = procedure.experiment(rounds=procedure.default_rounds, basis="z")
+    pairs = {
+        (min(pair), max(pair))
+        for part in experiment.moments
+        for moment in (part.moments if isinstance(part, Repeat) else [part])
+        for gate, sites, _ in moment.operations
+        if stim.gate_data(gate).is_two_qubit_gate
+        for pair in zip(sites[::2], sites[1::2], strict=True)
+    }
+    # A gadget or a second block lies outside the torus, which then cannot be folded.
+    torus = procedure.code.torus if len(experiment.sites) == len(procedure.code.schedule.sites) else None
+    return _graph(range(len(experiment.sites)), sorted(pairs), experiment.sites, torus)
 
 
 def _graph(

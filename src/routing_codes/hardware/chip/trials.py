@@ -49,9 +49,9 @@ def lay_out_chip(
 ) -> ChipLayout:
     """Place and route a superconducting chip under HAL's rules, and prove the layout legal.
 
-    ``source`` is a code, a CssCode (its Tanner graph) or a networkx graph, whose nodes may carry
-    whole-number coordinates as ``pos``. ``grid`` forces one shape of tier. ``budget`` is the number of
-    placements that the optimiser anneals and routes: 18 by default, and fewer above 900 couplers.
+    ``source`` is a code, a procedure such as a surgery, a CssCode (its Tanner graph) or a networkx graph,
+    whose nodes may carry whole-number coordinates as ``pos``. ``grid`` forces one shape of tier. ``budget``
+    is the number of placements that the optimiser anneals and routes: 18, and fewer above 900 couplers.
     The seed and budget fix the result, whatever the workers. Ctrl-C raises Interrupted, which
     holds the best layout so far.
 
@@ -68,7 +68,9 @@ def lay_out_chip(
     if placement == "coordinates" and graph.coordinates is None:
         raise InputError("the placement 'coordinates' needs a code with sites, or a 'pos' on each node")
     if placement == "folded" and graph.torus is None:
-        raise InputError("the placement 'folded' needs a code on a torus; use automatic or optimised")
+        raise InputError(
+            "the placement 'folded' needs a code on a torus, and no more qubits; use automatic or optimised"
+        )
     if budget is None:
         budget = math.ceil(DEFAULT_BUDGET * min(1, _FULL_BUDGET_COUPLERS / len(graph.couplers)) ** 2)
     budget = in_range("budget", budget, int(placement == "optimised"), MAX_BUDGET)
