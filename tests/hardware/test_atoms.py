@@ -51,7 +51,7 @@ def test_the_saved_moves_measure_the_codes_checks(name, tmp_path):
     document = json.loads((tmp_path / "moves.json").read_text())
     assert (document["format"], document["version"]) == ("routing-codes-atoms", 1)
     roles = [atom["role"] for atom in document["atoms"]]
-    atom_of = {atom["qubit"]: number for number, atom in enumerate(document["atoms"])}
+    atom_of = {atom.get("qubit", number): number for number, atom in enumerate(document["atoms"])}
     assert len(roles) == code.n + len(code.css.x_checks) + len(code.css.z_checks)
     assert check_visits(code).uniform
     circuit, readouts = stim.Circuit(), 0

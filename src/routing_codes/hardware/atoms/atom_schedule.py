@@ -120,7 +120,7 @@ class AtomSchedule(Drawable):
 
     def _document(self) -> dict[str, Any]:
         atoms = [
-            {"role": role, "qubit": qubit, "x_um": x, "y_um": y}
+            {"role": role, "x_um": x, "y_um": y} | ({"qubit": qubit} if self.code.helpers else {})
             for role, qubit, (x, y) in zip(self.roles, self.qubits, self.atoms_um, strict=True)
         ]
         cycles = [[asdict(stage) for stage in cycle] for cycle in self.cycles]
