@@ -52,3 +52,5 @@ from .search import SearchLimits as SearchLimits
 from .search import SearchResult as SearchResult
 from .search import choose_patch as choose_patch
 from .search import search_codes as search_codes
+from .studies.chip_yield import YieldStudy as YieldStudy
+from .studies.chip_yield import study_yield as study_yield

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -31,6 +32,19 @@ def require_suffix(path: str | os.PathLike[str], known: Sequence[str] = PICTURE_
             f"cannot tell the format of {excerpt(Path(path).name)}; end its name with {', '.join(known)}"
         )
     return suffix
+
+
+def require_writable(path: str | os.PathLike[str], known: Sequence[str] = PICTURE_SUFFIXES) -> None:
+    """What would fail after the work is checked before it."""
+    require_suffix(path, known)
+    target = Path(path)
+    for fails, number in (
+        (not target.parent.is_dir(), errno.ENOENT),
+        (target.is_dir(), errno.EISDIR),
+        (not all(os.access(p, os.W_OK) for p in (target.parent, target) if p.exists()), errno.EACCES),
+    ):
+        if fails:
+            raise OSError(number, os.strerror(number), os.fspath(path))
 
 
 def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:

@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from routing_codes.hardware.atoms.atom_schedule import AtomSchedule
 from routing_codes.hardware.atoms.paths import Floats
 from routing_codes.hardware.atoms.steps import AodStep
-from routing_codes.pictures.code import COLOURS, INK
+from routing_codes.pictures.canvas import COLOURS, INK
 
 PULSE, DEFLECTOR = "#f2b705", "#3f9b6d"
 _TRANSFER = "#b5dcc7"

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from routing_codes.codes import code_name
 from routing_codes.logical.surgery import Surgery
-from routing_codes.pictures.code import COLOURS, INK
+from routing_codes.pictures.canvas import COLOURS, INK
 
 _PAULI_COLOURS = {"X": COLOURS["x"], "Y": "#8250df", "Z": COLOURS["z"]}
 _NEW = {"vertex": ("^", "#1a7f37"), "edge": ("h", "#bf8700"), "cycle": ("P", "#bf3989")}

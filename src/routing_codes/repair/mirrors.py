@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from routing_codes.codes import Code, Vector
 from routing_codes.repair.plan import PairGate, Plan
+from routing_codes.repair.regions import OTHER
 
 
 class Mirror(NamedTuple):
@@ -42,9 +43,17 @@ def mirror_images(code: Code) -> dict[Mirror, Plan]:
         couplers = {gate.coupler for layer in layers for gate in layer}
         if len(set(to) - {-1}) == len(to) and couplers == schedule.couplers.keys():
             measurements = frozenset(m._replace(site=to[m.site]) for m in plan.measurements)
-            ordered = tuple(tuple(sorted(layer)) for layer in layers)
-            images.setdefault(Plan(plan.num_sites, ordered, measurements), mirror)
+            image = Plan(plan.num_sites, tuple(tuple(sorted(layer)) for layer in layers), measurements)
+            if _dual(image) not in images:
+                images.setdefault(image, mirror)
     return {mirror: image for image, mirror in images.items()}
+
+
+def _dual(plan: Plan) -> Plan:
+    """The plan with X and Z exchanged, which fails just as often."""
+    layers = (sorted(PairGate(kind, b, a) for kind, a, b in layer) for layer in plan.layers)
+    measurements = frozenset(m._replace(basis=OTHER[m.basis]) for m in plan.measurements)
+    return Plan(plan.num_sites, tuple(map(tuple, layers)), measurements)
 
 
 def _candidates(code: Code) -> Iterator[Mirror]:

@@ -58,13 +58,26 @@ class Plan:
         measured = (Measurement(step, q.site, q.basis) for step, qubits in ends for q in qubits)
         return cls(len(schedule.sites), layers, frozenset(measured))
 
-    @property
+    @cached_property
     def depth(self) -> int:
         return len(self.layers)
 
     @cached_property
     def live_sites(self) -> list[int]:
         return [site for site in range(self.num_sites) if site not in self.dead_sites]
+
+    @cached_property
+    def places(self) -> int:
+        """The bits in a region of one round."""
+        return (self.depth + 1) * self.num_sites
+
+    def last_round(self, region: int) -> int:
+        """The last round that a region of several rounds covers."""
+        return (region.bit_length() - 1) // self.places
+
+    def place(self, measurement: Measurement) -> int:
+        """The bit of a region that stands for the measured site at that time."""
+        return min(measurement.step, self.depth) * self.num_sites + measurement.site
 
     def is_inner(self, measurement: Measurement) -> bool:
         return 0 < measurement.step <= self.depth

@@ -7,8 +7,9 @@ if it strikes a place of the region.
 """
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
-from functools import lru_cache
-from typing import TypeVar
+from functools import lru_cache, reduce
+from operator import or_
+from typing import Literal, TypeVar
 
 from routing_codes.codes import Basis
 from routing_codes.repair.plan import Layers, PairGate
@@ -16,6 +17,7 @@ from routing_codes.repair.plan import Layers, PairGate
 Label = TypeVar("Label", bound=Hashable)
 
 OTHER: dict[Basis, Basis] = {"x": "z", "z": "x"}
+_CROWDING = 8
 
 
 def spreading(gate: PairGate, basis: Basis) -> tuple[int, int]:
@@ -44,10 +46,15 @@ def single_site_regions(num_sites: int, layers: Layers, basis: Basis) -> list[li
 
 
 def union(regions: Iterable[int]) -> int:
-    covered = 0
+    return reduce(or_, regions, 0)
+
+
+def covered(regions: Iterable[int], *, times: Literal[2, 3]) -> int:
+    """The places that at least this many of the regions cover."""
+    once = twice = thrice = 0
     for region in regions:
-        covered |= region
-    return covered
+        once, twice, thrice = once | region, twice | once & region, thrice | twice & region
+    return twice if times == 2 else thrice
 
 
 def avoiding(regions: Mapping[Label, int], places: int) -> dict[Label, int]:
@@ -59,8 +66,8 @@ def avoiding(regions: Mapping[Label, int], places: int) -> dict[Label, int]:
     sums = dict(regions)
     pending = [label for label, region in sums.items() if region & places]
     while pending:
-        covered = sums[pending[0]] & places
-        place = covered & -covered
+        met = sums[pending[0]] & places
+        place = met & -met
         holders = [label for label in pending if sums[label] & place]
         smallest = min(holders, key=lambda label: sums[label].bit_count())
         discarded = sums.pop(smallest)
@@ -71,21 +78,43 @@ def avoiding(regions: Mapping[Label, int], places: int) -> dict[Label, int]:
     return sums
 
 
-def thinned(region: int, others: Collection[int], size: Callable[[int], float]) -> int:
-    """The region, with others added to it for as long as one of them makes it smaller."""
+def _always(_: int) -> bool:
+    return True
+
+
+def thinned(region: int, others: Collection[int], counted: int, fits: Callable[[int], bool] = _always) -> int:
+    """The region, with others added to it for as long as that makes it smaller and it still fits.
+
+    Its size is the number of counted places that it covers. A place that two others cover weighs far more,
+    because a matching decoder needs each fault to flip at most two.
+    """
+    near = [other & counted for other in others if region & other]
+    # Where no place of its own is crowded, only a region that lies mostly inside it can make it smaller.
+    if not region & covered(near, times=2) and all(
+        2 * (region & o).bit_count() <= o.bit_count() for o in near
+    ):
+        return region
+    twice = covered(others, times=2) & counted
+
+    def size(each: int) -> int:
+        return (each & counted).bit_count() + _CROWDING * (each & twice).bit_count()
+
     while True:
-        best = min([region, *(region ^ other for other in others if region & other)], key=size)
-        if best == region:
+        least = size(region)
+        sums = [region ^ other for other in others if region & other]
+        if not (smaller := [each for each in sums if size(each) < least and fits(each)]):
             return region
-        region = best
+        region = min(smaller, key=size)
 
 
-def thin(regions: dict[Label, int], labels: Collection[Label], size: Callable[[int], float]) -> None:
+def thin(
+    regions: dict[Label, int], labels: Collection[Label], counted: int, fits: Callable[[int], bool] = _always
+) -> None:
     """Thin the regions of these labels with all the others until none shrinks. Some may become empty."""
     changed = True
     while changed:
         changed = False
         for label in labels:
             region, regions[label] = regions[label], 0
-            regions[label] = thinned(region, regions.values(), size)
+            regions[label] = thinned(region, regions.values(), counted, fits)
             changed |= regions[label] != region

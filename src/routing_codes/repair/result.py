@@ -2,14 +2,19 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
+
+import stim
 
 from routing_codes.circuits import NoiseModel
-from routing_codes.codes import Basis, Code
+from routing_codes.codes import BASES, Basis, Code
 from routing_codes.devices import Device, ResolvedDevice, resolve_device
-from routing_codes.errors import InputError
+from routing_codes.errors import InputError, require_known
 from routing_codes.experiments import Experiment, Procedure, memory_experiment
+from routing_codes.experiments.memory import require_rounds
 from routing_codes.repair.memory import RepairedMemory
 from routing_codes.repair.mirrors import Mirror
+from routing_codes.repair.native import without_cx
 from routing_codes.repair.plan import Measurement, PairGate, Plan
 from routing_codes.repair.subsystem import Subsystem
 
@@ -74,7 +79,22 @@ class Repair(Procedure):
             raise InputError(
                 f"no protected logical qubit of {self.code} is left on a chip with {self.device}"
             )
-        return self._memory.experiment(rounds, basis)
+        require_known("basis", basis, BASES)
+        return self._memory.experiment(require_rounds(rounds), basis)
+
+    def circuit(
+        self,
+        *,
+        rounds: int | None = None,
+        noise: NoiseModel | None = None,
+        basis: Basis = "z",
+        gates: Literal["cxswap", "iswap"] = "cxswap",
+    ) -> stim.Circuit:
+        """As for any procedure. With ``gates="iswap"``, a layer in which a detour has a CX becomes two."""
+        if gates != "iswap" or not self.detours:
+            return super().circuit(rounds=rounds, noise=noise, basis=basis, gates=gates)
+        experiment = self.experiment(rounds=self.default_rounds if rounds is None else rounds, basis=basis)
+        return without_cx(experiment).circuit(noise=noise and self.local_noise(noise), iswap=True)
 
     def local_noise(self, noise: NoiseModel) -> NoiseModel:
         return self._chip.noise(noise)

@@ -21,16 +21,18 @@ class Subsystem:
         self._start = (1 << plan.num_sites) - 1
         self._single = {basis: single_site_regions(plan.num_sites, plan.layers, basis) for basis in BASES}
         self.measured: dict[Basis, dict[Measurement, int]] = {"x": {}, "z": {}}
-        self._places = dict.fromkeys(BASES, 0)
         for measurement in sorted(plan.measurements):
-            step, site, basis = measurement
-            slot = min(step, plan.depth)
-            self.measured[basis][measurement] = self._single[basis][slot][site]
-            self._places[basis] |= 1 << slot * plan.num_sites + site
+            self.measured[measurement.basis][measurement] = self.region(measurement)
+        self._places = {basis: union(1 << plan.place(m) for m in self.measured[basis]) for basis in BASES}
+
+    def region(self, measurement: Measurement) -> int:
+        step, site, basis = measurement
+        return self._single[basis][min(step, self.plan.depth)][site]
 
     def clashes(self, basis: Basis) -> dict[Measurement, int]:
-        """The clash matrix: for each operator of this basis, the places where it meets the other basis."""
-        return {m: region & self._places[OTHER[basis]] for m, region in self.measured[basis].items()}
+        """The clash matrix: for each operator that clashes, the places where it meets the other basis."""
+        places = self._places[OTHER[basis]]
+        return {m: region & places for m, region in self.measured[basis].items() if region & places}
 
     @cached_property
     def gauge_qubits(self) -> int:
@@ -53,14 +55,15 @@ class Subsystem:
 
     @cached_property
     def checks(self) -> dict[Basis, list[int]]:
-        """Small sums of measured operators that clash with nothing, and that generate all such sums."""
-        checks = {}
-        for basis, measured in self.measured.items():
-            sums = avoiding(measured, self._places[OTHER[basis]])
-            added = [m for m, region in sums.items() if region != measured[m] or self.plan.is_inner(m)]
-            thin(sums, added, lambda region: (region & self.busy_places).bit_count())
-            checks[basis] = list(dict.fromkeys(filter(None, sums.values())))
-        return checks
+        """The checks: a basis of the sums of measured operators that clash with nothing."""
+        return {b: list(avoiding(self.measured[b], self._places[OTHER[b]]).values()) for b in BASES}
+
+    def small_checks(self, basis: Basis) -> list[int]:
+        """Checks that generate the same, and that few faults flip."""
+        usual = {region for m, region in self.measured[basis].items() if not self.plan.is_inner(m)}
+        checks = dict(enumerate(dict.fromkeys(self.checks[basis])))
+        thin(checks, [i for i, region in checks.items() if region not in usual], self.busy_places)
+        return [region for region in checks.values() if region]
 
     @cached_property
     def logicals(self) -> dict[Basis, list[int]]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from routing_codes.cli.options import JsonFlag, WorkersOption
+from routing_codes.cli.options import DeviceOption, JsonFlag, WorkersOption
 from routing_codes.cli.output import note, print_json, print_table, progress_display
 from routing_codes.errors import Interrupted
 
@@ -18,6 +18,7 @@ def command(
         list[str], typer.Argument(metavar="CODE...", help="Up to six catalogue names, routes or route files.")
     ],
     out: Annotated[Path, typer.Option("-o", "--out", metavar="FILE.html", help="The page to write.")],
+    device: DeviceOption = None,
     budget: Annotated[
         float | None, typer.Option(metavar="S", help="Seconds for the whole page; 45 a code by default.")
     ] = None,
@@ -26,12 +27,14 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Write one offline page on a code, or several: proofs, walk, error curves, chip and atoms."""
+    from routing_codes.files import load_device
     from routing_codes.report.code_page import write_report
 
+    chip = None if device is None else load_device(device)
     try:
         with progress_display() as progress:
             report = write_report(
-                sources, out, budget_s=budget, seed=seed, workers=workers, progress=progress
+                sources, out, device=chip, budget_s=budget, seed=seed, workers=workers, progress=progress
             )
     except Interrupted as stop:
         _show(stop.result, as_json)
@@ -53,6 +56,9 @@ def _show(report: Report, as_json: bool) -> None:
     print_table(("code", "n", "k", "d", "d_circ", "chip tiers", "atom cycle (µs)"), rows)
     print()
     for found in report.codes:
+        if repair := found.repair:
+            left = f"k = {repair.k}, d_circ {found.repair_distance or '-'}"
+            print(f"{found.name} on the device: {left}, repair {repair.method}")
         if (components := found.code.css.components) > 1:
             print(f"{found.name} is disconnected: it is {components} separate codes side by side.")
     for sentence in report.cut_short:

@@ -12,6 +12,7 @@ from routing_codes.pictures.error_curves import draw_error_curves
 from routing_codes.pictures.qubit_overhead import draw_qubit_costs
 from routing_codes.progress import OnProgress, Progress
 from routing_codes.rates import ErrorRate, simulate
+from routing_codes.repair import Repair
 from routing_codes.report.code_page.findings import CodeDraft
 from routing_codes.report.code_page.worker_pool import WorkerPool
 from routing_codes.report.html import figure_uri
@@ -50,14 +51,19 @@ class ComparedCode:
     max_shots: dict[float, int] = field(default_factory=dict)
     """For each p at which it is simulated."""
     rates: dict[float, ErrorRate] = field(default_factory=dict)
+    repair: Repair | None = None
+    """What is simulated in place of the code's perfect memory."""
 
     @property
     def decoder(self) -> str:
-        return "matching-correlated" if isinstance(self.code, SurfaceCode) else "relay"
+        if not isinstance(self.code, SurfaceCode):
+            return "relay"
+        # After a repair a fault may flip more detectors than matching can take.
+        return "relay-correlated" if self.repair and self.repair.method != "none" else "matching-correlated"
 
     @property
     def qubits_per_logical(self) -> float:
-        return len(self.code.schedule.sites) / self.code.k
+        return len(self.code.schedule.sites) / (self.repair or self.code).k
 
     def is_finished(self, p: float) -> bool:
         return self.rates[p].errors >= MAX_ERRORS or self.rates[p].shots >= self.max_shots[p]
@@ -81,6 +87,7 @@ def choose_compared_codes(drafts: Sequence[CodeDraft], budget_s: float) -> list[
     """
     admitted = [draft for draft in drafts if draft.admits("rates", MAX_QUBITS)]
     own = [ComparedCode(d.name, d.code, circuit_distance=_circuit_distance(d)) for d in admitted]
+    own[:0] = [_repaired(d, d.repair) for d in admitted if d.repair and d.repair.k]
     baselines, bicycles = {}, [entry for entry in catalogue() if entry.source == "bicycle"]
     for compared in own:
         if not isinstance(compared.code, BicycleCode):
@@ -103,6 +110,13 @@ def choose_compared_codes(drafts: Sequence[CodeDraft], budget_s: float) -> list[
             shots *= _OWN_SHOT_FACTORS.get(p, 1) if is_own else 1
             compared.max_shots[p] = min(max(int(float(f"{shots:.1e}")), 2), MAX_SHOTS)
     return chosen
+
+
+def _repaired(draft: CodeDraft, repair: Repair) -> ComparedCode:
+    """A measured rate does not fall with p, so the distance gives the slope only of a chip without any."""
+    found, is_measured = draft.repair_distance, repair.device.sites or repair.device.couplers
+    distance = found.lower if found and found.exact and not is_measured else None
+    return ComparedCode(f"{draft.name} on the device", draft.code, circuit_distance=distance, repair=repair)
 
 
 def _circuit_distance(draft: CodeDraft) -> int | None:
@@ -155,7 +169,7 @@ def simulate_codes(
                 return
             simulation = partial(
                 simulate,
-                compared.code,
+                compared.repair or compared.code,
                 p,
                 rounds=ROUNDS,
                 decoder=compared.decoder,

@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from routing_codes.codes import Code
+from routing_codes.devices import ResolvedDevice
 from routing_codes.distance import Distance
 from routing_codes.hardware.atoms import AtomSchedule
 from routing_codes.hardware.chip import ChipLayout
 from routing_codes.rates import ErrorRate
+from routing_codes.repair import Repair
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,9 @@ class CodeFindings:
     circuit_distance: Distance | None
     chip: ChipLayout | None
     atoms: AtomSchedule | None
+    repair: Repair | None = None
+    repair_distance: Distance | None = None
+    """The circuit distance on the device, if there is one and a logical qubit is left."""
 
     def summary(self) -> dict[str, Any]:
         """An entry of ``codes`` in ``routing-codes report --json``."""
@@ -35,7 +40,18 @@ class CodeFindings:
             **{name: d and {key: getattr(d, key) for key in keys} for name, d in distances.items()},
             "chip": self.chip and self.chip.summary(),
             "atoms": self.atoms and self.atoms.summary(),
+            **({"repair": self._repair_summary(self.repair)} if self.repair else {}),
         }
+
+    def _repair_summary(self, repair: Repair) -> dict[str, Any]:
+        found, unknown = self.repair_distance, None if repair.k else 0
+        bounds = {"lower": found.lower if found else unknown, "upper": found.upper if found else unknown}
+        return {
+            "device_hash": repair.device.digest,
+            "k": repair.k,
+            "method": repair.method,
+            "depth": repair.depth,
+        } | bounds
 
 
 @dataclass(frozen=True)
@@ -74,6 +90,12 @@ class CodeDraft:
     """The placements that the optimiser annealed."""
     atoms: AtomSchedule | None = None
     atoms_picture: str = ""
+    device: ResolvedDevice | None = None
+    repair: Repair | None = None
+    is_best_repair: bool = False
+    """Whether all methods were tried, and not the quick one alone."""
+    repair_picture: str = ""
+    repair_distance: Distance | None = None
     refusals: dict[str, str] = field(default_factory=dict)
     """For each part that the code is too large for, the limit in words."""
 
@@ -91,4 +113,5 @@ class CodeDraft:
         return part not in self.refusals
 
     def findings(self) -> CodeFindings:
-        return CodeFindings(self.name, self.code, self.distance, self.circuit_distance, self.chip, self.atoms)
+        perfect = self.distance, self.circuit_distance, self.chip, self.atoms
+        return CodeFindings(self.name, self.code, *perfect, self.repair, self.repair_distance)

@@ -11,6 +11,8 @@ from routing_codes.report.code_page.findings import CodeDraft
 
 # Each part's section on the page, and its name in a sentence.
 _PARTS = {
+    "repair": ("device", "the repair"),
+    "repair_distance": ("device", "the circuit distance after repair"),
     "distance": ("proofs", "the distance"),
     "circuit_distance": ("proofs", "the circuit distance"),
     "walk": ("walk", "the walk"),
@@ -41,7 +43,7 @@ def omissions(
     for draft in drafts:
         states = dict(_unfinished(draft, trials))
         for part, (section, title) in _PARTS.items():
-            if part in draft.refusals and not (part == "chip" and draft.chip):
+            if part in draft.refusals and not (part in ("chip", "repair") and getattr(draft, part)):
                 text = f"{title} is left out, because {draft.refusals[part]}"
             elif part in states:
                 text = f"{title} {states[part]}, because {cause(section)}"
@@ -58,7 +60,12 @@ def omissions(
 
 
 def _unfinished(draft: CodeDraft, trials: int) -> Iterator[tuple[str, str]]:
-    for part, distance in (("distance", draft.distance), ("circuit_distance", draft.circuit_distance)):
+    distances = {"distance": draft.distance, "circuit_distance": draft.circuit_distance}
+    if draft.device and not draft.is_best_repair:
+        yield "repair", "is the quick one, not the best of all methods" if draft.repair else "is left out"
+    if draft.repair and draft.repair.k:
+        distances["repair_distance"] = draft.repair_distance
+    for part, distance in distances.items():
         if distance is None:
             yield part, "is left out"
         elif not distance.exact:

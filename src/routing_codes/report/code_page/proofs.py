@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from functools import partial
 
 from routing_codes.distance import circuit_distance, code_distance
 from routing_codes.errors import InputError, Interrupted
@@ -17,10 +18,15 @@ def prove_distances(
 ) -> None:
     """Each search gets an equal share of the time left. The quick ones go first, and pass theirs on."""
     searches = [
-        (draft, part, search)
+        (draft, part, partial(search, draft.code))
         for part, search in (("distance", code_distance), ("circuit_distance", circuit_distance))
         for draft in sorted(drafts, key=lambda draft: draft.qubits)
         if draft.admits(part, MAX_QUBITS)
+    ]
+    searches += [
+        (draft, "repair_distance", partial(circuit_distance, draft.repair))
+        for draft in drafts
+        if draft.repair and draft.repair.k
     ]
     for done, (draft, part, search) in enumerate(searches):
         share_s = (deadline - time.monotonic()) / (len(searches) - done)
@@ -28,7 +34,7 @@ def prove_distances(
             return
         listener = prefixed(progress, draft.name)
         try:
-            found = search(draft.code, timeout_s=share_s, seed=seed, workers=workers, progress=listener)
+            found = search(timeout_s=share_s, seed=seed, workers=workers, progress=listener)
         except Interrupted as stop:
             setattr(draft, part, stop.result)
             raise

@@ -1,15 +1,15 @@
 """Sharing a time budget among the parts of a page, and writing it."""
 
-import errno
 import os
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from routing_codes.codes import Code, RoutingCode, SurfaceCode, catalogue_entry
+from routing_codes.devices import Device, resolve_device
 from routing_codes.errors import InputError, Interrupted
-from routing_codes.files import format_by_suffix, load_code, write_text
-from routing_codes.files.picture_file import require_suffix
+from routing_codes.files import format_by_suffix, load_code, naming, write_text
+from routing_codes.files.picture_file import require_writable
 from routing_codes.hardware.chip import PAPER_CHIPS
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.report.code_page import comparison
@@ -17,6 +17,7 @@ from routing_codes.report.code_page.findings import CodeDraft, Report
 from routing_codes.report.code_page.illustrations import chip_trials, make_illustrations
 from routing_codes.report.code_page.omissions import omissions
 from routing_codes.report.code_page.proofs import prove_distances
+from routing_codes.report.code_page.repairs import repair_codes
 from routing_codes.report.code_page.worker_pool import WorkerPool
 from routing_codes.report.html import render
 from routing_codes.runs import Runner, uninterrupted
@@ -25,8 +26,8 @@ MAX_CODES = 6
 BUDGET_PER_CODE_S = 45
 MAX_BUDGET_S = 1_000_000
 
-# Proofs and then illustrations may take these shares of the time left. Simulation gets all that they leave.
-_PROOF_SHARE, _ILLUSTRATION_SHARE = 0.3, 0.6
+# Repairs, proofs and illustrations may in turn take these shares of the time left. Simulation gets the rest.
+_REPAIR_SHARE, _PROOF_SHARE, _ILLUSTRATION_SHARE = 0.5, 0.3, 0.6
 # With less time than this, a picture of the code is worth more than a few shots.
 _LEAST_ILLUSTRATION_S = 10
 _CURVE_DRAWING_S = 3
@@ -38,6 +39,7 @@ def write_report(
     codes: Source | Iterable[Source],
     path: str | os.PathLike[str],
     *,
+    device: Device | None = None,
     budget_s: float | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -46,19 +48,24 @@ def write_report(
     """Write one HTML page that needs no network, on a code or on up to six side by side.
 
     It has the parameters, both distances with their witnesses, the walk layer by layer, error
-    curves beside those of surface and bicycle codes, a chip, and an atom schedule. The work ends
+    curves beside those of surface and bicycle codes, a chip, and an atom schedule. A ``device``
+    adds its dead parts, the repair, and the repaired memory's circuit distance and error rates. The work ends
     after about ``budget_s`` seconds, by default 45 for each code. The page and ``Report.cut_short``
     name whatever that or a size limit left unfinished; the seed and the budget fix everything else.
     Ctrl-C writes the page as far as it got, and raises Interrupted, which holds the Report.
     """
     started = time.monotonic()
-    _require_writable(path)
+    require_writable(path, (".html", ".htm"))
     if budget_s is not None and not 0 < budget_s <= MAX_BUDGET_S:
         raise InputError(f"the budget must be more than 0 and at most {MAX_BUDGET_S:,} s, not {budget_s:g}")
     if not 0 <= seed < 2**64:
         raise InputError(f"the seed must be from 0 to 2^64 − 1, not {seed}")
     workers = Runner(workers=workers).workers
     drafts = _open_drafts([codes] if isinstance(codes, str | os.PathLike | Code) else list(codes))
+    if device is not None:
+        for draft in drafts:
+            with naming(draft.name):
+                draft.device = resolve_device(device, draft.code)
     budget_s = budget_s or BUDGET_PER_CODE_S * len(drafts)
     code_budget_s, end = budget_s / len(drafts), started + budget_s
     trials = chip_trials(code_budget_s)
@@ -67,14 +74,18 @@ def write_report(
         now = time.monotonic()
         return min(now + max(share * (end - now), least_s), end)
 
-    pending = ["proofs", "walk", "chip", "atoms", "rates"]
+    pending = ["device", "proofs", "walk", "chip", "atoms", "rates"]
     compared_codes: list[comparison.ComparedCode] = []
     try:
-        prove_distances(drafts, deadline=after(_PROOF_SHARE), seed=seed, workers=workers, progress=progress)
-        pending.remove("proofs")
-        compared_codes = comparison.choose_compared_codes(drafts, code_budget_s)
-        deadline = after(_ILLUSTRATION_SHARE, _LEAST_ILLUSTRATION_S) if compared_codes else end
         with WorkerPool(workers) as pool:
+            if device is not None:
+                repair_codes(drafts, device, deadline=after(_REPAIR_SHARE), pool=pool, progress=progress)
+            prove_distances(
+                drafts, deadline=after(_PROOF_SHARE), seed=seed, workers=workers, progress=progress
+            )
+            pending = pending[2:]
+            compared_codes = comparison.choose_compared_codes(drafts, code_budget_s)
+            deadline = after(_ILLUSTRATION_SHARE, _LEAST_ILLUSTRATION_S) if compared_codes else end
             make_illustrations(
                 drafts, trials=trials, deadline=deadline, seed=seed, pool=pool, progress=progress
             )
@@ -124,19 +135,6 @@ def write_report(
     if pending:
         raise Interrupted(report)
     return report
-
-
-def _require_writable(path: str | os.PathLike[str]) -> None:
-    """What would fail after the work is checked before it."""
-    require_suffix(path, (".html", ".htm"))
-    target = Path(path)
-    for fails, number in (
-        (not target.parent.is_dir(), errno.ENOENT),
-        (target.is_dir(), errno.EISDIR),
-        (not all(os.access(p, os.W_OK) for p in (target.parent, target) if p.exists()), errno.EACCES),
-    ):
-        if fails:
-            raise OSError(number, os.strerror(number), os.fspath(path))
 
 
 def _open_drafts(sources: Sequence[Source]) -> list[CodeDraft]:

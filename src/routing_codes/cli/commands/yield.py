@@ -1,0 +1,135 @@
+from __future__ import annotations
+
+from collections import Counter
+from pathlib import Path
+from statistics import fmean, median
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from routing_codes.cli.options import (
+    ClusterOption,
+    CodeArgument,
+    JsonFlag,
+    NoiseOption,
+    SeedOption,
+    WorkersOption,
+)
+from routing_codes.cli.output import note, print_fields, print_json, print_table, progress_display
+from routing_codes.errors import Interrupted
+
+if TYPE_CHECKING:
+    from routing_codes.studies.chip_yield import YieldStudy
+
+
+def command(
+    source: CodeArgument,
+    dead_sites: Annotated[float, typer.Option(metavar="F", help="Each site's chance of being dead.")] = 0,
+    dead_couplers: Annotated[float, typer.Option(metavar="F", help="Each coupler's; 1% is 0.01.")] = 0,
+    chips: Annotated[int, typer.Option(metavar="N", help="How many chips to draw.")] = 20,
+    seed: SeedOption = 0,
+    noise: NoiseOption = "uniform",
+    method: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="One method of `repair`; gauge is quick. The best by default."),
+    ] = None,
+    timeout: Annotated[float, typer.Option(metavar="S", help="Seconds for one chip's proof.")] = 60,
+    p: Annotated[float | None, typer.Option("-p", metavar="P", help="Simulate each chip at this p.")] = None,
+    rounds: Annotated[int, typer.Option(help="Rounds of a simulated memory.")] = 10,
+    decoder: Annotated[str, typer.Option(metavar="NAME", help="As for `simulate`.")] = "relay",
+    max_errors: Annotated[int, typer.Option(help="A chip's simulation ends after this many failures,")] = 30,
+    max_shots: Annotated[int, typer.Option(help="or after this many shots.")] = 100_000,
+    out: Annotated[
+        Path | None, typer.Option("-o", "--out", metavar="PICTURE", help="Plot to a .png, .svg or .pdf file.")
+    ] = None,
+    journal: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Keep the work, and resume it.")
+    ] = None,
+    workers: WorkersOption = None,
+    cluster: ClusterOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Repair a code on random chips, and show how k, the circuit distance and the error rate vary."""
+    from routing_codes.files.picture_file import require_writable
+    from routing_codes.studies.chip_yield import study_yield
+
+    if out is not None:
+        require_writable(out)
+    try:
+        with progress_display() as progress:
+            study = study_yield(
+                source,
+                dead_sites=dead_sites,
+                dead_couplers=dead_couplers,
+                chips=chips,
+                seed=seed,
+                noise=noise,
+                method=method,
+                timeout_s=timeout,
+                p=p,
+                rounds=rounds,
+                decoder=decoder,
+                max_errors=max_errors,
+                max_shots=max_shots,
+                journal=journal,
+                workers=workers,
+                cluster=cluster,
+                progress=progress,
+            )
+    except Interrupted as stop:
+        _show(stop.result, out, as_json)
+        note(
+            "interrupted; "
+            + ("the same command resumes" if journal else "with --journal FILE a run can resume")
+        )
+        raise
+    _show(study, out, as_json)
+
+
+def _show(study: YieldStudy, out: Path | None, as_json: bool) -> None:
+    from routing_codes.files.picture_file import save_figure
+
+    if as_json:
+        print_json([chip.to_json() for chip in study.chips])
+    elif study.chips:
+        _print_distances(study)
+        print()
+        print_fields(_summary(study))
+    if any(chip.lower != chip.upper for chip in study.chips):
+        note("some distances are only bounded; a longer --timeout may settle them")
+    if out is not None and study.chips:
+        save_figure(study.figure(), out)
+
+
+def _bounds(lower: int, upper: int | None) -> str:
+    return str(lower or "-") if lower == upper else f"{lower} to {upper}" if upper else f"at least {lower}"
+
+
+def _print_distances(study: YieldStudy) -> None:
+    counts = Counter((chip.k, chip.lower, chip.upper) for chip in study.chips)
+    rows = []
+    for k, lower, upper in sorted(counts, key=lambda key: key[:2], reverse=True):
+        count, good = counts[k, lower, upper], f"{study.fraction(lower):.0%}" if k == study.code.k else "-"
+        rows.append((k, _bounds(lower, upper), count, f"{count / len(study.chips):.0%}", good))
+    print_table(("k", "d_circ", "chips", "share", "this good or better"), rows)
+
+
+def _summary(study: YieldStudy) -> dict[str, str]:
+    methods = Counter(chip.method for chip in study.chips if chip.k)
+    lines = {
+        "keep every logical qubit": f"{len(study.whole_chips)} of {len(study.chips)} chips",
+        "repairs": ", ".join(f"{method} {count}" for method, count in methods.most_common()) or "-",
+    }
+    if perfect := study.perfect:
+        lines["perfect chip"] = f"k = {perfect.k}, d_circ {_bounds(perfect.lower, perfect.upper)}"
+        if rate := perfect.rate:
+            lines["perfect chip"] += (
+                f", p_L {rate.rate:.2e}" if rate.errors else f", p_L < {rate.rate_high:.2e}"
+            )
+    if rates := [chip.rate for chip in study.whole_chips if chip.rate]:
+        values = [rate.rate for rate in rates]
+        figures = {"least": min(values), "median": median(values), "mean": fmean(values), "most": max(values)}
+        lines["p_L where all are kept"] = ", ".join(f"{name} {value:.2e}" for name, value in figures.items())
+        if unseen := sum(not rate.errors for rate in rates):
+            lines["no failure seen"] = f"on {unseen} chips, which count as 0; raise --max-shots"
+    return lines

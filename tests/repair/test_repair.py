@@ -1,0 +1,214 @@
+"""Repaired circuits, judged by Stim alone: what they touch, their detectors, and their distances."""
+
+import json
+import pickle
+from dataclasses import replace
+from functools import cache
+
+import pytest
+import stim
+
+from routing_codes import (
+    Device,
+    InputError,
+    Interrupted,
+    SI1000Noise,
+    UniformNoise,
+    circuit_distance,
+    load_code,
+    memory_circuit,
+    repair_code,
+)
+from routing_codes.circuits import FaultModel
+from routing_codes.cli import main
+from routing_codes.devices import resolve_device
+
+NOISE = UniformNoise(1e-3)
+PLANAR = "planar (1,0)x4 (0,1)x4: N2ESEN2"
+CHIP_A = Device(dead_sites=[(2, 5)], dead_couplers=[((11, 0), (11, 5)), ((16, 2), (16, 3))])
+ONE_COUPLER = Device(dead_couplers=[((0, 0), (0, 1))])
+
+
+def with_dead(name, sites=(), couplers=()):
+    """A device whose dead parts are given by their numbers."""
+    code = load_code(name)
+    at = code.schedule.sites
+    pairs = [[at[site] for site in code.couplers[i]] for i in couplers]
+    return Device(dead_sites=[at[site] for site in sites], dead_couplers=pairs)
+
+
+@cache
+def repaired(name, device, method, noise="uniform"):
+    return repair_code(load_code(name), device, method=method, noise=noise)
+
+
+def assert_sound(repair, circuit, *, most_flips):
+    chip = resolve_device(repair.device, repair.code)
+    for line in circuit.flattened():
+        if line.name not in ("QUBIT_COORDS", "DETECTOR", "OBSERVABLE_INCLUDE", "TICK"):
+            for group in line.target_groups():
+                sites = tuple(sorted(target.value for target in group))
+                assert sites in chip.live_couplers if len(sites) == 2 else sites[0] not in chip.dead_sites
+    model, at = FaultModel.from_circuit(circuit), circuit.get_detector_coordinates()
+    assert circuit.num_observables == repair.k
+    assert all(model.detectors), "a single fault flips an observable unseen"
+    assert len(set(map(tuple, at.values()))) == len(at)
+    flips = (sum(at[d][3] == basis for d in fault) for fault in model.detectors for basis in (0, 1))
+    assert max(flips) <= most_flips
+
+
+@pytest.mark.parametrize(
+    ("name", "device", "method", "gates", "most_flips"),
+    [
+        ("54-8-6", CHIP_A, "gauge", "iswap", 12),
+        ("54-8-6", CHIP_A, "detour", "iswap", 14),
+        ("dir-36-4-4", with_dead("dir-36-4-4", [7], [40]), None, "cxswap", 8),
+        ("found-48-8-6", with_dead("found-48-8-6", [7], [40]), "gauge", "cxswap", 16),
+        (PLANAR, with_dead(PLANAR, [70], [9]), "gauge", "iswap", 10),
+        ("bb-72-12-6", with_dead("bb-72-12-6", [7], [40]), "drop", "cxswap", 10),
+        ("surface-5", with_dead("surface-5", [0, 12, 30], [70]), "drop", "cxswap", 2),
+    ],
+)
+def test_a_repair_keeps_k_avoids_the_dead_and_has_every_detector(name, device, method, gates, most_flips):
+    repair = repaired(name, device, method)
+    assert repair.k == repair.code.k
+    for rounds, basis in ((3, "z"), (4, "x")):
+        circuit = repair.circuit(rounds=rounds, basis=basis, noise=NOISE, gates=gates)
+        assert_sound(repair, circuit, most_flips=most_flips)
+        assert not circuit.missing_detectors().num_detectors
+        assert gates == "cxswap" or "CX" not in str(circuit)
+
+
+@pytest.mark.parametrize("rounds", [1, 2, 11, 12])
+def test_every_length_has_every_detector(rounds):
+    repair = repaired("surface-4", with_dead("surface-4", [5], [3]), "gauge")
+    for basis in "xz":
+        circuit = repair.circuit(rounds=rounds, basis=basis, noise=NOISE)
+        assert_sound(repair, circuit, most_flips=3)
+        assert not circuit.missing_detectors().num_detectors
+        assert circuit.num_ticks == rounds * (repair.depth + 2)
+        assert ("REPEAT" in str(circuit)) == (rounds > 2)
+
+
+def test_the_proven_distance_is_that_of_stims_own_search():
+    repair = repaired("surface-5", with_dead("surface-5", [0, 12, 30], [70]), None)
+    stims = min(len(repair.circuit(rounds=5, basis=b, noise=NOISE).shortest_graphlike_error()) for b in "xz")
+    distance = circuit_distance(repair, workers=1)
+    assert distance.lower == distance.upper == stims
+
+
+def test_the_search_wins_back_distance():
+    plain, searched = (repaired("54-8-6", CHIP_A, method) for method in ("gauge", None))
+    circuits = ([r.circuit(rounds=3, basis=b, noise=NOISE) for b in "xz"] for r in (plain, searched))
+    assert [min(circuit_distance(c, workers=1).upper for c in each) for each in circuits] == [4, 5]
+    assert searched.labels == {"device": CHIP_A.digest, "repair": "gauge+search"}
+
+
+def test_the_changes_that_it_lists_are_those_of_its_circuit():
+    repair = repaired("54-8-6", CHIP_A, None)
+    two_more = [repair.circuit(rounds=rounds) for rounds in (2, 4)]
+    gates = sum(len(line.target_groups()) for line in two_more[0] if line.name == "CXSWAP")
+    assert gates == 2 * (54 * 7 - len(repair.dropped_gates))
+    on_dead_site = sum(m.site == 92 for m in repair.perfect.measurements)
+    changed = len(repair.added_measurements) - len(repair.removed_measurements) - on_dead_site
+    assert two_more[1].num_measurements - two_more[0].num_measurements == 2 * 54 + changed
+
+
+@pytest.mark.parametrize("gates", ["cxswap", "iswap"])
+def test_detours_do_what_the_perfect_gates_do(gates):
+    name = "dir-36-4-4"
+    repair = repaired(name, with_dead(name, couplers=[0, 1, 50]), "detour")
+    assert repair.detours and not repair.dropped_gates
+    # With the same gates in effect, no fault is needed to tell the circuits apart: they have the same flows.
+    ours, perfect = (
+        each.circuit(rounds=1, gates=gates).without_noise()
+        for each in (repair, replace(repair, plan=repair.perfect, detours=()))
+    )
+    assert unitary_part(ours) == unitary_part(perfect)
+    assert ours.num_ticks > perfect.num_ticks
+
+
+def unitary_part(circuit):
+    return stim.Tableau.from_circuit(circuit, ignore_measurement=True, ignore_reset=True)
+
+
+def test_slow_measurement_keeps_measurements_out_of_the_round():
+    device = with_dead("dir-36-4-4", couplers=[0, 31, 50, 77])
+    methods = [repaired("dir-36-4-4", device, None, noise).method for noise in ("uniform", "si1000")]
+    assert [method.removesuffix("+search") for method in methods] == ["gauge", "detour"]
+
+
+def test_the_circuit_depends_on_neither_p_nor_the_run():
+    first = repaired("dir-36-4-4", with_dead("dir-36-4-4", couplers=[0]), None, "si1000")
+    again = repair_code(first.code, first.device, noise=SI1000Noise(0.02))
+    assert again.circuit() == first.circuit() == pickle.loads(pickle.dumps(first)).circuit()
+
+
+def test_a_chips_rates_choose_the_mirror_image():
+    """Some sites measure badly. Each image has checks on half of the sites, and one has none on these."""
+    code = load_code("54-8-6")
+    for parity in (0, 1):
+        poor = [site for site in code.schedule.sites if sum(site) % 2 == parity]
+        sites = [{"at": site, "measurement": 0.05} for site in poor]
+        repair = repair_code(
+            code, Device(dead_couplers=ONE_COUPLER.dead_couplers, sites=sites), method="drop"
+        )
+        assert "(0.05)" in str(repair.circuit(noise=NOISE))
+
+
+@pytest.mark.parametrize("name", ["54-8-6", "bb-72-12-6", "surface-3", PLANAR])
+def test_a_chip_with_nothing_dead_runs_the_plain_memory(name):
+    code = load_code(name)
+    repair = repair_code(code, Device())
+    assert (repair.method, repair.k, repair.depth) == ("none", code.k, code.depth)
+    assert repair.circuit(rounds=3, noise=NOISE) == memory_circuit(code, rounds=3, noise=NOISE)
+
+
+def test_only_protected_qubits_are_counted():
+    name = "dir-36-4-4"
+    repair = repaired(name, with_dead(name, range(0, 72, 7)), "drop")
+    assert 0 < repair.k < 4
+    for basis in "xz":
+        assert_sound(repair, repair.circuit(rounds=3, basis=basis, noise=NOISE), most_flips=20)
+
+
+def test_a_chip_that_holds_nothing_says_so():
+    for sites in (range(17), range(9)):
+        repair = repaired("surface-3", with_dead("surface-3", sites), None)
+        assert repair.k == 0
+        with pytest.raises(InputError, match="no protected logical qubit"):
+            repair.circuit()
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "message"),
+    [
+        ("54-8-6", "guage", "did you mean gauge"),
+        ("surface-3", "detour", "need the CXSWAP"),
+        ("surface-40", None, "3,199 sites; the limit"),
+    ],
+)
+def test_what_cannot_be_done_is_refused(name, method, message):
+    with pytest.raises(InputError, match=message):
+        repair_code(load_code(name), with_dead(name, [0]), method=method)
+
+
+def test_ctrl_c_in_the_search_keeps_the_best_so_far():
+    def stop(now):
+        if now.label.startswith("searching") and now.done > 0.1:
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as caught:
+        repair_code(load_code("surface-5"), with_dead("surface-5", [12]), progress=stop)
+    assert caught.value.result.circuit().num_observables == 1
+
+
+@pytest.mark.parametrize(("sites", "k", "distance"), [([12], 1, 2), (range(25), 0, 0)])
+def test_the_command(tmp_path, capsys, sites, k, distance):
+    (path := tmp_path / "chip.json").write_text(json.dumps(with_dead("surface-5", sites).to_json()))
+    with pytest.raises(SystemExit, match="0"):
+        main(["repair", "surface-5", "--device", str(path), "--method", "drop", "--workers", "1", "--json"])
+    printed = capsys.readouterr()
+    expected = {"k": k, "method": "drop", "depth": 4, "lower": distance, "upper": distance}
+    assert json.loads(printed.out).items() >= expected.items()
+    assert ("only 0 of" in printed.err) == (k == 0)
