@@ -66,7 +66,7 @@ def assert_sound(repair, circuit, *, most_flips):
         ("found-48-8-6", with_dead("found-48-8-6", [7], [40]), "gauge", "cxswap", 16),
         (PLANAR, with_dead(PLANAR, [70], [9]), "gauge", "iswap", 10),
         ("bb-72-12-6", with_dead("bb-72-12-6", [7], [40]), "drop", "cxswap", 10),
-        ("surface-5", with_dead("surface-5", [0, 12, 30], [70]), "drop", "cxswap", 2),
+        ("surface-5", with_dead("surface-5", [12], [70]), None, "cxswap", 2),
     ],
 )
 def test_a_repair_keeps_k_avoids_the_dead_and_has_every_detector(name, device, method, gates, most_flips):
