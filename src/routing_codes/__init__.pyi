@@ -48,6 +48,7 @@ from .report import RateStudy as RateStudy
 from .report.code_page import write_report as write_report
 from .report.paper import reproduce_paper as reproduce_paper
 from .search import ChosenPatch as ChosenPatch
+from .search import RaceSettings as RaceSettings
 from .search import SearchLimits as SearchLimits
 from .search import SearchResult as SearchResult
 from .search import choose_patch as choose_patch

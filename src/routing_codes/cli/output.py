@@ -30,6 +30,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
 
 
+def rate_cells(rate: float, low: float, high: float) -> tuple[str, str]:
+    """An error rate and its interval, for a table."""
+    return (f"{rate:.2e}", f"{low:.2e} to {high:.2e}") if rate else ("no failure", f"below {high:.2e}")
+
+
 def note(message: str) -> None:
     """Something for the person, which a script that reads the result should not see."""
     print(message, file=sys.stderr, flush=True)

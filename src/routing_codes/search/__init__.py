@@ -3,6 +3,15 @@
 from routing_codes.search.explore import search_codes
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.planar.choose import ChosenPatch, choose_patch
+from routing_codes.search.race.shots import RaceSettings
 from routing_codes.search.result import FoundCode, SearchResult
 
-__all__ = ["ChosenPatch", "FoundCode", "SearchLimits", "SearchResult", "choose_patch", "search_codes"]
+__all__ = [
+    "ChosenPatch",
+    "FoundCode",
+    "RaceSettings",
+    "SearchLimits",
+    "SearchResult",
+    "choose_patch",
+    "search_codes",
+]

@@ -16,6 +16,8 @@ from routing_codes.search.coverage import NUMBERING, replaying, screen_gaps
 from routing_codes.search.known import as_candidates, fingerprint
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.planar.explore import search_planar
+from routing_codes.search.race.race import Race
+from routing_codes.search.race.shots import RaceSettings
 from routing_codes.search.result import FoundCode, SearchResult
 from routing_codes.search.routes import Routes
 from routing_codes.search.screen import Block, screen
@@ -29,6 +31,7 @@ def search_codes(
     limits: SearchLimits,
     *,
     beat: Iterable[Code | FoundCode] = (),
+    race: RaceSettings | None = None,
     timeout_s: float | None = None,
     candidate_timeout_s: float = 60,
     shortlist: int | None = None,
@@ -48,6 +51,10 @@ def search_codes(
     ``beat``. ``journal`` keeps the work, and a rerun goes on from it. Ctrl-C raises Interrupted,
     which holds the result so far.
 
+    Limits that rank by rate need ``race``. The screens then keep near-misses and ties too, these
+    are simulated where their order is in doubt, and each winner is measured again on fresh shots.
+    The codes in ``beat`` race with them. The seed fixes the shots.
+
     With planar limits every route gets an estimate, or only the first ``sample`` of the seeded order.
     The best ``shortlist`` of them, 10 by default, get a proven patch. The codes come by falling merit.
 
@@ -57,6 +64,8 @@ def search_codes(
     """
     if not (timeout_s is None or timeout_s >= 0) or not 0 <= candidate_timeout_s < math.inf:
         raise InputError("a time-out must be a finite number of seconds, 0 or more")
+    if (limits.rank_by == "rate") != (race is not None):
+        raise InputError('rank_by="rate" and race=RaceSettings(p=…) go together; give both or neither')
     deadline = math.inf if timeout_s is None else time.monotonic() + timeout_s
     if limits.planar:
         return search_planar(
@@ -84,21 +93,31 @@ def search_codes(
 
     with ExitStack() as stack:
         try:
-            by_circuit = limits.rank_by == "circuit"
             known = as_candidates(
-                beat, circuit=by_circuit, timeout_s=candidate_timeout_s, deadline=deadline, progress=progress
+                beat,
+                circuit=limits.by_circuit,
+                timeout_s=candidate_timeout_s,
+                deadline=deadline,
+                progress=progress,
             )
-            state = SearchState(limits, Routes(limits).size, known)
+            state = SearchState(limits, Routes(limits).size, known, Race(race, seed) if race else None)
             runner = stack.enter_context(Runner(workers=workers, cluster=cluster))
             job = {"kind": "search", "numbering": NUMBERING, "seed": seed} | asdict(limits)
             del job["disconnected"], job["planar"]  # Each record says the first, and the kind the second.
             job |= {"beat": fingerprint(known)} if known else {}
+            job |= {"ties": race.ties} if race else {}
             file = None if journal is None else stack.enter_context(Journal(journal, job))
             with replaying(journal):
                 for record in file.records if file else ():
                     state.apply(record)
                 state.gaps()
             template = Block(limits, seed, state.known, range(0), 0, [], candidate_timeout_s, math.inf)
+            if state.race:
+                template = template._replace(ties=state.race.settings.ties)
+                _screen_routes(template, (time.monotonic() + deadline) / 2, state, runner, keep, progress)
+                state.race.run(state.frontier.candidates, state.known, deadline, runner, keep, progress)
+                _confirm_winners(template, deadline + _GRACE_S, state, runner, keep, progress)
+                return state.result()
             while True:
                 # A long search pauses before its end, to prove the winners so far while there is time.
                 left_s = deadline - time.monotonic()
@@ -119,13 +138,13 @@ def _confirm_winners(
     keep: Callable[[Record], None],
     progress: OnProgress,
 ) -> None:
-    timeout_s, by_circuit = template.candidate_timeout_s, template.limits.rank_by == "circuit"
+    timeout_s, by_circuit = template.candidate_timeout_s, template.limits.by_circuit
     candidates = state.unconfirmed(timeout_s)
 
     def winners() -> Iterator[Winner]:
         for position, candidate in enumerate(candidates):
             # A candidate that an earlier proof has beaten needs none of its own.
-            if candidate in state.frontier.candidates:
+            if candidate in state.winners:
                 left_s = max(deadline - time.monotonic(), 0)
                 yield Winner(candidate, by_circuit, timeout_s, left_s, len(candidates) - position)
 

@@ -37,7 +37,7 @@ class RequiredDistance:
 
     def needed(self, new: Candidate) -> int:
         if (costs := new.costs) not in self._needed:
-            strongest = next((old.lower for old in self._known if _no_dearer(old, new)), 0)
+            strongest = next((old.lower for old in self._known if no_dearer(old, new)), 0)
             self._needed[costs] = max(self._least_distance, strongest + 1)
         return self._needed[costs]
 
@@ -53,9 +53,9 @@ class Frontier:
     def needed(self, new: Candidate) -> int:
         """The distance with which a candidate would join."""
         if (costs := new.costs) not in self._strongest:
-            no_dearer = (old for old in self.candidates if _no_dearer(old, new))
+            cheaper = (old for old in self.candidates if no_dearer(old, new))
             self._strongest[costs] = min(
-                no_dearer, key=lambda c: (-c.lower, c.costs, c.precedence), default=None
+                cheaper, key=lambda c: (-c.lower, c.costs, c.precedence), default=None
             )
         old = self._strongest[costs]
         return max(self._required.needed(new), _needed_against(old, new) if old else 0)
@@ -70,12 +70,12 @@ class Frontier:
 
 
 def _beats(a: Candidate, b: Candidate) -> bool:
-    return _no_dearer(a, b) and b.upper is not None and b.upper < _needed_against(a, b)
+    return no_dearer(a, b) and b.upper is not None and b.upper < _needed_against(a, b)
 
 
 def _needed_against(old: Candidate, new: Candidate) -> int:
     return old.lower + (old.costs != new.costs or old.precedence < new.precedence)
 
 
-def _no_dearer(a: Candidate, b: Candidate) -> bool:
+def no_dearer(a: Candidate, b: Candidate) -> bool:
     return a.n <= b.n and a.k >= b.k and a.degree <= b.degree and a.length_squared <= b.length_squared

@@ -85,7 +85,12 @@ def _candidate(code: Code | FoundCode, circuit: bool, timeout_s: float) -> Candi
 
 def _read_row(document: object, what: str) -> FoundCode:
     names = [field.name for field in dataclass_fields(FoundCode)]
-    given = fields(document, required=names, optional=("qubits", "merit"), what=what)
+    given = fields(
+        document,
+        required=names,
+        optional=("qubits", "merit", "rate", "rate_low", "rate_high", "shots", "errors"),
+        what=what,
+    )
     row = {name: given[name] for name in names}
     route, length = row.pop("route"), row.pop("coupler_length")
     if not isinstance(route, str):

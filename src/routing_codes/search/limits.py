@@ -11,6 +11,7 @@ from routing_codes.distance.periodic import MAX_QUBITS
 from routing_codes.errors import InputError, require_known
 
 Symmetry = Literal["reversed", "identical", "both", "free"]
+Ranking = Literal["circuit", "code", "rate"]
 
 MAX_WEIGHT = 16
 MAX_LENGTH = 16
@@ -30,7 +31,8 @@ class SearchLimits:
     shorter than (6,3). ``signed`` allows negative coordinates, or the negatives of ``vectors``.
 
     ``symmetry`` says whether w is v reversed, identical to v, both, or free. ``rank_by`` chooses
-    the distance that the frontier and ``min_distance`` refer to. ``disconnected`` admits codes whose
+    the distance that the frontier and ``min_distance`` refer to. With "rate" that is the circuit's,
+    and the simulated error rate takes its place on the frontier. ``disconnected`` admits codes whose
     Tanner graph falls apart, which are several smaller codes side by side.
 
     ``planar`` asks for patches of the plane instead of tori, of circuit distance ``min_distance``.
@@ -48,7 +50,7 @@ class SearchLimits:
     signed: bool = False
     twisted: bool = False
     symmetry: Symmetry = "reversed"
-    rank_by: Literal["circuit", "code"] = "circuit"
+    rank_by: Ranking = "circuit"
     disconnected: bool = False
     planar: bool = False
 
@@ -66,11 +68,12 @@ class SearchLimits:
             if (value := getattr(self, name)) is not None and not low <= value <= high:
                 raise InputError(f"{name} = {value} is out of range: the limits are {low} and {high:,}")
         require_known("symmetry", self.symmetry, get_args(Symmetry))
-        require_known("ranking", self.rank_by, ("circuit", "code"))
+        require_known("ranking", self.rank_by, get_args(Ranking))
         for wanted, what in (
             (self.twisted, "a twisted torus"),
             (self.disconnected, "disconnected codes"),
             (self.rank_by == "code", "ranking by the code distance"),
+            (self.rank_by == "rate", "ranking by the error rate"),
             (self.symmetry in ("identical", "free"), "any w but v reversed"),
         ):
             if self.planar and wanted:
@@ -96,6 +99,11 @@ class SearchLimits:
                 raise InputError(
                     f"contradictory limits: {vector} is longer than max_length = {self.max_length}"
                 )
+
+    @property
+    def by_circuit(self) -> bool:
+        """Whether the distance that counts is the circuit's."""
+        return self.rank_by != "code"
 
     @property
     def steps(self) -> tuple[Vector, ...]:

@@ -31,10 +31,43 @@ class FoundPatch(FoundCode):
 
 
 @dataclass(frozen=True)
+class RatedCode(FoundCode):
+    """A winner of a search that ranks by rate. The figures are an ``ErrorRate``'s, from fresh shots alone."""
+
+    rate: float
+    rate_low: float
+    rate_high: float
+    shots: int
+    errors: int
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A code in a race, with the shots that it got there. ``lower`` bounds its circuit distance.
+
+    Those shots chose the winners, so the winners' rates here are too low on average.
+    """
+
+    route: str
+    n: int
+    k: int
+    lower: int
+    rate: float
+    rate_low: float
+    rate_high: float
+    shots: int
+    errors: int
+    beaten_by: str | None
+    """The route of a code that costs no more, and whose rate came out lower."""
+
+
+@dataclass(frozen=True)
 class SearchResult:
     """The Pareto frontier over n, k, distance, degree and coupler length.
 
-    A planar search counts all qubits in place of n, and lists the highest merit first.
+    A planar search counts all qubits in place of n, and lists the highest merit first. A search
+    that ranks by rate has the error rate in place of the distance, and lists the lowest first. There
+    ``race`` holds every entrant, and ``undecided`` those that are neither beaten nor measured afresh.
 
     ``undecided`` holds candidates that may belong on it, but whose first or second proof ran out of
     time. ``screens`` counts the candidates, a route on a torus with equivalent ones as one, that
@@ -49,7 +82,9 @@ class SearchResult:
     """Whether the whole space was decided, so that nothing within the limits beats the frontier.
 
     A planar search proves no such thing. It is complete once its shortlist from all routes is settled.
+    Nor does one that ranks by rate, which is complete once its race and measurements have finished too.
     """
+    race: tuple[Entrant, ...] = ()
 
     @property
     def candidates(self) -> int:

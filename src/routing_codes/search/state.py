@@ -8,11 +8,12 @@ from typing import Any
 
 from routing_codes.search.confirm import SecondProof
 from routing_codes.search.coverage import gaps_between
-from routing_codes.search.frontier import Candidate, Frontier, RequiredDistance
+from routing_codes.search.frontier import Candidate
 from routing_codes.search.known import is_connected
 from routing_codes.search.limits import SearchLimits
-from routing_codes.search.result import FoundCode, SearchResult
-from routing_codes.search.screen import SCREENS, Screened
+from routing_codes.search.race.race import Race
+from routing_codes.search.result import FoundCode, RatedCode, SearchResult
+from routing_codes.search.screen import SCREENS, Screened, survivors
 
 Record = Mapping[str, Any]
 
@@ -30,10 +31,12 @@ def confirmed_record(proof: SecondProof) -> Record:
 
 
 class SearchState:
-    def __init__(self, limits: SearchLimits, size: int, known: Sequence[Candidate] = ()) -> None:
-        self._limits, self.size = limits, size
+    def __init__(
+        self, limits: SearchLimits, size: int, known: Sequence[Candidate] = (), race: Race | None = None
+    ) -> None:
+        self._limits, self.size, self.race = limits, size, race
         self.known = tuple(filter(self._admits, known))
-        self.frontier = Frontier(RequiredDistance(limits.min_distance, self.known))
+        self.frontier = survivors(limits, race.settings.ties if race else None, self.known)
         self.positions_done = 0
         self.begun: dict[int, int] = {}
         """How many candidates are done of the routes that a record left unfinished."""
@@ -43,9 +46,14 @@ class SearchState:
         self._both_kinds_agree = len(self.known) == len(known)
 
     def apply(self, record: Record) -> None:
+        if self.race and "raced" in record:
+            self.race.apply(record)
+            return
         if "confirmed" in record:
             if self._admits(candidate := Candidate(**record["confirmed"])):
-                self.frontier.add(candidate)
+                # A race's second proofs come after it, and must not change who enters its rerun.
+                if not self.race:
+                    self.frontier.add(candidate)
                 # Older records do not say whether the proof finished, so it is done again. And a
                 # retry for the other distance may have had too little time for this one.
                 earlier = self._second_proofs.get(candidate.route)
@@ -76,6 +84,10 @@ class SearchState:
         """The positions still to screen."""
         return gaps_between(self._done, self.size)
 
+    @property
+    def winners(self) -> list[Candidate]:
+        return self.race.winners if self.race else self.frontier.candidates
+
     def unconfirmed(self, timeout_s: float) -> list[Candidate]:
         """The candidates that the general path has not settled, nor tried for this long."""
 
@@ -84,27 +96,46 @@ class SearchState:
                 return False
             return (earlier.finished and earlier.other_distance is not None) or earlier.timeout_s >= timeout_s
 
-        by_size = sorted(self.frontier.candidates, key=lambda c: (c.costs, c.route))
+        by_size = sorted(self.winners, key=lambda c: (c.costs, c.route))
         return [candidate for candidate in by_size if not settled(self._second_proofs.get(candidate.route))]
 
     def result(self, *, interrupted: bool = False) -> SearchResult:
-        """Only a finished second proof puts a code on the frontier, unless Ctrl-C came before its turn."""
-        ordered = sorted(self.frontier.candidates, key=lambda c: (c.costs, c.route))
+        """Only a finished second proof puts a code on the frontier, unless Ctrl-C came before its turn.
+
+        After a race it takes a fresh measurement instead.
+        """
+        race = self.race if self.race and self.race.entrants() else None
         frontier: list[FoundCode] = []
         undecided: list[FoundCode] = []
-        for route, n, k, degree, length_squared, lower, upper in ordered:
-            second = self._second_proofs.get(route)
-            proven = second.finished if second else interrupted and lower == upper
-            if not proven and lower == upper:
-                lower = second.lower if second else 1
-            ranked, other = lower if proven else None, second.other_distance if second else None
-            d, circuit = (other, ranked) if self._limits.rank_by == "circuit" else (ranked, other)
-            code = FoundCode(route, n, k, d, circuit, degree, math.sqrt(length_squared), lower, upper)
-            (frontier if proven else undecided).append(code)
+        for candidate in sorted(
+            race.winners if race else self.frontier.candidates, key=lambda c: (c.costs, c.route)
+        ):
+            code, proven = self._found(candidate, trusted=interrupted or self.race is not None)
+            if race and (estimate := race.measured(candidate)):
+                frontier.append(RatedCode(**vars(code), **estimate._asdict()))
+            else:
+                (frontier if proven and not self.race else undecided).append(code)
+        if race:
+            frontier.sort(key=operator.attrgetter("rate", "rate_high"))
+        done = self.positions_done == self.size and (race is None or race.finished)
         return SearchResult(
             frontier=tuple(frontier),
             undecided=tuple(undecided),
             screens={screen: self._reached[screen] for screen in SCREENS},
             covered=self.positions_done / self.size,
-            complete=self.positions_done == self.size and not undecided and not interrupted,
+            complete=done and not undecided and not interrupted,
+            race=race.entrants() if race else (),
         )
+
+    def _found(self, candidate: Candidate, *, trusted: bool) -> tuple[FoundCode, bool]:
+        """The code, and whether its distance is proven. If ``trusted``, a missing second proof is no bar."""
+        second = self._second_proofs.get(candidate.route)
+        route, n, k, degree, length_squared, lower, upper = (
+            second.candidate if second and self.race else candidate
+        )
+        proven = second.finished if second else trusted and lower == upper
+        if not proven and lower == upper:
+            lower = second.lower if second else 1
+        ranked, other = lower if proven else None, second.other_distance if second else None
+        d, circuit = (other, ranked) if self._limits.by_circuit else (ranked, other)
+        return FoundCode(route, n, k, d, circuit, degree, math.sqrt(length_squared), lower, upper), proven

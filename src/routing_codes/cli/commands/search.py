@@ -2,16 +2,17 @@ from __future__ import annotations
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from routing_codes.cli.options import ClusterOption, JsonFlag, SeedOption, WorkersOption
-from routing_codes.cli.output import note, print_json, print_table, progress_display
+from routing_codes.cli.output import note, print_json, print_table, progress_display, rate_cells
 
 if TYPE_CHECKING:
-    from routing_codes.search import FoundCode, SearchResult
+    from routing_codes.search import FoundCode, RaceSettings, SearchResult
 
+_FEW_ERRORS = 10
 _ADVICE = {
     "degree": "raise --max-degree",
     "commutation": "allow other vectors or another --symmetry",
@@ -46,8 +47,27 @@ def command(
         typer.Option(case_sensitive=False, help="How w relates to v."),
     ] = "reversed",
     rank_by: Annotated[
-        Literal["circuit", "code"], typer.Option(case_sensitive=False, help="The distance that counts.")
+        Literal["circuit", "code", "rate"],
+        typer.Option(
+            case_sensitive=False, help="The circuit's distance, the code's, or the error rate at -p."
+        ),
     ] = "circuit",
+    p: Annotated[float | None, typer.Option("-p", help="By rate: the physical error rate.")] = None,
+    noise: Annotated[str | None, typer.Option(help="By rate: uniform (the default) or si1000.")] = None,
+    long_coupler_factor: Annotated[
+        float | None, typer.Option(metavar="F", help="By rate: how much noisier a coupler longer than 1 is.")
+    ] = None,
+    decoder: Annotated[str | None, typer.Option(help="By rate: as for simulate; relay by default.")] = None,
+    rounds: Annotated[int | None, typer.Option(help="By rate: rounds of a memory; 10 by default.")] = None,
+    max_errors: Annotated[
+        int | None, typer.Option(help="By rate: the most failures for a code; 100 by default.")
+    ] = None,
+    max_shots: Annotated[
+        int | None, typer.Option(help="By rate: the most shots for a code; a million by default.")
+    ] = None,
+    ties: Annotated[
+        int | None, typer.Option(help="By rate: codes of equal distance that race; 4 by default.")
+    ] = None,
     disconnected: Annotated[
         bool, typer.Option("--disconnected", help="Allow codes that are several smaller ones side by side.")
     ] = False,
@@ -106,6 +126,17 @@ def command(
         disconnected=disconnected,
         planar=planar,
     )
+    race = _race_settings(
+        rank_by,
+        p=p,
+        noise=noise,
+        long_coupler_factor=long_coupler_factor,
+        decoder=decoder,
+        rounds=rounds,
+        max_errors=max_errors,
+        max_shots=max_shots,
+        ties=ties,
+    )
     known = [code for source in beat or () for code in load_known(source)]
     routes = (code.route if isinstance(code, FoundCode) else str(code) for code in known[:MAX_KNOWN])
     if not (disconnected or planar) and (ignored := sum(not is_connected(route) for route in routes)):
@@ -115,6 +146,7 @@ def command(
             result = search_codes(
                 limits,
                 beat=known,
+                race=race,
                 timeout_s=timeout,
                 candidate_timeout_s=candidate_timeout,
                 shortlist=shortlist,
@@ -131,8 +163,32 @@ def command(
     _print(result, as_json, bool(known), planar)
 
 
+def _race_settings(rank_by: str, **options: Any) -> RaceSettings | None:
+    from routing_codes.errors import InputError
+    from routing_codes.search import RaceSettings
+
+    given = {name: value for name, value in options.items() if value is not None}
+    if rank_by == "rate":
+        if "p" not in given:
+            raise InputError("--rank-by rate needs a physical error rate, such as -p 0.003")
+        return RaceSettings(**given)
+    if name := next(iter(given), None):
+        raise InputError(f"{'-p' if name == 'p' else '--' + name.replace('_', '-')} goes with --rank-by rate")
+    return None
+
+
 def _print(result: SearchResult, as_json: bool, against_known: bool, planar: bool) -> None:
-    if screen := result.emptied_by:
+    from routing_codes.search.result import RatedCode
+
+    rated = [code for code in result.frontier if isinstance(code, RatedCode)]
+    if few := sum(code.errors < _FEW_ERRORS for code in rated):
+        note(
+            f"{few} of the winners failed fewer than {_FEW_ERRORS} times, so their order is uncertain; "
+            "raise -p or --max-shots."
+        )
+    if result.emptied_by and result.race:
+        note("No code found: each lost the race to one of the codes to --beat.")
+    elif screen := result.emptied_by:
         last, advice = result.screens[screen], (_PLANAR_ADVICE if planar else _ADVICE)[screen]
         if screen == ("patch" if planar else "distance") and against_known:
             advice = "none has both --min-distance and an edge over the codes to --beat"
@@ -141,7 +197,20 @@ def _print(result: SearchResult, as_json: bool, against_known: bool, planar: boo
         print_json(asdict(result) | {"candidates": result.candidates, "emptied_by": result.emptied_by})
         return
     hardware = ("k·d²/qubits", "qubits") * planar + ("degree", "length", "route")
-    if result.frontier:
+    if rated:
+        figures = (
+            (
+                c.n,
+                c.k,
+                c.d or "?",
+                c.circuit_distance or "?",
+                *rate_cells(c.rate, c.rate_low, c.rate_high),
+                *_hardware(c),
+            )
+            for c in rated
+        )
+        print_table(("n", "k", "d", "d_circ", "p_L", "95% interval", *hardware), figures)
+    elif result.frontier:
         rows = ((c.n, c.k, c.d or "?", c.circuit_distance or "?", *_hardware(c)) for c in result.frontier)
         print_table(("n", "k", "d", "d_circ", *hardware), rows)
     if result.undecided:
@@ -149,7 +218,9 @@ def _print(result: SearchResult, as_json: bool, against_known: bool, planar: boo
         bounds = ((c.n, c.k, c.lower, c.upper or "?", *_hardware(c)) for c in result.undecided)
         print_table(("n", "k", "at least", "at most", *hardware), bounds)
     state = "complete" if result.complete else f"not complete, with {result.covered:.2%} of the routes tried"
-    print(f"\n{result.candidates:,} candidates; the search is {state}.")
+    shots = sum(entrant.shots for entrant in result.race)
+    raced = f", of which {len(result.race):,} raced over {shots:,} shots" if result.race else ""
+    print(f"\n{result.candidates:,} candidates{raced}; the search is {state}.")
 
 
 def _hardware(code: FoundCode) -> tuple[object, ...]:

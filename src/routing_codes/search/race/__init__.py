@@ -1,0 +1,1 @@
+"""Ranking a search's codes by their simulated error rates."""

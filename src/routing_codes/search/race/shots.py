@@ -1,0 +1,100 @@
+"""What a race simulates, and its unit of work: more shots of one code."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import sinter
+
+from routing_codes.circuits import NoiseChoice, noise_model
+from routing_codes.codes import parse_code
+from routing_codes.decoding import resolve_decoder
+from routing_codes.devices import Device, resolve_device
+from routing_codes.errors import InputError
+from routing_codes.rates.direct import DEFAULT_SHOTS
+from routing_codes.rates.estimator import DEFAULT_ERRORS, require_counts
+from routing_codes.sampling.counts import STREAM_VERSION, Counts
+from routing_codes.sampling.points import DEFAULT_ROUNDS, Point, list_points
+from routing_codes.sampling.shot_range import ShotRange
+from routing_codes.sampling.task import digest
+
+MAX_TIES = 1000
+
+# A batch looks at its count of errors after each of a series of growing steps, of so many shots a memory.
+_FIRST_STEP = 128
+_MOST_A_STEP = 16_384
+
+
+@dataclass(frozen=True)
+class RaceSettings:
+    """How a search that ranks by rate simulates its codes. The noise and decoder are as for ``simulate``.
+
+    ``long_coupler_factor`` multiplies the gate error on every coupler longer than 1. A code gets at
+    most about ``max_errors`` failures or ``max_shots`` shots in the race, and a winner as many again
+    afresh. Up to ``ties`` codes of one circuit distance enter the race where one of them would do.
+    """
+
+    p: float
+    noise: NoiseChoice = "uniform"
+    long_coupler_factor: float = 1.0
+    decoder: str | sinter.Decoder = "relay"
+    rounds: int = DEFAULT_ROUNDS
+    max_errors: int = DEFAULT_ERRORS
+    max_shots: int = DEFAULT_SHOTS
+    ties: int = 4
+
+    def __post_init__(self) -> None:
+        require_counts(max_errors=self.max_errors, rounds=self.rounds)
+        require_counts(2, max_shots=self.max_shots)
+        require_counts(1, MAX_TIES, ties=self.ties)
+        if not noise_model(self.noise, self.p).p:
+            raise InputError("at p = 0 no code fails, so there is nothing to rank by")
+        # A search may take hours, so a small code with a long coupler tries the settings beforehand.
+        for task in self._point("4x12+2: (1,0) (2,1) (0,1) (0,1) (-1,0)", rounds=2).tasks:
+            task.decoder.compile(task.parsed())
+
+    def _point(self, route: str, rounds: int) -> Point:
+        code, device = parse_code(route), Device(long_coupler_factor=self.long_coupler_factor)
+        noise = resolve_device(device, code).noise(noise_model(self.noise, self.p))
+        metadata = {"code": route, "k": code.k, "p": self.p, "rounds": rounds}
+        return Point(route, code, noise, resolve_decoder(self.decoder), metadata)
+
+
+def fingerprint(settings: RaceSettings) -> str:
+    """A hash of all that decides a shot and its outcome. A journal keeps shots under it."""
+    decoder = resolve_decoder(settings.decoder)
+    (point,) = list_points(["surface-2"], [settings.p], settings.noise, [decoder], settings.rounds)
+    noise = point.metadata["noise"], settings.p, float(settings.long_coupler_factor)
+    return digest([noise, settings.rounds, decoder.name, decoder.settings, STREAM_VERSION])[:16]
+
+
+class Batch(NamedTuple):
+    """The shots of a code's stream from ``start``, until ``errors`` more have failed or up to ``stop``.
+
+    Shots are counted over both memories, which get equally many.
+    """
+
+    settings: RaceSettings
+    route: str
+    stream: str
+    start: int
+    stop: int
+    errors: int
+    timeout_s: float = math.inf
+
+
+def sample(batch: Batch) -> Counts:
+    """The counts depend only on the batch, unless its time runs out. It takes at least one step."""
+    deadline = time.monotonic() + batch.timeout_s
+    tasks = batch.settings._point(batch.route, batch.settings.rounds).tasks
+    counts, position = Counts(), batch.start // 2
+    while position < batch.stop // 2 and counts.errors < batch.errors:
+        stop = min(position + min(max(position // 4, _FIRST_STEP), _MOST_A_STEP), batch.stop // 2)
+        # With this much time at this speed, a range is decoded whole.
+        shots = ShotRange(tasks[0], batch.stream, position, stop, limit_s=1e9, shots_per_s=1)
+        counts = sum((replace(shots, task=task)()[0] for task in tasks), counts)
+        position = stop
+        if time.monotonic() > deadline:
+            break
+    return counts
