@@ -73,7 +73,7 @@ def draw_overhead_ratios(axes: Axes, savings: Sequence[Overhead]) -> None:
             rows.index(saving.code) + 0.5 * ((place + 0.5) / len(series) - 0.5),
             xerr=[[saving.ratio - saving.ratio_low], [saving.ratio_high - saving.ratio]],
             color=colour,
-            marker=_BOUND_MARKERS.get(saving.bound or "", "o"),
+            marker=_BOUND_MARKERS.get(saving.bound or "", "D" if saving.by_splitting else "o"),
             markerfacecolor=colour if saving.measured else "white",
             markersize=6,
             elinewidth=0.9,
@@ -88,6 +88,8 @@ def draw_overhead_ratios(axes: Axes, savings: Sequence[Overhead]) -> None:
     entries += [
         key_entry(bound, marker=marker) for bound, marker in _BOUND_MARKERS.items() if bound in bounds
     ]
+    if any(saving.by_splitting and not saving.bound for saving in savings):
+        entries.append(key_entry("by splitting", marker="D"))
     if not all(saving.measured for saving in savings):
         entries.append(key_entry(_FROM_A_FIT, marker="o", markerfacecolor="white"))
     finish(axes, entries)

@@ -92,30 +92,30 @@ EFFORTS = {
         samplings=(
             # The saving. It goes with the logarithm of the rates, so few and small populations serve.
             Sampling(_MAIN[:3], _LOW, 2_000_000, 25),
-            Splitting(_MAIN[3:6], _LOW, 6, 24),
-            Splitting(_MAIN[6:], _LOW, 4, 24),
+            Splitting(("90-8-9", "110-8-11", "140-8-12"), _LOW, 6, 16),
+            Splitting(("100-8-10",), _LOW, 6, 24),
+            Splitting(("140-8-13",), _LOW, 4, 24),
             Sampling(_surfaces(6, 9), _LOW, 4_000_000, 25),
             Splitting(_surfaces(10, 16), _LOW, 6, 16),
             # A failing shot takes this decoder about ten times as long, which rules out splitting here.
             Sampling(_MAIN[:3], _LOW, 3_000_000, 20, ROUTING_DECODER),
             Sampling(_surfaces(6, 7), _LOW, 2_000_000, 25, SURFACE_DECODER),
-            Splitting(_surfaces(8, 16), _LOW, 6, 24, SURFACE_DECODER),
-            Splitting((EXTRAPOLATED_CODE,), (EXTRAPOLATED_P,), 4, 16),
+            Splitting(_surfaces(8, 15), _LOW, 6, 16, SURFACE_DECODER),
             # The threshold. Codes of middling distance hardly move the crossing.
-            Sampling(_MAIN[:3] + _MAIN[6:], (0.007, 0.008), 800, 350),
+            Sampling(_MAIN[:3] + _MAIN[6:], (0.007, 0.008), 800, 300),
             Sampling(_MAIN[3:6], (0.007, 0.008), 800, 100),
             Sampling(("54-8-6",), (0.004,), 80, None, PAPER_DECODER),
-            # The rest of Fig. 1b.
-            Sampling(_MAIN[:3], (0.002,), 50_000, 20),
-            Sampling(_MAIN, (0.004,), 5_000, 20),
-            Sampling(_MAIN, (0.006,), 800, 50),
-            Sampling(_surfaces(6, 12), (0.005, 0.009, 0.012), 3_000, 80),
-            Sampling(_surfaces(6, 12), (0.005, 0.009, 0.012), 3_000, 80, SURFACE_DECODER),
             # The rest of Fig. 2b. A large code gets a fit through two points where failures are common.
             Sampling(_SMALL_HEAVY, _LOW, 150_000, 20),
             Sampling(("108-12-9", "110-8-11-w9", "128-18-8", "200-32-8"), (0.003, 0.004), 2_000, 12),
             Sampling(("192-16-12",), (0.004, 0.005), 2_000, 12),
             Sampling(("150-20-12", "288-30-10"), (0.0025, 0.003), 1_000, 12),
+            # The rest of Fig. 1b.
+            Sampling(_MAIN, (0.004,), 5_000, 20),
+            Sampling(_MAIN, (0.006,), 800, 40),
+            Sampling(_surfaces(6, 12), (0.004, 0.008, 0.012), 5_000, 60),
+            Sampling(_surfaces(6, 12), (0.008, 0.012), 5_000, 60, SURFACE_DECODER),
+            Splitting((EXTRAPOLATED_CODE,), (EXTRAPOLATED_P,), 4, 16),
         ),
         placement="best",
     ),

@@ -113,7 +113,7 @@ def _surface_ratios(study: Comparisons) -> Figure:
                 point.ratio,
                 rows.index(point.code),
                 xerr=[[point.ratio - point.low], [point.high - point.ratio]],
-                marker="s" if point.evidence.startswith("splitting") else "o",
+                marker="D" if point.evidence.startswith("splitting") else "o",
                 color=colour,
                 markerfacecolor=colour if point.measured else "white",
                 elinewidth=0.9,
@@ -122,7 +122,7 @@ def _surface_ratios(study: Comparisons) -> Figure:
         axes.set(xscale="log", xlabel="routing code's rate ÷ surface code's, at p = 0.1%")
         axes.set_title(f"routing: {study.found.decoder}; surface: {decoder}", fontsize=10)
         fitted = key_entry("a rate from a fit", marker="o", markerfacecolor="white")
-        finish(axes, [*_weight_key(), key_entry("a rate from splitting", marker="s"), fitted])
+        finish(axes, [*_weight_key(), key_entry("a rate from splitting", marker="D"), fitted])
     ratios = [1, *(point.ratio for d in study.surface_decoders for point in study.surface_ratios(d))]
     # A wild fit's interval must not squeeze the points together.
     panels[0].set_xlim(min(ratios) / 10, max(ratios) * 10)
