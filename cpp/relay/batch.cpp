@@ -14,10 +14,10 @@ void flip(uint8_t* row, size_t bit) { row[bit / 8] ^= uint8_t(1 << bit % 8); }
 
 }  // namespace
 
-void read_fired(const Graph& graph, const Batch& batch, size_t shot, std::vector<int32_t>& fired) {
+std::span<const int32_t> read_fired(const Graph& graph, const Batch& batch, size_t shot, int32_t* room) {
     const uint8_t* row = batch.detectors + shot * batch.detector_bytes;
     const size_t first = batch.first_detector, end = (first + graph.num_checks + 7) / 8;
-    fired.clear();
+    int32_t* fired = room;
     for (size_t i = 0; i < graph.used.size(); ++i) {
         const size_t start = i * Graph::checks_per_word, byte = (first + start) / 8;
         uint64_t word = 0;
@@ -25,8 +25,9 @@ void read_fired(const Graph& graph, const Batch& batch, size_t shot, std::vector
             std::memcpy(&word, row + byte, 8);
         else
             for (size_t j = 0; byte + j < end; ++j) word |= uint64_t{row[byte + j]} << 8 * j;
-        for_each_bit(word >> first % 8 & graph.used[i], [&](int bit) { fired.push_back(int32_t(start + bit)); });
+        fired = list_bits<6>(word >> first % 8 & graph.used[i], int32_t(start), fired);
     }
+    return {room, fired};
 }
 
 void commit(const Graph& graph, const Batch& batch, size_t shot, const Faults& faults) {

@@ -22,8 +22,8 @@ struct Batch {
     uint8_t* legs = nullptr;
 };
 
-// The shot's fired checks, in order, but for any that no fault flips.
-void read_fired(const Graph& graph, const Batch& batch, size_t shot, std::vector<int32_t>& fired);
+// The shot's fired checks, in order, but for any that no fault flips. `room` needs `num_checks + 1` places.
+std::span<const int32_t> read_fired(const Graph& graph, const Batch& batch, size_t shot, int32_t* room);
 
 void commit(const Graph& graph, const Batch& batch, size_t shot, const Faults& faults);
 

@@ -23,15 +23,17 @@ public:
     Cover(const Graph& graph, int max_prior);
 
     // Finds the candidates of up to `block` shots at once, with one bit of a word for each shot.
-    void load(std::span<const std::vector<int32_t>> fired);
+    void load(std::span<const std::span<const int32_t>> fired);
     // For one of those shots. Null if it is not so plain.
     const Faults* answer(size_t shot, std::span<const int32_t> fired);
 
 private:
+    static constexpr uint32_t max_candidates = 256;
+
     using Checks = uint64_t;  // Bit i stands for the i-th fired check.
     struct Candidate {
         Checks checks;
-        int32_t fault, share;
+        int32_t fault;
     };
 
     int count_covers(Checks left, int64_t weight);
@@ -41,8 +43,12 @@ private:
     std::vector<uint64_t> shots_of_;  // By check, the shots of the block in which it fired.
     std::vector<Checks> bit_of_;      // By check, for the shot at hand.
     std::vector<int32_t> plausible_;
-    std::array<Faults, block> contained_;
-    std::vector<Candidate> candidates_, chosen_, passed_over_;
+    std::vector<uint64_t> shots_with_;  // For each of those faults, the shots in which it is a candidate.
+    // Each shot's candidates, best first. A count beyond `max_candidates` stays there, and rules the shot out.
+    std::vector<std::array<int32_t, max_candidates + 2>> contained_;
+    std::array<uint32_t, block> counts_;
+    std::array<Candidate, max_candidates> candidates_;
+    size_t num_candidates_ = 0;
     int steps_left_ = 0;
     Faults answer_;
 };

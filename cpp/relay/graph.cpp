@@ -49,7 +49,8 @@ Graph::Graph(int num_checks, int num_committed, int num_observables, Rows checks
       weights(std::move(fine)),
       least_shares(std::max(num_checks, 0), INT32_MAX),
       coarse_scale_(std::llround(coarse_per_nat * (1 << 24) / weight_per_nat)),
-      table_(std::bit_ceil(8 * weights.size() + 1), -1) {
+      table_(std::bit_ceil(8 * weights.size() + 1), -1),
+      filter_(std::bit_ceil(weights.size() / 3 + 1)) {
     require(num_checks >= 0 && num_observables >= 0, "a size is negative");
     require(num_faults < 1 << 26, "too many faults for the 32-bit offsets of a sweep");
     checks_of.require_shape(num_faults, num_checks);
@@ -66,9 +67,10 @@ Graph::Graph(int num_checks, int num_committed, int num_observables, Rows checks
         max_fault_degree = std::max(max_fault_degree, degree);
         least_weight = std::min<int64_t>(least_weight, weight);
         for (int check : checks_of[fault]) least_shares[check] = std::min(least_shares[check], weight / degree);
-        shares.push_back(weight / degree);
         six_checks.emplace_back().fill(num_checks);
         std::copy_n(checks_of[fault].begin(), std::min(degree, 6), six_checks.back().begin());
+        const auto& six = six_checks.back();
+        by_share.push_back({fault, {six[0], six[std::min(degree, 6) / 2], six[std::min(degree, 6) - 1]}});
         if (num_observables <= 64) {
             flips.push_back(0);
             for (int observable : observables_of[fault]) flips.back() |= uint64_t{1} << observable;
@@ -77,7 +79,10 @@ Graph::Graph(int num_checks, int num_committed, int num_observables, Rows checks
         size_t slot = hashes.back() & (table_.size() - 1);
         while (table_[slot] >= 0) slot = (slot + 1) & (table_.size() - 1);
         table_[slot] = fault;
+        filter_[filter_word(hashes.back())] |= uint64_t{1} << (hashes.back() >> 58);
     }
+    const auto share = [&](Ranked ranked) { return weights[ranked.fault] / int(checks_of[ranked.fault].size()); };
+    std::stable_sort(by_share.begin(), by_share.end(), [&](Ranked a, Ranked b) { return share(a) < share(b); });
     std::partial_sum(settled.begin(), settled.end(), settled.begin());
     faults_of = checks_of.transposed(num_checks);
     used.resize((num_checks + checks_per_word - 1) / checks_per_word);

@@ -48,6 +48,7 @@ struct Graph {
     template <class Visit>
     void for_each_with(Hash hash, Visit visit) const {
         const size_t mask = table_.size() - 1;
+        if (!(filter_[filter_word(hash)] >> (hash >> 58) & 1)) return;
         for (size_t slot = hash & mask; table_[slot] >= 0; slot = (slot + 1) & mask)
             if (hashes[table_[slot]] == hash) visit(table_[slot]);
     }
@@ -81,14 +82,23 @@ struct Graph {
     std::vector<std::array<int32_t, 6>> six_checks;
     std::vector<uint64_t> flips;  // Each fault's observables as bits, if there are at most 64.
     std::vector<uint64_t> used;   // The checks that some fault flips, `checks_per_word` to a word.
-    std::vector<int32_t> shares;  // Each fault's weight, divided among its checks.
+    // A fault's share is its weight divided among its checks. These are the faults by rising share, each
+    // with three of its checks.
+    struct Ranked {
+        int32_t fault, checks[3];
+    };
+    std::vector<Ranked> by_share;
     // The least share among each check's faults. No explanation of some checks weighs less than their sum.
     std::vector<int32_t> least_shares;
     int64_t least_weight = INT32_MAX;
 
 private:
+    size_t filter_word(Hash hash) const { return hash >> 32 & (filter_.size() - 1); }
+
     int64_t coarse_scale_;
     std::vector<int32_t> table_;
+    // A bit for each fault's hash. Most look-ups find nothing, and this says so from the first-level cache.
+    std::vector<uint64_t> filter_;
 };
 
 }  // namespace relay

@@ -4,6 +4,7 @@
 
 #include <bit>
 #include <cstring>
+#include <optional>
 
 #include "relay/lone_sweep.h"
 
@@ -14,7 +15,6 @@ class LayeredSweeper final : public Sweeper {
 public:
     explicit LayeredSweeper(const Graph& graph)
         : graph_(graph),
-          lone_(graph),
           marginals_(graph.num_faults),
           lows_(graph.num_faults),
           sums_(std::bit_ceil(unsigned(graph.max_open_span))),
@@ -40,7 +40,8 @@ public:
     }
 
     LANES_TARGET std::span<const Decision> lone_sweep(const SweepInput& input) override {
-        return {decisions_.data(), size_t(lone_.run(input, offsets_.data(), decisions_.data()) - decisions_.data())};
+        if (!lone_) lone_.emplace(graph_);
+        return {decisions_.data(), size_t(lone_->run(input, decisions_.data()) - decisions_.data())};
     }
 
     void read_lows(int lane, std::span<int8_t> lows) const override {
@@ -50,7 +51,7 @@ public:
     }
 
 private:
-    // A check sends one size to its least certain fault, and another to all the rest.
+    // A check sends one size to its least certain fault, and another to all the rest. Both carry its parity.
     struct alignas(sizeof(Bytes)) Sizes {
         Bytes to_others, to_least;
     };
@@ -58,6 +59,10 @@ private:
     // (1 - γ)·prior + γ·marginal.
     OPERATION static Bytes bias(Bytes prior, Bytes marginal, int16_t salt, const Memory& memory) {
         return add(prior, memory.times(subtract(marginal, prior), salt));
+    }
+
+    OPERATION static Bytes without(Bytes marginal, const Message& message, const Sizes& sizes, Mask cleared) {
+        return subtract(marginal, message.recall(sizes.to_others, sizes.to_least, cleared));
     }
 
     // A fault has one prior for all lanes, or one for each.
@@ -102,19 +107,22 @@ private:
         const Sizes before{select(cleared, zero, sent.to_others), select(cleared, zero, sent.to_least)};
         const Bytes limit = splat(input.message_limit);
         Summary all{limit, limit, select(to_mask(input.syndrome[check]), splat(-1), zero)};
-#pragma GCC unroll 4
-        for (size_t i = 0; i < degree; ++i) {
-            const size_t offset = offsets[i];
-            const Bytes message = messages[i].recall(before.to_others, before.to_least, cleared);
-            all.take(incoming[i].bytes = subtract(at(marginals, offset), message));
+        size_t i = 0;
+#pragma GCC unroll 2
+        for (; i + 1 < degree; i += 2) {
+            const Bytes a = without(at(marginals, offsets[i]), messages[i], before, cleared);
+            const Bytes b = without(at(marginals, offsets[i + 1]), messages[i + 1], before, cleared);
+            all.take(incoming[i].bytes = a, incoming[i + 1].bytes = b);
         }
-        const Sizes now = sent = {scaled(all.least, input.message_scale), scaled(all.second, input.message_scale)};
+        if (i < degree) all.take(incoming[i].bytes = without(at(marginals, offsets[i]), messages[i], before, cleared));
+        const int scale = input.message_scale;
+        const Sizes now = sent = {all.message(all.least, scale), all.message(all.second, scale)};
 #pragma GCC unroll 4
-        for (size_t i = 0; i < degree; ++i) {
+        for (i = 0; i < degree; ++i) {
             const size_t offset = offsets[i];
             const Bytes value = incoming[i].bytes;
             const Mask is_least = equal(magnitude(value), all.least);
-            const Bytes message = messages[i].send(now.to_others, now.to_least, is_least, all.parity ^ value);
+            const Bytes message = messages[i].send(now.to_others, now.to_least, is_least, value);
             at(marginals, offset) = add(value, message);
             at(sums, offset & ring) = add(at(sums, offset & ring), message);
         }
@@ -141,7 +149,7 @@ private:
     }
 
     const Graph& graph_;
-    LoneSweep lone_;
+    std::optional<LoneSweep> lone_;
     std::vector<Slot> marginals_, lows_;
     std::vector<Slot> priors_;  // Empty until the lanes differ.
     // Marginals saturate, so each sweep rebuilds them from its messages, which it adds up here.

@@ -25,6 +25,17 @@ struct Summary {
         least = smaller(least, size);
         parity ^= value;
     }
+
+    // Two at a time wait half as long on those before.
+    OPERATION void take(Bytes a, Bytes b) {
+        const Bytes low = smaller(magnitude(a), magnitude(b)), high = larger(magnitude(a), magnitude(b));
+        second = smaller(second, smaller(high, larger(least, low)));
+        least = smaller(least, low);
+        parity ^= a ^ b;
+    }
+
+    // What the check sends for that least magnitude, if the fault's own value is positive.
+    OPERATION Bytes message(Bytes size, int scale) const { return with_sign(scaled(size, scale), parity); }
 };
 
 // Lists a fault if its marginal is negative in some lane. It writes in any case, which saves a branch.

@@ -33,24 +33,30 @@ OrderedStatistics::OrderedStatistics(const Graph& graph, const std::vector<int32
       images_(size_t(graph.num_checks) * words_),
       holders_(images_.size()),
       column_(words_),
-      unsorted_(graph.num_faults),
+      unsorted_(graph.num_faults + 1),
       sorted_(graph.num_faults),
       fault_at_(graph.num_checks),
       cost_at_(graph.num_checks) {}
 
 // The faults with marginals in [low, high), likeliest first.
 std::span<const int32_t> OrderedStatistics::sorted(std::span<const int8_t> marginals, int low, int high) {
-    size_t count = 0;
-    for (size_t fault = 0; fault < marginals.size(); ++fault) {
-        unsorted_[count] = int32_t(fault);
-        count += unsigned(marginals[fault] - low) < unsigned(high - low);
+    int32_t* end = unsorted_.data();
+    for (size_t start = 0; start < marginals.size(); start += 64) {
+        // The compiler compares many bytes at once, and a product gathers eight results into one byte.
+        std::array<uint8_t, 64> within{};
+        const size_t size = std::min<size_t>(marginals.size() - start, 64);
+        for (size_t i = 0; i < size; ++i) within[i] = uint8_t(marginals[start + i] - low) <= uint8_t(high - 1 - low);
+        uint64_t bits = 0;
+        for (uint64_t word : std::bit_cast<std::array<uint64_t, 8>>(within))
+            bits = bits >> 8 | (word * 0x0102040810204080 >> 56 << 56);
+        end = list_bits<4>(bits, int32_t(start), end);
     }
-    const std::span faults(unsorted_.data(), count);
+    const std::span faults(unsorted_.data(), end);
     std::array<int32_t, 257> next{};
     for (int fault : faults) ++next[marginals[fault] - low + 1];
     std::partial_sum(next.begin(), next.end(), next.begin());
     for (int fault : faults) sorted_[next[marginals[fault] - low]++] = fault;
-    return {sorted_.data(), count};
+    return {sorted_.data(), faults.size()};
 }
 
 // The first check in the vector that is no pivot yet, or -1.
@@ -124,8 +130,8 @@ bool OrderedStatistics::solve(std::span<const int8_t> marginals, std::span<const
     // Few faults are needed, so those below `reach_` are sorted first. It changes only the speed.
     bool explained = false;
     int reached = -128;
-    for (const auto& [low, high] : {std::pair{-128, reach_}, std::pair{reach_, 128}}) {
-        if (extra < 0) break;
+    for (int low = -128, high = reach_, step = 4; extra >= 0 && low < 128;
+         low = high, high = std::min(high + step, 128), step *= 2) {
         for (int fault : sorted(marginals, low, high)) {
             if (fault % 256 == 0) poller_.poll();
             eliminate(fault);
@@ -134,7 +140,7 @@ bool OrderedStatistics::solve(std::span<const int8_t> marginals, std::span<const
             if (explained && --extra < 0) break;
         }
     }
-    reach_ = std::min(reached + 16, 128);
+    reach_ = std::min(reached + 4, 128);
     if (!explained) return false;
 
     lighten();

@@ -43,6 +43,7 @@ public:
           weights_(graph.weights),
           merger_(graph, weights_),
           few_faults_(graph),
+          checks_(graph.num_checks + 1),
           lows_(graph.num_faults) {
         input_.syndrome.resize(graph.num_checks + 1);
         for (int fault = 0; fault < graph.num_faults; ++fault)
@@ -58,7 +59,7 @@ public:
         while (next_ < shots_.size()) {
             for (int lane = 0, lanes = sweeper_->lanes(); lane < lanes && next_ < shots_.size();) {
                 Lane& state = lanes_[lane];
-                read_fired(graph_, batch_, state.shot = shots_[next_++], state.fired);
+                read(state, shots_[next_++]);
                 // The pairs of faults that touch grow as the square of the fired checks.
                 const bool sparse = state.fired.size() * state.fired.size() <= 6 * size_t(graph_.num_checks);
                 sparse ? toggle(lane++) : left.push_back(state.shot);
@@ -98,10 +99,14 @@ private:
         Guess latest, best;
     };
 
+    void read(Lane& state, size_t shot) {
+        const auto fired = read_fired(graph_, batch_, state.shot = shot, checks_.data());
+        state.fired.assign(fired.begin(), fired.end());
+    }
+
     void load(int lane, size_t shot) {
         Lane& state = lanes_[lane];
-        read_fired(graph_, batch_, shot, state.fired);
-        state.shot = shot;
+        read(state, shot);
         state.score = 0;
         state.best.faults.clear();
         state.best.violated = state.fired;
@@ -143,7 +148,12 @@ private:
             graph_.for_each_check(fault, [&](int check) { residual_[check] ^= deciding; });
             for_each_bit(deciding, [&, fault = fault](int lane) { lanes_[lane].latest.faults.push_back(fault); });
         }
-        for (int check = 0; check < graph_.num_checks; ++check)
+        int32_t* end = checks_.data();
+        for (int check = 0, checks = graph_.num_checks; check < checks; ++check) {
+            *end = check;
+            end += residual_[check] != 0;
+        }
+        for (int check : std::span(checks_.data(), end))
             for_each_bit(residual_[check], [&](int lane) { lanes_[lane].latest.violated.push_back(check); });
     }
 
@@ -245,6 +255,7 @@ private:
     SweepInput input_;
     std::array<Lane, max_lanes> lanes_{};
     std::vector<LaneSet> residual_;
+    std::vector<int32_t> checks_;  // Room for a list of them.
     std::vector<int8_t> lows_;
     LaneSet busy_ = 0;
     size_t next_ = 0;
@@ -256,12 +267,13 @@ std::vector<size_t> answer_plain_shots(const Graph& graph, const Settings& setti
                                        Poller& poller) {
     FewFaults few_faults(graph);
     Cover cover(graph, settings.message_limit);
-    std::vector<std::vector<int32_t>> fired(Cover::block);
+    std::vector<int32_t> room(Cover::block * Cover::max_fired + graph.num_checks + 1);
+    std::array<std::span<const int32_t>, Cover::block> fired;
     std::vector<size_t> block, left;
     for (size_t shot = 0; shot < batch.shots; ++shot) {
         poller.poll_sometimes();
-        auto& checks = fired[block.size()];
-        read_fired(graph, batch, shot, checks);
+        const auto checks = fired[block.size()] =
+            read_fired(graph, batch, shot, room.data() + block.size() * Cover::max_fired);
         if (checks.empty()) {
             // Nothing to explain.
         } else if (batch.reweighted) {

@@ -1,6 +1,7 @@
 // Shots as sets of strikes on faults; sampling/strikes.py has the argument.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 #include "sampler/alias_table.h"
@@ -38,12 +39,24 @@ struct Strikes {
 // Fault j flips the bits positions[starts[j]] to positions[starts[j + 1] - 1] of a packed row.
 class Flips {
    public:
-    Flips(std::vector<int32_t> starts, std::vector<int32_t> positions, size_t row_bytes)
-        : starts_(std::move(starts)), positions_(std::move(positions)), row_bytes_(row_bytes) {
-        bool valid = !starts_.empty() && starts_[0] == 0 && size_t(starts_.back()) == positions_.size();
-        for (size_t j = 1; j < starts_.size(); ++j) valid &= starts_[j - 1] <= starts_[j];
-        for (const int32_t position : positions_) valid &= position >= 0 && size_t(position) < 8 * row_bytes;
+    Flips(const std::vector<int32_t>& starts, const std::vector<int32_t>& positions, size_t row_bytes)
+        : row_bytes_(row_bytes) {
+        bool valid = !starts.empty() && starts[0] == 0 && size_t(starts.back()) == positions.size();
+        for (size_t j = 1; j < starts.size(); ++j) valid &= starts[j - 1] <= starts[j];
+        for (const int32_t position : positions) valid &= position >= 0 && size_t(position) < 8 * row_bytes;
         if (!valid) throw std::invalid_argument("the faults' flips do not fit the row");
+        // Each fault changes `least` bytes or more, some by nothing, so that the loop is seldom mispredicted.
+        const size_t least = std::min<size_t>(row_bytes, 6);
+        for (size_t j = 1; j < starts.size(); ++j) {
+            const size_t first = changes_.size();
+            for (int i = starts[j - 1]; i < starts[j]; ++i) {
+                const uint32_t byte = positions[i] / 8;
+                if (changes_.size() == first || changes_.back().byte != byte) changes_.push_back({byte, 0});
+                changes_.back().bits ^= uint8_t(1 << positions[i] % 8);
+            }
+            while (changes_.size() < first + least) changes_.push_back({uint32_t(changes_.size() % row_bytes), 0});
+            starts_.push_back(changes_.size());
+        }
     }
 
     size_t row_bytes() const { return row_bytes_; }
@@ -52,12 +65,17 @@ class Flips {
     void apply(uint32_t fault, uint8_t* rows, size_t row) const {
         if (fault >= starts_.size() - 1) return;
         rows += row * row_bytes_;
-        const int32_t *position = positions_.data() + starts_[fault], *end = positions_.data() + starts_[fault + 1];
-        for (; position != end; ++position) rows[*position >> 3] ^= uint8_t(1 << (*position & 7));
+        const Change *change = changes_.data() + starts_[fault], *end = changes_.data() + starts_[fault + 1];
+        for (; change != end; ++change) rows[change->byte] ^= change->bits;
     }
 
    private:
-    std::vector<int32_t> starts_, positions_;
+    struct Change {
+        uint32_t byte;
+        uint8_t bits;
+    };
+    std::vector<size_t> starts_{0};
+    std::vector<Change> changes_;
     size_t row_bytes_;
 };
 
