@@ -36,3 +36,25 @@ def lightest_logical(same, other):
 
 def as_number(row):
     return sum(1 << int(i) for i in np.flatnonzero(row))
+
+
+def lightest_of_few(detectors, observables):
+    """As ``lightest_failure``, for any number of detectors, but None past 4 faults. Two halves must meet."""
+    codes = np.random.default_rng(0).integers(2**63, size=1 + max(max(d, default=0) for d in detectors))
+    seen = np.array([0, *(np.bitwise_xor.reduce(codes[list(fault)]) for fault in detectors)])
+    flips = np.array([0, *(sum(1 << o for o in fault) for fault in observables)])
+    # Sums of up to two faults, in order of their detectors' hash. Fault 0 is none.
+    a, b = np.triu_indices(len(seen))
+    order = np.argsort(seen[a] ^ seen[b])
+    seen, flips, sizes = (
+        (seen[a] ^ seen[b])[order],
+        (flips[a] ^ flips[b])[order],
+        (np.sign(a) + np.sign(b))[order],
+    )
+    starts = np.flatnonzero(np.append(True, seen[1:] != seen[:-1]))
+    mixed = np.maximum.reduceat(flips, starts) > np.minimum.reduceat(flips, starts)
+    weights = []
+    for start, stop in zip(starts[mixed], np.append(starts[1:], len(seen))[mixed], strict=True):
+        own, size = flips[start:stop], sizes[start:stop]
+        weights.append(int(size.min() + size[own != own[size.argmin()]].min()))
+    return min(weights, default=None)

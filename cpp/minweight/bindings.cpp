@@ -1,6 +1,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
@@ -38,7 +39,7 @@ struct Watcher {
 };
 
 Answer search_from_python(const Problem& problem, int weight, double reach, int threads, const std::string& isa,
-                          nb::callable watch) {
+                          nb::callable watch, std::optional<std::vector<int32_t>> starts, int share, int shares) {
     Watcher watcher{watch};
     std::exception_ptr failure;
     const auto ask = [&](uint64_t nodes) {
@@ -53,7 +54,7 @@ Answer search_from_python(const Problem& problem, int weight, double reach, int 
     Answer answer;
     {
         const nb::gil_scoped_release no_gil;
-        answer = search(problem, {weight, reach, threads, choose_isa(isa), ask});
+        answer = search(problem, {weight, reach, threads, choose_isa(isa), ask, std::move(starts), share, shares});
     }
     if (failure) std::rethrow_exception(failure);
     return answer;
@@ -65,7 +66,8 @@ NB_MODULE(_minweight, module) {
     module.def("supported_isas", supported_isas);
     nb::class_<Answer>(module, "Answer")
         .def_ro("solution", &Answer::solution)
-        .def_ro("nodes", &Answer::nodes);
+        .def_ro("nodes", &Answer::nodes)
+        .def_ro("top", &Answer::top);
     nb::class_<Problem>(module, "Problem")
         .def("__init__",
              [](Problem* self, int rows, Numbers row_starts, Numbers row_items, Numbers observable_starts,
@@ -77,7 +79,7 @@ NB_MODULE(_minweight, module) {
              [](Problem& problem, nb::handle watch) { problem.find_redundant_pairs(Watcher{watch}); },
              nb::call_guard<nb::gil_scoped_release>())
         .def("search", search_from_python, "weight"_a, nb::kw_only(), "reach"_a, "threads"_a, "isa"_a = "",
-             "watch"_a)
+             "watch"_a, "starts"_a = nb::none(), "share"_a = 0, "shares"_a = 1)
         .def_static("of_walk",
                     [](const std::array<int, 3>& cells, const Visits& detecting, const Visits& spreading, bool circuit) {
                         return periodic_problem({cells[0], cells[1], cells[2]}, detecting, spreading, circuit);

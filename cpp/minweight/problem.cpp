@@ -5,6 +5,7 @@
 #include <numeric>
 #include <random>
 #include <stdexcept>
+#include <tuple>
 #include <utility>
 
 namespace minweight {
@@ -46,7 +47,9 @@ struct Sum {
 void sort_by_hash(Sum* begin, Sum* end, int bit, const Poll& poll) {
     poll();
     if (end - begin < 1 << 20 || bit < 0)
-        return std::sort(begin, end, [](const Sum& x, const Sum& y) { return x.hash < y.hash; });
+        return std::sort(begin, end, [](const Sum& x, const Sum& y) {
+            return std::tie(x.hash, x.a, x.b) < std::tie(y.hash, y.a, y.b);  // the same with any library
+        });
     Sum* middle = std::partition(begin, end, [bit](const Sum& sum) { return !(sum.hash >> bit & 1); });
     sort_by_hash(begin, middle, bit - 1, poll);
     sort_by_hash(middle, end, bit - 1, poll);
@@ -106,10 +109,16 @@ Problem::Problem(int rows, Lists rows_of_, Lists observables_of_, std::vector<in
             columns_of.insert(row, c);
             column_list.items[--starts[row]] = c;
         }
-    heaviest_from.assign(columns() + 1, 0);
-    for (int c = columns() - 1; c >= 0; --c)
-        heaviest_from[c] = std::max(heaviest_from[c + 1], int(rows_of[c].size()));
-    require(heaviest_from[0] < 1 << 16, "a column has too many rows");
+    for (int c = 0; c < columns(); ++c) {
+        heaviest = std::max(heaviest, int(rows_of[c].size()));
+        int first = c, last = c;
+        for (int row : rows_of[c]) {
+            first = std::min(first, column_list[row].front());
+            last = std::max(last, column_list[row].back());
+        }
+        neighbours.push_back({first, last});
+    }
+    require(heaviest < 1 << 16, "a column has too many rows");
 }
 
 bool Problem::flips_observable(std::span<const int32_t> chosen) const {

@@ -1,6 +1,7 @@
 // A minimum-weight problem: the fewest columns that cancel on every row and flip an observable.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -53,13 +54,15 @@ struct Problem {
     Problem(int rows, Lists rows_of, Lists observables_of, std::vector<int32_t> roots);
 
     int columns() const { return rows_of.size(); }
+    int orbit_end(size_t orbit) const { return orbit + 1 < roots.size() ? roots[orbit + 1] : columns(); }
     bool flips_observable(std::span<const int32_t> chosen) const;
     void find_redundant_pairs(const Poll& poll);
 
     int rows;
     Lists rows_of, observables_of;
     std::vector<int32_t> roots;
-    std::vector<int32_t> heaviest_from;  // the most rows in this column or a later one
+    int heaviest = 0;                    // the most rows in a column
+    std::vector<std::array<int32_t, 2>> neighbours;  // the first and last column that shares a row with this one
     Lists column_list;                   // for each row
     ColumnSets columns_of;               // the same, as bits
     ColumnSets redundant_with;           // for each column, once found: those never needed beside it

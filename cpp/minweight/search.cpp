@@ -41,7 +41,7 @@ struct Avx512 {
 
 template <class Lanes>
 void walk_with(Shared& shared, bool polls) {
-    const int heaviest = shared.problem.heaviest_from[0];
+    const int heaviest = shared.problem.heaviest;
     if (heaviest < 8) return Tree<Lanes, 3>(shared, polls).run();
     if (heaviest < 16) return Tree<Lanes, 4>(shared, polls).run();
     if (heaviest < 64) return Tree<Lanes, 6>(shared, polls).run();
@@ -61,6 +61,10 @@ void walk(Shared& shared, bool polls) {
 Answer search(const Problem& problem, const Request& request) {
     if (request.weight < 1 || request.weight > 1000 || !(request.reach >= 0))
         throw std::invalid_argument("the weight must be 1 to 1000, and the reach not negative");
+    if (request.share < 0 || request.share >= request.shares) throw std::invalid_argument("there is no such share");
+    if (request.starts)
+        for (size_t orbit : *request.starts)
+            if (orbit >= problem.roots.size()) throw std::invalid_argument("a start is not an orbit");
     Shared shared{problem, request};
     std::vector<std::future<void>> others;
     for (int i = 1; i < request.threads; ++i)
@@ -70,7 +74,7 @@ Answer search(const Problem& problem, const Request& request) {
         while (other.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) shared.poll();
         other.get();
     }
-    return {std::move(shared.solution), shared.nodes};
+    return {std::move(shared.solution), shared.nodes, shared.top};
 }
 
 }  // namespace minweight

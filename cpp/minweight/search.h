@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "common/isa.h"
 #include "problem.h"
@@ -15,11 +16,17 @@ struct Request {
     int threads;
     Isa isa;
     std::function<bool(uint64_t nodes)> go_on;  // asked on the calling thread; no voids the answer
+    // The orbits to start from, in this order; all by default. Only solutions that meet one are sought.
+    std::optional<std::vector<int32_t>> starts{};
+    // Search only every `shares`-th subtree, from number `share` on.
+    int share = 0, shares = 1;
 };
 
 struct Answer {
     std::vector<int32_t> solution;  // empty if none was found; the same for any number of threads
     uint64_t nodes;
+    // A hash of the top of the tree, if no solution was found. Shares that agree on it add up to the whole search.
+    uint64_t top;
 };
 
 Answer search(const Problem& problem, const Request& request);

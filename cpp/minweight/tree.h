@@ -35,6 +35,9 @@ struct Shared {
     std::atomic<uint64_t> nodes{0};
     std::mutex mutex{};
     std::vector<int32_t> solution{};
+    uint64_t top = 0;
+
+    int64_t take_subtree() { return next_subtree++ * request.shares + request.share; }
 
     __attribute__((noinline)) void offer(int64_t subtree, std::span<const int32_t> chosen) {
         const std::lock_guard lock(mutex);
@@ -62,9 +65,9 @@ class Tree {
         : shared_(shared),
           problem_(shared.problem),
           weight_(shared.request.weight),
-          split_depth_(std::clamp(weight_ - 5, 1, 4)),
+          split_depth_(std::clamp(weight_ - 5, 1, 4) + (weight_ >= 12)),
           reach_(int64_t(std::min<double>(shared.request.reach, weight_) * unit)),
-          most_rows_(std::min<int64_t>(problem_.rows, int64_t(weight_) * problem_.heaviest_from[0]) + 1),
+          most_rows_(std::min<int64_t>(problem_.rows, int64_t(weight_) * problem_.heaviest) + 1),
           polls_(polls),
           free_(weight_ + 1, problem_.columns()),
           digits_((weight_ + 1) * Planes, problem_.columns()),
@@ -77,8 +80,9 @@ class Tree {
           ranked_(most_rows_),
           overlaps_(most_rows_),
           chosen_(weight_),
+          windows_(weight_ + 1),
           children_(weight_ + 1),
-          shares_(problem_.heaviest_from[0] + 1) {
+          shares_(problem_.heaviest + 1) {
         for (size_t overlap = 1; overlap < shares_.size(); ++overlap) shares_[overlap] = unit / overlap;
     }
 
@@ -86,18 +90,34 @@ class Tree {
     // symmetry takes that column to the orbit's root. The image is a solution of the same weight,
     // and it avoids the earlier orbits too, because symmetries keep each column within its orbit.
     // So it is enough to start from each root, with the columns of all earlier orbits banned.
+    // "Earlier" is the order of the starts, which need not be that of the columns.
     void run() {
-        for (int c = 0; c < problem_.columns(); ++c) free_.insert(0, c);
-        end_ = (problem_.columns() + lane_columns - 1) / lane_columns;
-        subtree_ = shared_.next_subtree++;
-        int banned = 0;
-        for (int root : problem_.roots) {
-            while (banned <= root) ban(0, banned++);
-            begin_ = root / lane_columns;
-            heaviest_ = problem_.heaviest_from[root];
+        std::vector<int> free_of_size(problem_.heaviest + 1);
+        for (int c = 0; c < problem_.columns(); ++c) {
+            free_.insert(0, c);
+            ++free_of_size[problem_.rows_of[c].size()];
+        }
+        const auto retire = [&](int column) {
+            free_of_size[problem_.rows_of[column].size()] -= is_free(0, column);
+            ban(0, column);
+        };
+        heaviest_ = problem_.heaviest;
+        subtree_ = shared_.take_subtree();
+        const auto& starts = shared_.request.starts;
+        int first_free = 0;
+        for (size_t i = 0; i < (starts ? starts->size() : problem_.roots.size()); ++i) {
+            const int orbit = starts ? (*starts)[i] : i, root = problem_.roots[orbit];
+            if (!is_free(0, root)) continue;
+            while (!is_free(0, first_free)) ++first_free;
+            while (!free_of_size[heaviest_]) --heaviest_;
+            first_vector_ = first_free / lane_columns;
+            windows_[0] = {root / lane_columns, root / lane_columns};
+            retire(root);
             if (!enter(0, root)) break;
+            for (int c = root + 1; c < problem_.orbit_end(orbit); ++c) retire(c);
         }
         shared_.nodes += nodes_;
+        if (polls_) shared_.top = top_;
     }
 
     // Add a column to the `depth` chosen so far and search on. False ends the whole walk.
@@ -114,7 +134,9 @@ class Tree {
                 shared_.offer(depth + 1 < split_depth_ ? 2 * passed_ : 2 * subtree_ + 1, chosen);
                 go_on = false;
             }
-        } else if (depth + 1 < weight_) {
+        } else if (row_counts_[depth + 1] <= int64_t(weight_ - depth - 1) * heaviest_) {
+            // Otherwise the columns that the weight still allows cannot even meet every violated row.
+            widen_window(depth + 1, column);
             count_overlaps(depth + 1, column);
             if (choose_children(depth + 1)) go_on = branch(depth + 1);
         }
@@ -130,7 +152,10 @@ class Tree {
 
     void ban(int depth, int column) { free_[depth][column / 64] &= ~(uint64_t{1} << column % 64); }
 
+    bool is_free(int depth, int column) const { return free_[depth][column / 64] >> column % 64 & 1; }
+
     ALWAYS_INLINE bool enter(int depth, int column) {
+        if (depth < split_depth_) top_ = (top_ ^ top_ >> 29 ^ (uint64_t(column) << 3 | depth)) * 0x9E3779B97F4A7C15;
         const bool starts_subtree = depth + 1 == split_depth_;
         if (starts_subtree && passed_++ != subtree_) return true;
         // The top of the tree is counted by one thread only, so that totals do not vary.
@@ -143,7 +168,7 @@ class Tree {
             if (2 * (passed_ - 1) > shared_.last_wanted) return false;
         }
         const bool go_on = Lanes::visit(*this, depth, column);
-        if (starts_subtree) subtree_ = shared_.next_subtree++;
+        if (starts_subtree) subtree_ = shared_.take_subtree();
         return go_on;
     }
 
@@ -167,6 +192,28 @@ class Tree {
         return row_counts_[depth] = count;
     }
 
+    // Only columns that share a row with a chosen one can matter, so each depth keeps its sets up to
+    // date only in a window of vectors that holds those. Where the window grows, no column has an
+    // overlap yet, and none has been banned since the root but by a redundant pair.
+    ALWAYS_INLINE void widen_window(int depth, int column) {
+        const auto [first, last] = problem_.neighbours[column];
+        const auto [begin, end] = windows_[depth - 1];
+        const int new_begin = std::min(begin, std::max(first_vector_, first / lane_columns));
+        const int new_end = std::max(end, last / lane_columns + 1);
+        windows_[depth] = {new_begin, new_end};
+        const auto prepare = [&](int from, int to) {
+            for (int i = from; i < to; ++i) {
+                Bits free = bits(free_, 0)[i];
+                for (int j = 0; j < depth - 1 && !problem_.redundant_with.empty(); ++j)
+                    free &= ~bits(problem_.redundant_with, chosen_[j])[i];
+                bits(free_, depth - 1)[i] = free;
+                for (int p = 0; p < Planes; ++p) bits(digits_, (depth - 1) * Planes + p)[i] = Bits{};
+            }
+        };
+        prepare(new_begin, begin);
+        prepare(end, new_end);
+    }
+
     // The parent's overlaps, plus one for each row that the column violates and minus one for each it clears.
     //
     // The cut by redundant pairs happens here too. Choosing a column bans those that form a redundant
@@ -181,7 +228,7 @@ class Tree {
         Bits *free = bits(free_, depth), *out = bits(digits_, depth * Planes);
         const Bits *free_before = free - stride, *in = out - Planes * stride;
         const uint8_t* violated = violated_.data();
-        for (size_t i = begin_, end = end_; i < end; ++i) {
+        for (size_t i = windows_[depth][0], end = windows_[depth][1]; i < end; ++i) {
             free[i] = free_before[i] & ~redundant[i];
             Bits digits[Planes];
             for (int p = 0; p < Planes; ++p) digits[p] = in[p * stride + i];
@@ -208,7 +255,7 @@ class Tree {
     // Rows are ranked from the largest m down. A row that is still unranked has an m no larger than
     // the current one, so counting it at the current share keeps the bound valid and can cut early.
     ALWAYS_INLINE bool choose_children(int depth) {
-        const size_t stride = free_.words() * 64 / lane_columns, begin = begin_, end = end_;
+        const size_t stride = free_.words() * 64 / lane_columns, begin = windows_[depth][0], end = windows_[depth][1];
         const Bits *free = bits(free_, depth), *digits = bits(digits_, depth * Planes);
         const Bits* columns_of = bits(problem_.columns_of, 0);
         Bits* level = bits(scratch_, 0);
@@ -254,7 +301,7 @@ class Tree {
     // violated rows then need at least (the sum of all shares) - s further columns. So a solution with
     // this column needs 1 - s more than the bound, and the column is banned if that exceeds the slack.
     ALWAYS_INLINE void list_children(int depth, int64_t slack) {
-        const size_t begin = begin_ * lane_columns / 64, end = end_ * lane_columns / 64;
+        const size_t begin = windows_[depth][0] * (lane_columns / 64), end = windows_[depth][1] * (lane_columns / 64);
         const int count = row_counts_[depth];
         const uint64_t* free = free_[depth];
         int best_row = 0, fewest = std::numeric_limits<int>::max();
@@ -290,12 +337,13 @@ class Tree {
     std::vector<int64_t> share_of_row_;
     std::vector<int32_t> rows_, row_counts_;  // the violated rows at each depth
     std::vector<int32_t> unranked_, ranked_, overlaps_, chosen_;
+    std::vector<std::array<int, 2>> windows_;
     std::vector<std::vector<int32_t>> children_;
     std::vector<int64_t> shares_;
-    size_t begin_ = 0, end_ = 0;  // the vectors that can hold a free column
+    int first_vector_ = 0;  // no earlier one holds a free column
     int heaviest_ = 0;
     int64_t subtree_ = 0, passed_ = 0;
-    uint64_t nodes_ = 0;
+    uint64_t nodes_ = 0, top_ = 0;
 };
 
 }  // namespace minweight

@@ -15,7 +15,7 @@ from routing_codes import (
     memory_circuit,
     verify_certificate,
 )
-from routing_codes.distance import proof_check, sides, solve
+from routing_codes.distance import proof_check, solve, subjects
 
 HERE = Path(__file__).parent
 
@@ -65,7 +65,7 @@ def test_certificates_of_release_1_verify_and_resume(cli, tmp_path, name, expect
 
 
 def test_checking_does_not_depend_on_the_basis_split(certificates, monkeypatch):
-    monkeypatch.setattr(sides, "memory_basis_detectors", None)
+    monkeypatch.setattr(subjects, "linked_parts", None)
     for path in certificates["stim"][0], HERE / "release_1" / "stim.json":
         assert verify_certificate(path).lower == 3
 

@@ -16,12 +16,14 @@ from routing_codes import (
     memory_circuit,
 )
 from routing_codes.circuits import FaultModel
+from routing_codes.circuits.basis_split import BasisPart
 from routing_codes.codes.gf2 import odd_support
-from routing_codes.distance import exact, integer_program, randomised, sides
+from routing_codes.distance import exact, integer_program, randomised, subjects
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.circuit_faults import error_model_of, probe_circuit
-from routing_codes.distance.folding import Fold, detectors_per_cycle
+from routing_codes.distance.folding import Fold
 from routing_codes.distance.sides import circuit_side
+from routing_codes.distance.timelines import detectors_per_cycle
 from routing_codes.experiments import memory_experiment
 from routing_codes.runs import Runner
 
@@ -160,7 +162,7 @@ def test_any_choice_of_detectors_keeps_the_distance(seed, kept):
     assume(expected)
     symptoms = [symptom for symptom in symptoms if any(symptom)]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sides, "memory_basis_detectors", lambda m: sorted(kept & set(range(m.num_detectors))))
+        patch.setattr(subjects, "linked_parts", lambda _: [BasisPart(sorted(kept), [0])])
         distance = circuit_distance(
             error_model_of(symptoms) + stim.DetectorErrorModel("detector D7"), workers=1
         )

@@ -40,7 +40,7 @@ def test_a_witness_comes_before_the_set_up(monkeypatch, circuit):
     def out_of_time(*_):
         raise OutOfTime
 
-    monkeypatch.setattr(subjects, "model_side", out_of_time)
+    monkeypatch.setattr(subjects, "part_relaxations", out_of_time)
     monkeypatch.setattr(exact, "_Prover", out_of_time)
     for source, least in (circuit, 4), (load_code("bb 12x12: x^3 + y^2 + y^7 / y^3 + x + x^2"), 12):
         distance = circuit_distance(source, timeout_s=1000)

@@ -64,11 +64,13 @@ def test_the_fold_holds_the_faults_of_a_longer_memory():
     procedure, budget = Memory(load_code(SMALL)), Budget()
     experiments = ProcedureSubject.of(procedure, ("x",)).experiments["x"]
     relaxation = next(experiments.side(budget).relaxations)
-    rows = experiments.split(relaxation.detector_rows, budget)[-1]
-    places = zip(experiments.of(len(experiments.circuits), budget).coordinates, rows, strict=True)
-    row_at = {(x, y, t % 2, kind): row for (x, y, t, kind), row in places}
+    last = relaxation.sums[-1]
+    places = zip(experiments.of(last.rounds, budget).coordinates, last.rows, strict=True)
+    rows_at = {(x, y, t % 2, kind): rows for (x, y, t, kind), rows in places}
     long = UnrolledCircuit(procedure.circuit(rounds=10, basis="x", noise=UniformNoise(0.01)))
-    folded = long.symptoms([row_at[x, y, t % 2, kind] for x, y, t, kind in long.coordinates])
+    folded = long.symptoms(
+        [rows_at[x, y, t % 2, kind] for x, y, t, kind in long.coordinates], last.observables
+    )
     assert set(folded) <= set(relaxation.model.symptoms(range(relaxation.model.num_faults)))
 
 
@@ -76,7 +78,7 @@ def test_rows_that_do_not_repeat_are_noticed():
     circuit = UnrolledCircuit(Memory(load_code("surface-3")).circuit(rounds=8))
     checks = [(x, y) for x, y, _, _ in circuit.coordinates]
     by_period = {
-        period: [2 * period * checks.index((x, y)) + int(t) % period for x, y, t, _ in circuit.coordinates]
+        period: [(2 * period * checks.index((x, y)) + int(t) % period,) for x, y, t, _ in circuit.coordinates]
         for period in (1, 2, 9)
     }
     assert stops_growing(circuit, by_period[1], 1) and stops_growing(circuit, by_period[2], 2)
@@ -91,8 +93,8 @@ def test_a_certificate_verifies_and_resumes(certificate):
 
 
 def unfold_the_last_circuit(document):
-    rows = document["proofs"][0]["detector_rows"]
-    rows[-100:] = range(1000, 1100)
+    rows = document["proofs"][0]["sums"][-1]["rows"]
+    rows[-100:] = [[row] for row in range(1000, 1100)]
 
 
 @pytest.mark.parametrize(
@@ -100,7 +102,10 @@ def unfold_the_last_circuit(document):
     [
         (unfold_the_last_circuit, "every number of rounds"),
         (lambda d: d["proofs"][0].update(folded_rounds=None), "every number of rounds"),
-        (lambda d: d["proofs"][0]["detector_rows"].pop(), "a row for each"),
+        (lambda d: d["proofs"][0]["sums"][0]["rows"].pop(), "a row for each"),
+        (lambda d: d["proofs"][0]["sums"].pop(0), "every number of rounds"),
+        (lambda d: d["proofs"][0]["sums"][1]["observables"].pop(), "each observable"),
+        (lambda d: d["proofs"][0]["sums"][0].update(max_weight=9), "every number of rounds"),
         (lambda d: [d["proofs"][0][key].pop() for key in ("detectors", "observables")], "stated problem"),
         (lambda d: d["problem"]["experiments"][0]["circuits"].reverse(), "must repeat"),
         (lambda d: d["witness"].pop(), "witness is wrong"),

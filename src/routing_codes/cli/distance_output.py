@@ -1,7 +1,11 @@
 """Printing a distance."""
 
+from dataclasses import asdict
+
 from routing_codes.cli.output import print_fields, print_json, print_table
 from routing_codes.distance import CircuitFaults, Distance, LogicalOperator, witness_json
+
+_UNITS = (("years", 31_557_600), ("days", 86_400), ("hours", 3_600), ("minutes", 60), ("seconds", 1))
 
 
 def print_distance(distance: Distance, as_json: bool) -> None:
@@ -10,7 +14,8 @@ def print_distance(distance: Distance, as_json: bool) -> None:
     if as_json:
         bounds = {"lower": distance.lower, "upper": distance.upper, "exact": distance.exact}
         scope = {"lower_bound": distance.lower_bound, "kind": distance.kind, "bases": bases}
-        print_json(bounds | scope | facts | witness_json(witness))
+        costs = {"estimates": list(map(asdict, distance.estimates))} if distance.estimates else {}
+        print_json(bounds | scope | facts | costs | witness_json(witness))
         return
     name = "distance" if distance.kind == "code" else "circuit distance"
     if len(bases) == 1:
@@ -22,6 +27,14 @@ def print_distance(distance: Distance, as_json: bool) -> None:
         side = f"basis {proof.basis.upper()}" if proof.basis else "lower bound"
         facts[side] = f"nothing of weight {proof.excluded_weight} or less, by {proof.technique}{folded}"
         facts[side] += " (as recorded)" * proof.recorded
+        if partial := proof.partial:
+            facts[side] += (
+                f"; {len(partial.done):,} of {partial.shares:,} shares of weight {partial.weight} done"
+            )
+    for estimate in distance.estimates:
+        if estimate.nodes:
+            cost = f"{estimate.nodes:.1e} nodes, {_duration(estimate.cpu_seconds)}"
+            facts[f"weight {estimate.weight}"] = f"would take about {cost} (extrapolated)"
     if isinstance(witness, LogicalOperator):
         print_fields(
             facts | {"witness": f"{witness.basis.upper()} on qubits {' '.join(map(str, witness.qubits))}"}
@@ -37,3 +50,8 @@ def print_distance(distance: Distance, as_json: bool) -> None:
         print_fields(facts | {"witness": "these errors" if witness else "none found"})
         for detectors, observables in witness.faults if witness else ():
             print(" ", *(f"D{d}" for d in detectors), *(f"L{o}" for o in observables))
+
+
+def _duration(seconds: float) -> str:
+    unit, size = next(((unit, size) for unit, size in _UNITS if seconds >= 2 * size), _UNITS[-1])
+    return f"{float(f'{seconds / size:.2g}'):,g} CPU-{unit}"

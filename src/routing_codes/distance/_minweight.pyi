@@ -21,6 +21,7 @@ def shortest_cycle(
 class Answer:
     solution: list[int]
     nodes: int
+    top: int
 
 class Problem:
     def __init__(
@@ -39,5 +40,14 @@ class Problem:
     ) -> Problem: ...
     def find_redundant_pairs(self, watch: Callable[[int], None], /) -> None: ...
     def search(
-        self, weight: int, *, reach: float, threads: int, isa: str = "", watch: Callable[[int], None]
+        self,
+        weight: int,
+        *,
+        reach: float,
+        threads: int,
+        isa: str = "",
+        watch: Callable[[int], None],
+        starts: Sequence[int] | None = None,
+        share: int = 0,
+        shares: int = 1,
     ) -> Answer: ...

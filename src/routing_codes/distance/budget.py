@@ -38,15 +38,26 @@ class Budget:
     progress: OnProgress = ignore_progress
     label: str = "setting up the problem"
     expected_nodes: float | None = None
+    nodes: int = 0
+    """As last reported."""
+    cluster: str | None = None
+    """The Dask scheduler that runs the shares of a long search."""
 
     @classmethod
     def from_options(
-        cls, timeout_s: float | None, workers: int | None, memory_mb: int, progress: OnProgress
+        cls,
+        timeout_s: float | None,
+        workers: int | None,
+        memory_mb: int,
+        progress: OnProgress,
+        cluster: str | None = None,
     ) -> Self:
         if timeout_s is not None and not timeout_s >= 0:
             raise InputError(f"the time-out must be 0 seconds or more, not {timeout_s}")
         deadline = math.inf if timeout_s is None else time.monotonic() + timeout_s
-        return cls(deadline, Runner(workers=workers).workers, memory_mb, progress)
+        # A scheduler that does not answer is refused now, and not hours into the search.
+        with Runner(workers=1, cluster=cluster):
+            return cls(deadline, Runner(workers=workers).workers, memory_mb, progress, cluster=cluster)
 
     @property
     def left_s(self) -> float:
@@ -56,7 +67,7 @@ class Budget:
         """Report progress, and raise OutOfTime past the deadline."""
         if self.left_s <= 0:
             raise OutOfTime
-        total = self.expected_nodes
+        self.nodes, total = nodes, self.expected_nodes
         self.progress(Progress(self.label, nodes, total if total and nodes < total else None))
 
     def watching(self, items: Iterable[T]) -> Iterator[T]:

@@ -13,13 +13,16 @@ from routing_codes.distance.lengths import rounds_per_repetition
 from routing_codes.distance.result import (
     METHODS,
     CircuitFaults,
+    DetectorSums,
     Distance,
     Fault,
     LogicalOperator,
     ModelFaults,
+    PartialSearch,
     Proof,
     Witness,
 )
+from routing_codes.distance.shares import MAX_SHARES
 from routing_codes.distance.subjects import (
     CircuitSubject,
     CodeSubject,
@@ -170,22 +173,30 @@ def _read_witness(top: dict[str, Any], subject: Subject) -> Witness:
 
 
 def _proof_json(proof: Proof) -> dict[str, object]:
-    return {
-        "basis": proof.basis,
-        "excluded_weight": proof.excluded_weight,
-        "technique": proof.technique,
-        "folded_rounds": proof.folded_rounds,
-        "detectors": proof.model.detectors,
-        "observables": proof.model.observables,
-        "symmetries": proof.symmetries,
-        "duality": proof.duality,
-    } | ({} if proof.detector_rows is None else {"detector_rows": proof.detector_rows})
+    return (
+        {
+            "basis": proof.basis,
+            "excluded_weight": proof.excluded_weight,
+            "technique": proof.technique,
+            "folded_rounds": proof.folded_rounds,
+            "detectors": proof.model.detectors,
+            "observables": proof.model.observables,
+            "symmetries": proof.symmetries,
+            "duality": proof.duality,
+        }
+        | ({} if proof.detector_rows is None else {"detector_rows": proof.detector_rows})
+        | ({"sums": list(map(asdict, proof.sums))} if proof.sums else {})
+        | ({"partial": asdict(proof.partial)} if proof.partial else {})
+    )
 
 
 def _read_proof(document: object) -> Proof:
     keys = ("basis", "excluded_weight", "technique", "folded_rounds", "detectors", "observables")
     proof = fields(
-        document, required=(*keys, "symmetries", "duality"), optional=["detector_rows"], what="a proof"
+        document,
+        required=(*keys, "symmetries", "duality"),
+        optional=["detector_rows", "sums", "partial"],
+        what="a proof",
     )
     detectors, observables = (_lists(proof[key], key) for key in ("detectors", "observables"))
     if len(detectors) != len(observables):
@@ -206,7 +217,28 @@ def _read_proof(document: object) -> Proof:
         None if proof["duality"] is None else whole_numbers(proof["duality"], "duality"),
         None if rows is None else whole_numbers(rows, "detector_rows"),
         recorded=True,
+        sums=tuple(map(_read_sums, items(proof.get("sums", []), "sums"))),
+        partial=_read_partial(proof["partial"]) if "partial" in proof else None,
     )
+
+
+def _read_partial(document: object) -> PartialSearch:
+    keys = ("weight", "shares", "top", "nodes", "cpu_ms")
+    entry = fields(document, required=(*keys, "done"), what="a partial search")
+    weight, shares = _rounds(entry["weight"], "weight"), _rounds(entry["shares"], "shares", MAX_SHARES)
+    top, nodes, cpu_ms = (whole_number(entry[key], key) for key in keys[2:])
+    done = whole_numbers(entry["done"], "done")
+    if not done or len(set(done)) < len(done) or not set(done) < set(range(shares)):
+        raise InputError("the shares that are done must be distinct, in range, and some but not all")
+    return PartialSearch(weight, shares, top, done, nodes, cpu_ms)
+
+
+def _read_sums(document: object) -> DetectorSums:
+    sums = fields(document, required=("rows", "observables", "rounds", "max_weight"), what="an entry of sums")
+    rows, observables = _lists(sums["rows"], "rows"), whole_numbers(sums["observables"], "observables")
+    _extent((*rows, observables))
+    limits = (None if sums[key] is None else _rounds(sums[key], key) for key in ("rounds", "max_weight"))
+    return DetectorSums(rows, observables, *limits)
 
 
 def _rounds(value: object, what: str, limit: int = _MAX_ROUNDS) -> int:

@@ -8,14 +8,19 @@ from routing_codes.codes.gf2 import Span, Support, pack, transpose
 from routing_codes.distance.bounds import Bounds
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.heuristics import Heuristics
-from routing_codes.distance.result import Proof
+from routing_codes.distance.history import SearchHistory
+from routing_codes.distance.result import PartialSearch, Proof
 from routing_codes.distance.searcher import MAX_WEIGHT, Searcher, shortest_cycle
+from routing_codes.distance.shares import search_shares, shares_for
 from routing_codes.distance.sides import Side
 from routing_codes.distance.symmetry import Permutation, find_isomorphism, find_symmetries, orbit_labels
 from routing_codes.errors import InputError
 
 # Smaller searches end sooner than the symmetries could be found.
 _NODES_WORTH_PREPARING = 5_000
+_NODES_A_WINDOW = 100_000
+# The heuristics run in this process, and must not keep a cluster waiting.
+_MOST_HEURISTIC_NODES_ON_A_CLUSTER = 50_000_000
 
 
 def solve_exactly(sides: Sequence[Side], bounds: Bounds, budget: Budget, seed: int) -> None:
@@ -44,20 +49,16 @@ class _Prover:
 
     @property
     def worth_preparing(self) -> bool:
-        return self._heuristics is None and self._nodes > _NODES_WORTH_PREPARING
+        return self._heuristics is None and self._history.nodes > _NODES_WORTH_PREPARING
 
     def _next_relaxation(self) -> None:
-        if (relaxation := next(self._side.relaxations, None)) is None:
-            raise InputError(
-                "the faults of this experiment do not repeat, so no bound holds for every length"
-            )
-        self._relaxation = relaxation
+        self._relaxation = self._side.next_relaxation()
         model = self._relaxation.model
         self._lightest = len(self._bounds.open(self._relaxation, self._budget))
         self._symmetries: list[Permutation] = []
         self._heuristics: Heuristics | None = None
         self._dual: Proof | None = None
-        self._restart()
+        self._restart(1)
         if max(map(len, model.detectors)) <= 2:
             faults = shortest_cycle(model, self._budget)
             self._found(faults)
@@ -66,13 +67,13 @@ class _Prover:
         self._searcher = Searcher(model, self._budget)
         # If some detectors together see every fault once, an undetected set has even weight.
         rows = Span(map(pack, self._budget.watching(transpose(model.detectors, model.num_detectors))))
-        self._step = 2 if (1 << model.num_faults) - 1 in rows else 1
-        self._exclude(self._step - 1, "search")
+        self._restart(2 if (1 << model.num_faults) - 1 in rows else 1)
+        self._exclude(self._history.step - 1, "search")
 
-    def _restart(self) -> None:
+    def _restart(self, step: int) -> None:
         """Deepen from the start again. Known weights are cheap, and they pace the heuristics."""
-        self._weight, self._nodes, self._growth, self._level_s = 0, 0, 0.0, 0.0
-        self._heuristic_nodes_left = 0.0
+        self._history = self._bounds.histories[self._side.basis] = SearchHistory(step)
+        self._level_s, self._heuristic_nodes_left = 0.0, 0.0
 
     def prepare(self, others: Sequence["_Prover"]) -> None:
         """Find the symmetries, and whether another side's problem is this one in disguise."""
@@ -80,8 +81,9 @@ class _Prover:
         budget.label, budget.expected_nodes = "looking for symmetries", None
         budget.watch()
         self._symmetries = find_symmetries(model, budget)
-        self._searcher = Searcher(model, budget, orbit_labels(model.num_faults, self._symmetries))
-        self._restart()
+        if self._symmetries:
+            self._searcher = Searcher(model, budget, orbit_labels(model.num_faults, self._symmetries))
+            self._restart(self._history.step)
         self._heuristics = Heuristics(self._relaxation, self._searcher, self._symmetries, budget, self._seed)
         for other in others:
             if not other._heuristics and (
@@ -91,42 +93,104 @@ class _Prover:
 
     def advance(self) -> None:
         if self._lightest <= self.lower:
-            self._next_relaxation()
+            self._search_windows()
+            if self.lower < self._bounds.upper:
+                self._next_relaxation()
             return
-        weight, budget = self._weight + self._step, self._budget
-        if weight > MAX_WEIGHT:
+        history, budget = self._history, self._budget
+        if (weight := history.weight + history.step) > MAX_WEIGHT:
             raise InputError(f"the distance is past the limit of {MAX_WEIGHT:,}")
-        known = f"distance {self._bounds.distance}"
-        hopeless = self._level_s * self._growth > 1.5 * budget.left_s
+        expected = estimate.nodes if (estimate := history.estimate(weight)) else 0
+        shares = shares_for(expected)
+        # Part of a weight is worth searching only if a certificate keeps it.
+        is_kept = shares > 1 and self._bounds.on_change is not None
+        hopeless = not is_kept and self._level_s * expected > 1.5 * budget.left_s * history.nodes
         if self._heuristics and (self._heuristic_nodes_left > 0 or hopeless):
-            budget.label, budget.expected_nodes = f"{known}: looking for a lighter witness", None
-            faults, work = self._heuristics.turn(int(min(self._lightest, self._bounds.upper)))
+            self._report("looking for a lighter witness")
+            faults, work = self._heuristics.turn(int(min(self._lightest, self._bounds.wanted)))
             self._heuristic_nodes_left -= work
             self._found(faults)
             return
-        budget.label, budget.expected_nodes = (
-            f"{known}: searching weight {weight}",
-            self._nodes * self._growth,
-        )
         started = time.monotonic()
+        if shares > 1:
+            self._search_in_shares(weight)
+        else:
+            self._search(weight, expected)
+        self._level_s = time.monotonic() - started
+
+    def _search(self, weight: int, expected: float) -> None:
+        self._report(f"searching weight {weight}", expected)
+        started = time.process_time()
         faults, nodes = self._searcher.search(weight)
         if faults:
             self._found(faults)
-            return
-        self._growth = nodes / max(self._nodes, 1) if self._nodes > _NODES_WORTH_PREPARING else 0
-        self._weight, self._nodes, self._level_s = weight, nodes, time.monotonic() - started
-        self._heuristic_nodes_left += nodes
-        self._exclude(weight + self._step - 1, "search")
+        else:
+            self._searched(weight, nodes, time.process_time() - started)
+
+    def _recorded_proof(self) -> Proof | None:
+        """A certificate's proof, if it is about this very model."""
+        known, model = self._bounds.proofs.get(self._side.basis), self._relaxation.model
+        if known and known.recorded:
+            theirs = known.model.detectors, known.model.observables, known.symmetries
+            if theirs == (model.detectors, model.observables, tuple(self._symmetries)):
+                return known
+        return None
+
+    def _search_in_shares(self, weight: int) -> None:
+        history = self._history
+        # A search covers all lighter weights too, so the long ones that a certificate records are skipped.
+        if known := self._recorded_proof():
+            weight = max(weight, self.lower + -self.lower % history.step)
+        expected = estimate.nodes if (estimate := history.estimate(weight)) else 0
+        start = PartialSearch(weight, shares_for(expected))
+        if known and known.partial and known.partial.weight == weight:
+            start = known.partial
+        self._report(f"searching weight {weight} in {start.shares:,} shares", expected)
+        history.partial = state = start
+        for state, faults in search_shares(self._searcher, start, self._budget):
+            if faults:
+                history.partial = None
+                self._found(faults)
+                return
+            history.partial = state
+            if weight == self.lower and len(state.done) < state.shares:
+                self._bounds.note_progress(replace(known or self._proof(weight - 1, "search"), partial=state))
+        self._searched(weight, state.nodes, state.cpu_ms / 1000, recorded=bool(start.done))
+
+    def _searched(self, weight: int, nodes: int, cpu_seconds: float, *, recorded: bool = False) -> None:
+        self._history.add(weight, nodes, cpu_seconds)
+        most = _MOST_HEURISTIC_NODES_ON_A_CLUSTER if self._budget.cluster else nodes
+        self._heuristic_nodes_left += min(nodes, most)
+        self._exclude(weight + self._history.step - 1, "search", recorded=recorded)
+
+    def _search_windows(self) -> None:
+        """Look for real witnesses, since the relaxation's did not lift, with about the work that it had."""
+        self._report("looking for a witness in a few rounds")
+        bounds, budget = self._bounds, self._budget
+        for window in self._relaxation.windows():
+            heuristics = Heuristics(window, Searcher(window.model, budget), (), budget, self._seed)
+            work_left = self._history.nodes + _NODES_A_WINDOW
+            while work_left > 0 and self.lower < bounds.upper:
+                faults, work = heuristics.turn(int(min(bounds.wanted, MAX_WEIGHT)))
+                work_left -= work
+                if faults:
+                    bounds.offer(window, faults)
+            if self.lower >= bounds.upper:
+                return
+
+    def _report(self, doing: str, expected_nodes: float | None = None) -> None:
+        self._budget.label = f"distance {self._bounds.distance}: {doing}"
+        self._budget.expected_nodes = expected_nodes
 
     def _found(self, faults: Support) -> None:
         if faults:
             self._lightest = min(self._lightest, len(faults))
             self._bounds.offer(self._relaxation, faults)
 
-    def _exclude(self, weight: int, technique: str) -> None:
-        self._bounds.prove(self._proof(weight, technique))
+    def _exclude(self, weight: int, technique: str, *, recorded: bool = False) -> None:
+        self._bounds.prove(replace(self._proof(weight, technique), recorded=recorded))
         if self._dual:
-            self._bounds.prove(replace(self._dual, excluded_weight=weight))
+            self._bounds.prove(replace(self._dual, excluded_weight=weight, recorded=recorded))
 
     def _proof(self, weight: int, technique: str) -> Proof:
         return self._relaxation.proof(self._side.basis, weight, technique, tuple(self._symmetries))

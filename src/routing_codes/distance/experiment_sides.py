@@ -1,35 +1,31 @@
-"""The experiments of a procedure in one basis, as ever tighter relaxations.
+"""The experiments of a procedure in one basis, as ever tighter relaxations."""
 
-A relaxation keeps some of the detectors, and adds those up in groups. Both steps are sound whichever
-detectors and groups are chosen, so the detectors' coordinates only guide the choice.
-"""
-
-from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
-from functools import partial
-from itertools import accumulate, chain, count, pairwise
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from itertools import chain
 
 import stim
 
-from routing_codes.circuits import FaultModel, memory_basis_detectors
+from routing_codes.circuits import FaultModel
+from routing_codes.circuits.basis_split import BasisPart
 from routing_codes.circuits.fault_model import error_model
 from routing_codes.codes import BASES, Basis
 from routing_codes.codes.gf2 import Support
 from routing_codes.distance.budget import Budget
-from routing_codes.distance.folding import Fold
+from routing_codes.distance.folding import Fold, summed_symptoms
 from routing_codes.distance.lengths import longer, stops_growing
-from routing_codes.distance.result import CircuitFaults, Witness
-from routing_codes.distance.sides import Relaxation, Side
+from routing_codes.distance.memory_rows import Kept, Rows, periodic_rows, rows_with_margins
+from routing_codes.distance.parts import Source, part_relaxations
+from routing_codes.distance.result import CircuitFaults, DetectorSums, Symptom, Witness
+from routing_codes.distance.sides import Relaxation, Side, short_windows
+from routing_codes.distance.timelines import events_from_results
 from routing_codes.distance.unrolled import UnrolledCircuit, model_of
 from routing_codes.errors import InputError
 
-_BYTES_A_LINE = 1_000
-_FIXED_PERIODS = (2, 4)
-_DOUBLINGS = 4
+_BYTES_A_PLACE = 1_000
+_LONGEST_PLAIN_FOLD = 4
+_MARGINS = (2, 4, 8, 16)
 _EXTRA_REPETITIONS = 3
-
-Rows = tuple[int, ...]
-"""For each detector of a circuit, the row that it is added into, or −1 if it is dropped."""
 
 
 class Experiments:
@@ -39,197 +35,163 @@ class Experiments:
         self.basis, self.circuits, self.period = basis, circuits, period
         self._unrolled: dict[int, UnrolledCircuit] = {}
 
-    def of(self, rounds: int, budget: Budget) -> UnrolledCircuit:
+    def of(self, rounds: int | None, budget: Budget) -> UnrolledCircuit:
+        if rounds is None or not (rounds in self.circuits or (self.period and rounds > 0)):
+            raise InputError(f"the problem has no experiment of {rounds} rounds")
         if rounds not in self._unrolled:
-            circuit = self.circuits.get(rounds)
-            if circuit is None:
-                if not self.period or rounds < 1:
-                    raise InputError(f"the problem has no experiment of {rounds:,} rounds")
+            if (circuit := self.circuits.get(rounds)) is None:
                 more = -((max(self.circuits) - rounds) // self.period)
                 circuit = longer(self.circuits[rounds - more * self.period], more)
-            size = circuit.num_ticks * circuit.num_qubits + circuit.num_detectors
-            budget.require_memory(size * _BYTES_A_LINE, f"the {rounds:,}-round circuit")
+            places = circuit.num_ticks * circuit.num_qubits + circuit.num_detectors
+            budget.require_memory(places * _BYTES_A_PLACE, f"the {rounds:,}-round circuit")
             budget.watch()
             error_model(circuit.without_noise())  # Refuses a parity that is not deterministic.
             self._unrolled[rounds] = UnrolledCircuit(circuit)
         return self._unrolled[rounds]
 
-    def up_to(self, longest: int, budget: Budget) -> list[UnrolledCircuit]:
-        return [self.of(rounds, budget) for rounds in range(min(self.circuits), longest + 1)]
-
-    def cover_all(self, rows: list[Rows], folded_rounds: int | None, budget: Budget) -> bool:
-        """Whether the shortest circuits, one for each entry of ``rows``, hold the folded faults of all."""
-        if not self.period:
-            return len(rows) == len(self.circuits)
-        step, rest = divmod(folded_rounds or 0, self.period)
-        if rest or not step or len(rows) < len(self.circuits) + (step - 1) * self.period:
+    def are_covered(self, sums: Sequence[DetectorSums], folded_rounds: int | None, budget: Budget) -> bool:
+        """Whether these sums watch every observable of every experiment, however long."""
+        step, rest = divmod(folded_rounds or 0, self.period) if self.period else (1, 0)
+        longest = max([*self.circuits, *(own.rounds or 0 for own in sums)])
+        if rest or not step or longest < max(self.circuits) + (step - 1) * self.period:
             return False
-        # Every greater length is one of these last ones, plus a multiple of the fold.
-        last = range(len(rows) - step * self.period, len(rows))
-        return all(stops_growing(self.of(index + 1, budget), rows[index], step) for index in last)
+        if self.period and any(own.max_weight for own in sums):
+            return False
+        for rounds in range(min(self.circuits), longest + 1):
+            circuit, parts = self.of(rounds, budget), [own for own in sums if own.rounds == rounds]
+            if not {o for own in parts for o in own.observables} >= set(range(circuit.observables)):
+                return False
+            # Every greater length is one of the last few, plus a multiple of the fold.
+            is_last = rounds > longest - step * self.period
+            if is_last and not all(stops_growing(circuit, own.rows, step) for own in parts):
+                return False
+        return True
 
-    def folded(self, rows: list[Rows], budget: Budget) -> FaultModel:
-        circuits = self.up_to(min(self.circuits) + len(rows) - 1, budget)
-        symptoms = []
-        for circuit, own in zip(circuits, rows, strict=True):
-            budget.watch()
-            symptoms.append(circuit.symptoms(own))
-        observables = max(circuit.observables for circuit in circuits)
-        return model_of(max(chain(*rows), default=-1) + 1, observables, *symptoms)
+    def symptoms(self, sums: DetectorSums, budget: Budget) -> list[Symptom]:
+        """What the faults of one experiment flip, once its detectors are added up."""
+        budget.watch()
+        circuit = self.of(sums.rounds, budget)
+        if len(sums.rows) != circuit.circuit.num_detectors:
+            raise InputError("a proof must give a row for each of the problem's detectors")
+        if sums.max_weight is not None:
+            return summed_symptoms(circuit.restricted, sums, budget)
+        return circuit.symptoms(sums.rows, sums.observables)
 
-    def split(self, detector_rows: Rows, budget: Budget) -> list[Rows]:
-        """A proof's rows, which run on from one circuit to the next, for each circuit."""
-        first = min(self.circuits)
-        lengths = count(first) if self.period else iter(self.circuits)
-        ends = [0]
-        for end in accumulate(self.of(rounds, budget).circuit.num_detectors for rounds in lengths):
-            ends.append(end)
-            if end == len(detector_rows) and len(ends) > len(self.circuits):
-                return [detector_rows[start:stop] for start, stop in pairwise(ends)]
-            if end > len(detector_rows):
-                break
-        raise InputError("a proof must give a row for each of the problem's detectors")
+    def real(self, rounds: int, symptoms: list[Symptom], budget: Budget) -> Witness | None:
+        located = self.of(rounds, budget).locate(symptoms)
+        return CircuitFaults(self.basis, rounds, located, or_longer=False) if located else None
+
+    def labelled(self, rounds: int, budget: Budget) -> list[int]:
+        """The detectors whose coordinates do not name the other basis."""
+        other = [1 - BASES.index(self.basis)]
+        return [d for d, at in enumerate(self.of(rounds, budget).coordinates) if at[3:4] != other]
 
     def side(self, budget: Budget) -> Side:
-        selections = [_Selection(self, kind, budget) for kind in ("labelled", "linked", "all")]
+        everything = _MemoryFolds(self, budget, labelled=False)
+        whole = partial(everything.unfolded, min(self.circuits))
         if self.period:
-            del selections[1]
-        relaxations = chain.from_iterable(selection.relaxations() for selection in selections)
-        return Side(self.basis, relaxations, partial(selections[-1].unfolded, min(self.circuits)))
+            folds = chain(_MemoryFolds(self, budget, labelled=True), everything)
+            return Side(self.basis, folds, whole)
+        (rounds,) = self.circuits
+        circuit = self.of(rounds, budget)
+        every_detector = list(range(len(circuit.coordinates)))
+        source = Source(
+            len(circuit.coordinates),
+            circuit.observables,
+            lambda: [BasisPart(self.labelled(rounds, budget), list(range(circuit.observables)))],
+            lambda: whole().model,
+            circuit.restricted,
+            cache(
+                lambda: [events_from_results(circuit.circuit, budget), Kept(circuit, every_detector).events]
+            ),
+            partial(self.real, rounds, budget=budget),
+            rounds,
+        )
+        return Side(self.basis, part_relaxations(source, budget), whole)
 
 
-class _Selection:
-    """The relaxations that keep one choice of detectors.
+class _MemoryFolds:
+    """The folds of every length at once, on the ``labelled`` detectors or on all."""
 
-    "labelled" drops those whose coordinates name the other basis. "linked" finds the memory basis
-    from the faults, for a gate that exchanges the bases on the way.
-    """
-
-    def __init__(self, experiments: Experiments, kind: str, budget: Budget) -> None:
-        self._experiments, self._kind, self._budget = experiments, kind, budget
-        self._kept: dict[int, list[int]] = {}
-        self._models: dict[int, FaultModel] = {}
+    def __init__(self, experiments: Experiments, budget: Budget, *, labelled: bool) -> None:
+        self._experiments, self._budget, self._labelled = experiments, budget, labelled
+        self._model = cache(self._restricted)
         self._too_few = False
-        """Whether the latest witness would fire a detector that was dropped."""
+        """Whether the latest witness lifts, but fires a detector that was dropped."""
 
-    def relaxations(self) -> Iterator[Relaxation]:
-        experiments = self._experiments
-        longest, period = max(experiments.circuits), experiments.period
-        if self._kind == "linked" and len(self.kept(longest)) == len(self._circuit(longest).coordinates):
-            return
-        if period:
-            folds = [(period * 2**i, 0) for i in range(3) if i == 0 or period * 2**i <= _FIXED_PERIODS[-1]]
-            folds += [(folds[-1][0] * 2**i, 2 * 2**i) for i in range(_DOUBLINGS)]
-        else:
-            folds = [
-                (rounds, 0) for rounds in _FIXED_PERIODS if rounds + 1 < _last_round(self._circuit(longest))
-            ]
-        for rounds, margin in folds:
-            if relaxation := self._folded(rounds, margin):
-                yield relaxation
-                if self._too_few:
-                    return
-        if not period:
-            yield self.unfolded(longest)
-
-    def kept(self, rounds: int) -> list[int]:
-        if rounds not in self._kept:
-            circuit, other = self._circuit(rounds), [1 - BASES.index(self._experiments.basis)]
-            kept = list(range(len(circuit.coordinates)))
-            if self._kind == "labelled":
-                kept = [d for d, at in enumerate(circuit.coordinates) if at[3:4] != other]
-            elif self._kind == "linked":
-                kept = memory_basis_detectors(circuit.model(kept))
-            self._kept[rounds] = kept
-        return self._kept[rounds]
+    def __iter__(self) -> Iterator[Relaxation]:
+        period = self._experiments.period
+        plain = [period * 2**i for i in range(3) if not i or period * 2**i <= _LONGEST_PLAIN_FOLD]
+        folds = [(rounds, 0) for rounds in plain] + [(plain[-1] * m // 2, m) for m in _MARGINS]
+        for folded_rounds, margin in folds:
+            if sums := self._sums(folded_rounds, margin):
+                yield self._relaxation(sums, folded_rounds)
+            if self._too_few:
+                return
 
     def unfolded(self, rounds: int) -> Relaxation:
-        return Relaxation(self._model(rounds), partial(self._describe, rounds), None, self._own_rows(rounds))
+        return Relaxation(self._model(rounds), partial(self._real, rounds))
 
-    def _circuit(self, rounds: int) -> UnrolledCircuit:
-        return self._experiments.of(rounds, self._budget)
+    def _kept(self, rounds: int) -> Kept:
+        circuit = self._experiments.of(rounds, self._budget)
+        if self._labelled:
+            return Kept(circuit, self._experiments.labelled(rounds, self._budget))
+        return Kept(circuit, list(range(len(circuit.coordinates))))
 
-    def _own_rows(self, rounds: int) -> Rows:
-        row_of = {detector: row for row, detector in enumerate(self.kept(rounds))}
-        return tuple(row_of.get(d, -1) for d in range(len(self._circuit(rounds).coordinates)))
+    def _restricted(self, rounds: int) -> FaultModel:
+        circuit, detectors = self._kept(rounds)
+        return circuit.restricted(detectors)
 
-    def _model(self, rounds: int) -> FaultModel:
-        if rounds not in self._models:
-            self._models[rounds] = self._circuit(rounds).model(self._own_rows(rounds))
-        return self._models[rounds]
+    def _real(self, rounds: int, faults: Support) -> Witness | None:
+        kept, symptoms = self._kept(rounds).detectors, self._model(rounds).symptoms(faults)
+        renumbered = [(tuple(kept[d] for d in seen), flipped) for seen, flipped in symptoms]
+        return self._experiments.real(rounds, renumbered, self._budget)
 
-    def _describe(self, rounds: int, faults: Support) -> Witness | None:
-        kept, symptoms = self.kept(rounds), self._model(rounds).symptoms(faults)
-        located = self._circuit(rounds).locate([(tuple(kept[d] for d in seen), o) for seen, o in symptoms])
-        self._too_few = located is None
-        return CircuitFaults(self._experiments.basis, rounds, located, or_longer=False) if located else None
+    def _sums(self, folded_rounds: int, margin: int) -> tuple[DetectorSums, ...]:
+        """Sums for as few lengths as hold the folded faults of all, or none if those keep growing."""
+        experiments = self._experiments
+        least = max(experiments.circuits) + 2 * (folded_rounds - experiments.period + margin)
+        for longest in (least + more * experiments.period for more in range(_EXTRA_REPETITIONS + 1)):
+            circuits = [self._kept(rounds) for rounds in range(1, longest + 1)]
+            rows: list[Rows] = (
+                rows_with_margins(circuits, folded_rounds, margin)
+                if margin
+                else periodic_rows(circuits, self._kept(longest + 2 * experiments.period), folded_rounds)
+            )
+            sums = tuple(
+                DetectorSums(own, tuple(range(kept.circuit.observables)), rounds)
+                for rounds, (kept, own) in enumerate(zip(circuits, rows, strict=True), 1)
+            )
+            if experiments.are_covered(sums, folded_rounds, self._budget):
+                return sums
+        return ()
 
-    def _folded(self, folded_rounds: int, margin: int) -> Relaxation | None:
-        experiments, budget = self._experiments, self._budget
-        first, longest, period = min(experiments.circuits), max(experiments.circuits), experiments.period
-        least = longest + (2 * folded_rounds - 2 * period + 2 * margin if period else 0)
-        for last in (least + more * period for more in range(_EXTRA_REPETITIONS + 1)):
-            lengths = range(first, last + 1)
-            places = [(self._circuit(rounds).coordinates, self.kept(rounds)) for rounds in lengths]
-            rows = _rows_by_coordinates(places, folded_rounds, margin)
-            if experiments.cover_all(rows, folded_rounds, budget):
-                break
-        else:
-            return None
-        folded, folds = experiments.folded(rows, budget), {}
+    def _relaxation(self, sums: tuple[DetectorSums, ...], folded_rounds: int) -> Relaxation:
+        rows = 1 + max((row for own in sums for each in own.rows for row in each), default=-1)
+        symptoms = (self._experiments.symptoms(own, self._budget) for own in sums)
+        folded = model_of(rows, max(len(own.observables) for own in sums), *symptoms)
+
+        @cache
+        def fold(rounds: int) -> Fold:
+            own = [sums[rounds - 1].rows[detector] for detector in self._kept(rounds).detectors]
+            return Fold(self._model(rounds), own, self._budget)
 
         def lift(faults: Support) -> Witness | None:
             lifts = []
-            self._too_few = False
-            for rounds, own in zip(lengths, rows, strict=True):
-                if rounds not in folds:
-                    folds[rounds] = Fold(self._model(rounds), [own[d] for d in self.kept(rounds)], budget)
-                if found := folds[rounds].lift(folded.symptoms(faults)):
+            for rounds in dict.fromkeys((1, min(len(sums), 2 * folded_rounds + 1))):
+                if found := fold(rounds).lift(folded.symptoms(faults)):
                     lifts.append((len(found), rounds, found))
                     if len(found) <= len(faults):
                         break
-            witness = self._describe(*min(lifts)[1:]) if lifts else None
-            self._too_few &= bool(lifts) and min(lifts)[0] <= len(faults)
+            witness = self._real(*min(lifts)[1:]) if lifts else None
+            self._too_few = not witness and bool(lifts) and min(lifts)[0] <= len(faults)
             return witness
 
-        return Relaxation(folded, lift, folded_rounds, tuple(chain(*rows)))
+        def windows() -> Iterator[Relaxation]:
+            longest = len(sums)
+            rounds = [round_ for _, round_ in self._kept(longest).events]
+            yield from short_windows(self._model(longest), rounds, 2, partial(self._real, longest))
+            # The lightest witness may need an end of the experiment, or both.
+            yield from map(self.unfolded, range(1, longest + 1))
 
-
-def _last_round(circuit: UnrolledCircuit) -> float:
-    return max((at[2] for at in circuit.coordinates if len(at) > 2), default=0)
-
-
-def _rows_by_coordinates(
-    circuits: Sequence[tuple[list[list[float]], list[int]]], period: int, margin: int
-) -> list[Rows]:
-    """Rows for the detectors that each circuit keeps, given by all their coordinates and their numbers.
-
-    A check's detectors share a row if they are a multiple of ``period`` rounds apart. Those within
-    ``margin`` rounds of either end, and those of a check that does not recur, are kept apart by their
-    distance from that end.
-    """
-
-    def checks(coordinates: list[list[float]], kept: list[int]) -> list[tuple[Hashable, float]]:
-        seen: Counter[tuple[float, ...]] = Counter()
-        named: list[tuple[Hashable, float]] = []
-        for at in (tuple(coordinates[detector]) for detector in kept):
-            seen[at] += 1
-            named.append(((at[:2], at[3:], seen[at]), at[2] if len(at) > 2 else 0))
-        return named
-
-    timed = [checks(*circuit) for circuit in circuits]
-    longest = set(timed[-1])
-    recurring = {check for check, round_ in longest if (check, round_ + period) in longest}
-    numbers: dict[Hashable, int] = {}
-    all_rows = []
-    for index, ((coordinates, kept), own) in enumerate(zip(circuits, timed, strict=True)):
-        rows, last = [-1] * len(coordinates), max((round_ for _, round_ in own), default=0)
-        for detector, (check, round_) in zip(kept, own, strict=True):
-            when: Hashable = round_ % period
-            if last < 2 * margin:
-                when = "short", index, round_
-            elif min(round_, last - round_) < margin or check not in recurring:
-                when = ("start", round_) if 2 * round_ < last else ("end", last - round_, when)
-            rows[detector] = numbers.setdefault((check, when), len(numbers))
-        all_rows.append(tuple(rows))
-    return all_rows
+        return Relaxation(folded, lift, folded_rounds, sums, windows)

@@ -5,32 +5,37 @@ problem, which is small and has more symmetry, bounds the distance from below wh
 A witness of the folded problem bounds nothing until it is lifted to the circuit.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+import math
+from collections import defaultdict
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain
 
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.gf2 import Support, odd_support
+from routing_codes.codes.gf2 import Support, odd_support, transpose
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.elimination import any_witness
-from routing_codes.distance.result import Symptom
+from routing_codes.distance.result import DetectorSums, Symptom
 from routing_codes.distance.searcher import MAX_WEIGHT, Searcher
 
 _LIFT_NODES = 300_000
 
 
 class Fold:
-    """``model`` with detector i added into ``rows[i]``, or into i mod ``rows`` if that is a number."""
+    """``model`` with detector i added into the row or rows ``rows[i]``. A number means i mod ``rows``."""
 
-    def __init__(self, model: FaultModel, rows: int | Sequence[int], budget: Budget) -> None:
+    def __init__(self, model: FaultModel, rows: int | Sequence[int | Support], budget: Budget) -> None:
         self.model, self._budget = model, budget
-        self._rows = rows if isinstance(rows, int) else max(rows, default=-1) + 1
-        row = [d % rows for d in range(model.num_detectors)] if isinstance(rows, int) else rows
+        each = [d % rows for d in range(model.num_detectors)] if isinstance(rows, int) else rows
+        rows_of = [(own,) if isinstance(own, int) else own for own in each]
+        self._rows = rows if isinstance(rows, int) else max(chain(*rows_of), default=-1) + 1
         self._faults_of: dict[Symptom, list[int]] = defaultdict(list)
         symptoms = budget.watching(zip(model.detectors, model.observables, strict=True))
         for fault, (detectors, observables) in enumerate(symptoms):
-            self._faults_of[odd_support([row[d] for d in detectors]), observables].append(fault)
+            self._faults_of[odd_support([row for d in detectors for row in rows_of[d]]), observables].append(
+                fault
+            )
 
     @cached_property
     def folded(self) -> FaultModel:
@@ -39,9 +44,12 @@ class Fold:
         )
         return FaultModel.from_faults(self._rows, self.model.num_observables, self._budget.watching(faults))
 
+    def faults_onto(self, symptom: Symptom) -> list[int]:
+        return self._faults_of.get(symptom, [])
+
     def lift(self, symptoms: list[Symptom]) -> Support:
         """A light witness among the faults that fold onto these symptoms or vanish, if there is one."""
-        faults = [fault for symptom in [((), ()), *symptoms] for fault in self._faults_of.get(symptom, [])]
+        faults = [fault for symptom in [((), ()), *symptoms] for fault in self.faults_onto(symptom)]
         part = self.model.subset(faults)
         found = any_witness(part, self._budget)
         if len(found) > len(symptoms):
@@ -55,23 +63,41 @@ class Fold:
         return tuple(sorted(faults[i] for i in found))
 
 
-def detectors_per_cycle(model: FaultModel, budget: Budget) -> int | None:
-    """The shift of detector numbers that takes most faults to other faults, if there is one."""
-    starts: dict[Symptom, list[int]] = defaultdict(list)
-    for detectors, observables in budget.watching(zip(model.detectors, model.observables, strict=True)):
-        if detectors:
-            starts[tuple(d - detectors[0] for d in detectors), observables].append(detectors[0])
-    # Shifts within a round also take many faults to faults, but wrap differently from place to
-    # place. Counting each shape once lets the rare shapes, which only time repeats, decide.
-    votes: Counter[int] = Counter()
-    for firsts in budget.watching(starts.values()):
-        votes.update({b - a for a, b in pairwise(sorted(firsts))})
-    shapes = [set(firsts) for firsts in starts.values()]
+def steps_from_observables(model: FaultModel) -> list[float]:
+    """For each fault, the fewest steps to one that flips an observable.
 
-    def staying(shift: int) -> int:
-        return sum(
-            not firsts.isdisjoint(first + shift for first in firsts) for firsts in budget.watching(shapes)
+    A step joins two faults that share a detector. A lightest witness is connected by such steps, since
+    otherwise one of its pieces would be a lighter one. It also has a fault that flips an observable.
+    So if it has w faults, all are fewer than w steps away.
+    """
+    faults_of = list(transpose(model.detectors, model.num_detectors))
+    steps = [0 if flipped else math.inf for flipped in model.observables]
+    queue = [fault for fault, flipped in enumerate(model.observables) if flipped]
+    for fault in queue:
+        for detector in model.detectors[fault]:
+            for other in faults_of[detector]:
+                if steps[other] == math.inf:
+                    steps[other] = steps[fault] + 1
+                    queue.append(other)
+            faults_of[detector] = ()
+    return steps
+
+
+def watching(model: FaultModel, observables: Collection[int]) -> FaultModel:
+    """The same faults, without the other observables."""
+    is_watched = set(observables).__contains__
+    return replace(model, observables=tuple([tuple(filter(is_watched, own)) for own in model.observables]))
+
+
+def summed_symptoms(
+    restricted: Callable[[list[int]], FaultModel], sums: DetectorSums, budget: Budget
+) -> list[Symptom]:
+    """The faults of one view of a circuit, given the circuit's model on any choice of its detectors."""
+    kept = [detector for detector, rows in enumerate(sums.rows) if rows]
+    model = watching(restricted(kept), sums.observables)
+    if sums.max_weight is not None:
+        model = model.subset(
+            [j for j, steps in enumerate(steps_from_observables(model)) if steps < sums.max_weight]
         )
-
-    best = max((shift for shift, _ in votes.most_common(8)), key=staying, default=None)
-    return best if best and 2 * staying(best) > len(shapes) else None
+    folded = Fold(model, [sums.rows[detector] for detector in kept], budget).folded
+    return folded.symptoms(range(folded.num_faults))

@@ -28,11 +28,11 @@ def solve_by_integer_programs(sides: Sequence[Side], bounds: Bounds, budget: Bud
     with Runner(workers=max(budget.workers, 2)) as runner:
         for position, side in enumerate(sides):
             while bounds.lower(side.basis) < bounds.upper:
-                relaxation = next(side.relaxations)
+                relaxation = side.next_relaxation()
                 bounds.open(relaxation, budget)
                 lower, finished = _solve_relaxation(relaxation, bounds, budget, runner, len(sides) - position)
                 bounds.prove(relaxation.proof(side.basis, lower - 1, "integer program"))
-                if not finished or relaxation.folded_rounds is None:
+                if not finished:
                     break
 
 

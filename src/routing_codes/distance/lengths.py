@@ -12,8 +12,15 @@ import numpy as np
 import stim
 from numpy.typing import NDArray
 
+from routing_codes.codes.gf2 import Support
 from routing_codes.distance.circuit_faults import reading_arrays
-from routing_codes.distance.unrolled import UnrolledCircuit, unrolled_lines
+from routing_codes.distance.unrolled import (
+    UnrolledCircuit,
+    flip_each_qubit,
+    flip_simulator,
+    noiseless,
+    unrolled_lines,
+)
 from routing_codes.errors import InputError
 
 _LATEST_LOOP = 12
@@ -56,7 +63,7 @@ def longer(circuit: stim.Circuit, more: int) -> stim.Circuit:
     return grown + circuit[index + 1 :]
 
 
-def stops_growing(unrolled: UnrolledCircuit, rows: Sequence[int], step: int) -> bool:
+def stops_growing(unrolled: UnrolledCircuit, rows: Sequence[Support], step: int) -> bool:
     """Whether the folded faults stay the same when the loop is repeated any multiple of ``step`` more times.
 
     Cut the circuit between two repetitions. An earlier fault reaches past the cut only as a flip of
@@ -74,7 +81,7 @@ def stops_growing(unrolled: UnrolledCircuit, rows: Sequence[int], step: int) -> 
 
     @cache
     def effects(repetition: int) -> NDArray[np.intp]:
-        rest = stim.Circuit("\n".join(lines[start + repetition * length :])).without_noise()
+        rest = noiseless(lines[start + repetition * length :])
         return _effects_of_flips(rest, circuit.num_qubits, circuit.num_measurements)
 
     cuts = sorted(
@@ -94,10 +101,9 @@ def _effects_of_flips(rest: stim.Circuit, qubits: int, results: int) -> NDArray[
     The answer lists the pairs, so that it does not depend on how many observables the circuit names.
     """
     flips = 2 * qubits + results
-    simulator = stim.FlipSimulator(batch_size=flips, num_qubits=qubits, disable_stabilizer_randomization=True)
+    simulator = flip_simulator(flips, qubits)
+    flip_each_qubit(simulator, 0)
     with reading_arrays:
-        simulator.broadcast_pauli_errors(pauli="X", mask=np.eye(qubits, flips, dtype=bool))
-        simulator.broadcast_pauli_errors(pauli="Z", mask=np.eye(qubits, flips, qubits, dtype=bool))
         simulator.append_measurement_flips(np.eye(results, flips, 2 * qubits, dtype=bool))
         simulator.do(rest)
         return np.argwhere(simulator.get_observable_flips())

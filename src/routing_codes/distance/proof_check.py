@@ -7,21 +7,20 @@ import numpy as np
 
 from routing_codes.circuits import FaultModel
 from routing_codes.codes.components import component_labels
-from routing_codes.codes.gf2 import odd_support
 from routing_codes.distance.bounds import false_proof
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.elimination import lightest_of_two
-from routing_codes.distance.folding import Fold, detectors_per_cycle
-from routing_codes.distance.result import Distance, ModelFaults, Proof, Symptom
+from routing_codes.distance.folding import Fold, summed_symptoms
+from routing_codes.distance.result import DetectorSums, Distance, ModelFaults, Proof, Symptom
 from routing_codes.distance.sides import (
     SECONDS_A_FAULT,
     circuit_model,
     code_model,
-    detector_rows,
     rounds_per_cycle,
 )
 from routing_codes.distance.subjects import CodeSubject, ModelSubject, ProcedureSubject, Subject
 from routing_codes.distance.symmetry import is_isomorphism
+from routing_codes.distance.timelines import detectors_per_cycle
 from routing_codes.errors import InputError
 
 _INFORMATION_SETS = 8
@@ -47,6 +46,8 @@ def check_certificate(subject: Subject, stated: Distance, budget: Budget) -> Non
         # A model with more faults than the problem has would still bound its distance from below.
         if not any(recorded.issuperset(faults) for faults in _rebuilt(subject, proof, budget)):
             raise InputError("a proof is not about the stated problem: it lacks some of the problem's faults")
+        if any(proof.excluded_weight > (own.max_weight or proof.excluded_weight) for own in proof.sums):
+            raise InputError("a proof excludes a greater weight than its model has the faults for")
         _check_symmetries(proof, proofs, budget)
         if witness and (isinstance(witness, ModelFaults) or witness.basis == proof.basis):
             _require_heavier(len(witness), proof)
@@ -67,11 +68,15 @@ def _check_symmetries(proof: Proof, proofs: tuple[Proof, ...], budget: Budget) -
     if not all(is_isomorphism(proof.model, proof.model, symmetry, budget) for symmetry in proof.symmetries):
         raise InputError("a recorded symmetry does not preserve the problem")
     # A side that has since moved on to a tighter fold no longer records the model that was mapped.
-    sources = [p for p in proofs if p is not proof and p.folded_rounds == proof.folded_rounds]
+    sources = [p for p in proofs if p is not proof and _shape(p) == _shape(proof)]
     if proof.duality and not all(
         is_isomorphism(p.model, proof.model, proof.duality, budget) for p in sources
     ):
         raise InputError("the recorded duality does not map one basis onto the other")
+
+
+def _shape(proof: Proof) -> tuple[int | None, int, int]:
+    return proof.folded_rounds, len(proof.sums), proof.model.num_faults if proof.sums else 0
 
 
 def _rebuilt(subject: Subject, proof: Proof, budget: Budget) -> Iterator[list[Symptom]]:
@@ -79,24 +84,24 @@ def _rebuilt(subject: Subject, proof: Proof, budget: Budget) -> Iterator[list[Sy
     rounds = proof.folded_rounds
     if isinstance(subject, ModelSubject):
         whole = subject.model(budget)
-        for rows in [proof.detector_rows] if proof.detector_rows else _unrecorded_rows(whole, proof, budget):
-            if len(rows) != whole.num_detectors:
+        for sums in _file_sums(whole, proof, budget):
+            if any(len(own.rows) != whole.num_detectors for own in sums):
                 raise InputError("a proof must give a row for each of the problem's detectors")
-            # Dropping detectors and adding them up is sound whichever they are.
-            faults = budget.watching(zip(whole.detectors, whole.observables, strict=True))
-            yield [(odd_support(rows[d] for d in seen if rows[d] >= 0), flipped) for seen, flipped in faults]
+            if not {o for own in sums for o in own.observables} >= set(range(whole.num_observables)):
+                raise InputError("a proof must watch each of the problem's observables")
+            yield [symptom for own in sums for symptom in summed_symptoms(whole.restricted, own, budget)]
         return
     assert proof.basis
+    if isinstance(subject, ProcedureSubject):
+        experiments = subject.experiments[proof.basis]
+        if not experiments.are_covered(proof.sums, rounds, budget):
+            raise InputError("a proof must watch each observable, for every number of rounds")
+        yield [symptom for own in proof.sums for symptom in experiments.symptoms(own, budget)]
+        return
     if isinstance(subject, CodeSubject):
         if rounds is not None:
             raise InputError("a proof about a code has no rounds to fold")
         model = code_model(subject.code, proof.basis, budget)
-    elif isinstance(subject, ProcedureSubject):
-        experiments = subject.experiments[proof.basis]
-        each = experiments.split(proof.detector_rows or (), budget)
-        if not experiments.cover_all(each, rounds, budget):
-            raise InputError("a proof's fold does not hold the faults of every number of rounds")
-        model = experiments.folded(each, budget)
     else:
         if rounds is None or rounds % rounds_per_cycle(subject.code, budget):
             raise InputError("a proof about a code's circuit must fold whole cycles of its rounds")
@@ -105,14 +110,29 @@ def _rebuilt(subject: Subject, proof: Proof, budget: Budget) -> Iterator[list[Sy
     yield model.symptoms(range(model.num_faults))
 
 
+def _file_sums(whole: FaultModel, proof: Proof, budget: Budget) -> Iterator[tuple[DetectorSums, ...]]:
+    if proof.sums:
+        yield proof.sums
+        return
+    for rows in [proof.detector_rows] if proof.detector_rows else _unrecorded_rows(whole, proof, budget):
+        each = tuple((row,) if row >= 0 else () for row in rows)
+        yield (DetectorSums(each, tuple(range(whole.num_observables))),)
+
+
 def _unrecorded_rows(whole: FaultModel, proof: Proof, budget: Budget) -> Iterator[tuple[int, ...]]:
     """The rows that a proof without ``detector_rows`` may have used. The first release wrote none."""
     linked = budget.call(_linked_to_observables, whole, expected_s=whole.num_faults * 3 * SECONDS_A_FAULT)
     for kept in linked, list(range(whole.num_detectors)):
-        yield detector_rows(whole, kept, max(proof.model.num_detectors, 1))
+        yield _cyclic_rows(whole, kept, max(proof.model.num_detectors, 1))
         # The last rows do not show in the proof if no fault flips them.
         if proof.folded_rounds and (rows := detectors_per_cycle(whole.restricted(kept), budget)):
-            yield detector_rows(whole, kept, proof.folded_rounds * rows)
+            yield _cyclic_rows(whole, kept, proof.folded_rounds * rows)
+
+
+def _cyclic_rows(whole: FaultModel, kept: list[int], rows: int) -> tuple[int, ...]:
+    """The row of each detector, or −1, once those that are kept are folded onto that many rows."""
+    row_of = {detector: position % rows for position, detector in enumerate(kept)}
+    return tuple(row_of.get(detector, -1) for detector in range(whole.num_detectors))
 
 
 def _linked_to_observables(model: FaultModel) -> list[int]:

@@ -70,13 +70,50 @@ Witness = LogicalOperator | CircuitFaults | ModelFaults
 
 
 @dataclass(frozen=True)
+class DetectorSums:
+    """One view of a circuit: detector i is added into each of ``rows[i]``, and only ``observables`` count."""
+
+    rows: tuple[Support, ...]
+    observables: Support
+    rounds: int | None = None
+    """Which of a procedure's experiments it is."""
+    max_weight: int | None = None
+    """If given, faults are left out that no lightest witness of this weight or less can hold."""
+
+
+@dataclass(frozen=True)
+class PartialSearch:
+    """The ``done`` shares of the search at ``weight``, which found nothing, and what they took.
+
+    ``top`` is a hash of the top of the search tree, by which the shares were cut.
+    """
+
+    weight: int
+    shares: int
+    top: int = 0
+    done: tuple[int, ...] = ()
+    nodes: int = 0
+    cpu_ms: int = 0
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What excluding ``weight`` would take, extrapolated from the search of the weights below it."""
+
+    weight: int
+    nodes: float
+    cpu_seconds: float
+
+
+@dataclass(frozen=True)
 class Proof:
     """Why one side of the problem has no witness of ``excluded_weight`` or less.
 
     ``model`` was searched; it adds up each check's detectors ``folded_rounds`` apart, unless that
     is None. ``duality`` maps the other side's model onto it, where that one was searched instead.
     For a Stim circuit or error model, ``detector_rows`` gives the row of ``model`` that each
-    detector was added into, or −1 if it was dropped. A ``recorded`` proof was read from a
+    detector was added into, or −1 if it was dropped. Where that cannot describe it, as for a
+    procedure, ``model`` holds the faults of all the ``sums``. A ``recorded`` proof was read from a
     certificate, and its search has not been run again.
     """
 
@@ -89,6 +126,9 @@ class Proof:
     duality: tuple[int, ...] | None = field(default=None, repr=False)
     detector_rows: tuple[int, ...] | None = field(default=None, repr=False)
     recorded: bool = False
+    sums: tuple[DetectorSums, ...] = field(default=(), repr=False)
+    partial: PartialSearch | None = field(default=None, repr=False)
+    """How far the search of the next weight has come."""
 
 
 @dataclass(frozen=True)
@@ -109,6 +149,8 @@ class Distance:
     bases: tuple[Basis, ...] = field(default=BASES, repr=False, compare=False)
     problem: str = field(default="", repr=False, compare=False)
     """From ``verify_certificate``: the certificate's problem, in a few words."""
+    estimates: tuple[Estimate, ...] = field(default=(), repr=False, compare=False)
+    """For an interval, the cost of each weight that is still open, if the search got far enough to tell."""
 
     @property
     def lower_bound(self) -> Literal["proven", "as recorded"]:

@@ -1,17 +1,18 @@
-"""Codes, their circuits and bare error models, each as the problems that a method works on."""
+"""Codes and their circuits, each as the problems that a method works on."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import count
 
-from routing_codes.circuits import FaultModel, memory_basis_detectors
+from routing_codes.circuits import FaultModel
 from routing_codes.codes import Basis, Code, CssCode
 from routing_codes.codes.gf2 import Support
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.circuit_faults import locate_faults, probe_circuit
-from routing_codes.distance.folding import Fold, detectors_per_cycle
-from routing_codes.distance.result import LogicalOperator, ModelFaults, Proof, Witness
+from routing_codes.distance.folding import Fold
+from routing_codes.distance.result import DetectorSums, LogicalOperator, Proof, Witness
+from routing_codes.errors import InputError
 
 # Rough costs of a fault model in Python, which decide only what is refused or given to a worker.
 BYTES_A_FAULT = 600
@@ -22,20 +23,23 @@ SECONDS_A_FAULT = 1.5e-5
 class Relaxation:
     """A problem whose distance is at most the real one. ``lift`` makes its witnesses real, if it can.
 
-    The last two fields say how it was made, as in a Proof.
+    ``folded_rounds`` and ``sums`` say how it was made, as in a Proof. ``windows`` gives small parts of
+    the real problem, in which to look for a witness when the lightest of this one does not lift.
     """
 
     model: FaultModel
     lift: Callable[[Support], Witness | None]
     folded_rounds: int | None = None
-    detector_rows: tuple[int, ...] | None = None
+    sums: tuple[DetectorSums, ...] = ()
+    windows: Callable[[], Iterable["Relaxation"]] = tuple
 
     def proof(
         self, basis: Basis | None, weight: int, technique: str, symmetries: tuple[tuple[int, ...], ...] = ()
     ) -> Proof:
-        return Proof(
-            basis, weight, technique, self.folded_rounds, self.model, symmetries, None, self.detector_rows
-        )
+        proof = Proof(basis, weight, technique, self.folded_rounds, self.model, symmetries)
+        if basis is None and len(self.sums) == 1 and self.sums[0].max_weight is None:
+            return replace(proof, detector_rows=tuple(own[0] if own else -1 for own in self.sums[0].rows))
+        return replace(proof, sums=self.sums)
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,13 @@ class Side:
     """Ever tighter, ending in one whose witnesses all lift at their own weight."""
     unfolded: Callable[[], Relaxation]
     """A problem for methods that only seek witnesses. It need not bound anything from below."""
+
+    def next_relaxation(self) -> Relaxation:
+        if (relaxation := next(self.relaxations, None)) is None:
+            raise InputError(
+                "the faults of this experiment do not repeat, so no bound holds for every length"
+            )
+        return relaxation
 
 
 def code_model(code: CssCode, basis: Basis, budget: Budget) -> FaultModel:
@@ -112,57 +123,26 @@ def circuit_side(code: Code, basis: Basis, budget: Budget) -> Side:
     return Side(basis, relaxations, lambda: Relaxation(model(1), partial(describe, 1)))
 
 
-def model_side(whole: FaultModel, budget: Budget) -> Side:
-    """Someone else's error model, cut down to its memory basis and folded where it allows."""
-    model, kept = budget.call(_memory_basis, whole, expected_s=whole.num_faults * SECONDS_A_FAULT)
-
-    def describe(faults: Support) -> Witness:
-        symptoms = model.symptoms(faults)
-        return ModelFaults(tuple((tuple(kept[d] for d in seen), flipped) for seen, flipped in symptoms))
-
-    def relaxation(cycles: int, rows: int) -> Relaxation:
-        fold = Fold(model, cycles * rows, budget)
-
-        def lift(faults: Support) -> Witness | None:
-            found = fold.lift(fold.folded.symptoms(faults))
-            return describe(found) if found else None
-
-        return Relaxation(fold.folded, lift, cycles, detector_rows(whole, kept, cycles * rows))
-
-    unfolded = Relaxation(model, describe, None, detector_rows(whole, kept, len(kept)))
-
-    def relaxations() -> Iterator[Relaxation]:
-        if rows := detectors_per_cycle(model, budget):
-            cycles = 1
-            while 2 * cycles * rows <= model.num_detectors:
-                yield relaxation(cycles, rows)
-                cycles *= 2
-        yield unfolded
-
-    return Side(None, relaxations(), lambda: unfolded)
+def short_windows(
+    model: FaultModel, rounds: Sequence[int], length: int, real: Callable[[Support], Witness | None]
+) -> Iterator[Relaxation]:
+    """The faults that only the detectors of a few successive ``rounds`` see."""
+    middle = sorted(rounds)[len(rounds) // 2]
+    for first, stop in (
+        (middle - 1, middle - 1 + length),
+        (middle, middle + length),
+        (middle - 1, middle + length + 1),
+    ):
+        faults = [j for j, seen in enumerate(model.detectors) if all(first <= rounds[d] < stop for d in seen)]
+        yield Relaxation(model.subset(faults), partial(_lift_from, faults, real))
 
 
-def detector_rows(whole: FaultModel, kept: list[int], rows: int) -> tuple[int, ...]:
-    """The row of each detector, or −1, once those that are kept are folded onto that many rows."""
-    row_of = {detector: position % rows for position, detector in enumerate(kept)}
-    return tuple(row_of.get(detector, -1) for detector in range(whole.num_detectors))
+def _lift_from(
+    faults: list[int], real: Callable[[Support], Witness | None], found: Support
+) -> Witness | None:
+    return real(tuple(faults[i] for i in found))
 
 
 def _code_model(code: CssCode, basis: Basis) -> FaultModel:
     code.require_logical_qubits()
     return FaultModel.from_code(code, basis)
-
-
-def _memory_basis(whole: FaultModel) -> tuple[FaultModel, list[int]]:
-    """The model on the memory basis's detectors, if that provably keeps the distance, and their numbers.
-
-    The argument holds for any set of detectors. Dropping the others cannot raise the distance. It
-    cannot lower it either if what is left of each fault is itself a fault of the whole model.
-    """
-    kept = memory_basis_detectors(whole)
-    part = whole.restricted(kept)
-    real = set(whole.symptoms(range(whole.num_faults)))
-    symptoms = part.symptoms(range(part.num_faults))
-    if all((tuple(kept[d] for d in seen), flipped) in real for seen, flipped in symptoms):
-        return part, kept
-    return whole, list(range(whole.num_detectors))

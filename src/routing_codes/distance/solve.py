@@ -49,6 +49,7 @@ def code_distance(
     trials: int = 200,
     seed: int = 0,
     certificate: str | os.PathLike[str] | None = None,
+    cluster: str | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Distance:
     """The weight of the lightest logical operator, or of the lightest made of the Pauli ``basis``.
@@ -60,7 +61,8 @@ def code_distance(
 
     The file ``certificate`` is rewritten whenever a bound improves. If it exists, it must be about
     the same problem and pass ``verify_certificate``'s checks. Its bounds are then taken over, and
-    ``lower_bound`` is "as recorded" until the search has reached them again.
+    ``lower_bound`` is "as recorded" until the search has reached them again. A long search is cut
+    into shares, which the file keeps too, and which run on the Dask scheduler at ``cluster`` if given.
 
     >>> from routing_codes import load_code
     >>> distance = code_distance(load_code("100-8-10"))
@@ -68,7 +70,7 @@ def code_distance(
     (10, 10, True)
     """
     subject = CodeSubject(code.css if isinstance(code, Code) else code, _bases(basis))
-    budget = Budget.from_options(timeout_s, workers, memory_mb, progress)
+    budget = Budget.from_options(timeout_s, workers, memory_mb, progress, cluster)
     return _distance(subject, method, budget, trials, seed, certificate)
 
 
@@ -83,6 +85,7 @@ def circuit_distance(
     trials: int = 200,
     seed: int = 0,
     certificate: str | os.PathLike[str] | None = None,
+    cluster: str | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Distance:
     """The fewest faults that flip an observable and no detector. The options are ``code_distance``'s.
@@ -95,7 +98,7 @@ def circuit_distance(
     >>> print(circuit_distance(load_code("100-8-10")))
     9
     """
-    budget = Budget.from_options(timeout_s, workers, memory_mb, progress)
+    budget = Budget.from_options(timeout_s, workers, memory_mb, progress, cluster)
     return _distance(_circuit_subject(source, basis), method, budget, trials, seed, certificate)
 
 
@@ -123,6 +126,7 @@ def verify_certificate(
     timeout_s: float | None = None,
     workers: int | None = None,
     memory_mb: int = DEFAULT_MEMORY_MB,
+    cluster: str | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Distance:
     """The distance that a certificate states, once it has been checked against its own problem.
@@ -134,7 +138,7 @@ def verify_certificate(
     Only a search can confirm the lower bound, so ``lower_bound`` is "as recorded". With ``search``
     it is "proven" if a new search, which trusts none of the proofs, reaches it in time.
     """
-    budget = Budget.from_options(timeout_s, workers, memory_mb, progress)
+    budget = Budget.from_options(timeout_s, workers, memory_mb, progress, cluster)
     subject, stated = read_certificate(path)
     with naming(path):
         try:
@@ -210,6 +214,8 @@ def _distance(
     certificate: str | os.PathLike[str] | None,
 ) -> Distance:
     require_known("method", method, METHODS)
+    if budget.cluster is not None and method != "exact":
+        raise InputError(f"only the exact method runs on a cluster, not {method}")
     bounds = Bounds(subject, method)
     if certificate is not None:
         try:
@@ -219,10 +225,18 @@ def _distance(
         except KeyboardInterrupt:
             raise Interrupted(bounds.distance) from None
         bounds.on_change = partial(write_certificate, certificate, subject)
-    distance = tighten(bounds, budget, seed=seed, trials=trials)
-    if bounds.on_change:
-        bounds.on_change(distance)
+    try:
+        distance = tighten(bounds, budget, seed=seed, trials=trials)
+    except (Interrupted, ConnectionError):
+        _store(bounds)
+        raise
+    _store(bounds)
     return distance
+
+
+def _store(bounds: Bounds) -> None:
+    if bounds.on_change:
+        bounds.on_change(bounds.distance)
 
 
 def _resume(bounds: Bounds, certificate: str | os.PathLike[str], budget: Budget) -> None:

@@ -1,11 +1,12 @@
 """The four things that have a distance, and how a witness for each is checked without searching."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import stim
 
-from routing_codes.circuits import FaultModel, UniformNoise
+from routing_codes.circuits import FaultModel, UniformNoise, memory_basis_detectors
+from routing_codes.circuits.basis_split import BasisPart, linked_parts
 from routing_codes.circuits.fault_model import error_model
 from routing_codes.codes import BASES, Basis, Code, CssCode
 from routing_codes.distance.budget import Budget
@@ -13,17 +14,19 @@ from routing_codes.distance.circuit_faults import replay
 from routing_codes.distance.elimination import any_witness, outcome
 from routing_codes.distance.experiment_sides import Experiments
 from routing_codes.distance.lengths import shortest_lengths
-from routing_codes.distance.result import CircuitFaults, Kind, LogicalOperator, ModelFaults, Witness
+from routing_codes.distance.parts import Source, part_relaxations
+from routing_codes.distance.result import CircuitFaults, Kind, LogicalOperator, ModelFaults, Symptom, Witness
 from routing_codes.distance.sides import (
     BYTES_A_FAULT,
     SECONDS_A_FAULT,
+    Relaxation,
     Side,
     circuit_seconds,
     circuit_side,
     code_model,
     code_side,
-    model_side,
 )
+from routing_codes.distance.timelines import Event, events_from_coordinates, events_from_results
 from routing_codes.errors import InputError
 from routing_codes.experiments import Experiment, Procedure, memory_experiment
 
@@ -165,7 +168,46 @@ class ModelSubject:
         return self._model
 
     def sides(self, budget: Budget) -> list[Side]:
-        return [model_side(self.model(budget), budget)]
+        whole = self.model(budget)
+        known = set(budget.watching(zip(whole.detectors, whole.observables, strict=True)))
+        expected_s = whole.num_faults * SECONDS_A_FAULT
+
+        def real(symptoms: list[Symptom]) -> Witness | None:
+            return ModelFaults(tuple(symptoms)) if known.issuperset(symptoms) else None
+
+        def first_choice() -> list[BasisPart]:
+            return budget.call(linked_parts, whole, expected_s=expected_s)
+
+        def restricted(detectors: list[int]) -> FaultModel:
+            return budget.call(whole.restricted, detectors, expected_s=expected_s / 4)
+
+        def unfolded() -> Relaxation:
+            """The faults that fire no detector outside the memory basis."""
+            kept = set(budget.call(memory_basis_detectors, whole, expected_s=expected_s))
+            model = whole.subset([j for j, seen in enumerate(whole.detectors) if kept.issuperset(seen)])
+            model = model if any_witness(model, budget) else whole
+            return Relaxation(model, lambda faults: real(model.symptoms(faults)))
+
+        timelines = cache(partial(self._timelines, budget))
+        source = Source(
+            whole.num_detectors,
+            whole.num_observables,
+            first_choice,
+            lambda: whole,
+            restricted,
+            timelines,
+            real,
+        )
+        return [Side(None, part_relaxations(source, budget), unfolded)]
+
+    def _timelines(self, budget: Budget) -> list[list[Event]]:
+        if isinstance(self.source, stim.Circuit):
+            return [events_from_results(self.source, budget)]
+        if isinstance(self.source, FaultModel):
+            return []
+        return events_from_coordinates(
+            [at for _, at in sorted(self.source.get_detector_coordinates().items())]
+        )
 
     def early_witness(self, budget: Budget) -> Witness | None:
         """Any witness among the first errors. In a memory experiment, the first round's hold one."""

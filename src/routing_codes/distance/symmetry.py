@@ -65,7 +65,11 @@ def find_symmetries(model: FaultModel, budget: Budget) -> list[Permutation]:
     start = graph.start()
     symmetries: list[Permutation] = []
     labels = np.arange(model.num_faults)
-    for cell in _cells(start.faults):
+    cells = _cells(start.faults)
+    # Symmetries that fix most faults save little, and finding them takes long in a large circuit.
+    if 2 * sum(map(len, cells)) < model.num_faults:
+        return []
+    for cell in cells:
         unlike: list[_Colouring] = []
         for fault in cell:
             if labels[fault] != fault:

@@ -3,14 +3,15 @@
 import re
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, product
 
 import stim
 
 from routing_codes.circuits import FaultModel
 from routing_codes.circuits.fault_model import error_lines, error_model
+from routing_codes.codes.gf2 import Support
 from routing_codes.distance.circuit_faults import error_model_of, reading_arrays
 from routing_codes.distance.result import Fault, Symptom
 from routing_codes.errors import InputError
@@ -33,28 +34,64 @@ class UnrolledCircuit:
     def coordinates(self) -> list[list[float]]:
         return [at for _, at in sorted(self.circuit.get_detector_coordinates().items())]
 
-    def folded_lines(self, rows: Sequence[int]) -> list[str]:
-        """The lines with detector i added into observable ``observables + rows[i]``, or dropped at −1."""
-        lines, row = [], iter(rows)
+    @cached_property
+    def rounds(self) -> int:
+        return 1 + sum(line.startswith("SHIFT_COORDS") for line in self.lines)
+
+    @cached_property
+    def collapsing_layers(self) -> list[int]:
+        """Layer 0, and every layer that measures or resets before the end of some round."""
+        inner = (time for time in self._steps if (time[0], time[1] + 1) in self._steps)
+        collapsing = {
+            time[1] for time in inner for index in self._steps[time] if self.lines[index][0] in "MR"
+        }
+        return sorted({0, *collapsing})
+
+    def regions(self, layers: Sequence[int]) -> list[int]:
+        """For each detector, the flips that fire it just after these layers.
+
+        Each round has a bit for X and for Z on each qubit. The first layer's rounds are the highest bits.
+        """
+        qubits, start = self.circuit.num_qubits, 0
+        simulator = flip_simulator(2 * qubits * self.rounds * len(layers), qubits)
+        for (round_, layer), step in self._steps.items():
+            if layer in layers:
+                simulator.do(self._noiseless(start, step.stop))
+                block = (len(layers) - 1 - layers.index(layer)) * self.rounds + round_
+                flip_each_qubit(simulator, 2 * qubits * block)
+                start = step.stop
+        simulator.do(self._noiseless(start, len(self.lines)))
+        with reading_arrays:
+            flips = simulator.get_detector_flips(bit_packed=True)
+        return [int.from_bytes(row.tobytes(), "little") for row in flips]
+
+    def folded_lines(self, rows: Sequence[Support]) -> list[str]:
+        """The lines with each detector added into its rows, which become further observables."""
+        if len(rows) != self.circuit.num_detectors:
+            raise InputError("a proof must give a row for each of the problem's detectors")
+        lines, each = [], iter(rows)
         for line in self.lines:
             if line.startswith("DETECTOR"):
-                number, records = next(row), line.find(" rec[")
-                kept = number >= 0 and records >= 0
-                line = f"OBSERVABLE_INCLUDE({self.observables + number}){line[records:]}" if kept else ""
+                own, records = next(each), "".join(line.partition(" rec[")[1:])
+                line = "\n".join([f"OBSERVABLE_INCLUDE({self.observables + row}){records}" for row in own])
             lines.append(line)
         return lines
 
-    def symptoms(self, rows: Sequence[int]) -> list[Symptom]:
-        """What each fault flips once detector i is added into ``rows[i]``. Stim merges those that agree."""
-        first, symptoms = self.observables, []
+    def symptoms(self, rows: Sequence[Support], observables: Iterable[int]) -> list[Symptom]:
+        """The rows, and those of the ``observables``, that the faults flip. Stim merges faults that agree."""
+        first, symptoms, is_watched = self.observables, [], set(observables).__contains__
         for line in error_lines(error_model(stim.Circuit("\n".join(self.folded_lines(rows))))):
             flipped = [int(word) for word in line.split(" L")[1:]]
             split = bisect_left(flipped, first)
-            symptoms.append((tuple([row - first for row in flipped[split:]]), tuple(flipped[:split])))
+            seen = tuple([row - first for row in flipped[split:]])
+            symptoms.append((seen, tuple(filter(is_watched, flipped[:split]))))
         return symptoms
 
-    def model(self, rows: Sequence[int]) -> FaultModel:
-        return model_of(max(rows, default=-1) + 1, self.observables, self.symptoms(rows))
+    def restricted(self, detectors: Sequence[int]) -> FaultModel:
+        """The model as these detectors alone see it."""
+        rows = {detector: (row,) for row, detector in enumerate(detectors)}
+        each = [rows.get(detector, ()) for detector in range(self.circuit.num_detectors)]
+        return model_of(len(rows), self.observables, self.symptoms(each, range(self.observables)))
 
     def locate(self, symptoms: list[Symptom]) -> tuple[Fault, ...] | None:
         """A fault with exactly each symptom, if all have one. They are replayed before they are returned."""
@@ -81,15 +118,18 @@ class UnrolledCircuit:
         at_line = defaultdict(list)
         for fault in faults:
             at_line[self._channel_of(fault)].append(fault)
-        simulator = stim.FlipSimulator(batch_size=1, disable_stabilizer_randomization=True)
+        simulator = flip_simulator(1, self.circuit.num_qubits)
         start = 0
         for index in sorted(at_line):
-            simulator.do(stim.Circuit("\n".join(self.lines[start:index])).without_noise())
+            simulator.do(self._noiseless(start, index))
             simulator.do(stim.Circuit("\n".join(_certain(self.lines[index], at_line[index]))))
             start = index + 1
-        simulator.do(stim.Circuit("\n".join(self.lines[start:])).without_noise())
+        simulator.do(self._noiseless(start, len(self.lines)))
         with reading_arrays:
             return int(simulator.get_detector_flips().sum()), bool(simulator.get_observable_flips().any())
+
+    def _noiseless(self, start: int, stop: int) -> stim.Circuit:
+        return noiseless(self.lines[start:stop])
 
     @cached_property
     def _steps(self) -> dict[tuple[int, int], range]:
@@ -137,9 +177,25 @@ def unrolled_lines(circuit: stim.Circuit) -> list[str]:
     return blocks[0][1]
 
 
+def noiseless(lines: Iterable[str]) -> stim.Circuit:
+    # Half of the text is depolarizing channels, which Stim need not read only to drop them.
+    return stim.Circuit("\n".join([line for line in lines if not line.startswith("DEPOL")])).without_noise()
+
+
+def flip_simulator(instances: int, qubits: int) -> stim.FlipSimulator:
+    return stim.FlipSimulator(batch_size=instances, num_qubits=qubits, disable_stabilizer_randomization=True)
+
+
+def flip_each_qubit(simulator: stim.FlipSimulator, first: int) -> None:
+    """X on each qubit and then Z on each, one to each unused instance from ``first`` on."""
+    qubits = simulator.num_qubits
+    for instance, (pauli, qubit) in enumerate(product("XZ", range(qubits)), first):
+        simulator.set_pauli_flip(pauli, qubit_index=qubit, instance_index=instance)
+
+
 def model_of(rows: int, observables: int, *symptom_lists: Sequence[Symptom]) -> FaultModel:
     """A fault for each distinct symptom."""
-    symptoms = sorted(set(chain(*symptom_lists)))
+    symptoms = sorted(set(chain(*symptom_lists)) - {((), ())})
     detectors, flips = (tuple([symptom[part] for symptom in symptoms]) for part in (0, 1))
     return FaultModel(rows, observables, detectors, flips, (0.5,) * len(symptoms))
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 import typer
 
 from routing_codes.cli.options import (
+    ClusterOption,
     DeviceOption,
     JsonFlag,
     LogicalOption,
@@ -40,6 +41,7 @@ def command(
     trials: Annotated[int, typer.Option(min=1, help="Samples for each basis, with bposd.")] = 200,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
+    cluster: ClusterOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Prove a code distance or a circuit distance, with a witness."""
@@ -76,6 +78,7 @@ def command(
                 trials=trials,
                 seed=seed,
                 certificate=certificate,
+                cluster=cluster,
                 progress=progress,
             )
     except Interrupted as stop:

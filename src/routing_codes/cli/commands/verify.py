@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from routing_codes.cli.options import JsonFlag, MemoryOption, WorkersOption
+from routing_codes.cli.options import ClusterOption, JsonFlag, MemoryOption, WorkersOption
 from routing_codes.cli.output import note, progress_display
 
 
@@ -13,6 +13,7 @@ def command(
     timeout: Annotated[float | None, typer.Option(metavar="S", help="Stop after this many seconds.")] = None,
     memory: MemoryOption = 2048,
     workers: WorkersOption = None,
+    cluster: ClusterOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Check a certificate's witness and proofs against the problem that it states."""
@@ -28,6 +29,7 @@ def command(
                 timeout_s=timeout,
                 workers=workers,
                 memory_mb=memory,
+                cluster=cluster,
                 progress=progress,
             )
     except Interrupted as stop:
