@@ -102,6 +102,15 @@ def test_a_surface_code_scores_exactly_one(distance):
     assert layout.wire_length == pytest.approx(4 * distance * (distance - 1))
 
 
+def test_a_shear_gives_a_planar_code_two_layers_without_a_bump():
+    name = "planar (1,-3)x4 (1,-1)x6: S (3,2)2 S E2 N"
+    own, best = (chip(name, placement=p, rules=ChipRules(grid_cells=250)) for p in ("coordinates", "sheared"))
+    assert (best.placement, best.tiers, best.bumps) == ("sheared", 2, 0)
+    assert best.complexity < own.complexity
+    assert_legal(best.geometry())
+    assert chip(SMALL, placement="sheared").placement == "coordinates"
+
+
 def test_a_lattice_is_found_in_a_graph_without_coordinates():
     assert lay_out_chip(nx.grid_2d_graph(6, 9), placement="automatic", workers=1).complexity == 1
 

@@ -29,8 +29,8 @@ def command(
     ] = None,
     logical: LogicalOption = None,
     placement: Annotated[
-        Literal["best", "coordinates", "folded", "automatic", "optimised"],
-        typer.Option(case_sensitive=False, help="best tries the other four."),
+        Literal["best", "coordinates", "sheared", "folded", "automatic", "optimised"],
+        typer.Option(case_sensitive=False, help="best tries all the others."),
     ] = "best",
     grid: Annotated[
         Literal["rectangular", "square"] | None,

@@ -1,16 +1,19 @@
 """Where qubits go, on a lattice of whole numbers, before anything is routed."""
 
 import math
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
 from routing_codes.codes import Torus
+from routing_codes.codes.bulk import normals
 from routing_codes.hardware.chip.graph import CouplerGraph, Pairs
 
 Points = NDArray[np.float64]
 
 _STRESS_ITERATIONS = 60
+_SHEARS = 2
 
 
 def own_coordinates(graph: CouplerGraph) -> list[Pairs]:
@@ -21,6 +24,23 @@ def own_coordinates(graph: CouplerGraph) -> list[Pairs]:
         return [graph.coordinates]
     turns = np.floor(_phases(graph.coordinates, graph.torus)).astype(np.int32)
     return [graph.coordinates - turns @ np.array(graph.torus.reduced_periods, np.int32), graph.coordinates]
+
+
+def sheared(graph: CouplerGraph) -> list[Pairs]:
+    """Off a torus, the coordinates in those other bases of the lattice that shorten the couplers most.
+
+    A linear map keeps straight couplers straight and makes no new crossing. It turns (3,2) into (1,2),
+    for example, which passes the pads on its way at a greater distance.
+    """
+    if graph.coordinates is None or graph.torus is not None:
+        return []
+
+    def length(positions: Pairs) -> float:
+        return round(float(np.hypot(*graph.vectors(positions).T).sum()), 6)
+
+    bases = [(a, b) for a, b in combinations(normals(3), 2) if abs(a[0] * b[1] - a[1] * b[0]) == 1]
+    maps = sorted((graph.coordinates @ np.array(basis, np.int32).T for basis in bases), key=length)
+    return [positions for positions in maps[:_SHEARS] if length(positions) < length(graph.coordinates)]
 
 
 def folded(graph: CouplerGraph) -> list[Pairs]:

@@ -19,13 +19,13 @@ from routing_codes.hardware.chip.optimiser import (
     anneal,
     guarded_complexity,
 )
-from routing_codes.hardware.chip.placement import automatic, folded, own_coordinates
+from routing_codes.hardware.chip.placement import automatic, folded, own_coordinates, sheared
 from routing_codes.hardware.chip.rules import ChipRules, GridTooSmall, in_range
 from routing_codes.hardware.chip.wiring import route
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.runs import Runner
 
-Placement = Literal["best", "coordinates", "folded", "automatic", "optimised"]
+Placement = Literal["best", "coordinates", "sheared", "folded", "automatic", "optimised"]
 
 DEFAULT_BUDGET = 18
 MAX_BUDGET = 100_000
@@ -65,8 +65,10 @@ def lay_out_chip(
     if grid is not None:
         require_known("grid", grid, GRID_SHAPES)
     graph = coupler_graph(source)
-    if placement == "coordinates" and graph.coordinates is None:
-        raise InputError("the placement 'coordinates' needs a code with sites, or a 'pos' on each node")
+    if placement in ("coordinates", "sheared") and graph.coordinates is None:
+        raise InputError(f"the placement '{placement}' needs a code with sites, or a 'pos' on each node")
+    if placement == "sheared" and not sheared(graph):
+        placement = "coordinates"
     if placement == "folded" and graph.torus is None:
         raise InputError(
             "the placement 'folded' needs a code on a torus, and no more qubits; use automatic or optimised"
@@ -149,7 +151,7 @@ class _Search:
         wanted = {placement} if placement != "best" else set(get_args(Placement))
         fixed = [
             (name, positions, shape)
-            for name, place in (("folded", folded), ("coordinates", own_coordinates))
+            for name, place in (("folded", folded), ("sheared", sheared), ("coordinates", own_coordinates))
             if name in wanted
             for positions in place(graph)
             for shape in self._shapes

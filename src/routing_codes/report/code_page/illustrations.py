@@ -77,7 +77,8 @@ def _perform(task: _Illustration) -> tuple[ChipLayout | AtomSchedule | InputErro
         if task.part == "atoms":
             result = schedule_atoms(task.code)
         else:
-            placement: Literal["best", "optimised"] = "best" if task.number > 1 else "optimised"
+            quick: Literal["optimised", "sheared"] = "optimised" if task.code.torus else "sheared"
+            placement: Literal["best", "optimised", "sheared"] = "best" if task.number > 1 else quick
             result = lay_out_chip(
                 task.code, placement=placement, budget=task.number, seed=task.seed, workers=1
             )
