@@ -4,10 +4,15 @@ import json
 from pathlib import Path
 
 import pytest
+import stim
 
 from routing_codes import InputError, load, load_code, read_rates
 
 SMALL = "planar (1,0)x3 (0,1)x3: N2ESEN2"
+PRUNED = (
+    "planar (1,0)x3 (0,1)x7 -X(0..1,-2)(0,-1)(0..1,0)(0,1)(0..1,2)(0,3)(0,4)(0..1,5)(0,6)(0..1,7)(0..2,8) "
+    "-Z(1..2,0)(1,1)(1..2,2)(1,3)(1,4)(1,5)(1..4,6) rerouted flipped(6,0): (3,0) N2 S N2 (-2,-1) E"
+)
 SQUARE = [[i, j] for i in range(4) for j in range(4)]
 STORED = Path(__file__).with_name("planar_route_v1.json")
 
@@ -34,10 +39,31 @@ def test_results_have_the_planar_family_and_count_the_helpers(cli, tmp_path):
     assert (rate.metadata["family"], rate.metadata["qubits"]) == ("planar", len(load_code(SMALL).sites))
 
 
-@pytest.mark.parametrize("source", [SMALL, STORED, "18x8+12: NE3N", "18x4: NE3N / (0,5) E3 N"])
+@pytest.mark.parametrize("source", [SMALL, PRUNED, STORED, "18x8+12: NE3N", "18x4: NE3N / (0,5) E3 N"])
 def test_a_route_file_reads_back(cli, tmp_path, source):
     assert cli("export", source, "--format", "route", "-o", tmp_path / "a.json").status == 0
     assert load(tmp_path / "a.json") == load_code(source)
+
+
+def test_a_pruned_patch_goes_through_the_commands(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    code = load_code(PRUNED)
+    dead = code.couplers[40]
+    Path("device.json").write_text(json.dumps({"dead_couplers": [[code.sites[site] for site in dead]]}))
+    for options, unused in (
+        ((), set()),
+        (("--gates", "iswap"), set()),
+        (("--device", "device.json"), {dead}),
+    ):
+        circuit = stim.Circuit(cli("circuit", PRUNED, "-p", 0.001, "--rounds", 2, *options).out)
+        gates = [op for op in circuit.flattened() if op.name in ("CXSWAP", "ISWAP", "CX")]
+        pairs = {tuple(sorted(t.value for t in pair)) for op in gates for pair in op.target_groups()}
+        assert pairs <= set(code.couplers) - unused and (unused or pairs == set(code.couplers))
+        assert circuit.detector_error_model().num_observables == code.k
+    assert cli("export", PRUNED, "--format", "npz", "-o", "a.npz").status == 0
+    assert (load("a.npz").hx != code.hx).nnz == 0
+    assert cli("chip", PRUNED, "--placement", "sheared", "--workers", 1, "-o", "chip.json").status == 0
+    assert len(json.loads(Path("chip.json").read_text())["qubits"]) == len(code.sites)
 
 
 def test_a_stored_route_file_opens():
@@ -57,6 +83,7 @@ def test_a_route_file_may_list_its_cells(tmp_path):
     [
         ({"planar": "(1,0)x3 (0,1)x3", "version": 2, "holes": []}, "version 2"),
         ({"planar": "(1,0)x3 (0,1)x3", "twist": 2}, "do not go together"),
+        ({}, "for a patch the key 'planar'"),
         ({"planar": [3, 3]}, "must be text"),
         ({"x_cells": [[0, 0]]}, "lacks the key 'z_cells'"),
         ({"x_cells": [[0, 0, 1]], "z_cells": [[0, 0]]}, "entry 1 of x_cells"),

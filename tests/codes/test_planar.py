@@ -79,7 +79,15 @@ OWN_W = PlanarCode.from_strips(
 )
 
 
-@pytest.mark.parametrize("code", [*map(random_patch, range(25)), OWN_W])
+FLIPPED = OWN_W.with_flipped(OWN_W.sites[helper.site] for helper in OWN_W.helpers[::2])
+
+
+def test_only_the_flipped_helpers_change_their_basis():
+    before, after = ({helper.site: helper.basis for helper in code.helpers} for code in (OWN_W, FLIPPED))
+    assert [before[site] != after[site] for site in before] == [i % 2 == 0 for i in range(len(before))]
+
+
+@pytest.mark.parametrize("code", [*map(random_patch, range(25)), OWN_W, FLIPPED])
 def test_any_cells_give_rounds_that_measure_the_checks(code):
     schedule, before = code.schedule, code.schedule.data_sites
     assert len(set(schedule.sites)) == code.n + len(code.x_cells) + len(code.z_cells) + len(code.helpers)
@@ -185,6 +193,8 @@ def test_a_repair_that_brings_in_qubits_lets_the_distance_grow():
         ("planar (1,0)x4 (0,1)x4 +X(50,0): N2ESEN2", "meets no data qubit"),
         ("planar +X(0..999999999,0) +Z(0,0): NE3N", "limit"),
         ("planar +X(0,0) +Z(90,0): NE3N", "empty"),
+        ("planar (1,0)x4 (0,1)x4 flipped(50,0): N2ESEN2", "no helper qubit starts"),
+        ("planar (1,0)x4 (0,1)x4 flipped rerouted: N2ESEN2", "'flipped' comes last"),
         ("planar +X(0,0): NE3N", "no Z check"),
     ],
 )

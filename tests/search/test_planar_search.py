@@ -1,6 +1,6 @@
 import json
 import shutil
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pytest
@@ -8,12 +8,15 @@ import pytest
 from routing_codes import (
     InputError,
     Interrupted,
+    RaceSettings,
     SearchLimits,
     choose_patch,
     circuit_distance,
     load_code,
     search_codes,
+    simulate,
 )
+from routing_codes.codes import parse_vectors
 from routing_codes.distance import Distance
 from routing_codes.search.planar import choose, explore, screen
 
@@ -74,6 +77,13 @@ def test_a_patch_that_fails_its_proof_is_never_returned(monkeypatch):
         choose_patch(V, 3, tries=1, workers=1)
 
 
+def test_flipping_a_helper_saves_a_patch_that_its_hooks_spoil():
+    chosen = choose_patch(parse_vectors("(3,0) N2 S N2 (-2,-1) E"), 4, tries=1, workers=1)
+    assert chosen.code.flipped and chosen.circuit_distance.lower == 4
+    assert load_code(str(chosen.code)) == chosen.code
+    assert circuit_distance(chosen.code.with_flipped([]), workers=1).upper == 3
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -90,6 +100,7 @@ def test_a_patch_that_fails_its_proof_is_never_returned(monkeypatch):
         ((*OPTIONS, "--twisted"), "twisted torus"),
         ((*OPTIONS, "--symmetry", "free"), "v reversed"),
         ((*OPTIONS, "--shortlist", 51), "shortlist = 51"),
+        ((*OPTIONS, "--rank-by", "rate", "-p", 0.01, "--ties", 2), "in place of --ties"),
         ((*OPTIONS, "--sample", 0), "sample = 0"),
         (("search", "--weight", 5), "--max-n"),
         (("search", "--weight", 5, "--max-n", 24, "--sample", 9), "only a planar search"),
@@ -128,6 +139,23 @@ def test_a_search_resumes_from_every_stage(found, tmp_path):
         search_codes(LIMITS, **options, progress=stop_at("choosing", 1))
     assert len(stop.value.result.frontier) == 1 and not stop.value.result.complete
     assert search_codes(LIMITS, **options) == found
+
+
+def test_the_shortlist_of_a_journal_races_by_error_rate(cli, tmp_path, monkeypatch):
+    journal = shutil.copy(HERE / "planar_journal_v1.jsonl", tmp_path)
+    limits, race = replace(LIMITS, rank_by="rate"), RaceSettings(p=0.005, rounds=2, max_errors=150)
+    result = search_codes(limits, race=race, shortlist=2, journal=journal, workers=1)
+    rates = [code.rate for code in result.frontier]
+    assert result.complete and rates == sorted(rates) and len(result.race) == 2
+    assert [entrant.n for entrant in result.race] == [load_code(entrant.route).n for entrant in result.race]
+    best = result.frontier[0]
+    again = simulate(best.route, 0.005, rounds=2, max_errors=150, seed=5, workers=1)
+    assert again.rate_low < best.rate_high and best.rate_low < again.rate_high
+
+    monkeypatch.setattr("routing_codes.search.race.race.sample", None)
+    options = *OPTIONS, "--rank-by", "rate", "-p", 0.005, "--rounds", 2, "--max-errors", 150, "--workers", 1
+    assert cli(*options, "--journal", journal, "--json").json["frontier"][0] == asdict(best)
+    assert f"{best.merit:.2f}" in cli(*options, "--journal", journal).out
 
 
 def test_workers_change_nothing(found):

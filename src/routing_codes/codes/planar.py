@@ -37,7 +37,8 @@ class PlanarCode(Code):
 
     The cells are taken as they are; ``from_strips`` repairs corners. Here ``strips`` only shortens
     ``str(code)``, which then lists the cells that differ from theirs. With ``rerouted``, a qubit
-    between its gates need not follow its path on the endless plane, which saves helpers.
+    between its gates need not follow its path on the endless plane, which saves helpers. The helpers
+    that start on the sites ``flipped`` take the other basis, and so spread the other type of error.
 
     >>> v = [(-2, 1), (-2, 1), (1, 0), (1, 0), (1, 0), (0, 1), (0, 1)]
     >>> code = PlanarCode.from_strips(v, [((1, -1), 10), ((1, 2), 12)])
@@ -49,6 +50,7 @@ class PlanarCode(Code):
     w: tuple[Vector, ...]
     strips: tuple[Strip, Strip] | None
     rerouted: bool
+    flipped: tuple[Vector, ...]
     patch: Patch = field(repr=False)
     torus = None
 
@@ -61,6 +63,7 @@ class PlanarCode(Code):
         w: Vectors | None = None,
         strips: Strips | None = None,
         rerouted: bool = False,
+        flipped: Vectors = (),
     ) -> None:
         v, w = as_route(v, w)
         cells = as_vectors(x_cells, "x_cells", MAX_CHECKS), as_vectors(z_cells, "z_cells", MAX_CHECKS)
@@ -69,6 +72,11 @@ class PlanarCode(Code):
         object.__setattr__(self, "strips", None if strips is None else _as_strips(strips))
         object.__setattr__(self, "rerouted", bool(rerouted))
         object.__setattr__(self, "patch", cut_patch(planar_walk(v, w), *cells))
+        listed = list(flipped)
+        sites = as_vectors(listed, "flipped", MAX_CHECKS) if listed else ()
+        object.__setattr__(self, "flipped", by_rows(set(sites)))
+        if sites:
+            _ = self.schedule  # It refuses a site without a helper.
 
     @classmethod
     def from_strips(
@@ -88,12 +96,17 @@ class PlanarCode(Code):
         return cls(v, patch.x_cells, patch.z_cells, w=w, strips=pair)
 
     def with_cells(self, x_cells: Vectors, z_cells: Vectors) -> PlanarCode:
-        """The same route on other cells."""
+        """The same route on other cells. The helpers change with them, so none stays flipped."""
         return PlanarCode(self.v, x_cells, z_cells, w=self.w, strips=self.strips, rerouted=self.rerouted)
 
     def with_rerouting(self) -> PlanarCode:
         """The same code on a chip with fewer helpers, if its idle qubits can take other paths."""
         return PlanarCode(self.v, self.x_cells, self.z_cells, w=self.w, strips=self.strips, rerouted=True)
+
+    def with_flipped(self, sites: Vectors) -> PlanarCode:
+        """The same chip, on which just the helpers that start on these sites take the other basis."""
+        cells = self.x_cells, self.z_cells
+        return PlanarCode(self.v, *cells, w=self.w, strips=self.strips, rerouted=self.rerouted, flipped=sites)
 
     def __str__(self) -> str:
         return self._text
@@ -110,6 +123,8 @@ class PlanarCode(Code):
             words.append("unrepaired")
         if self.rerouted:
             words.append("rerouted")
+        if self.flipped:
+            words.append("flipped" + "".join(f"({x},{y})" for x, y in self.flipped))
         return f"{' '.join(words)}: {format_paths(self.v, self.w)}"
 
     @property
@@ -148,7 +163,7 @@ class PlanarCode(Code):
 
     @cached_property
     def schedule(self) -> Schedule:
-        return planar_schedule(self.patch, self._paths)
+        return planar_schedule(self.patch, self._paths, self.flipped)
 
     @cached_property
     def _paths(self) -> Paths:

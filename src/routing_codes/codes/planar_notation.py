@@ -12,18 +12,22 @@ _NUMBER = r"([-+]?[0-9]{1,12})"
 _STRIP = re.compile(rf"[(\[]{_NUMBER},{_NUMBER}[)\]][x*]{_NUMBER}[,;]?")
 _CHANGE = re.compile(r"([-+])([xz])(?=\()")
 _RUN = re.compile(rf"\({_NUMBER}(?:\.\.{_NUMBER})?,{_NUMBER}\)")
+_SITE = rf"\({_NUMBER},{_NUMBER}\)"
 _EXAMPLE = "'planar (1,-1)x10 (1,2)x12: (-2,1) (-2,1) E3 N2'"
 
 
 def parse_patch(text: str, v: Vectors, w: Vectors | None = None) -> PlanarCode:
-    """The code of two strips, any cells added or removed, "unrepaired" and "rerouted", in lower case."""
-    code = _parse_cells(text.rstrip().removesuffix("rerouted"), v, w)
-    return code.with_rerouting() if text.rstrip().endswith("rerouted") else code
+    """Two strips, any cells added or removed, "unrepaired", "rerouted" and "flipped", in lower case."""
+    # A space between two digits stays, so that a slip is an error and not another number.
+    text, flips, sites = re.sub(r"(?<![0-9]) | (?![0-9])", "", text).partition("flipped")
+    if flips and not re.fullmatch(f"(?:{_SITE})+", sites):
+        raise InputError("malformed patch: 'flipped' comes last, with helpers' sites as in flipped(3,4)(0,7)")
+    code = _parse_cells(text.removesuffix("rerouted"), v, w)
+    code = code.with_rerouting() if text.endswith("rerouted") else code
+    return code.with_flipped((int(x), int(y)) for x, y in re.findall(_SITE, sites)) if flips else code
 
 
 def _parse_cells(text: str, v: Vectors, w: Vectors | None) -> PlanarCode:
-    # A space between two digits stays, so that a slip is an error and not another number.
-    text = re.sub(r"(?<![0-9]) | (?![0-9])", "", text)
     as_it_is, text = text.endswith("unrepaired"), text.removesuffix("unrepaired")
     strips, position = [], 0
     while strip := _STRIP.match(text, position):

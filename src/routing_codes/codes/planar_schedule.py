@@ -6,7 +6,7 @@ that the patch lacks, it swaps with a helper qubit. A helper in |0> is the contr
 in |+> is the target, so the gate is a plain swap, and the helper's result is fixed without noise.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -15,6 +15,7 @@ from routing_codes.codes.patch import Patch, by_rows, met
 from routing_codes.codes.schedule import CheckQubit, Gate, Schedule, layered_round
 from routing_codes.codes.torus import Vector
 from routing_codes.codes.walk import X_START, Z_START
+from routing_codes.errors import InputError
 
 Paths = Sequence[Sequence[Vector]]
 """For each data qubit, then each X check, then each Z check: its site before each layer, and at the end."""
@@ -84,8 +85,11 @@ def visited_sites(paths: Paths) -> tuple[Vector, ...]:
     return by_rows(set[Vector]().union(*paths))
 
 
-def planar_schedule(patch: Patch, paths: Paths) -> Schedule:
-    """A round that follows the paths, and one that runs its layers backwards."""
+def planar_schedule(patch: Patch, paths: Paths, flipped: Collection[Vector] = ()) -> Schedule:
+    """A round that follows the paths, and one that runs its layers backwards.
+
+    The helpers that start on the sites ``flipped`` take the other basis than their gates vote for.
+    """
     sites = visited_sites(paths)
     index = {site: i for i, site in enumerate(sites)}
     n, kept = len(patch.data_homes), len(paths)
@@ -110,7 +114,14 @@ def planar_schedule(patch: Patch, paths: Paths) -> Schedule:
             # A helper takes the type of the check, present or missing, in most of its gates.
             is_x = bases[qubit] == "x" if qubit >= n else (patch.data_homes[qubit][0] - x_meets) % 2 == 0
             votes[partner] += 1 if is_x else -1
-    bases += ["x" if vote > 0 else "z" for vote in votes[kept:]]
+    helpers = [sites[site] for site in starts[kept:]]
+    if strays := set(flipped).difference(helpers):
+        raise InputError(
+            "no helper qubit starts on the site ({},{}), so none is flipped".format(*min(strays))
+        )
+    bases += [
+        "x" if (vote > 0) != (at in flipped) else "z" for at, vote in zip(helpers, votes[kept:], strict=True)
+    ]
 
     def gate(qubit: int, partner: int, a: int, b: int) -> Gate:
         # Data qubits come first, so the partner is a check or a helper.

@@ -30,7 +30,9 @@ def route_from_document(document: object) -> RoutingCode | PlanarCode:
     _require_version(document)
     known = [key for keys in _PLACES.values() for key in keys]
     route = fields(document, optional=(*known, "v", "w", "version"), what="the route")
-    place = next((name for name, keys in _PLACES.items() if not route.keys().isdisjoint(keys)), "torus")
+    place = next((name for name, keys in _PLACES.items() if not route.keys().isdisjoint(keys)), None)
+    if place is None:
+        raise InputError("the route lacks the key 'torus', or for a patch the key 'planar' or 'x_cells'")
     if others := [key for key in known if key in route and key not in _PLACES[place]]:
         own = next(key for key in _PLACES[place] if key in route)
         raise InputError(f"the route has both the keys {own!r} and {others[0]!r}, which do not go together")

@@ -10,6 +10,8 @@ from matplotlib.lines import Line2D
 from routing_codes.codes.catalogue import catalogue_entry
 from routing_codes.codes.code import Code
 from routing_codes.codes.css import Basis
+from routing_codes.codes.planar import PlanarCode
+from routing_codes.codes.routing import format_paths
 from routing_codes.errors import InputError
 from routing_codes.pictures.canvas import (
     COLOURS,
@@ -30,6 +32,7 @@ _MARKERS = {"data": ("o", 0.36), "x": ("s", 0.31), "z": ("D", 0.28), "helper": (
 """Each role's shape, and its size in lattice spacings."""
 _RINGS = {"x": 0.5, "z": 0.62}
 _ACTIVE = "#59636e"
+_LONGEST_CAPTION = 150
 
 
 def draw_code(code: Code, *, layer: int | None = None) -> Figure:
@@ -49,7 +52,7 @@ def draw_code(code: Code, *, layer: int | None = None) -> Figure:
     samples = sample_checks(code, cell, sites, hops)
     positions = sites[np.argsort(holders[layer or 0])]
 
-    figure, canvas = new_page(cell, _title(code, layer), [str(code)])
+    figure, canvas = new_page(cell, _title(code, layer), [_caption(code)])
     draw_couplers(canvas, code.schedule.couplers, sites)
     if layer:
         gates = code.schedule.rounds[0].layers[layer - 1]
@@ -103,6 +106,13 @@ def _draw_walk(canvas: Canvas, basis: Basis, hops: list[Hop], sites: Points) -> 
         for hop, (x, y) in zip(hops, middles + cell.shift(middles), strict=True):
             style: dict[str, Any] = {"color": colour, "fontsize": size, "weight": "bold", "bbox": backing}
             canvas.axes.text(x, y, str(hop.layer), ha="center", va="center_baseline", zorder=7, **style)
+
+
+def _caption(code: Code) -> str:
+    """The code's text, but for a pruned patch's list of checks, which would crowd out its route."""
+    if isinstance(code, PlanarCode) and len(str(code)) > _LONGEST_CAPTION:
+        return f"a patch of {len(code.sites):,} qubits: {format_paths(code.v, code.w)}"
+    return str(code)
 
 
 def _title(code: Code, layer: int | None) -> str:

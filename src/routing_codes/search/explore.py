@@ -56,7 +56,8 @@ def search_codes(
     The codes in ``beat`` race with them. The seed fixes the shots.
 
     With planar limits every route gets an estimate, or only the first ``sample`` of the seeded order.
-    The best ``shortlist`` of them, 10 by default, get a proven patch. The codes come by falling merit.
+    The best ``shortlist`` of them, 10 by default, get a proven patch. The codes come by falling merit,
+    or else those patches race.
 
     >>> result = search_codes(SearchLimits(weight=5, max_n=36, min_k=4, min_distance=4), workers=1)
     >>> result.complete, [(code.n, code.k, code.circuit_distance) for code in result.frontier][:1]
@@ -71,6 +72,7 @@ def search_codes(
         return search_planar(
             limits,
             beat=beat,
+            race=race,
             deadline=deadline,
             candidate_timeout_s=candidate_timeout_s,
             shortlist=shortlist,

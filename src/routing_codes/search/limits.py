@@ -73,7 +73,6 @@ class SearchLimits:
             (self.twisted, "a twisted torus"),
             (self.disconnected, "disconnected codes"),
             (self.rank_by == "code", "ranking by the code distance"),
-            (self.rank_by == "rate", "ranking by the error rate"),
             (self.symmetry in ("identical", "free"), "any w but v reversed"),
         ):
             if self.planar and wanted:

@@ -42,6 +42,11 @@ class RatedCode(FoundCode):
 
 
 @dataclass(frozen=True)
+class RatedPatch(RatedCode, FoundPatch):
+    """A winner of a planar search that ranks by rate."""
+
+
+@dataclass(frozen=True)
 class Entrant:
     """A code in a race, with the shots that it got there. ``lower`` bounds its circuit distance.
 

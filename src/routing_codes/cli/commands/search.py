@@ -109,6 +109,8 @@ def command(
 
     if max_n is None and not planar:
         raise InputError("a search of tori needs --max-n, the most data qubits")
+    if planar and ties is not None:
+        raise InputError("with --planar the whole shortlist races, so give --shortlist in place of --ties")
     limits = SearchLimits(
         weight=weight,
         max_n=MAX_QUBITS if max_n is None else max_n,

@@ -17,6 +17,7 @@ from routing_codes.codes.planar import Vectors, planar_walk
 from routing_codes.codes.routing import as_route, format_paths
 from routing_codes.distance import Distance, circuit_distance
 from routing_codes.distance.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime
+from routing_codes.distance.result import CircuitFaults
 from routing_codes.errors import InputError, Interrupted, require_count
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
 from routing_codes.runs import Journal, Runner, uninterrupted
@@ -24,12 +25,14 @@ from routing_codes.search.coverage import replaying
 from routing_codes.search.limits import MAX_PLANAR_DISTANCE, MAX_WEIGHT
 from routing_codes.search.planar._crossing import MOST_LOGICALS
 from routing_codes.search.planar.drafts import Attempt, Draft, draft, narrowest_patches
+from routing_codes.search.planar.flips import spreading_helper
 from routing_codes.search.planar.pruning import Check
 from routing_codes.search.routes import Route
 
 MAX_TRIES = 1000
 
 _SHAPES = 3
+_MOST_FLIPS = 12
 _SHARE_OF_DRAFTS = 2 / 3
 
 
@@ -147,22 +150,35 @@ def new_drafts(
 
 
 def prove_best(drafts: Mapping[int, Draft | None], distance: int, budget: Budget) -> ChosenPatch:
-    """The drafts left out the helpers' faults. If those spoil every one, fewer checks are removed."""
+    """The drafts left out the helpers' faults. If no flips make up for those, fewer checks are removed."""
     ranked = _ranked(drafts)
     for kept in (0, 1 / 4, 1 / 2, 1):
         plain = [found.pruned(round(len(found.removed) * (1 - kept))) for found in ranked[:_SHAPES]]
         rerouted = [(code, code.with_rerouting()) for code in plain]
         codes = plain + [new for old, new in rerouted if len(new.sites) < len(old.sites)]
         for code in sorted(codes, key=lambda code: len(code.sites)):
-            bounds = circuit_distance(
-                code,
-                timeout_s=None if budget.deadline == math.inf else max(budget.left_s, 0),
-                workers=budget.workers,
-                progress=prefixed(budget.progress, f"proving {len(code.sites):,} qubits"),
-            )
-            if bounds.upper is None or bounds.upper >= distance:
-                return ChosenPatch(code, bounds)
+            if chosen := _prove_with_flips(code, distance, budget):
+                return chosen
     raise NoPatch(f"no patch tried has the circuit distance {distance}; ask for more tries, or another route")
+
+
+def _prove_with_flips(code: PlanarCode, distance: int, budget: Budget) -> ChosenPatch | None:
+    """While too few faults break a memory, flip a helper that they use. None if that does not help."""
+    for _ in range(_MOST_FLIPS + 1):
+        bounds = circuit_distance(
+            code,
+            timeout_s=None if budget.deadline == math.inf else max(budget.left_s, 0),
+            workers=budget.workers,
+            progress=prefixed(budget.progress, f"proving {len(code.sites):,} qubits"),
+        )
+        if bounds.upper is None or bounds.upper >= distance:
+            return ChosenPatch(code, bounds)
+        if not (
+            isinstance(bounds.witness, CircuitFaults) and (site := spreading_helper(code, bounds.witness))
+        ):
+            break
+        code = code.with_flipped([*code.flipped, site])
+    return None
 
 
 def _ranked(drafts: Mapping[int, Draft | None]) -> list[Draft]:

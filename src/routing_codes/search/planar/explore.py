@@ -23,6 +23,8 @@ from routing_codes.search.planar.choose import NoPatch, new_drafts, prove_best
 from routing_codes.search.planar.drafts import Draft
 from routing_codes.search.planar.screen import MAX_SHORTLIST, Block, order_of, screen
 from routing_codes.search.planar.state import PlanarState
+from routing_codes.search.race.race import Race
+from routing_codes.search.race.shots import RaceSettings
 from routing_codes.search.result import FoundCode, FoundPatch, SearchResult
 from routing_codes.search.routes import Route
 from routing_codes.search.state import Record
@@ -42,6 +44,7 @@ def search_planar(
     limits: SearchLimits,
     *,
     beat: Iterable[Code | FoundCode],
+    race: RaceSettings | None,
     deadline: float,
     candidate_timeout_s: float,
     shortlist: int | None,
@@ -73,9 +76,12 @@ def search_planar(
             )
             known = [_found_patch(load_code(c.route), c.lower, c.upper) for c in candidates]
             size = order_of(limits, seed).routes.size
-            state = PlanarState(limits, size, sample or size, shortlist, known)
+            state = PlanarState(
+                limits, size, sample or size, shortlist, known, Race(race, seed) if race else None
+            )
             runner = stack.enter_context(Runner(workers=workers, cluster=cluster))
             job = {"kind": "planar search", "numbering": NUMBERING, "seed": seed} | asdict(limits)
+            job["rank_by"] = "circuit"  # The ranking changes no estimate or patch, so both share a journal.
             file = None if journal is None else stack.enter_context(Journal(journal, job))
             with replaying(journal):
                 for record in file.records if file else ():
@@ -85,7 +91,11 @@ def search_planar(
             # The estimates are worth nothing without their patches, which get half of the time.
             _screen_routes(limits, seed, (time.monotonic() + deadline) / 2, state, runner, keep, progress)
             template = Finalist("", limits.min_distance, seed, (_TRIES + 1) * candidate_timeout_s)
-            _choose_patches(template, deadline, state, runner, keep, progress)
+            # A race gets half of what then remains.
+            pause = (time.monotonic() + deadline) / 2 if race else deadline
+            _choose_patches(template, pause, state, runner, keep, progress)
+            if state.race:
+                state.race.run(*state.entrants(), deadline, runner, keep, progress)
             return state.result()
         except KeyboardInterrupt:
             raise Interrupted(state.result(interrupted=True)) from None

@@ -21,7 +21,7 @@ class Footprint:
         # No qubit that a check meets is ever further than this from the check's cell.
         margin = 3 * sum(max(map(abs, a + b)) for a, b in zip(v, w, strict=True)) + 2
         columns, rows = zip(*cells, strict=True)
-        self._stride = 2 * (max(columns) - min(columns) + margin)
+        self._stride: int = 2 * (max(columns) - min(columns) + margin)
         self._origin = self._index((margin - 2 * min(columns), margin - 2 * min(rows)))
         route = walk(v, w)
         self._visits = [list(map(self._index, visits)) for visits in route]

@@ -6,9 +6,10 @@ from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
+from routing_codes.codes import Vector
 from routing_codes.codes.routing import format_paths
 from routing_codes.search.limits import SearchLimits
-from routing_codes.search.planar.strips import BEAMS, StripEstimate
+from routing_codes.search.planar.strips import BEAMS, WIDE_BEAMS, StripEstimate
 from routing_codes.search.routes import Route, RouteOrder, coupler_directions
 
 SCREENS = ("degree", "k", "distance")
@@ -85,4 +86,14 @@ def _merit_unless_below(floor: float, route: Route, limits: SearchLimits, reache
             merit = min(merit, max((worth / c.qubits for c in estimate.crossings(_PAIRS_COUNTED)), default=0))
         if merit < floor or not merit:
             return 0
+    for beam, lit in WIDE_BEAMS:
+        # Only the best pair of strips is searched again, until that no longer changes which pair is best.
+        searched: set[Vector] = set()
+        while pairs := estimate.crossings(_PAIRS_COUNTED):
+            if (merit := min(merit, worth / pairs[0].qubits)) < floor:
+                return 0
+            if not (normals := {strip.normal for strip in pairs[0].strips} - searched):
+                break
+            estimate.widen(beam=beam, lit=lit, normal=min(normals))
+            searched.add(min(normals))
     return merit

@@ -22,6 +22,8 @@ from routing_codes.search.planar.footprint import count_qubits
 
 BEAMS = ((1, 5), (1, 9), (3, 12))
 """The sets kept of each size, and the most lit detectors, in searches of rising cost."""
+WIDE_BEAMS = ((10, 16), (30, 16), (100, 16))
+"""Searches that are too slow for every side. Without them, the best estimates are the worst mistakes."""
 
 _SIDES = 6
 _NORMALS = normals(3)
@@ -52,9 +54,13 @@ class StripEstimate:
         self._widths: dict[Vector, int] = {}
         self._counts: dict[tuple[Strip, Strip], int] = {}
 
-    def widen(self, *, beam: int, lit: int) -> None:
-        """Search from both edges, keeping ``beam`` sets for each number of lit detectors up to ``lit``."""
-        for (x, y), sign in product(self._sides, (1, -1)):
+    def widen(self, *, beam: int, lit: int, normal: Vector | None = None) -> None:
+        """Search from both edges, keeping ``beam`` sets for each number of lit detectors up to ``lit``.
+
+        A ``normal`` limits the search to the strip that has it.
+        """
+        sides = [side for side in self._sides if normal is None or normal == self._normal(side)]
+        for (x, y), sign in product(sides, (1, -1)):
             crossed = self._charges.lines_crossed(
                 self._faults, (sign * x, sign * y), count=self._distance - 1, beam=beam, lit=lit
             )
