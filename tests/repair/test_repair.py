@@ -22,11 +22,11 @@ from routing_codes import (
 from routing_codes.circuits import FaultModel
 from routing_codes.cli import main
 from routing_codes.devices import resolve_device
+from routing_codes.repair import detours
 
 NOISE = UniformNoise(1e-3)
 PLANAR = "planar (1,0)x4 (0,1)x4: N2ESEN2"
 CHIP_A = Device(dead_sites=[(2, 5)], dead_couplers=[((11, 0), (11, 5)), ((16, 2), (16, 3))])
-ONE_COUPLER = Device(dead_couplers=[((0, 0), (0, 1))])
 
 
 def with_dead(name, sites=(), couplers=()):
@@ -61,7 +61,7 @@ def assert_sound(repair, circuit, *, most_flips):
     ("name", "device", "method", "gates", "most_flips"),
     [
         ("54-8-6", CHIP_A, "gauge", "iswap", 12),
-        ("54-8-6", CHIP_A, "detour", "iswap", 14),
+        ("54-8-6", CHIP_A, "detour", "iswap", 16),
         ("dir-36-4-4", with_dead("dir-36-4-4", [7], [40]), None, "cxswap", 8),
         ("found-48-8-6", with_dead("found-48-8-6", [7], [40]), "gauge", "cxswap", 16),
         (PLANAR, with_dead(PLANAR, [70], [9]), "gauge", "iswap", 10),
@@ -99,7 +99,7 @@ def test_the_proven_distance_is_that_of_stims_own_search():
 
 def test_the_search_wins_back_distance():
     plain, searched = (repaired("54-8-6", CHIP_A, method) for method in ("gauge", None))
-    circuits = ([r.circuit(rounds=3, basis=b, noise=NOISE) for b in "xz"] for r in (plain, searched))
+    circuits = ([r.circuit(rounds=2, basis=b, noise=NOISE) for b in "xz"] for r in (plain, searched))
     assert [min(circuit_distance(c, workers=1).upper for c in each) for each in circuits] == [4, 5]
     assert searched.labels == {"device": CHIP_A.digest, "repair": "gauge+search"}
 
@@ -128,6 +128,33 @@ def test_detours_do_what_the_perfect_gates_do(gates):
     assert ours.num_ticks > perfect.num_ticks
 
 
+@pytest.mark.parametrize("by_swaps", [False, True])
+@pytest.mark.parametrize("sites", range(3, 10))
+def test_the_gates_along_a_path_are_a_cxswap_of_its_ends(sites, by_swaps):
+    gates = detours._gates_along(tuple(range(sites)), by_swaps)
+    assert all(abs(gate.control - gate.target) == 1 for gate in gates)
+    circuit = stim.Circuit("\n".join(" ".join(map(str, gate)) for gate in gates))
+    assert unitary_part(circuit) == unitary_part(stim.Circuit(f"CXSWAP 0 {sites - 1}"))
+
+
+def test_a_much_used_coupler_is_dropped_and_the_others_get_detours():
+    device = Device(dead_sites=[(5, 0)], dead_couplers=[((10, 3), (10, 4)), ((11, 3), (11, 4))])
+    repair = repaired("54-8-6", device, None, "si1000")
+    off_the_dead_site = {gate.coupler for _, gate in repair.dropped_gates if 5 not in gate.coupler}
+    assert (repair.k, len(repair.detours), len(off_the_dead_site)) == (8, 1, 1) and repair.depth <= 16
+
+
+@pytest.mark.parametrize("gates", ["cxswap", "iswap"])
+def test_the_whole_chip_waits_for_a_slow_measurement(gates):
+    repair = repaired("54-8-6", CHIP_A, "gauge")
+
+    def measures_beside_gates(noise):
+        steps = str(repair.circuit(rounds=2, noise=noise, gates=gates)).split("TICK")
+        return any("SWAP" in step and "\nM" in step for step in steps)
+
+    assert measures_beside_gates(NOISE) and not measures_beside_gates(SI1000Noise(1e-3))
+
+
 def unitary_part(circuit):
     return stim.Tableau.from_circuit(circuit, ignore_measurement=True, ignore_reset=True)
 
@@ -144,16 +171,17 @@ def test_the_circuit_depends_on_neither_p_nor_the_run():
     assert again.circuit() == first.circuit() == pickle.loads(pickle.dumps(first)).circuit()
 
 
-def test_a_chips_rates_choose_the_mirror_image():
-    """Some sites measure badly. Each image has checks on half of the sites, and one has none on these."""
+@pytest.mark.parametrize("parity", [0, 1])
+def test_a_chips_rates_choose_the_mirror_image(parity):
+    """The route has three vertical steps. An image takes two of them on one half of these couplers."""
     code = load_code("54-8-6")
-    for parity in (0, 1):
-        poor = [site for site in code.schedule.sites if sum(site) % 2 == parity]
-        sites = [{"at": site, "measurement": 0.05} for site in poor]
-        repair = repair_code(
-            code, Device(dead_couplers=ONE_COUPLER.dead_couplers, sites=sites), method="drop"
-        )
-        assert "(0.05)" in str(repair.circuit(noise=NOISE))
+    lower_ends = [(x, y) for x, y in code.schedule.sites if (x + y) % 2 == parity]
+    poor = [{"between": ((x, y), (x, (y + 1) % 6)), "error": 0.01} for x, y in lower_ends]
+    repair = repair_code(code, Device(dead_sites=[(0, 0)], couplers=poor), method="drop")
+    lines = (line for line in repair.circuit(rounds=1, noise=NOISE) if line.name == "DEPOLARIZE2")
+    assert (
+        sum(len(line.target_groups()) for line in lines if line.gate_args_copy() == [0.01]) == len(poor) - 1
+    )
 
 
 @pytest.mark.parametrize("name", ["54-8-6", "bb-72-12-6", "surface-3", PLANAR])

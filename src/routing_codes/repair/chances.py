@@ -1,5 +1,7 @@
 """How likely a fault is at each place of a plan's round, by a noise model with the chip's own rates."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,17 +12,24 @@ from routing_codes.repair.plan import Layers, Plan
 from routing_codes.repair.regions import spreading
 
 
+def is_measurement_slow(chip: ResolvedDevice, model: NoiseModel) -> bool:
+    """Whether qubits suffer by waiting for a measurement, which therefore cannot hide beside a gate."""
+    local, live = chip.noise(model), set(range(len(chip.sites))) - chip.dead_sites
+    return any(_rate(chip, local, "waiting", site) for site in live)
+
+
+def _rate(chip: ResolvedDevice, model: NoiseModel, kind: str, *sites: int) -> float:
+    return float(model.rate(Place(kind, sites, tuple(chip.sites[site] for site in sites))))
+
+
 class Chances:
     def __init__(self, chip: ResolvedDevice, model: NoiseModel) -> None:
-        local = chip.noise(model)
-
-        def rate(kind: str, *sites: int) -> float:
-            return float(local.rate(Place(kind, sites, tuple(chip.sites[site] for site in sites))))
-
+        rate = partial(_rate, chip, chip.noise(model))
         self._idle, self._waiting, self._reset, self._measurement = (
             np.array([0 if site in chip.dead_sites else rate(kind, site) for site in range(len(chip.sites))])
             for kind in ("idle", "waiting", "reset", "measurement")
         )
+        self.is_measurement_slow = is_measurement_slow(chip, model)
         self._gate = {pair: rate("two_qubit_gate", *pair) for pair in chip.live_couplers}
         self._known: dict[tuple[Layers, Basis], tuple[NDArray[np.float64], NDArray[np.bool_]]] = {}
 
@@ -35,13 +44,16 @@ class Chances:
             measured[each][step, site] = True
         chances = gates.copy()
         for inner in (steps[1:-1] for steps in measured.values()):
-            waits = inner.any(axis=1, keepdims=True)
-            chances[1:] += (is_idle & ~inner) * (self._idle + waits * self._waiting) / 3
+            if self.is_measurement_slow:
+                waits = inner.any(axis=1, keepdims=True) & ~inner
+                chances[1:] += (is_idle * self._idle + waits * (self._idle + self._waiting)) / 3
+            else:
+                chances[1:] += (is_idle & ~inner) * self._idle / 3
         chances[1:] += measured[basis][1:-1] * self._measurement
         for end in (0, -1):
-            # Data idles through a measurement and a reset, and faults in both act alike.
+            # Once in two rounds, data idles here through a measurement and a reset.
             is_data = ~(measured["x"][end] | measured["z"][end])
-            chances[end] += is_data * (self._idle + self._waiting) * 4 / 3
+            chances[end] += is_data * (self._idle + self._waiting) * 2 / 3
             chances[end] += measured[basis][end] * (self._measurement + self._reset) / 2
         return chances.ravel()
 

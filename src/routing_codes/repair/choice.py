@@ -1,7 +1,9 @@
 """Trying each method on each mirror image of a code, and keeping the repair that should fail least."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import exp, sqrt
+from math import exp
+from typing import NamedTuple
 
 from routing_codes.circuits.noise_models import NoiseChoice, noise_model
 from routing_codes.codes import BASES, Code
@@ -9,7 +11,7 @@ from routing_codes.devices import Device, ResolvedDevice, resolve_device
 from routing_codes.errors import InputError, Interrupted, require_count, require_known
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.repair.chances import Chances
-from routing_codes.repair.detours import detour_plan
+from routing_codes.repair.detours import Detours
 from routing_codes.repair.gauge import gauge_plan
 from routing_codes.repair.mirrors import Mirror, mirror_images
 from routing_codes.repair.plan import Plan
@@ -27,7 +29,22 @@ REFERENCE_P = 0.001
 
 _MAX_FINALISTS = 8
 _ROUGH_MARGIN = 3
+_MAX_SEARCHES = 4
+_SEARCH_MARGIN = 5
+"""The search seldom lowers a score by more than this factor."""
 _PROOF_NODES = 2_000_000
+
+
+class _Entry(NamedTuple):
+    """A repair, with the failures that are known of the plans that have its gates."""
+
+    repair: Repair
+    candidate: Candidate
+    failures: Failures
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        return self.candidate.shortfall.lost, self.failures.rank(self.candidate)
 
 
 def repair_code(
@@ -42,8 +59,9 @@ def repair_code(
     """The code's memory on this chip. It touches nothing dead and needs no new coupler.
 
     ``method`` is ``"gauge"``, ``"drop"`` or ``"detour"``, and with ``"+search"`` after it the measurements
-    are then searched over. By default the noise model and the device's rates choose one, and it is searched.
-    The same arguments always give the same circuit, and the model's ``p`` does not enter.
+    are then searched over. By default all are tried, and the noise model and the device's rates choose.
+    The same arguments always give the same circuit, and the model's ``p`` does not enter. Ctrl-C in the
+    search raises Interrupted, which holds the best repair so far.
 
     >>> from routing_codes import Device, load_code
     >>> repair = repair_code(load_code("54-8-6"), Device(dead_sites=[(0, 0)]), method="gauge")
@@ -61,26 +79,35 @@ def repair_code(
     perfect = Subsystem(Plan.of(code.schedule))
     if perfect.gauge_qubits or perfect.k != code.k:
         raise InputError(f"{code} cannot be repaired: its first round, done and undone, is not its memory")
-    goal = Goal(code.k, _is_graph(perfect), Chances(chip, model))
-    finalists = _finalists(_basic_repairs(code, chip, method, progress), chip, goal)
-    for i, (candidate, failures) in enumerate(finalists.values()):
+    is_graph = not any(covered(perfect.small_checks(basis), times=3) for basis in BASES)
+    goal = Goal(code.k, is_graph, Chances(chip, model))
+    finalists = _finalists(list(_basic_repairs(code, chip, goal, method, progress)), chip)
+    for i, entry in enumerate(finalists):
         progress(Progress("scoring the repairs", i, len(finalists)))
-        failures.explore(candidate)
-    repair = list(finalists)[
-        _best(list(finalists.values()), QUICK_NODES if method not in BASIC_METHODS else _PROOF_NODES)
-    ]
+        entry.failures.explore(entry.candidate)
     if method in BASIC_METHODS:
-        return repair
-    return _searched(repair, *finalists[repair], chip, seed, progress)
-
-
-def _is_graph(perfect: Subsystem) -> bool:
-    return not any(covered(perfect.small_checks(basis), times=3) for basis in BASES)
+        return _best(finalists, _PROOF_NODES).repair
+    found: list[_Entry] = []
+    try:
+        for start in _starts(finalists):
+            found = [start]
+            for entry in _searched(start, chip, seed, progress):
+                found.append(entry)
+            # A long search knows more failures, which would count against its result beside the others.
+            best = _best(found, _PROOF_NODES)
+            finalists.remove(start)
+            finalists.append(best._replace(failures=best.failures.afresh(best.candidate)))
+        return _best(finalists, _PROOF_NODES).repair
+    except KeyboardInterrupt:
+        raise Interrupted(min(finalists + found, key=lambda entry: entry.rank).repair) from None
 
 
 def _basic_repairs(
-    code: Code, chip: ResolvedDevice, method: str | None, progress: OnProgress
-) -> list[Repair]:
+    code: Code, chip: ResolvedDevice, goal: Goal, method: str | None, progress: OnProgress
+) -> Iterator[_Entry]:
+    def entry(repair: Repair) -> _Entry:
+        return _Entry(repair, Candidate(repair.plan, goal), Failures())
+
     images = mirror_images(code)
     has_swaps = all(gate.kind == "CXSWAP" for layer in images[Mirror()].layers for gate in layer)
     methods = BASIC_METHODS if method is None else (method.removesuffix("+search"),)
@@ -88,85 +115,93 @@ def _basic_repairs(
         raise InputError(
             f"detours need the CXSWAP gates of a routing code, which {code} lacks; use gauge or drop"
         )
-    repairs = []
     for i, (mirror, image) in enumerate(images.items()):
         progress(Progress("repairing the mirror images", i, len(images)))
         dropped = Repair(code, chip.device, "drop", mirror, image, image.dropping(chip))
         if "drop" in methods:
-            repairs.append(dropped)
+            yield entry(dropped)
         if "gauge" in methods:
-            repairs.append(replace(dropped, method="gauge", plan=gauge_plan(image, chip)))
+            yield entry(replace(dropped, method="gauge", plan=gauge_plan(image, chip)))
         if "detour" in methods and has_swaps:
-            plan, paths = detour_plan(image, chip, shorten=False)
-            repairs += (
-                [replace(dropped, method="detour", plan=plan, detours=paths)] if paths or method else []
-            )
-    return repairs
+            detours = Detours(image, chip)
+            couplers = detours.couplers
+            if couplers or method:
+                yield (least := entry(_detoured(dropped, detours, couplers)))
+            # The code's redundant checks can make up for a few dropped gates. They are best spent on the
+            # couplers that are used most, whose detours run one after another.
+            for coupler in detours.couplers:
+                if fewer := [each for each in couplers if each != coupler]:
+                    mixed = entry(_detoured(dropped, detours, fewer))
+                    if mixed.candidate.shortfall <= least.candidate.shortfall:
+                        couplers = fewer
+                        yield mixed
 
 
-def _finalists(
-    repairs: list[Repair], chip: ResolvedDevice, goal: Goal
-) -> dict[Repair, tuple[Candidate, Failures]]:
+def _detoured(
+    repair: Repair, detours: Detours, couplers: Sequence[tuple[int, int]], **options: bool
+) -> Repair:
+    plan, paths = detours.plan(couplers, **options)
+    return replace(repair, method="detour", plan=plan, detours=paths)
+
+
+def _finalists(entries: list[_Entry], chip: ResolvedDevice) -> list[_Entry]:
     """Of those that keep the most logical qubits, the ones that a rough rule does not rule out, best first.
 
     The rule is that failures grow as a power of the total noise, and by a factor for each gauge qubit. It
     also settles the choice for a code so large that no failure is found.
     """
-    code = repairs[0].code
 
-    def roughly(candidate: Candidate) -> float:
-        noise = sum(float(goal.chances.of(candidate.plan, basis).sum()) for basis in BASES)
-        estimate: float = noise ** (sqrt(code.n) / 2) * exp(candidate.subsystem.gauge_qubits / 15)
-        return estimate
+    def roughly(entry: _Entry) -> float:
+        return entry.candidate.noise_factor * exp(entry.candidate.subsystem.gauge_qubits / 15)
 
-    candidates = {repair: Candidate(repair.plan, goal) for repair in repairs}
-    least = min(candidate.shortfall for candidate in candidates.values())
-    rough = {repair: roughly(each) for repair, each in candidates.items() if each.shortfall == least}
-    finalists = {}
-    for repair in sorted(rough, key=rough.__getitem__)[:_MAX_FINALISTS]:
-        if rough[repair] <= _ROUGH_MARGIN * min(rough.values()):
-            if repair.detours:
-                plan, paths = detour_plan(repair.perfect, chip, shorten=True)
-                repair = replace(repair, plan=plan, detours=paths)
-            finalists[repair] = Candidate(repair.plan, goal), Failures()
-    return finalists
+    def leading(group: list[_Entry]) -> list[_Entry]:
+        least = min(entry.candidate.shortfall for entry in group)
+        best = sorted((entry for entry in group if entry.candidate.shortfall == least), key=roughly)
+        return [
+            entry for entry in best[:_MAX_FINALISTS] if roughly(entry) <= _ROUGH_MARGIN * roughly(best[0])
+        ]
+
+    chosen = leading(entries)
+    if entries[0].candidate.goal.chances.is_measurement_slow:
+        # Spare qubits may then cost less than the measurements by which gauge repair avoids them.
+        chosen += leading([entry for entry in entries if entry.repair.method != "gauge"] or entries)
+    finalists: dict[Plan, _Entry] = {}
+    for entry in sorted(dict.fromkeys(chosen), key=roughly):
+        if not entry.repair.detours:
+            finalists.setdefault(entry.repair.plan, entry)
+            continue
+        detours = Detours(entry.repair.perfect, chip)
+        couplers = [(min(path[0], path[-1]), max(path[0], path[-1])) for path in entry.repair.detours]
+        for by_swaps in (False, True):
+            repair = _detoured(entry.repair, detours, couplers, shorten=True, by_swaps=by_swaps)
+            finalists[repair.plan] = _Entry(repair, Candidate(repair.plan, entry.candidate.goal), Failures())
+    return list(finalists.values())
 
 
-def _best(entries: list[tuple[Candidate, Failures]], max_nodes: int) -> int:
+def _best(entries: list[_Entry], max_nodes: int) -> _Entry:
     """The best entry, once the exact search has looked for a failure that the beam search missed."""
-    verified = set()
-    while True:
-        ranks = [failures.rank(candidate) for candidate, failures in entries]
-        if (best := ranks.index(min(ranks))) in verified:
-            return best
-        verified.add(best)
-        candidate, failures = entries[best]
-        failures.verify(candidate, max_nodes)
+    while (best := min(entries, key=lambda entry: entry.rank)).candidate.verified_nodes < max_nodes:
+        best.failures.verify(best.candidate, max_nodes)
+    return best
 
 
-def _searched(
-    repair: Repair,
-    start: Candidate,
-    failures: Failures,
-    chip: ResolvedDevice,
-    seed: int,
-    progress: OnProgress,
-) -> Repair:
-    idle = [
-        (step, site)
-        for step, gate in repair.dropped_gates
-        for site in gate.coupler
-        if site not in chip.dead_sites
-    ]
+def _starts(finalists: list[_Entry]) -> list[_Entry]:
+    """The best of each kind, since the search gains more on some kinds than on others."""
+    kinds: dict[object, list[_Entry]] = {}
+    for entry in finalists:
+        repair = entry.repair
+        # With detours few measurements clash, so a search is quick and each mirror image can have one.
+        kind = (repair.mirror, len(repair.detours)) if repair.detours else repair.method
+        kinds.setdefault(kind, []).append(entry)
+    starts = sorted((_best(each, QUICK_NODES) for each in kinds.values()), key=lambda entry: entry.rank)
+    limit = _SEARCH_MARGIN * min(start.rank[-1] for start in starts)
+    return [starts[0], *(start for start in starts[1:_MAX_SEARCHES] if start.rank[-1] < limit)]
+
+
+def _searched(start: _Entry, chip: ResolvedDevice, seed: int, progress: OnProgress) -> Iterator[_Entry]:
+    repair, failures = start.repair, start.failures
+    ends = ((step, site) for step, gate in repair.dropped_gates for site in gate.coupler)
+    idle = [(step, site) for step, site in ends if site not in chip.dead_sites]
     switches = switches_near(repair.plan, idle, inner=repair.method == "gauge")
-    found = [start]
-
-    def result(best: Candidate) -> Repair:
-        return repair if best is start else replace(repair, method=f"{repair.method}+search", plan=best.plan)
-
-    try:
-        for candidate in improvements(start, failures, switches, seed, progress):
-            found.append(candidate)
-        return result(found[_best([(candidate, failures) for candidate in found], _PROOF_NODES)])
-    except KeyboardInterrupt:
-        raise Interrupted(result(found[-1])) from None
+    for found in improvements(start.candidate, failures, switches, seed, progress):
+        yield _Entry(replace(repair, method=f"{repair.method}+search", plan=found.plan), found, failures)

@@ -1,16 +1,29 @@
-"""Detours: a gate on a dead coupler runs on a live one, to which both of its qubits are swapped and back."""
+"""Detours: a gate on a dead coupler is made from gates along a path of live ones."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import islice, pairwise, product
+from itertools import islice, product
 from typing import NamedTuple
 
+from routing_codes.codes.schedule import GateKind
 from routing_codes.devices import ResolvedDevice
 from routing_codes.repair.plan import Layers, PairGate, Plan
 
 Path = tuple[int, ...]
 _MAX_PATHS = 6
+
+# A CXSWAP from site 0 to site 5 of a line, which leaves the four between them as they were. Swaps would
+# take 9 layers, and 13 of ISWAP; this takes 7 and 8. A SAT solver found it.
+_ACROSS_SIX_SITES: tuple[tuple[GateKind, tuple[tuple[int, int], ...]], ...] = (
+    ("CXSWAP", ((0, 1), (3, 2), (5, 4))),
+    ("CXSWAP", ((1, 2), (4, 3))),
+    ("CXSWAP", ((0, 1), (3, 2), (5, 4))),
+    ("CX", ((2, 1), (3, 4))),
+    ("CXSWAP", ((1, 0), (3, 2), (4, 5))),
+    ("CXSWAP", ((2, 1), (3, 4))),
+    ("CXSWAP", ((1, 0), (2, 3), (4, 5))),
+)
 
 
 class _Detour(NamedTuple):
@@ -19,31 +32,44 @@ class _Detour(NamedTuple):
     """Whether it runs before the other gates of its layer, or after them."""
 
 
-def detour_plan(perfect: Plan, chip: ResolvedDevice, *, shorten: bool) -> tuple[Plan, tuple[Path, ...]]:
-    """The plan and its paths. A gate is dropped if it has a dead site, or if no live path joins its sites.
+class Detours:
+    """The shortest live paths for the gates that a chip cannot run. A gate on a dead site has none."""
 
-    With ``shorten``, each detour in turn takes the path that gives the fewest layers, and then gates.
-    """
-    neighbours = defaultdict(list)
-    for a, b in sorted(chip.live_couplers):
-        neighbours[a].append(b)
-        neighbours[b].append(a)
-    options = {}
-    for step, gate in perfect.unusable_gates(chip):
-        if paths := list(islice(_shortest_paths(neighbours, gate.control, gate.target), _MAX_PATHS)):
-            options[step, gate] = [_Detour(*option) for option in product(paths, (False, True))]
-    dropped = perfect.dropping(chip)
-    chosen = {key: each[0] for key, each in options.items()}
+    def __init__(self, perfect: Plan, chip: ResolvedDevice) -> None:
+        neighbours = defaultdict(list)
+        for a, b in sorted(chip.live_couplers):
+            neighbours[a].append(b)
+            neighbours[b].append(a)
+        self._dropped = perfect.dropping(chip)
+        self._options: dict[tuple[int, PairGate], list[_Detour]] = {}
+        for step, gate in perfect.unusable_gates(chip):
+            if paths := list(islice(_shortest_paths(neighbours, gate.control, gate.target), _MAX_PATHS)):
+                self._options[step, gate] = [_Detour(*option) for option in product(paths, (False, True))]
+        uses = Counter(gate.coupler for _, gate in self._options)
+        self.couplers = [coupler for coupler, _ in uses.most_common()]
+        """Those that have a path, from the most used to the least."""
 
-    def size(detours: Mapping[tuple[int, PairGate], _Detour]) -> tuple[int, int]:
-        layers = _layers(dropped, detours)
-        return len(layers), sum(map(len, layers))
+    def plan(
+        self, couplers: Collection[tuple[int, int]], *, shorten: bool = False, by_swaps: bool = False
+    ) -> tuple[Plan, tuple[Path, ...]]:
+        """The plan with detours for these couplers, and its paths. The other unusable gates are dropped.
 
-    for key, each in options.items() if shorten else ():
-        chosen = min(({**chosen, key: option} for option in each), key=size)
-    layers = _layers(dropped, chosen)
-    ends = frozenset(m._replace(step=m.step and len(layers) + 1) for m in dropped.measurements)
-    return replace(dropped, layers=layers, measurements=ends), tuple(d.path for d in chosen.values())
+        With ``shorten``, each detour in turn takes the path that gives the fewest layers, and then gates.
+        Detours ``by_swaps`` alone take more layers, but spread a fault to fewer qubits.
+        """
+        chosen = {key: options[0] for key, options in self._options.items() if key[1].coupler in couplers}
+
+        def size(detours: Mapping[tuple[int, PairGate], _Detour]) -> tuple[int, int]:
+            layers = _layers(self._dropped, detours, by_swaps)
+            return len(layers), sum(map(len, layers))
+
+        for key in list(chosen) if shorten else ():
+            chosen = min(({**chosen, key: option} for option in self._options[key]), key=size)
+        layers = _layers(self._dropped, chosen, by_swaps)
+        ends = frozenset(m._replace(step=m.step and len(layers) + 1) for m in self._dropped.measurements)
+        return replace(self._dropped, layers=layers, measurements=ends), tuple(
+            d.path for d in chosen.values()
+        )
 
 
 def _shortest_paths(neighbours: Mapping[int, list[int]], start: int, end: int) -> Iterator[Path]:
@@ -63,22 +89,22 @@ def _shortest_paths(neighbours: Mapping[int, list[int]], start: int, end: int) -
     return continued((start,)) if start in reached else iter(())
 
 
-def _gates_along(path: Path, gate: PairGate) -> list[PairGate]:
-    """A swap is a CX and then a CXSWAP."""
-    middle = len(path) // 2
-    hops = [*pairwise(path[:middle]), *pairwise(path[: middle - 1 : -1])]
-    inward, outward = (
-        [swap for hop in order for swap in (PairGate("CX", *hop), PairGate("CXSWAP", *hop))]
-        for order in (hops, hops[::-1])
-    )
-    return [*inward, PairGate(gate.kind, path[middle - 1], path[middle]), *outward]
+def _gates_along(path: Path, by_swaps: bool) -> list[PairGate]:
+    """A CXSWAP from the first site to the last. Both are swapped inward and back by a CX and a CXSWAP."""
+    if len(path) == 2:
+        return [PairGate("CXSWAP", *path)]
+    if len(path) == 6 and not by_swaps:
+        return [PairGate(kind, path[a], path[b]) for kind, pairs in _ACROSS_SIX_SITES for a, b in pairs]
+    hops = [path[:2], path[:-3:-1]][: len(path) - 2]
+    swaps = [gate for hop in hops for gate in (PairGate("CX", *hop), PairGate("CXSWAP", *hop))]
+    return [*swaps, *_gates_along(path[1 : max(len(path) - 1, 3)], by_swaps), *swaps]
 
 
-def _layers(dropped: Plan, detours: Mapping[tuple[int, PairGate], _Detour]) -> Layers:
+def _layers(dropped: Plan, detours: Mapping[tuple[int, PairGate], _Detour], by_swaps: bool) -> Layers:
     """All gates as early as possible, with those that follow each other on one coupler merged."""
     sequence = {(step, 1): list(layer) for step, layer in enumerate(dropped.layers, 1)}
-    for (step, gate), (path, is_early) in detours.items():
-        sequence.setdefault((step, 0 if is_early else 2), []).extend(_gates_along(path, gate))
+    for (step, _), (path, is_early) in detours.items():
+        sequence.setdefault((step, 0 if is_early else 2), []).extend(_gates_along(path, by_swaps))
     # Each site has a stack of its gates, each with its layer.
     stacks: list[list[tuple[int, PairGate]]] = [[] for _ in range(dropped.num_sites)]
     for gate in (gate for key in sorted(sequence) for gate in sequence[key]):

@@ -12,9 +12,10 @@ from routing_codes.devices import Device, ResolvedDevice, resolve_device
 from routing_codes.errors import InputError, require_known
 from routing_codes.experiments import Experiment, Procedure, memory_experiment
 from routing_codes.experiments.memory import require_rounds
+from routing_codes.repair.chances import is_measurement_slow
 from routing_codes.repair.memory import RepairedMemory
 from routing_codes.repair.mirrors import Mirror
-from routing_codes.repair.native import without_cx
+from routing_codes.repair.moments import with_measurements_apart, without_cx
 from routing_codes.repair.plan import Measurement, PairGate, Plan
 from routing_codes.repair.subsystem import Subsystem
 
@@ -90,11 +91,17 @@ class Repair(Procedure):
         basis: Basis = "z",
         gates: Literal["cxswap", "iswap"] = "cxswap",
     ) -> stim.Circuit:
-        """As for any procedure. With ``gates="iswap"``, a layer in which a detour has a CX becomes two."""
-        if gates != "iswap" or not self.detours:
-            return super().circuit(rounds=rounds, noise=noise, basis=basis, gates=gates)
+        """As for any procedure. With ``gates="iswap"``, a layer in which a detour has a CX becomes two.
+
+        If the noise has a ``waiting`` rate, the whole chip waits for each measurement within a round.
+        """
+        require_known("gate set", gates, ("cxswap", "iswap"))
         experiment = self.experiment(rounds=self.default_rounds if rounds is None else rounds, basis=basis)
-        return without_cx(experiment).circuit(noise=noise and self.local_noise(noise), iswap=True)
+        if gates == "iswap" and self.detours:
+            experiment = without_cx(experiment)
+        if noise and self.method != "none" and is_measurement_slow(self._chip, noise):
+            experiment = with_measurements_apart(experiment)
+        return experiment.circuit(noise=noise and self.local_noise(noise), iswap=gates == "iswap")
 
     def local_noise(self, noise: NoiseModel) -> NoiseModel:
         return self._chip.noise(noise)

@@ -6,7 +6,7 @@ sets that are known. It ranks plans, and is no estimate of a rate.
 """
 
 from functools import cached_property
-from math import exp, fsum
+from math import exp, fsum, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,11 @@ from routing_codes.repair.one_round import COST_UNIT, MAX_FAULTS, OneRound
 from routing_codes.repair.plan import Plan
 from routing_codes.repair.subsystem import Subsystem
 
+WORTH_OF_DISTANCE = 1.5
+"""A unit of distance outweighs this factor in the score, since it counts for ever more as the noise falls."""
+WORTH_OF_MATCHING = 4
+"""Keeping a graph for a matching decoder outweighs up to this factor."""
+
 
 class Goal(NamedTuple):
     """What the plans for one code on one chip are judged by."""
@@ -29,15 +34,23 @@ class Goal(NamedTuple):
     chances: Chances
 
 
+class Shortfall(NamedTuple):
+    lost: int
+    """The logical qubits that a plan fails to protect."""
+    spare: int
+    """Those that it has besides the ones it keeps. They are a sign of missing checks."""
+
+
 class Candidate:
     def __init__(self, plan: Plan, goal: Goal) -> None:
         self.plan, self.goal, self.subsystem = plan, goal, Subsystem(plan)
+        self.verified_nodes = 0
+        """The limit within which the exact search has looked for its lightest failure."""
 
     @cached_property
-    def shortfall(self) -> tuple[int, int]:
-        """The logical qubits that it fails to protect, and the spare ones that it has besides."""
+    def shortfall(self) -> Shortfall:
         k = min(len(self.subsystem.logicals["x"]), self.goal.k)
-        return self.goal.k - k, self.subsystem.k - k
+        return Shortfall(lost=self.goal.k - k, spare=self.subsystem.k - k)
 
     @cached_property
     def faults_past_matching(self) -> int:
@@ -45,8 +58,21 @@ class Candidate:
         return crowded_places(self.subsystem) if self.goal.is_graph else 0
 
     @cached_property
+    def chances(self) -> dict[Basis, NDArray[np.float64]]:
+        return {basis: self.goal.chances.of(self.plan, basis) for basis in BASES}
+
+    @cached_property
+    def noise_factor(self) -> float:
+        """Heavy failures, which no search lists, grow about as the total noise to half the distance.
+
+        The square root of the number of data qubits stands in for the distance.
+        """
+        total = sum(fsum(each.tolist()) for each in self.chances.values())
+        return float(total ** (sqrt(self.plan.num_sites / 2) / 2))
+
+    @cached_property
     def problems(self) -> dict[Basis, OneRound]:
-        return {b: OneRound(self.subsystem, b, self.goal.chances.of(self.plan, b)) for b in BASES}
+        return {basis: OneRound(self.subsystem, basis, self.chances[basis]) for basis in BASES}
 
 
 class Failures:
@@ -72,18 +98,29 @@ class Failures:
 
     def verify(self, candidate: Candidate, max_nodes: int) -> None:
         """Add a failure that is lighter than all that are known of the candidate, if there is one."""
+        candidate.verified_nodes = max_nodes
         for basis, problem in candidate.problems.items():
             places, nodes = problem.lighter_failure(self.lightest(candidate), max_nodes)
             self._add(basis, [places] if places else [])
             self.work += nodes
 
+    def afresh(self, candidate: Candidate) -> "Failures":
+        """Only the candidate's likely failures, and the lightest of these."""
+        fresh = Failures()
+        fresh.explore(candidate)
+        for basis in BASES:
+            sets = [[place for place in each if place >= 0] for each in self._of(candidate, basis).T.tolist()]
+            fresh._add(basis, sorted(sets, key=len)[:1])
+        return fresh
+
     def lightest(self, candidate: Candidate) -> int:
         sizes = ((self._of(candidate, basis) >= 0).sum(axis=0) for basis in BASES)
         return min(int(each.min(initial=MAX_FAULTS)) for each in sizes)
 
-    def rank(self, candidate: Candidate) -> tuple[tuple[int, int], int, float]:
-        """The lower the better."""
-        return candidate.shortfall, candidate.faults_past_matching, self.score(candidate)
+    def rank(self, candidate: Candidate) -> float:
+        """The lower the better, among candidates that keep as many logical qubits."""
+        score = self.score(candidate) * candidate.noise_factor / WORTH_OF_DISTANCE ** self.lightest(candidate)
+        return score * (WORTH_OF_MATCHING - (WORTH_OF_MATCHING - 1) / (1 + candidate.faults_past_matching))
 
     def score(self, candidate: Candidate) -> float:
         terms = []

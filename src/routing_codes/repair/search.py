@@ -14,7 +14,7 @@ from routing_codes.repair.subsystem import Subsystem
 
 T = TypeVar("T")
 
-MOVES_PER_SWITCH = 3
+MOVES_PER_SWITCH = 6
 MAX_MOVES = 800
 WORK_PER_SITE = 25_000
 QUICK_NODES = 300_000
