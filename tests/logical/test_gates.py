@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 import stim
+from logical.starting_errors import require_starting_errors_seen
 
 from routing_codes import (
     InputError,
@@ -19,6 +20,7 @@ from routing_codes import (
     logical_operation,
     memory_circuit,
 )
+from routing_codes.circuits import FaultModel, memory_basis_detectors
 from routing_codes.experiments import Experiment, Moment
 from routing_codes.logical.stages import with_two_iswaps
 
@@ -104,6 +106,9 @@ def require_experiment(gate, gates):
         circuit = gate.circuit(rounds=rounds, basis=basis, gates=gates)
         circuit.detector_error_model()
         assert circuit.num_observables == gate.k
+        logicals = [[q + b * code.n for q in own] for b in range(blocks) for own in code.css.logicals(basis)]
+        for length in (rounds, rounds + 1):
+            require_starting_errors_seen(gate.circuit(rounds=length, basis=basis), code, basis, logicals)
         assert (
             circuit.num_detectors == blocks * memory_circuit(code, rounds=rounds, basis=basis).num_detectors
         )
@@ -211,6 +216,12 @@ def test_gates_keep_the_circuit_distance(name):
     assert distance.lower == distance.upper == 4
 
 
+@pytest.mark.parametrize("basis", "xz")
+def test_the_decoders_keep_every_detector_of_a_cz(basis):
+    circuit = gates_of("dir-36-4-4").gates[-1].circuit(rounds=4, basis=basis, noise=UniformNoise(1e-3))
+    assert memory_basis_detectors(FaultModel.from_circuit(circuit)) == list(range(circuit.num_detectors))
+
+
 def test_the_command_gives_tableaus(cli):
     document = cli("gates", "dir-36-4-4", "--json").json
     for entry, gate in zip(document["gates"], gates_of("dir-36-4-4").gates, strict=True):
@@ -227,7 +238,7 @@ def test_the_command_gives_tableaus(cli):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["gates", "surface-3"], "CNOT works for every family"),
+        (["gates", "surface-3"], "surgery work for every family"),
         (["gates", "40x40: (1,0) (-1,0)"], "up to k = 128"),
         (["circuit", "dir-36-4-4", "--logical", "shift(1,1)"], "must be even"),
         (["circuit", "dir-36-4-4", "--logical", "T"], "unknown logical operation"),

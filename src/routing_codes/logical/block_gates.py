@@ -63,7 +63,7 @@ class GateFinder:
         if not isinstance(code, RoutingCode):
             raise InputError(
                 f"shifts, H and CZ are built for routing codes on a torus, and {code_name(code)} is not one; "
-                "--logical CNOT works for every family"
+                "CNOT and surgery work for every family"
             )
         self._code, self.actions = code, Actions(code)
         self._walks = Walks(code)

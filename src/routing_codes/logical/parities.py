@@ -62,6 +62,11 @@ class Tracker:
                 if known.keys() >= set(sources := gate.sources.get(check, (check,)))
             },
         )
+        if not gate.moments:
+            n, sites = len(self._data_sites), list(self._data_sites)
+            for qubit, site in enumerate(self._data_sites):
+                sites[gate.images[qubit][0] % n] = site
+            self._data_sites = sites
         return gate.moments
 
     def _measure(self, round_: CheckRound) -> list[Moment]:
