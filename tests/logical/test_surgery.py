@@ -7,8 +7,17 @@ from random import Random
 
 import pytest
 import stim
+from logical.starting_errors import require_starting_errors_seen
 
-from routing_codes import InputError, UniformNoise, circuit_distance, code_distance, load_code
+from routing_codes import (
+    InputError,
+    UniformNoise,
+    circuit_distance,
+    code_distance,
+    compile_to_iswap,
+    load_code,
+)
+from routing_codes.circuits import FaultModel, memory_basis_detectors
 from routing_codes.distance.budget import Budget
 from routing_codes.logical.surgery import design, light_operator, measurement
 from routing_codes.logical.surgery.cuts import repaired
@@ -27,6 +36,15 @@ CASES = [
     (SMALL, "M:Y0"),
     ("surface-3", "M:Y0"),
     ("surface-3", "M:Y0*Y1"),
+]
+OTHER_ROUTES = [
+    ("14x6+2: (-1,0) (2,1) (2,1) (2,1) (3,0)", "M:Y0"),  # Twisted.
+    ("dir-64-6-4", "MX"),  # Of even weight.
+    (
+        "14x2: (-2,1) (-2,1) (-1,0) (0,1) (1,2) / (2,-1) (2,-1) (1,0) (0,-1) (-1,-2)",
+        "M:Z0*Y3",
+    ),  # Disconnected.
+    ("tile-60-4-5", "MZ"),  # Planar, with helper qubits.
 ]
 
 
@@ -81,8 +99,10 @@ def test_the_operator_is_the_product_with_its_sign(code, name):
         assert surgery.operator.weight == (len(name) - 1) * code_distance(code, workers=1).upper
 
 
-@pytest.mark.parametrize("rounds", [3, 6])
-@pytest.mark.parametrize(("code", "name"), CASES)
+@pytest.mark.parametrize(
+    ("code", "name", "rounds"),
+    [(*case, rounds) for case in CASES for rounds in (3, 6)] + [(*case, 4) for case in OTHER_ROUTES],
+)
 def test_the_outcome_is_the_operator_and_the_commuting_logicals_survive(code, name, rounds):
     surgery = built(code, name)
     circuit = surgery.complete_circuit(rounds=rounds)
@@ -98,6 +118,7 @@ def test_the_outcome_is_the_operator_and_the_commuting_logicals_survive(code, na
         flows.append(stim.Flow(input=on_sites(data, home), output=paulis[j][1], measurements=records))
         survivors.append(data)
     assert circuit.has_all_flows(flows)
+    assert code == "surface-3" or rounds == 6 or compile_to_iswap(circuit).has_all_flows(flows)
     assert not circuit.has_flow(stim.Flow(input=-flows[0].input_copy(), measurements=outcome))
     # Being logical and independent, the 2k - 1 survivors generate all that commute with the product.
     singles = [
@@ -119,6 +140,9 @@ def test_experiments_have_every_detector_and_the_right_observables(code, name):
         model = circuit.detector_error_model()
         is_fixed = not surgery.product.pauli_indices("YX" if basis == "z" else "YZ")
         assert model.num_observables == surgery.k + (1 if is_fixed else -1)
+        if is_fixed:
+            logicals = surgery.gadget.blocks.logicals(basis)
+            require_starting_errors_seen(circuit.without_noise(), surgery.code, basis, logicals)
         places = list(map(tuple, circuit.get_detector_coordinates().values()))
         assert len(set(places)) == len(places)
         # As in a memory, products of dependent checks make no detectors: at the start, and after the split.
@@ -140,6 +164,17 @@ def test_it_compiles_to_iswap_on_the_couplers_that_it_counts(code, name):
     assert len(pairs) == surgery.k // surgery.code.k * len(surgery.code.couplers) + surgery.new_couplers
     assert not any(map(any, circuit.reference_detector_and_observable_signs()[:1]))
     circuit.detector_error_model()
+
+
+def test_the_decoders_keep_every_detector_of_a_mixed_product():
+    model = FaultModel.from_circuit(built(SMALL, "M:Y0").circuit(rounds=3, noise=NOISE))
+    assert memory_basis_detectors(model) == list(range(model.num_detectors))
+
+
+@pytest.mark.parametrize("name", ["MZ", "MX"])
+def test_a_larger_code_keeps_its_distance_with_few_qubits(name):
+    surgery = built("70-8-7", name)
+    assert surgery.extra_qubits <= 21 and (surgery.distance, surgery.shortfall) == (7, None)
 
 
 def test_the_proven_distance_is_that_of_the_circuits():

@@ -23,6 +23,12 @@ class Blocks:
             raise InputError("surgery needs a schedule that brings every qubit home within two rounds")
 
     @property
+    def checks_stay(self) -> bool:
+        """Whether each check starts a round on the site where it was last measured."""
+        pairs = zip(self.rounds, self.rounds[::-1], strict=True)
+        return all(set(a.steps[-1].measurements) == set(b.steps[0].resets) for a, b in pairs)
+
+    @property
     def n(self) -> int:
         return self.count * self.code.n
 

@@ -56,6 +56,8 @@ def measurement(code: Code, name: str, *, seed: int = 0, progress: OnProgress = 
         raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
     budget, random = Budget(progress=progress, label="looking for light operators"), Random(int(seed))
     blocks, operators = light_operators(code, name, seed, budget)
+    if not blocks.checks_stay:
+        raise InputError("surgery needs a schedule in which each check is reset where it was last measured")
     budget.label = "finding the memory's circuit distance"
     memory_lower, memory_upper = memory_distance(code, Effort(_WORK_ON_THE_MEMORY), budget)
     target = memory_upper

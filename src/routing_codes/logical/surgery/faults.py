@@ -2,6 +2,8 @@
 
 Each check's detectors are added up over the even rounds and over the odd ones. The vertex checks' detectors
 are left out, and so are those of the code's checks of one basis. None of this can raise a distance.
+A check that owns an edge is not reset, so a misread result also misjudges that edge's flip. Once the
+detectors are added up, this is the same as an error on the edge, which is among the faults.
 
 We trace the faults ourselves because proofs and repairs need to know which edges each one flips, and Stim
 takes no observable that is random without noise.
@@ -16,7 +18,7 @@ from routing_codes.codes.gf2 import pack, unpack
 from routing_codes.experiments import Operation
 from routing_codes.logical.surgery.gadget import Gadget
 from routing_codes.logical.surgery.products import Pauli, commuting
-from routing_codes.logical.surgery.rounds import surgery_rounds
+from routing_codes.logical.surgery.rounds import edge_flips, surgery_rounds
 
 # Backward, forward and backward. The faults of longer runs, and of plain rounds, act like those of these.
 _MERGED_ROUNDS = 3
@@ -42,7 +44,7 @@ def gadget_faults(gadget: Gadget, bases: Sequence[Basis]) -> dict[Basis, list[Fl
         own = [Pauli.of(basis, support) for support in blocks.logicals(basis)]
         logicals += [next(filter(graph.operator.anticommutes, own)), *commuting(own, graph.operator)]
     sites = [(site, 0) for site in range(len(blocks.sites) + len(gadget.names))]
-    runs = surgery_rounds(gadget, _MERGED_ROUNDS, sites, logicals, outcome=False)
+    runs = surgery_rounds(gadget, _MERGED_ROUNDS, sites, logicals, outcome=False, overlap=False)
 
     # What an error flips is the bits of an integer: edges, then logical operators, then detectors.
     edges = len(graph.edges)
@@ -56,6 +58,8 @@ def gadget_faults(gadget: Gadget, bases: Sequence[Basis]) -> dict[Basis, list[Fl
     roles = {site: role for (role, _), site in gadget.homes.items()}
     first_row = edges + len(logicals)
     for index in range(_MERGED_ROUNDS + 1, 0, -1):
+        for edge in range(edges) if index <= _MERGED_ROUNDS else ():
+            tracer.add_parity(1 << edge, edge_flips(graph, [edge], index), ())
         for moment in reversed(runs[index].moments):
             for results, previous, (site, _, later, kind) in moment.detectors:
                 role = roles.get(int(site)) or BASES[int(kind)]

@@ -5,14 +5,15 @@ the same gates in reverse, and so brings every edge back. Between the gadget and
 which can be arranged for a check's first gate and for its last. A merged round therefore has three parts.
 
 1. Each check that owns an edge meets it first. A gate with a fresh check leaves a state that is symmetric in
-   its two sites, so we may say that both qubits have stayed where they were.
+   its two sites, so we may say that both qubits have stayed where they were. This gate takes the place of
+   the check's reset. If the check's last result was 1, the edge's readout is thereby flipped.
 2. The code's layers run unchanged. Beside them the vertex and cycle checks meet their edges.
 3. Each vertex check meets its data qubit last, with control and target exchanged. That leaves the result on
-   the check's own site, and the data on its own site too, but flipped if the result is 1. The flip is never
-   undone. Detectors and observables take the result into account instead.
+   the check's own site, and the data on its own site too, but flipped if the result is 1.
 
-The code's checks thus precede the vertex checks on the edges and on the data alike, so neither disturbs the
-other. Parts 1 and 3 run while the other checks are reset and measured, so a round takes one step more.
+Neither flip is undone. Detectors and observables take the results into account instead. The code's checks
+precede the vertex checks on the edges and on the data alike, so neither disturbs the other. Parts 1 and 3 run
+while the other checks are reset and measured, so a merged round is no longer than a plain one if part 2 fits.
 """
 
 from collections import defaultdict
@@ -116,18 +117,18 @@ class Gadget:
     def merged_round(self, direction: int, *, first: bool, last: bool) -> list[Moment]:
         """The first one resets the edges, and the last one measures them.
 
-        A round's first moment and the last of the round before share no site, so they may run together.
+        The first of a round's moments shares no site with the last of the round before, plain or merged.
+        So the two may run together.
         """
         round_, layers, (start, end) = (
             self.blocks.rounds[direction],
             self.layers(direction),
             self._places(direction),
         )
-        owners = tuple(qubit for qubit in round_.steps[0].resets if qubit[1:] in self.graph.owners)
-        others = tuple(qubit for qubit in round_.steps[0].resets if qubit not in owners)
-        early, *code = round_moments(replace(round_, steps=(Step(owners), Step(others), *round_.steps[1:])))
+        others = tuple(qubit for qubit in round_.steps[0].resets if qubit[1:] not in self.graph.owners)
+        code = round_moments(replace(round_, steps=(Step(others), *round_.steps[1:])))
         code = shorten_idling(code) + [Moment([])] * (len(layers) - len(code))
-        late = Moment([])
+        early = late = Moment([])
         for name, basis in self.names.items():
             if first or name[0] != "edge":
                 early = including(early, Operation(RESETS[basis], [start[name]]))
@@ -137,7 +138,7 @@ class Gadget:
             Moment([Operation("CXSWAP", [site for pair in layer.pairs for site in pair])]) for layer in layers
         )
         early, *steps, late = shorten_idling([early, *new, late])
-        moments = [early]
+        moments = [early] if first else []
         for own, step, layer in zip(code, steps, layers, strict=True):
             turns = _turns(layer.turns.items())
             moments += [*turns, reduce(including, step.operations, own), *turns]

@@ -14,7 +14,7 @@ from routing_codes.experiments.memory import require_rounds
 from routing_codes.experiments.rounds import MEASUREMENTS, RESETS, including
 from routing_codes.logical.surgery.gadget import Gadget
 from routing_codes.logical.surgery.products import Pauli, commuting, logical_product, signed
-from routing_codes.logical.surgery.rounds import surgery_rounds
+from routing_codes.logical.surgery.rounds import result_name, surgery_rounds
 
 
 @dataclass(frozen=True)
@@ -61,13 +61,18 @@ class Surgery(Procedure):
         return signed(self.gadget.blocks, self.gadget.graph.operator)
 
     @property
+    def is_mixed(self) -> bool:
+        """Whether the product has both an X part and a Z part."""
+        return self.gadget.graph.is_mixed
+
+    @property
     def extra_qubits(self) -> int:
         return len(self.gadget.names)
 
     @property
     def extra_layers(self) -> int:
-        """The steps that a merged round takes more than the code's own."""
-        return len(self.gadget.timetable) - self.code.depth + 1
+        """The steps that a merged round takes more than the code's own, one-qubit gates aside."""
+        return len(self.gadget.timetable) - self.code.depth
 
     @property
     def new_couplers(self) -> int:
@@ -111,14 +116,17 @@ class Surgery(Procedure):
         """
         blocks, graph = self.gadget.blocks, self.gadget.graph
         logicals = commuting([Pauli.of(basis, support) for support in blocks.logicals(basis)], graph.operator)
-        opening, *merged, closing = self._runs(rounds, logicals, outcome=len(logicals) == self.k)
+        opening, *merged, closing = self._runs(
+            rounds, logicals, outcome=len(logicals) == self.k, overlap=True
+        )
         data = [("data", qubit) for qubit in range(blocks.n)]
         first, readout = [], []
         for name, site in blocks.homes.items():
             if name[0] == basis and (support := blocks.supports[name]):
                 (x, y), kind = self.sites[site], BASES.index(basis)
-                first.append(Detector([name], (), (x, y, 0, kind)))
-                readout.append(Detector([name, *(data[qubit] for qubit in support)], (), (x, y, 1, kind)))
+                first.append(Detector([result_name(name, 0)], (), (x, y, 0, kind)))
+                results = [result_name(name, rounds - 1), *(data[qubit] for qubit in support)]
+                readout.append(Detector(results, (), (x, y, 1, kind)))
         observables = [Observable(j, [data[q] for q in logical.qubits]) for j, logical in enumerate(logicals)]
         start, end = list(opening.moments), list(closing.moments)
         start[0] = including(start[0], Operation(RESETS[basis], blocks.rounds[1].data_sites))
@@ -137,7 +145,7 @@ class Surgery(Procedure):
         blocks, operator = self.gadget.blocks, self.gadget.graph.operator
         rounds = self.default_rounds if rounds is None else require_rounds(rounds)
         logicals = commuting([Pauli.of(b, s) for b in BASES for s in blocks.logicals(b)], operator)
-        opening, *merged, closing = self._runs(rounds, logicals, outcome=True)
+        opening, *merged, closing = self._runs(rounds, logicals, outcome=True, overlap=False)
         whole = Experiment(self.sites, [*opening.moments, *_written(merged), *closing.moments])
         circuit = whole.circuit(noise=noise)
         ticks = [i for i, instruction in enumerate(circuit) if instruction.name == "TICK"]
@@ -151,13 +159,13 @@ class Surgery(Procedure):
             + _named(logicals, self._final_sites(rounds))
         )
 
-    def _runs(self, rounds: int, logicals: list[Pauli], *, outcome: bool) -> list[Repeat]:
+    def _runs(self, rounds: int, logicals: list[Pauli], *, outcome: bool, overlap: bool) -> list[Repeat]:
         if rounds < 3:
             raise InputError(
                 f"surgery needs at least 3 rounds, not {rounds}: the first and the last are plain, and "
                 f"{self.default_rounds} give {self.name} its full distance"
             )
-        return surgery_rounds(self.gadget, rounds - 2, self.sites, logicals, outcome=outcome)
+        return surgery_rounds(self.gadget, rounds - 2, self.sites, logicals, outcome=outcome, overlap=overlap)
 
     def _final_sites(self, rounds: int) -> tuple[int, ...]:
         return self.gadget.blocks.rounds[(rounds - 1) % 2].data_sites

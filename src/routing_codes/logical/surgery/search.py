@@ -9,7 +9,8 @@ from routing_codes.distance.budget import Budget
 from routing_codes.distance.elimination import any_witness
 from routing_codes.distance.heuristics import Heuristics
 from routing_codes.distance.searcher import Searcher
-from routing_codes.distance.sides import Relaxation, circuit_side
+from routing_codes.distance.sides import Relaxation
+from routing_codes.distance.subjects import CircuitSubject, PlainMemory, ProcedureSubject
 from routing_codes.distance.symmetry import find_symmetries, orbit_labels
 
 _NODES_WORTH_A_QUICK_LOOK = 10_000
@@ -37,8 +38,9 @@ def any_lighter(model: FaultModel, target: int, effort: Effort, budget: Budget) 
 def memory_distance(code: Code, effort: Effort, budget: Budget) -> tuple[int, int]:
     """A lower and an upper bound on the circuit distance of the code's memory."""
     lowers, upper = [], code.n
-    for basis in BASES:
-        for relaxation in circuit_side(code, basis, budget).relaxations:
+    memory = ProcedureSubject.of(PlainMemory(code), BASES) if code.helpers else CircuitSubject(code)
+    for side in memory.sides(budget):
+        for relaxation in side.relaxations:
             first = any_witness(relaxation.model, budget)
             lower, found = _search(
                 relaxation.model, min(upper, len(first)), effort, budget, stop_at_first=False

@@ -1,5 +1,6 @@
 """When each check of a gadget meets each of its edges."""
 
+from collections import Counter
 from random import Random
 
 from routing_codes.codes.gf2 import transpose
@@ -21,10 +22,20 @@ def timetable(graph: Graph, depth: int, random: Random, *, tries: int) -> Timeta
         for time, layer in enumerate(layers):
             for check, _ in layer:
                 times.setdefault(check, []).append(time)
-        return max(len(layers), depth), sum(max(own) - min(own) for own in times.values())
+        return max(_length(layers, len(vertices)), depth), sum(max(own) - min(own) for own in times.values())
 
     best = min((layers for layers in found if layers is not None), key=cost)
-    return ((),) * (depth - len(best)) + best
+    return ((),) * (cost(best)[0] - len(best)) + best
+
+
+def _length(layers: Timetable, vertices: int) -> int:
+    """The layers that it needs in both directions. In the first, the vertex checks are being reset."""
+    forward = len(layers) + any(check < vertices for layer in layers[:1] for check, _ in layer)
+    # A backward round runs each gate as late as the chain of gates before it here allows.
+    on_check, on_edge = Counter[int](), Counter[int]()
+    for check, edge in (gate for layer in layers for gate in layer):
+        on_check[check] = on_edge[edge] = max(on_check[check], on_edge[edge]) + 1
+    return max([forward, *(chain + (check < vertices) for check, chain in on_check.items())])
 
 
 def _fill(graph: Graph, random: Random, leader: dict[tuple[int, int], int]) -> Timetable | None:
