@@ -28,6 +28,7 @@ COMMANDS = (
     "chip",
     "atoms",
     "gates",
+    "compile",
     "export",
     "report",
     "reproduce",

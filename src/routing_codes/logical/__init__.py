@@ -1,7 +1,15 @@
 """Computing on a code: logical gates, measurements by surgery, and Clifford circuits made of them."""
 
 from routing_codes.logical.block_gates import LogicalGates, logical_gates
+from routing_codes.logical.clifford import CliffordProgram, compile_clifford
 from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.operations import logical_operation
 
-__all__ = ["LogicalGate", "LogicalGates", "logical_gates", "logical_operation"]
+__all__ = [
+    "CliffordProgram",
+    "LogicalGate",
+    "LogicalGates",
+    "compile_clifford",
+    "logical_gates",
+    "logical_operation",
+]

@@ -1,0 +1,124 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from routing_codes.cli.options import CodeArgument, JsonFlag, NoiseOption, SeedOption, WorkersOption
+from routing_codes.cli.output import note, print_fields, print_json, print_table, progress_display
+from routing_codes.errors import InputError, Interrupted
+
+if TYPE_CHECKING:
+    from routing_codes.logical.clifford.program import CliffordProgram, FailureEstimate
+
+
+def command(
+    source: CodeArgument,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A Stim circuit without noise.")],
+    p: Annotated[float, typer.Option("-p", help="The physical error rate; 0 skips the simulations.")] = 0.001,
+    noise: NoiseOption = "uniform",
+    decoder: Annotated[str, typer.Option(metavar="NAME", help="As for `simulate`.")] = "relay",
+    method: Annotated[
+        Literal["direct", "splitting", "auto"], typer.Option(case_sensitive=False, help="As for `simulate`.")
+    ] = "direct",
+    max_shots: Annotated[
+        int | None, typer.Option(min=1, help="For each kind of operation; 100,000 if direct.")
+    ] = None,
+    max_errors: Annotated[int, typer.Option(min=1, help="Failures for each kind of operation.")] = 20,
+    timeout: Annotated[float | None, typer.Option(metavar="S", help="Seconds for the simulations.")] = None,
+    results: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Keep the simulations in this file, and reuse them.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option("-o", "--out", help="Write the sequence as a logical Stim circuit.")
+    ] = None,
+    seed: SeedOption = 0,
+    workers: WorkersOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Turn a small Clifford circuit into shifts and measurements on one block, and give its cost."""
+    from routing_codes.circuits import noise_model
+    from routing_codes.decoding import resolve_decoder
+    from routing_codes.files import load_code, naming, read_text, write_text
+    from routing_codes.files.stim_text import parse_circuit
+    from routing_codes.logical import compile_clifford
+
+    noise_model(noise, p)
+    resolve_decoder(decoder)
+    code, text = load_code(source), read_text(file)
+    with naming(file):
+        try:
+            circuit = parse_circuit(text)
+        except InputError as error:
+            scope = " Only Clifford gates are compiled; magic states are out of scope."
+            raise InputError(f"{error}.{scope}" if "Gate not found" in str(error) else str(error)) from None
+    with progress_display() as progress:
+        program = compile_clifford(code, circuit, seed=seed, progress=progress)
+    for gadget in program.gadgets:
+        if gadget.shortfall:
+            note(f"warning: {gadget.shortfall}")
+    if out:
+        write_text(out, f"{program.circuit}\n")
+    estimate = None
+    try:
+        with progress_display() as progress:
+            if p:
+                estimate = program.failure_rate(
+                    p,
+                    noise=noise,
+                    decoder=decoder,
+                    method=method,
+                    max_shots=max_shots,
+                    max_errors=max_errors,
+                    timeout_s=timeout,
+                    seed=seed,
+                    out=results,
+                    workers=workers,
+                    progress=progress,
+                )
+    except Interrupted:
+        _show(program, None, as_json)
+        note(
+            "interrupted; "
+            + ("the same command resumes" if results else "with --results CSV a run can resume")
+        )
+        raise
+    _show(program, estimate, as_json)
+
+
+def _show(program: CliffordProgram, estimate: FailureEstimate | None, as_json: bool) -> None:
+    if as_json:
+        print_json(program.to_json() | {"failure": estimate and estimate.to_json()})
+        return
+    counts, own = program.counts, len(program.code.schedule.sites)
+    measurements = sum(counts[gadget.name] for gadget in program.gadgets)
+    fields = {
+        "qubits": f"{program.qubits:,}: {own:,} in the block, {program.qubits - own:,} in gadgets",
+        "rounds": f"{program.rounds:,}",
+        "operations": f"{measurements:,} measurements, {len(program.operations) - measurements:,} shifts",
+        "verified": "every stabilizer flow of the circuit, with its sign",
+    }
+    if estimate:
+        fields["failure"] = (
+            f"{_chance(estimate.rate, estimate.rate_low, estimate.rate_high)} at p = {estimate.p:g}"
+        )
+    print_fields(fields)
+    print()
+    print_table(
+        ["gadget", "uses", "extra qubits", "new couplers", "circuit distance"],
+        ([g.name, counts[g.name], g.extra_qubits, g.new_couplers, g.distance] for g in program.gadgets),
+    )
+    if estimate and estimate.terms:
+        print()
+        print_table(
+            ["simulated", "uses", "shots", "errors", "failures a use"],
+            (
+                [f.operation, f"{uses:g}", f"{f.shots:,}", f.errors, _chance(f.rate, f.rate_low, f.rate_high)]
+                for uses, f in estimate.terms
+            ),
+        )
+
+
+def _chance(rate: float, low: float, high: float) -> str:
+    return f"{rate:.1e} ({low:.1e} to {high:.1e})" if rate else f"< {high:.1e}" if high else "0"

@@ -1,0 +1,145 @@
+"""From a user's Clifford circuit to shifts and measurements."""
+
+from collections.abc import Sequence
+from numbers import Integral
+
+import stim
+
+from routing_codes.codes import Code, RoutingCode
+from routing_codes.errors import InputError
+from routing_codes.logical.block_gates import GateFinder
+from routing_codes.logical.clifford.gadget_set import GadgetSet, Reading, find_gadget_set
+from routing_codes.logical.clifford.program import CliffordProgram
+from routing_codes.logical.clifford.rotations import number, undoing
+from routing_codes.logical.clifford.source import Source, read_source, verify
+from routing_codes.logical.gate import LogicalGate
+from routing_codes.logical.surgery import measurement
+from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
+
+MAX_K = 12
+"""The search keeps a table of all 4^(k − 1) Pauli products."""
+
+
+def compile_clifford(
+    code: Code, circuit: stim.Circuit, *, seed: int = 0, progress: OnProgress = ignore_progress
+) -> CliffordProgram:
+    """A noiseless Stim circuit on up to k − 1 qubits, as shifts and measurements on one block.
+
+    The circuit may hold any Clifford gates, measurements, resets and feedback. The code and the seed fix
+    the set of gadgets, whatever the circuit. Each gadget is built, and the sequence is checked against
+    all of the circuit's stabilizer flows, with their signs and results.
+    """
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
+    if not 2 <= code.k <= MAX_K:
+        raise InputError(
+            f"the code has k = {code.k:,}; Clifford circuits are compiled for k from 2 to {MAX_K}"
+        )
+    source = read_source(circuit, code.k - 1)
+    progress(Progress("choosing the gadgets"))
+    # Any other family has no shifts here, and makes up for that with more gadgets.
+    found = GateFinder(code).shifts if isinstance(code, RoutingCode) else {}
+    shifts = [gate for number, gate in found.items() if number]
+    gadgets = find_gadget_set(code, [stim.Tableau(code.k), *(gate.action for gate in shifts)], int(seed))
+    writer = _Writer(gadgets, shifts)
+    writer.run(source)
+    compiled = stim.Circuit("\n".join(writer.lines))
+    verify(source, compiled, writer.results, gadgets.encoding)
+    built = [measurement(code, name, progress=prefixed(progress, name)) for name in writer.names]
+    encoding = gadgets.encoding
+    return CliffordProgram(
+        code=code,
+        gadgets=tuple(built),
+        operations=tuple(built[step] if isinstance(step, int) else step for step in writer.steps),
+        circuit=compiled,
+        results=tuple(writer.results),
+        encoding={q: (encoding.x_output(i), encoding.z_output(i)) for i, q in enumerate(source.qubits)},
+        keeps_state=source.keeps_state,
+    )
+
+
+def _factors(pauli: stim.PauliString) -> list[str]:
+    return [f"{'_XYZ'[pauli[qubit]]}{qubit}" for qubit in pauli.pauli_indices()]
+
+
+class _Writer:
+    """Writes the operations on the block's logical qubits. Gates wait until a measurement needs them."""
+
+    def __init__(self, gadgets: GadgetSet, shifts: Sequence[LogicalGate]) -> None:
+        self.names = ["M:" + "*".join(_factors(product)) for product in gadgets.products]
+        self.lines = [f"I {gadgets.qubits}"]
+        self.steps: list[int | LogicalGate] = []
+        """A shift, or the number of a gadget."""
+        self.results: list[int] = []
+        self._gadgets, self._shift, self._measured = gadgets, 0, 0
+        self._by_action = {str(shift.action): shift for shift in shifts}
+        self._frame = stim.Tableau(gadgets.qubits)
+        """Takes an operator of the user's circuit, at this point, to the one that now stands for it."""
+
+    def run(self, source: Source) -> None:
+        just_read: dict[int, int] = {}
+        for line in source.simple:
+            for group in line.target_groups():
+                control, qubit = group[0], group[-1].value
+                known = [just_read.pop(target.value, None) for target in group if target.is_qubit_target][-1]
+                if line.name == "M":
+                    self.results.append(self._measure(qubit, control.is_inverted_result_target))
+                    if not control.is_inverted_result_target:
+                        just_read[qubit] = self.results[-1]
+                elif line.name == "R":
+                    result = self._measure(qubit, False) if known is None else known
+                    self._correct(self._frame.x_output(qubit), result)
+                elif control.is_measurement_record_target:
+                    self._correct(self._frame.x_output(qubit), self.results[control.value])
+                else:
+                    self._frame.prepend(stim.gate_data(line.name).tableau.inverse(), [t.value for t in group])
+        if source.keeps_state:
+            for axis in undoing(self._frame, self._gadgets.to_axes):
+                self._turn(axis)
+            self._shift_to(0)
+            self._correct(self._frame.to_pauli_string(), None)
+
+    def _measure(self, qubit: int, inverted: bool) -> int:
+        """Turn the qubit's Z into a product that a gadget reads, and give the position of the result."""
+        found = self._gadgets.to_measurable.to_goal(number(self._frame.z_output(qubit)))
+        assert found, "the axes generate the Clifford group"
+        for axis in found[0]:
+            self._turn(axis)
+        reading = self._gadgets.measurable[found[1]]
+        return self._read(reading, inverted ^ (reading.operator.sign != self._frame.z_output(qubit).sign))
+
+    def _turn(self, axis: int) -> None:
+        """Measure A, B and the pivot. With every result +1 that applies (1 + BA)/√2, a quarter turn.
+
+        The operator measured before anticommutes with the present one, so it corrects a result of −1.
+        """
+        pivot, (a, b) = self._gadgets.readings[0], self._gadgets.axes[axis]
+        for before, reading in ((pivot, a), (a, b), (b, pivot)):
+            self._correct(before.operator, self._read(reading, False))
+        about = 1j * b.operator * a.operator
+        turn = stim.Circuit(f"{'SPP' if about.sign == 1 else 'SPP_DAG'} {'*'.join(_factors(about[:-1]))}")
+        self._frame.append(tableau := turn.to_tableau(), range(len(tableau)))
+
+    def _read(self, reading: Reading, inverted: bool) -> int:
+        self._shift_to(reading.shift)
+        self.steps.append(reading.gadget)
+        self.lines += ["TICK", f"MPP {'!' * inverted}{self.names[reading.gadget].removeprefix('M:')}"]
+        self._measured += 1
+        return self._measured - 1
+
+    def _shift_to(self, goal: int) -> None:
+        if goal != self._shift:
+            shifts = self._gadgets.shifts
+            gate = self._by_action[str(shifts[self._shift].inverse().then(shifts[goal]))]
+            self.steps.append(gate)
+            lines = str(gate.action.to_circuit()).splitlines()
+            self.lines += ["TICK", *(line.replace(" ", f"[{gate.name}] ", 1) for line in lines)]
+            self._shift = goal
+
+    def _correct(self, pauli: stim.PauliString, result: int | None) -> None:
+        """A Pauli that is only tracked in software: if that result is 1, or else always."""
+        gadgets = self._gadgets
+        whole = pauli * stim.PauliString(gadgets.qubits + 1)
+        for factor in _factors(gadgets.shifts[self._shift](gadgets.encoding(whole))):
+            control = "" if result is None else f" rec[{result - self._measured}]"
+            self.lines.append(f"{'C' * bool(control)}{factor[0]}{control} {factor[1:]}")

@@ -1,0 +1,158 @@
+"""A compiled Clifford circuit, with its costs and its chance of failing."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Literal
+
+import stim
+
+from routing_codes.circuits import NoiseChoice
+from routing_codes.codes import Code, code_name
+from routing_codes.errors import Interrupted
+from routing_codes.logical.failures import Failure, Operation, failures, rounds_covered
+from routing_codes.logical.gate import LogicalGate
+from routing_codes.logical.surgery import Surgery
+from routing_codes.progress import OnProgress, ignore_progress
+
+_MAX_SHOTS = 100_000
+
+
+@dataclass(frozen=True)
+class FailureEstimate:
+    """The chance that any operation of a program fails, if they fail independently.
+
+    Each of the ``terms`` is a number of uses, and the simulated chance that one of them fails. The program
+    as a whole is not simulated. ``rate_low`` and ``rate_high`` put every term at that end of its interval.
+    A term with no observed failure adds nothing to ``rate``, and shows only in ``rate_high``.
+    """
+
+    p: float
+    decoder: str
+    rate: float
+    rate_low: float
+    rate_high: float
+    terms: tuple[tuple[float, Failure], ...]
+
+    def to_json(self) -> dict[str, object]:
+        return asdict(self) | {"terms": [{"uses": uses, **asdict(failure)} for uses, failure in self.terms]}
+
+
+@dataclass(frozen=True, kw_only=True)
+class CliffordProgram:
+    """Shifts and measurements that run a Clifford circuit on one block, made by ``compile_clifford``.
+
+    ``circuit`` holds the ``operations`` on the logical qubits of ``lx`` and ``lz``, with Pauli corrections
+    as feedback. Its result ``results[i]`` is result i of the user's circuit. It must start with the product
+    of the first gadget at +1, as after a preparation in the Z basis. ``encoding`` gives the logical X and Z
+    of each of the user's qubits. Unless it ``keeps_state``, the program stops at its last result.
+    """
+
+    code: Code
+    gadgets: tuple[Surgery, ...]
+    operations: tuple[LogicalGate | Surgery, ...] = field(repr=False)
+    circuit: stim.Circuit = field(repr=False)
+    results: tuple[int, ...]
+    encoding: Mapping[int, tuple[stim.PauliString, stim.PauliString]] = field(repr=False)
+    keeps_state: bool
+
+    @property
+    def qubits(self) -> int:
+        """The block's physical qubits and those of every gadget. The gadgets share none."""
+        return len(self.code.schedule.sites) + sum(gadget.extra_qubits for gadget in self.gadgets)
+
+    @property
+    def new_couplers(self) -> int:
+        """Those of the gadgets. If the chip falls into pieces, a shift may need some too."""
+        return sum(gadget.new_couplers for gadget in self.gadgets)
+
+    @property
+    def rounds(self) -> int:
+        """A measurement takes an even number, so that the data is back on its own sites."""
+        return sum(
+            step.rounds if isinstance(step, LogicalGate) else step.default_rounds + step.default_rounds % 2
+            for step in self.operations
+        )
+
+    @property
+    def counts(self) -> Counter[str]:
+        """How often each operation is used, by its name."""
+        return Counter(operation.name for operation in self.operations)
+
+    def failure_rate(
+        self,
+        p: float,
+        *,
+        noise: NoiseChoice = "uniform",
+        decoder: str = "relay",
+        method: Literal["direct", "splitting", "auto"] = "direct",
+        max_shots: int | None = None,
+        max_errors: int | None = 20,
+        timeout_s: float | None = None,
+        seed: int | None = None,
+        out: str | os.PathLike[str] | None = None,
+        workers: int | None = None,
+        progress: OnProgress = ignore_progress,
+    ) -> FailureEstimate:
+        """Simulate each kind of operation, and add up their failures. The options are those of ``sweep``.
+
+        The shift with the most move layers a round stands for all the shifts, round for round.
+        """
+        counts = self.counts
+        uses: list[tuple[float, Operation]] = [(counts[g.name], g) for g in self.gadgets if counts[g.name]]
+        if shifts := [step for step in self.operations if isinstance(step, LogicalGate)]:
+            dearest = max(shifts, key=lambda shift: shift.extra_layers / shift.rounds)
+            uses.append((sum(shift.rounds for shift in shifts) / dearest.rounds, dearest))
+        if plain := self.rounds - sum(rounds_covered(step) for step in self.operations):
+            uses.append((plain, self.code))
+        if method == "direct" and max_shots is None:
+            max_shots = _MAX_SHOTS
+        try:
+            found = failures(
+                [operation for _, operation in uses],
+                p,
+                noise=noise,
+                decoder=decoder,
+                method=method,
+                max_shots=max_shots,
+                max_errors=max_errors,
+                timeout_s=timeout_s,
+                seed=seed,
+                out=out,
+                workers=workers,
+                progress=progress,
+            )
+        except Interrupted:
+            raise Interrupted(None) from None
+        terms = tuple((count, failure) for (count, _), failure in zip(uses, found, strict=True))
+        rate, low, high = (
+            1 - math.prod((1.0 - getattr(failure, end)) ** count for count, failure in terms)
+            for end in ("rate", "rate_low", "rate_high")
+        )
+        return FailureEstimate(p, decoder, rate, low, high, terms)
+
+    def to_json(self) -> dict[str, object]:
+        """What ``compile --json`` prints, but for the failure rate."""
+        gadgets = [
+            {
+                "name": g.name,
+                "extra_qubits": g.extra_qubits,
+                "new_couplers": g.new_couplers,
+                "distance": g.distance,
+            }
+            for g in self.gadgets
+        ]
+        return {
+            "code": code_name(self.code),
+            "qubits": self.qubits,
+            "new_couplers": self.new_couplers,
+            "rounds": self.rounds,
+            "gadgets": gadgets,
+            "operations": [operation.name for operation in self.operations],
+            "results": self.results,
+            "encoding": {qubit: {"x": str(x), "z": str(z)} for qubit, (x, z) in self.encoding.items()},
+            "keeps_state": self.keeps_state,
+            "circuit": str(self.circuit),
+        }
