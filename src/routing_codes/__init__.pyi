@@ -35,6 +35,7 @@ from .hardware.chip import lay_out_chip as lay_out_chip
 from .logical import CliffordProgram as CliffordProgram
 from .logical import LogicalGate as LogicalGate
 from .logical import LogicalGates as LogicalGates
+from .logical import Surgery as Surgery
 from .logical import compile_clifford as compile_clifford
 from .logical import logical_gates as logical_gates
 from .logical import logical_operation as logical_operation

@@ -16,6 +16,7 @@ from routing_codes import (
     code_distance,
     compile_to_iswap,
     load_code,
+    memory_circuit,
 )
 from routing_codes.circuits import FaultModel, memory_basis_detectors
 from routing_codes.distance.budget import Budget
@@ -206,6 +207,16 @@ def test_the_commands_draw_the_gadget_and_lay_it_out(cli, tmp_path):
     assert f"{surgery.extra_qubits} extra qubits" in picture.read_text()
     couplers = {tuple(coupler["qubits"]) for coupler in json.loads(geometry.read_text())["couplers"]}
     assert couplers == {*surgery.code.couplers, *surgery.gadget.couplers}
+
+
+def test_the_command_describes_a_measurement(cli):
+    facts = cli("gates", "54-8-6", "--logical", "mz", "--json").json
+    circuit = cli("circuit", "54-8-6", "--logical", "MZ", "-p", 0, "--json").json
+    assert (facts["weight"], facts["extra_layers"], facts["extra_qubits"]) == (6, 0, circuit["qubits"] - 108)
+    # A merged round takes no more steps than a plain one.
+    surgery = built("54-8-6", "MZ")
+    assert surgery.circuit(rounds=11).num_ticks == memory_circuit(surgery.code, rounds=11).num_ticks
+    assert "outcome" in cli("circuit", "surface-3", "--logical", "M:Y0", "-p", 0).err
 
 
 def test_a_seed_fixes_the_gadget():

@@ -9,6 +9,7 @@ from routing_codes.errors import InputError
 
 if TYPE_CHECKING:
     from routing_codes.experiments import Procedure
+    from routing_codes.logical import LogicalGate, Surgery
 
 
 def load_procedure(
@@ -30,11 +31,19 @@ def load_procedure(
 
         with progress_display() as progress:
             return repair_code(load_code(source), load_device(device), noise=noise, progress=progress)
-    from routing_codes.logical import logical_operation
-    from routing_codes.logical.surgery import Surgery
+    operation = load_operation(source, str(logical))
+    if getattr(operation, "is_mixed", False):
+        note("the product has X and Z parts, so the experiments of neither basis check its outcome")
+    return operation
+
+
+def load_operation(source: str, name: str) -> LogicalGate | Surgery:
+    from routing_codes.cli.output import note, progress_display
+    from routing_codes.files import load_code
+    from routing_codes.logical import Surgery, logical_operation
 
     with progress_display() as progress:
-        operation = logical_operation(load_code(source), str(logical), progress=progress)
+        operation = logical_operation(load_code(source), name, progress=progress)
     if isinstance(operation, Surgery) and operation.shortfall:
         note(f"warning: {operation.shortfall}")
     return operation

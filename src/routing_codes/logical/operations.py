@@ -4,18 +4,19 @@ import re
 
 from routing_codes.codes import Code, code_name
 from routing_codes.errors import InputError, excerpt, unknown_name
-from routing_codes.experiments import Procedure
 from routing_codes.logical.block_gates import GateFinder
 from routing_codes.logical.cnot import cnot
 from routing_codes.logical.gate import LogicalGate
-from routing_codes.logical.surgery import is_measurement, measurement
+from routing_codes.logical.surgery import Surgery, is_measurement, measurement
 from routing_codes.progress import OnProgress, ignore_progress
 
 _SHIFT = re.compile(r"SHIFT\(([+-]?[0-9]{1,9}),([+-]?[0-9]{1,9})\)")
 _FORMS = "shift(8,4), H, CZ, CNOT, MZ, MX, MZZ or M:Z0*X3; `routing-codes gates CODE` lists a code's gates"
 
 
-def logical_operation(code: Code, name: str, *, progress: OnProgress = ignore_progress) -> Procedure:
+def logical_operation(
+    code: Code, name: str, *, progress: OnProgress = ignore_progress
+) -> LogicalGate | Surgery:
     """A gate that ``logical_gates`` lists, ``CNOT`` between two blocks, or a measurement by surgery.
 
     ``shift(x,y)`` may name any even translation, and gives the cheapest shift with its logical action.

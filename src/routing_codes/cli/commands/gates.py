@@ -1,12 +1,20 @@
-from routing_codes.cli.options import CodeArgument, JsonFlag
+from routing_codes.cli.options import CodeArgument, JsonFlag, LogicalOption
 from routing_codes.cli.output import print_fields, print_json, print_table
+from routing_codes.cli.subjects import load_operation
 
 
-def command(source: CodeArgument, as_json: JsonFlag = False) -> None:
-    """List a routing code's logical gates, with their actions and costs."""
+def command(source: CodeArgument, logical: LogicalOption = None, as_json: JsonFlag = False) -> None:
+    """List a routing code's logical gates, with their actions and costs; or describe one operation."""
     from routing_codes.files import load_code
     from routing_codes.logical import logical_gates
 
+    if logical is not None:
+        facts = load_operation(source, logical).to_json()
+        if as_json:
+            print_json(facts)
+        else:
+            print_fields({key.replace("_", " "): value for key, value in facts.items() if key != "action"})
+        return
     found = logical_gates(load_code(source))
     if as_json:
         print_json(found.to_json())

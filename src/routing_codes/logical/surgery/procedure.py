@@ -19,7 +19,7 @@ from routing_codes.logical.surgery.rounds import result_name, surgery_rounds
 
 @dataclass(frozen=True)
 class Surgery(Procedure):
-    """A gadget that measures ``product``, made by ``measurement``.
+    """A gadget that measures ``product``, made by ``logical_operation``. Its ``gadget`` is internal.
 
     An experiment's ``rounds`` count one plain round at each end, and the merged rounds between them.
     """
@@ -107,6 +107,19 @@ class Surgery(Procedure):
                 np.add.at(lengths, end, abs(points[other, None] - places).sum(axis=2))
             chosen = places[linear_sum_assignment(lengths[len(own) :])[1]]
         return (*self.gadget.blocks.sites, *((int(x), int(y)) for x, y in best[1]))
+
+    def to_json(self) -> dict[str, object]:
+        """What ``gates --logical OP --json`` prints."""
+        return {
+            "name": self.name,
+            "product": str(self.product),
+            "weight": self.operator.weight,
+            "rounds": self.default_rounds,
+            "extra_layers": self.extra_layers,
+            "new_couplers": self.new_couplers,
+            "extra_qubits": self.extra_qubits,
+            "distance": self.distance,
+        }
 
     def experiment(self, *, rounds: int, basis: Basis) -> Experiment:
         """Prepare the data in ``basis``, measure the product, and read the data out in the same basis.
