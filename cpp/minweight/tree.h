@@ -52,11 +52,15 @@ struct Shared {
     }
 };
 
-// `Lanes` gives a vector of bits and its entry point for recursion. For every column the walk
-// keeps its overlap, the number of its rows that are violated, as `Planes` binary digits.
+// `Lanes` gives a vector of bits, the same as bytes with a `Mask` of one bit for each, and its entry
+// point for recursion. For every column the walk keeps its overlap,
+// the number of its rows that are violated, as `Planes` binary digits.
 template <class Lanes, int Planes>
 class Tree {
     using Bits = typename Lanes::Bits;
+    using Loads = typename Lanes::Loads;
+    using Mask = typename Lanes::Mask;
+    static constexpr int whole = 240;
     static constexpr int lane_columns = sizeof(Bits) * 8;
     static constexpr int64_t unit = 720720;  // one column, in shares that 1 to 16 all divide
 
@@ -65,7 +69,7 @@ class Tree {
         : shared_(shared),
           problem_(shared.problem),
           weight_(shared.request.weight),
-          split_depth_(std::clamp(weight_ - 5, 1, 4) + (weight_ >= 12)),
+          split_depth_(std::clamp(weight_ - 5, 1, 4)),
           reach_(int64_t(std::min<double>(shared.request.reach, weight_) * unit)),
           most_rows_(std::min<int64_t>(problem_.rows, int64_t(weight_) * problem_.heaviest) + 1),
           polls_(polls),
@@ -73,7 +77,6 @@ class Tree {
           digits_((weight_ + 1) * Planes, problem_.columns()),
           scratch_(2, problem_.columns()),
           violated_(problem_.rows),
-          share_of_row_(problem_.rows),
           rows_((weight_ + 1) * most_rows_),
           row_counts_(weight_ + 1),
           unranked_(most_rows_),
@@ -82,8 +85,13 @@ class Tree {
           chosen_(weight_),
           windows_(weight_ + 1),
           children_(weight_ + 1),
-          shares_(problem_.heaviest + 1) {
-        for (size_t overlap = 1; overlap < shares_.size(); ++overlap) shares_[overlap] = unit / overlap;
+          shares_(problem_.heaviest + 1),
+          byte_shares_(problem_.heaviest + 1),
+          loads_(1, 8 * 64 * free_.words()) {
+        for (size_t overlap = 1; overlap < shares_.size(); ++overlap) {
+            shares_[overlap] = unit / overlap;
+            byte_shares_[overlap] = whole / overlap;
+        }
     }
 
     // The cut by symmetry. Take any solution, and the earliest orbit in which it has a column. Some
@@ -148,6 +156,11 @@ class Tree {
     template <class Sets>
     static ALWAYS_INLINE Bits* bits(Sets& sets, size_t set) {
         return reinterpret_cast<Bits*>(const_cast<uint64_t*>(sets[set]));
+    }
+
+    template <class Sets>
+    static ALWAYS_INLINE Mask* masks(Sets& sets, size_t set) {
+        return reinterpret_cast<Mask*>(const_cast<uint64_t*>(sets[set]));
     }
 
     void ban(int depth, int column) { free_[depth][column / 64] &= ~(uint64_t{1} << column % 64); }
@@ -289,41 +302,92 @@ class Tree {
             left = kept;
             waiting = unranked;
         }
-        list_children(depth, (weight_ - depth) * unit - needed);
-        return true;
+        const int slack = raise_shares(depth);
+        if (slack >= 0) list_children(depth, slack);
+        return slack >= 0;
     }
 
-    // Branch on the row with the fewest free columns among those of the largest m. Any violated row
-    // would be correct; this one keeps the tree narrow.
+    // The cut by raised shares. The load of a column is the sum of its violated rows' shares. All that the
+    // covering bound needs is that no free column's load exceeds 1. So each share in turn is raised until
+    // some free column in its row has a load of 1. This returns the slack: the columns that the weight
+    // still allows, less the sum of all shares. The branch is cut if that is negative.
     //
-    // The cut by slack. The slack is the number of columns that the weight still allows, less the sum
-    // of all shares. Suppose that a column's violated rows have shares that add up to s. The other
-    // violated rows then need at least (the sum of all shares) - s further columns. So a solution with
-    // this column needs 1 - s more than the bound, and the column is banned if that exceeds the slack.
-    ALWAYS_INLINE void list_children(int depth, int64_t slack) {
-        const size_t begin = windows_[depth][0] * (lane_columns / 64), end = windows_[depth][1] * (lane_columns / 64);
+    // Here shares are bytes, of which `whole` make one column. A banned column has no load.
+    ALWAYS_INLINE int raise_shares(int depth) {
+        const size_t begin = windows_[depth][0] * 8, end = windows_[depth][1] * 8;
+        const Mask* free = masks(free_, depth);
+        Loads* loads = reinterpret_cast<Loads*>(loads_[0]);
+        int slack = (weight_ - depth) * whole;
         const int count = row_counts_[depth];
+        const int32_t *rows = ranked_.data(), *overlaps = overlaps_.data();
+        const uint8_t* first_shares = byte_shares_.data();
+        const Mask* columns_of = masks(problem_.columns_of, 0);
+        const size_t stride = free_.words() * 8 / sizeof(Mask);
+        const auto add = [&](Loads* sums, const Mask* columns, uint8_t share) {
+            for (int k = 0; k < 8; ++k) Lanes::add(sums[k], columns[k], share);
+        };
+        for (size_t i = begin; i < end; i += 8) {
+            Loads sums[8] = {};
+            for (int j = 0; j < count; ++j) add(sums, columns_of + rows[j] * stride + i, first_shares[overlaps[j]]);
+            for (int k = 0; k < 8; ++k) {
+                Lanes::keep(sums[k], free[i + k]);
+                loads[i + k] = sums[k];
+            }
+        }
+        for (int j = 0; j < count; ++j) slack -= first_shares[overlaps[j]];
+        for (int j = count - 1; j >= 0 && slack >= 0; --j) {
+            const Mask* columns = columns_of + rows[j] * stride;
+            Loads most[2] = {};
+            for (size_t i = begin; i < end; i += 8)
+                for (int k = 0; k < 8; ++k) {
+                    Loads own = loads[i + k];
+                    Lanes::keep(own, columns[i + k]);
+                    most[k % 2] = own > most[k % 2] ? own : most[k % 2];
+                }
+            const Loads both = most[0] > most[1] ? most[0] : most[1];
+            if (Lanes::at_least(both, whole)) continue;
+            uint8_t largest = 0;
+            for (int bit = 128; bit; bit /= 2) largest += Lanes::at_least(both, largest + bit) ? bit : 0;
+            slack -= whole - largest;
+            for (size_t i = begin; i < end; i += 8) {
+                Mask own[8];
+                for (int k = 0; k < 8; ++k) own[k] = columns[i + k] & free[i + k];
+                add(loads + i, own, whole - largest);
+            }
+        }
+        return slack;
+    }
+
+    // The cut by slack. Suppose that a column has the load s. The violated rows that it leaves need at
+    // least (the sum of all shares) - s further columns. So a solution with this column needs 1 - s more
+    // than the bound, and the column is banned if that exceeds the slack.
+    //
+    // Then branch on the row with the fewest free columns. Any violated row would be correct. Where there
+    // is much slack, only those of the largest m are considered, which keeps the tree narrower.
+    ALWAYS_INLINE void list_children(int depth, int slack) {
+        const Loads* loads = reinterpret_cast<Loads*>(loads_[0]);
+        if (slack < whole)
+            for (size_t i = windows_[depth][0] * 8, end = windows_[depth][1] * 8; i < end; ++i)
+                masks(free_, depth)[i] &= Lanes::at_least(loads[i], whole - slack);
+        const size_t begin = windows_[depth][0] * (lane_columns / 64), end = windows_[depth][1] * (lane_columns / 64);
         const uint64_t* free = free_[depth];
         int best_row = 0, fewest = std::numeric_limits<int>::max();
-        for (int j = 0; j < count && overlaps_[j] == overlaps_[0]; ++j) {
+        for (int j = 0; j < row_counts_[depth] && (slack < whole || overlaps_[j] == overlaps_[0]); ++j) {
             const uint64_t* columns = problem_.columns_of[ranked_[j]];
             int size = 0;
-            for (size_t i = begin; i < end; ++i) size += std::popcount(columns[i] & free[i]);
+            for (size_t i = begin; i < end; i += lane_columns / 64)
+                for (size_t k = i; k < i + lane_columns / 64; ++k) size += std::popcount(columns[k] & free[k]);
             best_row = size < fewest ? ranked_[j] : best_row;
             fewest = std::min(size, fewest);
         }
-        for (int j = 0; j < count; ++j) share_of_row_[ranked_[j]] = shares_[overlaps_[j]];
         auto& children = children_[depth];
-        children.clear();
-        for (int column : problem_.column_list[best_row]) {
-            if (size_t(column / 64) < begin || !(free[column / 64] >> column % 64 & 1)) continue;
-            int64_t held = slack;
-            if (slack < unit)
-                for (int row : problem_.rows_of[column]) held += share_of_row_[row];
-            if (held < unit) ban(depth, column);
-            else children.push_back(column);
+        children.resize(fewest + 1);
+        int32_t* next = children.data();
+        for (size_t column : problem_.column_list[best_row]) {
+            *next = column;
+            next += (column / 64 >= begin) & is_free(depth, column);
         }
-        for (int j = 0; j < count; ++j) share_of_row_[ranked_[j]] = 0;
+        children.pop_back();
     }
 
     Shared& shared_;
@@ -334,12 +398,13 @@ class Tree {
     ColumnSets free_, digits_;  // for each depth
     ColumnSets scratch_;        // a working set, and the empty one
     std::vector<uint8_t> violated_;
-    std::vector<int64_t> share_of_row_;
     std::vector<int32_t> rows_, row_counts_;  // the violated rows at each depth
     std::vector<int32_t> unranked_, ranked_, overlaps_, chosen_;
     std::vector<std::array<int, 2>> windows_;
     std::vector<std::vector<int32_t>> children_;
     std::vector<int64_t> shares_;
+    std::vector<uint8_t> byte_shares_;
+    ColumnSets loads_;  // a byte for each column
     int first_vector_ = 0;  // no earlier one holds a free column
     int heaviest_ = 0;
     int64_t subtree_ = 0, passed_ = 0;

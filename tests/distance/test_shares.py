@@ -5,7 +5,7 @@ import json
 import pytest
 
 from routing_codes import InputError, Interrupted, circuit_distance, load_code, verify_certificate
-from routing_codes.distance import shares
+from routing_codes.distance import history, shares
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.searcher import Searcher
 from routing_codes.distance.sides import circuit_side
@@ -17,6 +17,7 @@ CODE = "70-8-7"
 def small_shares(monkeypatch):
     monkeypatch.setattr(shares, "_NODES_A_SHARE", 300)
     monkeypatch.setattr(shares, "MAX_SHARES", 12)
+    monkeypatch.setattr(history, "_TELLING_NODES", 100)
 
 
 @pytest.mark.kernel
@@ -39,7 +40,7 @@ def stopped(small_shares, tmp_path, monkeypatch):
         if (weight, share) == (8, 5) and not run:
             run.append(None)
             raise KeyboardInterrupt
-        run.extend([(weight, share)] if run else [])
+        run.extend([(weight, share)] if run and weight > 6 else [])
         return search(self, weight, share, count)
 
     monkeypatch.setattr(Searcher, "search_share", search_share)

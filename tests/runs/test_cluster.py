@@ -58,7 +58,7 @@ def start_slurm_script(folder, stack):
 @pytest.mark.skipif(not shutil.which("openssl"), reason="the script makes its key with openssl")
 def test_the_manuals_cluster_gives_local_counts_and_its_faults_never_hang(tmp_path, monkeypatch):
     from routing_codes import SearchLimits, circuit_distance, load_code, search_codes, sweep
-    from routing_codes.distance import shares
+    from routing_codes.distance import history, shares
 
     with ExitStack() as stack:
         job, address, settings = start_slurm_script(tmp_path, stack)
@@ -87,6 +87,7 @@ def test_the_manuals_cluster_gives_local_counts_and_its_faults_never_hang(tmp_pa
         with monkeypatch.context() as patch:
             patch.setattr(shares, "_NODES_A_SHARE", 300)
             patch.setattr(shares, "MAX_SHARES", 12)
+            patch.setattr(history, "_TELLING_NODES", 100)
             code, labels = load_code("90-8-9"), set()
             proven = circuit_distance(code, cluster=address, progress=lambda now: labels.add(now.label))
             assert proven == circuit_distance(code, workers=1) and any("shares" in text for text in labels)
