@@ -167,8 +167,13 @@ class PlanarCode(Code):
 
     @cached_property
     def _paths(self) -> Paths:
-        paths = window_paths(self.patch, self.v, self.w)
-        return rerouted_paths(paths) if self.rerouted else paths
+        return (_rerouted if self.rerouted else window_paths)(self.patch, self.v, self.w)
+
+
+@lru_cache(maxsize=16)
+def _rerouted(patch: Patch, v: tuple[Vector, ...], w: tuple[Vector, ...]) -> Paths:
+    """This can take a second, and flipping a helper or reading a code again does not change it."""
+    return rerouted_paths(window_paths(patch, v, w))
 
 
 @lru_cache(maxsize=1024)
