@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 from collections import defaultdict
 from dataclasses import replace
 from functools import cache
@@ -138,6 +139,44 @@ def test_the_seed_and_budget_fix_the_result_whatever_the_workers(monkeypatch):
     alone = lay_out_chip(code, seed=5, workers=1, **options).geometry()
     assert lay_out_chip(code, seed=5, workers=2, **options).geometry() == alone
     assert lay_out_chip(code, seed=6, workers=1, **options).geometry() != alone
+
+
+def test_a_journal_resumes_to_the_same_layout(monkeypatch, tmp_path):
+    monkeypatch.setattr(
+        trials, "HOT_ANNEALINGS", [replace(each, sweeps=300) for each in trials.HOT_ANNEALINGS]
+    )
+    code, path, annealed, attempt = (
+        load_code("bb 3x2: 1 + x / 1 + y"),
+        tmp_path / "chip.jsonl",
+        [],
+        trials._attempt,
+    )
+    options = {"placement": "optimised", "budget": 4, "rules": ChipRules(grid_cells=100), "workers": 1}
+
+    def stop_at_the_third(trial):
+        annealed.extend([trial] * bool(trial.annealing))
+        if len(annealed) == 3 and trial.annealing:
+            raise KeyboardInterrupt
+        return attempt(trial)
+
+    whole = lay_out_chip(code, **options).geometry()
+    monkeypatch.setattr(trials, "_attempt", stop_at_the_third)
+    with pytest.raises(Interrupted):
+        lay_out_chip(code, journal=path, **options)
+    for _ in ("the last two trials", "none"):
+        assert lay_out_chip(code, journal=path, **options).geometry() == whole and len(annealed) == 5
+    with pytest.raises(InputError, match="journal of another job"):
+        lay_out_chip(load_code("surface-3"), journal=path, **options)
+    path.write_text(path.read_text().replace('"positions":[', '"positions":[0,'))
+    with pytest.raises(InputError, match="distinct positions"):
+        lay_out_chip(code, journal=path, **options)
+
+
+def test_a_stored_journal_opens(tmp_path):
+    path = Path(shutil.copy(Path(__file__).with_name("chip_journal_v1.jsonl"), tmp_path))
+    before, options = path.read_text(), {"placement": "automatic", "workers": 1}
+    assert lay_out_chip(load_code("surface-3"), journal=path, **options).tiers == 1
+    assert path.read_text().startswith(before) and '"trial"' in before
 
 
 def test_the_exported_geometry_is_legal_and_gives_the_metrics():

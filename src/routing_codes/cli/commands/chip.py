@@ -39,6 +39,9 @@ def command(
     budget: Annotated[
         int | None, typer.Option(help="Placements for the optimiser to route: 18, or fewer for large codes.")
     ] = None,
+    journal: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Keep the work, and resume it.")
+    ] = None,
     seed: SeedOption = 0,
     grid_cells: Annotated[int, typer.Option(help="The side of a square tier.")] = 500,
     margin_cells: Annotated[int, typer.Option(help="The part of that side without qubits.")] = 10,
@@ -86,6 +89,7 @@ def command(
                 budget=budget,
                 seed=seed,
                 workers=workers,
+                journal=journal,
                 progress=progress,
             )
     except Interrupted as stop:

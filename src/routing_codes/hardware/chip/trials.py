@@ -1,8 +1,10 @@
 """Trying placements, and returning the best layout once it is proven legal."""
 
 import math
+import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
@@ -21,6 +23,7 @@ from routing_codes.hardware.chip.optimiser import (
 )
 from routing_codes.hardware.chip.placement import automatic, folded, own_coordinates, sheared
 from routing_codes.hardware.chip.rules import ChipRules, GridTooSmall, in_range
+from routing_codes.hardware.chip.trial_journal import Finished, TrialJournal, digest
 from routing_codes.hardware.chip.wiring import route
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.runs import Runner
@@ -45,6 +48,7 @@ def lay_out_chip(
     budget: int | None = None,
     seed: int = 0,
     workers: int | None = None,
+    journal: str | os.PathLike[str] | None = None,
     progress: OnProgress = ignore_progress,
 ) -> ChipLayout:
     """Place and route a superconducting chip under HAL's rules, and prove the layout legal.
@@ -53,7 +57,8 @@ def lay_out_chip(
     whose nodes may carry whole-number coordinates as ``pos``. ``grid`` forces one shape of tier. ``budget``
     is the number of placements that the optimiser anneals and routes: 18, and fewer above 900 couplers.
     The seed and budget fix the result, whatever the workers. Ctrl-C raises Interrupted, which
-    holds the best layout so far.
+    holds the best layout so far. The file ``journal`` keeps each finished trial, so that a later run
+    resumes, or goes on to a larger budget.
 
     >>> from routing_codes import load_code
     >>> lay_out_chip(load_code("surface-5"), workers=1).complexity
@@ -78,8 +83,12 @@ def lay_out_chip(
     budget = in_range("budget", budget, int(placement == "optimised"), MAX_BUDGET)
     seed = in_range("seed", seed, 0, 2**64 - 1)
 
-    with Runner(workers=workers) as runner:
-        search = _Search(graph, rules or ChipRules(), grid, runner, progress)
+    rules = rules or ChipRules()
+    with (
+        Runner(workers=workers) as runner,
+        nullcontext() if journal is None else TrialJournal(journal, graph, rules) as kept,
+    ):
+        search = _Search(graph, rules, grid, runner, kept, progress)
         try:
             search.run(placement, budget, seed)
         except KeyboardInterrupt:
@@ -98,6 +107,10 @@ class _Trial:
     shape: GridShape
     cutoff: float = math.inf
     annealing: tuple[Annealing, int] | None = None
+
+    @property
+    def key(self) -> str:
+        return digest(self.placement, self.positions.tolist(), self.shape, float(self.cutoff), self.annealing)
 
 
 class _Routed(NamedTuple):
@@ -127,9 +140,11 @@ class _Search:
         rules: ChipRules,
         grid: GridShape | None,
         runner: Runner,
+        journal: TrialJournal | None,
         progress: OnProgress,
     ) -> None:
         self._graph, self._rules, self._runner, self._progress = graph, rules, runner, progress
+        self._journal = journal
         self._shapes = (grid,) if grid else GRID_SHAPES
         self._best: dict[str, _Routed] = {}
         self._errors: list[GridTooSmall] = []
@@ -201,17 +216,42 @@ class _Search:
             self._try(trials)
 
     def _try(self, trials: list[_Trial]) -> None:
-        first = self._done
-        for trial, (outcome, positions) in self._runner.map(_attempt, trials):
-            if isinstance(outcome, GridTooSmall):
-                self._errors.append(outcome)
-            elif outcome is not None:
-                score = guarded_complexity(outcome) if trial.annealing else outcome.complexity
-                rank = max(0, outcome.tiers - self._rules.max_tiers), score, first + trials.index(trial)
-                if trial.placement not in self._best or rank < self._best[trial.placement].rank:
-                    self._best[trial.placement] = _Routed(rank, outcome, positions)
-            self._done += 1
-            self._report()
+        numbers = {trial: number for number, trial in enumerate(trials, self._done)}
+        finished = self._journal.finished if self._journal else {}
+        earlier = {trial: finished[trial.key] for trial in trials if trial.key in finished}
+        # Best first, so that only a trial that takes the lead is routed again.
+        for trial, (tiers, score, positions) in sorted(earlier.items(), key=lambda pair: pair[1][:2]):
+            if score < math.inf and self._leads(trial, (tiers, score, numbers[trial])):
+                self._rank(
+                    trial, numbers[trial], *_attempt(replace(trial, positions=positions, annealing=None))
+                )
+            self._count()
+        for trial, outcome in self._runner.map(_attempt, [trial for trial in trials if trial not in earlier]):
+            if (ranked := self._rank(trial, numbers[trial], *outcome)) and self._journal:
+                self._journal.add(trial.key, ranked)
+            self._count()
+
+    def _rank(
+        self, trial: _Trial, number: int, outcome: ChipLayout | GridTooSmall | None, positions: Pairs
+    ) -> Finished | None:
+        """Keep the layout if it leads, and return what a journal keeps of it."""
+        if isinstance(outcome, GridTooSmall):
+            self._errors.append(outcome)
+            return None
+        if outcome is None:
+            return Finished(0, math.inf, positions)
+        score = guarded_complexity(outcome) if trial.annealing else outcome.complexity
+        rank = max(0, outcome.tiers - self._rules.max_tiers), score, number
+        if self._leads(trial, rank):
+            self._best[trial.placement] = _Routed(rank, outcome, positions)
+        return Finished(rank[0], score, positions)
+
+    def _leads(self, trial: _Trial, rank: tuple[int, float, int]) -> bool:
+        return trial.placement not in self._best or rank < self._best[trial.placement].rank
+
+    def _count(self) -> None:
+        self._done += 1
+        self._report()
 
     def _report(self) -> None:
         so_far = f", best complexity {self.cutoff:.3f}" if self.cutoff < math.inf else ""
