@@ -76,8 +76,8 @@ NB_MODULE(_minweight, module) {
                                     {copy(observable_starts), copy(observable_items)}, copy(roots));
              })
         .def("find_redundant_pairs",
-             [](Problem& problem, nb::handle watch) { problem.find_redundant_pairs(Watcher{watch}); },
-             nb::call_guard<nb::gil_scoped_release>())
+             [](Problem& problem, nb::handle watch, bool all) { problem.find_redundant_pairs(all, Watcher{watch}); },
+             "watch"_a, nb::kw_only(), "all"_a = true, nb::call_guard<nb::gil_scoped_release>())
         .def("search", search_from_python, "weight"_a, nb::kw_only(), "reach"_a, "threads"_a, "isa"_a = "",
              "watch"_a, "starts"_a = nb::none(), "share"_a = 0, "shares"_a = 1)
         .def_static("of_walk",

@@ -1,6 +1,7 @@
 #include "problem.h"
 
 #include <algorithm>
+#include <bit>
 #include <functional>
 #include <numeric>
 #include <random>
@@ -55,8 +56,8 @@ void sort_by_hash(Sum* begin, Sum* end, int bit, const Poll& poll) {
     sort_by_hash(middle, end, bit - 1, poll);
 }
 
-// Every column, and every two that share a row, sorted by a hash that is linear in what they flip.
-std::vector<Sum> short_sums(const Problem& problem, const Poll& poll) {
+// For each column, a hash that is linear in what it flips.
+std::vector<uint64_t> column_hashes(const Problem& problem) {
     std::vector<uint64_t> hashes(problem.columns());
     std::mt19937_64 random;
     for (const Lists* lists : {&problem.rows_of, &problem.observables_of}) {
@@ -67,15 +68,27 @@ std::vector<Sum> short_sums(const Problem& problem, const Poll& poll) {
                 hashes[c] ^= keys[item];
             }
     }
+    return hashes;
+}
+
+// Every column, and every two that share a row, sorted by hash. Unless `all`, two are listed only if
+// their hash ends like that of some column, which is so for about one in a hundred by chance.
+std::vector<Sum> short_sums(const Problem& problem, bool all, const Poll& poll) {
+    const std::vector<uint64_t> hashes = column_hashes(problem);
+    std::vector<bool> is_listed(std::bit_ceil(128 * hashes.size()), all);
+    const uint64_t ending = is_listed.size() - 1;
+    for (uint64_t hash : hashes) is_listed[hash & ending] = true;
     std::vector<Sum> sums;
     std::vector<int32_t> paired_with(problem.columns(), -1);
     for (int a = 0; a < problem.columns(); ++a) {
         if (a % 256 == 0) poll();
         sums.push_back({hashes[a], a, -1});
         for (int row : problem.rows_of[a])
-            for (int b : problem.column_list[row])
-                if (b < a && std::exchange(paired_with[b], a) != a)
+            for (int b : problem.column_list[row]) {
+                if (b >= a) break;
+                if (is_listed[(hashes[a] ^ hashes[b]) & ending] && std::exchange(paired_with[b], a) != a)
                     sums.push_back({hashes[a] ^ hashes[b], a, b});
+            }
     }
     sort_by_hash(sums.data(), sums.data() + sums.size(), 63, poll);
     return sums;
@@ -130,7 +143,7 @@ bool Problem::flips_observable(std::span<const int32_t> chosen) const {
 // never holds two columns whose sum, observables included, is one column or two of lower rank:
 // exchanging them would lower its rank. Such a pair is redundant. Hashes only propose these sums,
 // and each is checked exactly.
-void Problem::find_redundant_pairs(const Poll& poll) {
+void Problem::find_redundant_pairs(bool all, const Poll& poll) {
     ColumnSets found(columns(), columns());
     const auto mark = [&](int a, int b) {
         found.insert(a, b);
@@ -160,7 +173,7 @@ void Problem::find_redundant_pairs(const Poll& poll) {
             for (size_t j = 0; j < i; ++j) mark(set[i], set[j]);
     };
     constexpr size_t most_partners = 16;  // keeps degenerate problems from taking quadratic time
-    const std::vector<Sum> sums = short_sums(*this, poll);
+    const std::vector<Sum> sums = short_sums(*this, all, poll);
     for (size_t i = 0; i < sums.size(); ++i) {
         if (i % 8192 == 0) poll();
         for (size_t j = i + 1; j < sums.size() && j <= i + most_partners && sums[j].hash == sums[i].hash; ++j)

@@ -56,7 +56,8 @@ struct Problem {
     int columns() const { return rows_of.size(); }
     int orbit_end(size_t orbit) const { return orbit + 1 < roots.size() ? roots[orbit + 1] : columns(); }
     bool flips_observable(std::span<const int32_t> chosen) const;
-    void find_redundant_pairs(const Poll& poll);
+    // Unless `all`, it takes far less memory, and finds little more than the pairs whose sum is one column.
+    void find_redundant_pairs(bool all, const Poll& poll);
 
     int rows;
     Lists rows_of, observables_of;

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from brute_force import lightest_failure
+from brute_force import lightest_failure, lightest_of_few
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from repeating_circuits import repeating_circuit
 
 from routing_codes import InputError, load_code
 from routing_codes.circuits import FaultModel
@@ -61,7 +62,9 @@ def cyclic_model(seed):
 def assert_agrees(model, orbits=None):
     expected = lightest_failure(model.detectors, model.observables)
     searcher = Searcher(model, Budget(), orbits)
-    for _ in ("without the redundant pairs", "with them"):
+    for all_pairs in (None, False, True):
+        if all_pairs is not None:
+            searcher._problem.find_redundant_pairs(lambda _: None, all=all_pairs)
         for isa in ISAS:
             if expected != 1:
                 assert searcher.search(expected - 1 if expected else 6, isa=isa)[0] == ()
@@ -70,7 +73,6 @@ def assert_agrees(model, orbits=None):
                 assert len(set(found)) == expected
                 assert not odd_support(d for fault in found for d in model.detectors[fault])
                 assert odd_support(o for fault in found for o in model.observables[fault])
-        searcher.find_redundant_pairs()
 
 
 @settings(max_examples=400)
@@ -127,6 +129,19 @@ def test_heavy_faults_and_wide_problems(copies, seed):
     searcher = Searcher(model, Budget())
     for isa in ISAS:
         assert next((w for w in range(1, 13) if searcher.search(w, isa=isa)[0]), None) == expected
+
+
+def test_wide_models_in_their_own_order_against_brute_force(monkeypatch):
+    """Each depth of the search then keeps only a window of the faults, and starts from only a few."""
+    monkeypatch.setattr("routing_codes.distance.searcher._MOST_FAULTS_SORTED", 0)
+    for seed in range(8):
+        model = FaultModel.from_circuit(repeating_circuit(seed, rounds=12))
+        model = model.subset(range(min(model.num_faults, 700)))
+        expected, searcher = lightest_of_few(model.detectors, model.observables), Searcher(model, Budget())
+        for _ in ("without the redundant pairs", "with them"):
+            for isa in ISAS:
+                assert next((w for w in range(1, 5) if searcher.search(w, isa=isa)[0]), None) == expected
+            searcher.find_redundant_pairs()
 
 
 def test_threads_and_instruction_sets_walk_the_same_tree():

@@ -2,9 +2,10 @@
 
 import json
 
+import numpy as np
 import pytest
 import stim
-from brute_force import lightest_of_few
+from brute_force import lightest_failure, lightest_of_few
 from repeating_circuits import repeating_circuit
 
 from routing_codes import (
@@ -16,6 +17,7 @@ from routing_codes import (
     verify_certificate,
 )
 from routing_codes.circuits import FaultModel
+from routing_codes.codes.gf2 import odd_support
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.subjects import ModelSubject
 
@@ -55,6 +57,34 @@ def test_a_repeated_measurement_is_guarded_by_its_rounds(tmp_path):
     (tmp_path / "proof.json").write_text(json.dumps(document))
     with pytest.raises(InputError, match="greater weight than its model"):
         verify_certificate(tmp_path / "proof.json")
+
+
+def repeated_measurement(seed):
+    """Random errors in every round, and a check whose first result is an observable."""
+    rng, width, rounds, lines = np.random.default_rng(seed), 3, 4 + seed % 3, []
+    shapes = [
+        (rng.integers(2 * width, size=rng.integers(1, 5)).tolist(), rng.random() < 0.3) for _ in range(5)
+    ]
+    for t in range(rounds):
+        for shape, flips in [*shapes, ([0, width], False)]:
+            seen = [d for d in odd_support(width * t + d for d in shape) if d < width * rounds]
+            seen_twice = 0 in seen and seed % 2 == 0
+            targets = [f"D{d - 1}" for d in seen if d] + ["L0"] * (0 in seen) + ["L1"] * (flips ^ seen_twice)
+            lines.append(f"error(0.1) {' '.join(targets)}")
+    lines += [f"detector({d % width}, {d // width}) D{d - 1}" for d in range(1, width * rounds)]
+    return stim.DetectorErrorModel("\n".join(lines))
+
+
+def test_repeated_measurements_against_brute_force(tmp_path):
+    limited = 0
+    for seed in range(100):
+        errors, path = repeated_measurement(seed), tmp_path / f"{seed}.json"
+        model = FaultModel.from_error_model(errors)
+        distance = circuit_distance(errors, workers=1, certificate=path)
+        assert distance.lower == distance.upper == lightest_failure(model.detectors, model.observables)
+        assert verify_certificate(path) == distance
+        limited += any(sums.max_weight for proof in distance.proofs for sums in proof.sums)
+    assert limited >= 5  # So many leave out the far end.
 
 
 def test_the_fold_is_found_whatever_the_order_of_detectors():

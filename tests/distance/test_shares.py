@@ -1,6 +1,7 @@
 """One search in many shares: on other processes, and across runs."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -75,3 +76,11 @@ def test_a_malformed_list_of_shares_is_refused(stopped):
         edit_partial(stopped[0], done=done)
         with pytest.raises(InputError, match="shares that are done"):
             verify_certificate(stopped[0])
+
+
+def test_stored_certificates_with_shares_and_sums_open():
+    shared, summed = (
+        verify_certificate(Path(__file__).with_name(f"{name}_v1.json")) for name in ("shares", "sums")
+    )
+    assert [len(proof.partial.done) for proof in shared.proofs if proof.partial] == [2]
+    assert (summed.lower, summed.upper, summed.proofs[0].sums[0].max_weight) == (12, 12, 11)

@@ -24,7 +24,8 @@ from routing_codes.distance.sides import Relaxation, short_windows
 from routing_codes.distance.timelines import Event, detectors_per_cycle, fold_rows, folded_size
 
 _MOST_LEFT_BY_A_FOLD = 0.75
-_HEAVIEST_TIMELIKE = 3
+# A witness this light that does not lift is mended by the next fold, sooner than by any heuristic.
+_HEAVIEST_ARTEFACT = 3
 
 
 @dataclass(frozen=True)
@@ -113,38 +114,44 @@ class _Part:
         """A witness of the selection that folds onto these faults, if there is one."""
         return tuple(self._faults[j] for j in self._fold.lift(self.model.symptoms(faults)))
 
-    def windows(self) -> Iterator[Relaxation]:
+    def windows(self, faults: Support) -> Iterator[Relaxation]:
+        """Where to look for a real witness, given a lightest one of this part that was not real."""
         selection = self.selection
-        if self._max_weight:
+        if self._is_chain(faults):
             yield Relaxation(self._unfolded, selection.real)
-        elif self.period:
+        elif len(faults) > _HEAVIEST_ARTEFACT and not self._lacks_detectors(faults):
             events, period = selection.timeline
-            yield from short_windows(
-                self._unfolded, [e.round for e in events], max(period, 2), selection.real
-            )
+            rounds = [event.round for event in events]
+            yield from short_windows(self._unfolded, rounds, max(period, 2), selection.real)
 
     def tighter(self, faults: Support) -> list["_Part"]:
         """Parts for the same observables, given a lightest witness of this one that was not real."""
         selection, symptoms = self.selection, self.model.symptoms(faults)
-        if 0 < len(self.unfold(faults)) <= len(faults) or not (self.period or self._max_weight):
+        if self._is_chain(faults):
+            return [_Part(selection, self.watched, 0)]
+        if self._lacks_detectors(faults):
             source, budget = selection.source, selection.budget
             closed = _Selection(source, _closed(source.whole(), selection.chosen, budget), budget)
             if closed.chosen == selection.chosen:
                 raise AssertionError("a witness made of real faults was refused; this is a bug")
             return [_Part(closed, self.watched, closed.timeline[1])]
-        if self._max_weight:
-            return [_Part(selection, self.watched, 0)]
         # The outcome of a repeated measurement is guarded by the rounds between its first and its last,
         # which any fold loses. So it gets a part of its own, in which the far end is left out.
-        if len(faults) <= _HEAVIEST_TIMELIKE:
-            flipped = sorted({observable for _, observables in symptoms for observable in observables})
-            steps = steps_from_observables(watching(self._unfolded, flipped))
-            far = max(min(steps[j] for j in self._fold.faults_onto(symptom)) for symptom in symptoms)
-            if len(faults) < far < math.inf:
-                rest = [observable for observable in self.watched if observable not in flipped]
-                others = [_Part(selection, rest, self.period)] if rest else []
-                return [*others, _Part(selection, flipped, self.period, int(far))]
-        return [_Part(selection, self.watched, 2 * self.period)]
+        flipped = outcome(symptoms)[1]
+        steps = steps_from_observables(watching(self._unfolded, flipped))
+        far = max(min(steps[self._faults[j]] for j in self._fold.faults_onto(each)) for each in symptoms)
+        if len(faults) <= far < (self._max_weight or math.inf):
+            rest = [observable for observable in self.watched if observable not in flipped]
+            others = [_Part(selection, rest, self.period, self._max_weight)] if rest else []
+            return [*others, _Part(selection, flipped, self.period, int(far))]
+        return [_Part(selection, self.watched, 2 * self.period, self._max_weight)]
+
+    def _is_chain(self, faults: Support) -> bool:
+        return min(faults) >= self._fold.folded.num_faults
+
+    def _lacks_detectors(self, faults: Support) -> bool:
+        """Whether these faults fail for want of a detector, and not through the fold."""
+        return not self.period or 0 < len(self.unfold(faults)) <= len(faults)
 
 
 def _with_chain(model: FaultModel, links: int, observable: int) -> FaultModel:
@@ -162,7 +169,7 @@ def part_relaxations(source: Source, budget: Budget) -> Iterator[Relaxation]:
     while True:
         offered: list[tuple[_Part, Support]] = []
         yield _side_by_side(parts, offered)
-        part, faults = min(offered, key=lambda pair: len(pair[1]))
+        part, faults = _lightest(offered)
         parts = [*(other for other in parts if other is not part), *part.tighter(faults)]
 
 
@@ -181,6 +188,10 @@ def _closed(whole: FaultModel, chosen: BasisPart, budget: Budget) -> BasisPart:
         for fault in budget.watching(faults):
             kept |= lightest.setdefault(fault & before, fault)
     return BasisPart(list(unpack(kept & (1 << first) - 1)), list(unpack(kept >> first)))
+
+
+def _lightest(offered: list[tuple[_Part, Support]]) -> tuple[_Part, Support]:
+    return min(offered, key=lambda pair: len(pair[1]))
 
 
 def _side_by_side(parts: list[_Part], offered: list[tuple[_Part, Support]]) -> Relaxation:
@@ -202,7 +213,7 @@ def _side_by_side(parts: list[_Part], offered: list[tuple[_Part, Support]]) -> R
         for index in sorted({bisect_right(first_faults, fault) - 1 for fault in faults}):
             part, (start, stop) = parts[index], first_faults[index : index + 2]
             own = tuple(fault - start for fault in faults if start <= fault < stop)
-            if not any(outcome(part.model.symptoms(own))[1:]):
+            if not outcome(part.model.symptoms(own))[1]:
                 continue
             offered.append((part, own))
             if (found := part.unfold(own)) and (real := part.selection.real(found)):
@@ -210,7 +221,8 @@ def _side_by_side(parts: list[_Part], offered: list[tuple[_Part, Support]]) -> R
         return min(lifts, key=len, default=None)
 
     def windows() -> Iterator[Relaxation]:
-        return chain.from_iterable(part.windows() for part in parts)
+        part, faults = _lightest(offered)
+        return part.windows(faults)
 
     sums = tuple(part.sums(first) for part, first in zip(parts, first_rows, strict=False))
     return Relaxation(whole, lift, max(part.period for part in parts) or None, sums, windows)

@@ -1,5 +1,6 @@
 """A fault model in the search kernel."""
 
+import math
 from collections import Counter
 from itertools import chain, compress
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from routing_codes.distance.budget import Budget
 MAX_WEIGHT = 1000
 _NODES_WORTH_A_THREAD = 2_000
 _MOST_FAULTS_SORTED = 2_048
+_PAIRS_WORTH_TWO_TABLES = 2_000_000
 _FEW = 1 / 4
 
 
@@ -33,6 +35,11 @@ class Outcome(NamedTuple):
     faults: Support
     nodes: int
     top: int
+
+
+class _PairTable(NamedTuple):
+    is_full: bool
+    cost_nodes: int
 
 
 class Searcher:
@@ -54,7 +61,12 @@ class Searcher:
         )
         spare_bytes = budget.memory_mb * 2**19 - table_bytes
         pairs = sum(n * n for n in Counter(chain.from_iterable(model.detectors)).values()) // 2
-        self._pairs_cost: int | None = pairs // 4 if faults**2 // 8 + 48 * pairs < spare_bytes else None
+        # The tables of redundant pairs that fit, the quicker first, and the nodes that take as long.
+        self._pair_tables = [
+            _PairTable(is_full, pairs // (4 if is_full else 32))
+            for is_full in (False, True)[pairs < _PAIRS_WORTH_TWO_TABLES :]
+            if faults**2 // 8 + (48 if is_full else 3) * pairs < spare_bytes
+        ]
         self._last_nodes = 0
 
         # Heavy orbits go first: once they are banned, the cut is tighter for the rest.
@@ -82,8 +94,7 @@ class Searcher:
         With a ``reach``, only sets that never seem more than that many faults short are followed,
         so finding none shows nothing.
         """
-        if self._pairs_cost is not None and 4 * self._last_nodes > self._pairs_cost:
-            self.find_redundant_pairs()
+        self.find_redundant_pairs(worth_nodes=4 * self._last_nodes)
         self._budget.watch(self._budget.nodes)
         threads = self._budget.workers if self._last_nodes > _NODES_WORTH_A_THREAD else 1
         answer = self._problem.search(
@@ -109,11 +120,11 @@ class Searcher:
         faults = tuple(sorted(self._order[column] for column in answer.solution))
         return Outcome(faults, answer.nodes, answer.top >> 11)  # JSON's numbers are safe up to 53 bits.
 
-    def find_redundant_pairs(self) -> None:
-        """Tabulate the pairs of faults that a lightest set can do without, if memory allows."""
-        if self._pairs_cost is not None:
-            self._problem.find_redundant_pairs(self._budget.watch)
-            self._pairs_cost = None
+    def find_redundant_pairs(self, worth_nodes: float = math.inf) -> None:
+        """Tabulate the pairs of faults that a lightest set can do without, as far as is worth the time."""
+        if due := [table for table in self._pair_tables if table.cost_nodes < worth_nodes]:
+            self._problem.find_redundant_pairs(self._budget.watch, all=due[-1].is_full)
+            del self._pair_tables[: len(due)]
 
 
 def _met_by_every_witness(model: FaultModel) -> list[int]:
