@@ -19,8 +19,8 @@ LARGE = "found-126-12-12"
 CASES = {
     "54-8-6": (400, ["free shift", "moved shift", "H", "CZ", "CNOT", "MZ", "MX", "MZZ", "M:Y0"]),
     "70-8-7": (400, ["moved shift", "H", "CZ", "CNOT", "MZ", "MX", "MZZ", "M:Y0"]),
-    "100-8-10": (150, ["moved shift", "MZ", "MX"]),
-    LARGE: (50, ["free shift", "MZ", "MX"]),
+    "100-8-10": (100, ["moved shift", "MZ", "MX"]),
+    LARGE: (30, ["free shift", "MZ", "MX"]),
 }
 
 
@@ -71,7 +71,7 @@ def ratios(codes, wanted):
 def instructions(codes, wanted):
     header("code", "operation", "method", "failures a use at p = 0.001", "95% interval", "seconds")
     for code in (code for code in codes if code != "100-8-10"):
-        effort = {"method": "splitting"} if code == LARGE else {"max_errors": 50}
+        effort = {"method": "splitting", "max_populations": 4} if code == LARGE else {"max_errors": 30}
         for name in filter(wanted, ["idle", *(name for name in CASES[code][1] if name != "MX")]):
             operation, start = load_code(code) if name == "idle" else built(code, name)[0], process_time()
             [f] = failures([operation], 0.001, **effort, **OPTIONS)

@@ -14,13 +14,7 @@ def require_starting_errors_seen(circuit, code, basis, logicals):
     tick = next(i for i, line in enumerate(lines) if line.name == "TICK")
     simulator = stim.FlipSimulator(batch_size=len(sites), num_qubits=circuit.num_qubits)
     simulator.do(lines[:tick])
-    # An H at the very start is made by preparing the data in the other basis.
-    reset = next(
-        line.name
-        for line in lines[:tick]
-        if line.name[0] == "R" and sites[0] in [t.value for t in line.targets_copy()]
-    )
-    other = "X" if reset == "R" else "Z"
+    other = "X" if basis == "z" else "Z"
     for shot, site in enumerate(sites):
         xs = simulator.peek_pauli_flips(instance_index=shot)[site]
         flipped = (stim.PauliString([xs]) * stim.PauliString(other))[0]

@@ -16,7 +16,6 @@ from routing_codes.experiments.rounds import RESETS, including
 from routing_codes.logical.parities import Tracker
 from routing_codes.logical.stages import CheckRound, Stage, plain_rounds, with_two_iswaps
 from routing_codes.logical.surgery.blocks import Blocks
-from routing_codes.logical.surgery.products import OTHER
 
 _USUAL_ROUNDS = 10
 
@@ -126,10 +125,7 @@ class LogicalGate(Procedure):
         parts += tracker.run([*self._stages] * (rest + (runs > 1)) + plain_rounds(blocks, spare))
         first, *middle, last = parts
         assert isinstance(first, Moment) and isinstance(last, Moment)
-        # A gate may begin with H on the data, which the preparation then takes over.
-        kept = [operation for operation in first.operations if operation.gate != "H"]
-        reset = RESETS[basis if len(kept) == len(first.operations) else OTHER[basis]]
-        first = including(Moment(kept), Operation(reset, blocks.rounds[1].data_sites))
+        first = including(first, Operation(RESETS[basis], blocks.rounds[1].data_sites))
         return Experiment(blocks.sites, [first, *middle, tracker.with_readout(last)])
 
 

@@ -7,7 +7,7 @@ from routing_codes.codes import BASES, Basis, CheckQubit, Gate, RoutingCode
 from routing_codes.codes.gf2 import Span, pack, unpack
 from routing_codes.codes.schedule import check_gate, layered_round
 from routing_codes.experiments import Moment, Operation, round_moments
-from routing_codes.experiments.rounds import RESETS, including
+from routing_codes.experiments.rounds import RESETS
 from routing_codes.logical.paths import Path, Rendezvous
 from routing_codes.logical.stages import Check, CheckRound, DataGate, Stage, layer
 from routing_codes.logical.symmetries import Symmetry
@@ -33,7 +33,7 @@ def permutation_stages(code: RoutingCode, symmetry: Symmetry, path: Path) -> lis
     first, *others = path_stages(code, sites, path)
     if symmetry.is_duality:
         resets, *moments = first.moments
-        first = first._replace(moments=[including(resets, Operation("H", sorted(sites))), *moments])
+        first = first._replace(moments=[resets, layer("H", sorted(sites)), *moments])
     return [_renaming(code, symmetry), first, *others]
 
 
@@ -59,17 +59,15 @@ def cz_stages(code: RoutingCode, duality: Symmetry, way: Rendezvous) -> list[Sta
         pack(support) << 1 | len({partner[q] for q in support}.intersection(support)) // 2 % 2
         for support in code.css.x_checks + code.css.logicals("x")
     )
-    corrected = [stops[0][q] for q in unpack(Span(signed).orthogonal_vectors([0])[0] >> 1)]
+    corrected = [sites[q] for q in unpack(Span(signed).orthogonal_vectors([0])[0] >> 1)]
     pairs = chain.from_iterable((sites[q], sites[partner[q]]) for q in range(code.n) if q < partner[q])
     cz = DataGate(
-        [layer("CZSWAP" if swapped else "CZ", pairs)],
+        [layer("Z", corrected)] * bool(corrected) + [layer("CZSWAP" if swapped else "CZ", pairs)],
         {q: (q, code.n + partner[q]) for q in range(code.n)},
         {check: (check, image) for check, image in checks.items() if check[0] == "x"},
     )
-    opening = _round(code, first, [data_sites(code, HOME)])
-    *moments, last = opening.moments
     return [
-        opening._replace(moments=[*moments, including(last, Operation("Z", corrected))]),
+        _round(code, first, [data_sites(code, HOME)]),
         *(_move(before, after) for before, after in pairwise(stops)),
         cz,
         *path_stages(code, data_sites(code, swapped) if swapped else sites, (home,)),

@@ -1,6 +1,6 @@
 """Designing a gadget: build it, look for a failure that is too light, repair it, and look again."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from random import Random
 
@@ -25,6 +25,8 @@ _MAX_REPAIRS = 300
 _SHAPES = 3
 _FAILURES_WORTH_A_QUBIT = 15
 _TIMETABLES = 100
+_MANY_TIMETABLES = 3000
+_SHORTENINGS = 3
 
 
 @dataclass
@@ -88,6 +90,16 @@ def measurement(code: Code, name: str, *, seed: int = 0, progress: OnProgress = 
         draft.cuts += [cut for cut in cuts if cut.needed > 1 and cut not in draft.cuts]
         draft.failures += 1
         draft.graph = repaired(draft.graph, draft.cuts, random)
+    # An extra step makes all the data idle, so it is worth a longer search, and another proof, to save it.
+    for _ in range(_SHORTENINGS if blocks.count == 1 and not verdict.faults else 0):
+        if len(gadget.timetable) != depth + 1:
+            break
+        shorter = replace(gadget, timetable=timetable(gadget.graph, depth, random, tries=_MANY_TIMETABLES))
+        if len(shorter.timetable) > depth:
+            break
+        budget.label = f"a shorter round: proving distance {target}"
+        if examine(shorter, target, effort, budget) == verdict:
+            gadget = shorter
     while verdict.faults:
         verdict = examine(gadget, verdict.faults, effort, budget)
     return Surgery(name, int(seed), gadget, min(verdict.lower, memory_lower), memory_upper)

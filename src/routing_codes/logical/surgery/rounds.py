@@ -97,8 +97,12 @@ def surgery_rounds(
         return [_with_names(moment, index) for moment in moments]
 
     def shares_a_step(index: int) -> bool:
-        """With the round that follows."""
-        return 1 <= index < merged or (overlap and index in (0, merged))
+        """With the round that follows. One-qubit gates keep their own step, lest they stand in for idling."""
+        if 1 <= index < merged:
+            return (
+                any(operation.gate == "CXSWAP" for operation in steps(index + 1)[0].operations) or not owned
+            )
+        return overlap and index in (0, merged)
 
     def whole_round(index: int) -> list[Moment]:
         following = steps(index + 1)[:1] if shares_a_step(index) else []
