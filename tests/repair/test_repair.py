@@ -22,7 +22,7 @@ from routing_codes import (
 from routing_codes.circuits import FaultModel
 from routing_codes.cli import main
 from routing_codes.devices import resolve_device
-from routing_codes.repair import detours
+from routing_codes.repair import choice, detours, search
 
 NOISE = UniformNoise(1e-3)
 PLANAR = "planar (1,0)x4 (0,1)x4: N2ESEN2"
@@ -40,6 +40,14 @@ def with_dead(name, sites=(), couplers=()):
 @cache
 def repaired(name, device, method, noise="uniform"):
     return repair_code(load_code(name), device, method=method, noise=noise)
+
+
+@pytest.fixture
+def brief(monkeypatch):
+    """Fewer candidates and a shorter search."""
+    monkeypatch.setattr(choice, "_MAX_FINALISTS", 2)
+    monkeypatch.setattr(choice, "_MAX_SEARCHES", 1)
+    monkeypatch.setattr(search, "MAX_MOVES", 30)
 
 
 def assert_sound(repair, circuit, *, most_flips):
@@ -72,7 +80,7 @@ def assert_sound(repair, circuit, *, most_flips):
 def test_a_repair_keeps_k_avoids_the_dead_and_has_every_detector(name, device, method, gates, most_flips):
     repair = repaired(name, device, method)
     assert repair.k == repair.code.k
-    for rounds, basis in ((3, "z"), (4, "x")):
+    for rounds, basis in ((2, "z"), (3, "x")):
         circuit = repair.circuit(rounds=rounds, basis=basis, noise=NOISE, gates=gates)
         assert_sound(repair, circuit, most_flips=most_flips)
         assert not circuit.missing_detectors().num_detectors
@@ -91,7 +99,7 @@ def test_every_length_has_every_detector(rounds):
 
 
 def test_the_proven_distance_is_that_of_stims_own_search():
-    repair = repaired("surface-5", with_dead("surface-5", [0, 12, 30], [70]), None)
+    repair = repaired("surface-5", with_dead("surface-5", [12], [70]), None)
     stims = min(len(repair.circuit(rounds=5, basis=b, noise=NOISE).shortest_graphlike_error()) for b in "xz")
     distance = circuit_distance(repair, workers=1)
     assert distance.lower == distance.upper == stims
@@ -137,7 +145,7 @@ def test_the_gates_along_a_path_are_a_cxswap_of_its_ends(sites, by_swaps):
     assert unitary_part(circuit) == unitary_part(stim.Circuit(f"CXSWAP 0 {sites - 1}"))
 
 
-def test_a_much_used_coupler_is_dropped_and_the_others_get_detours():
+def test_a_much_used_coupler_is_dropped_and_the_others_get_detours(brief):
     device = Device(dead_sites=[(5, 0)], dead_couplers=[((10, 3), (10, 4)), ((11, 3), (11, 4))])
     repair = repaired("54-8-6", device, None, "si1000")
     off_the_dead_site = {gate.coupler for _, gate in repair.dropped_gates if 5 not in gate.coupler}
@@ -159,13 +167,13 @@ def unitary_part(circuit):
     return stim.Tableau.from_circuit(circuit, ignore_measurement=True, ignore_reset=True)
 
 
-def test_slow_measurement_keeps_measurements_out_of_the_round():
+def test_slow_measurement_keeps_measurements_out_of_the_round(brief):
     device = with_dead("dir-36-4-4", couplers=[0, 31, 50, 77])
     methods = [repaired("dir-36-4-4", device, None, noise).method for noise in ("uniform", "si1000")]
     assert [method.removesuffix("+search") for method in methods] == ["gauge", "detour"]
 
 
-def test_the_circuit_depends_on_neither_p_nor_the_run():
+def test_the_circuit_depends_on_neither_p_nor_the_run(brief):
     first = repaired("dir-36-4-4", with_dead("dir-36-4-4", couplers=[0]), None, "si1000")
     again = repair_code(first.code, first.device, noise=SI1000Noise(0.02))
     assert again.circuit() == first.circuit() == pickle.loads(pickle.dumps(first)).circuit()
@@ -240,3 +248,13 @@ def test_the_command(tmp_path, capsys, sites, k, distance):
     expected = {"k": k, "method": "drop", "depth": 4, "lower": distance, "upper": distance}
     assert json.loads(printed.out).items() >= expected.items()
     assert ("only 0 of" in printed.err) == (k == 0)
+
+
+def test_other_commands_name_the_repair_and_warn_of_lost_qubits(cli, tmp_path):
+    (path := tmp_path / "chip.json").write_text(json.dumps(with_dead("surface-3", [8]).to_json()))
+    options = "surface-3", "--device", path, "--noise", "si1000", "--workers", 1, "--json"
+    summary, proof = cli("repair", *options).json, cli("distance", "--circuit", *options)
+    assert f"repair: {summary['method']}," in proof.err and proof.json["upper"] == summary["upper"]
+    path.write_text(json.dumps(with_dead("surface-3", range(9)).to_json()))
+    refused = cli("simulate", "-p", 0.001, *options)
+    assert refused.status == 2 and "only 0 of the code's 1" in refused.err

@@ -57,7 +57,7 @@ def start_slurm_script(folder, stack):
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="the script makes its key with openssl")
 def test_the_manuals_cluster_gives_local_counts_and_its_faults_never_hang(tmp_path, monkeypatch):
-    from routing_codes import SearchLimits, circuit_distance, load_code, search_codes, sweep
+    from routing_codes import SearchLimits, circuit_distance, load_code, search_codes, study_yield, sweep
     from routing_codes.distance import history, shares
 
     with ExitStack() as stack:
@@ -80,6 +80,8 @@ def test_the_manuals_cluster_gives_local_counts_and_its_faults_never_hang(tmp_pa
         workers = [process for process in processes if process != scheduler]
 
         assert sweep(**STUDY, cluster=address, timeout_s=120) == sweep(**STUDY, workers=1)
+        batch = {"code": "surface-3", "dead_couplers": 0.05, "chips": 3, "method": "gauge"}
+        assert study_yield(**batch, cluster=address) == study_yield(**batch, workers=1)
         limits = SearchLimits(weight=5, max_n=24, min_k=4)
         assert search_codes(limits, cluster=address) == search_codes(limits, workers=1)
         planar = {"limits": SearchLimits(weight=5, vectors=[(2, 1)], min_k=2, planar=True), "shortlist": 1}

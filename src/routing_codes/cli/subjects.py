@@ -30,7 +30,12 @@ def load_procedure(
         from routing_codes.repair import repair_code
 
         with progress_display() as progress:
-            return repair_code(load_code(source), load_device(device), noise=noise, progress=progress)
+            repair = repair_code(load_code(source), load_device(device), noise=noise, progress=progress)
+        if repair.method != "none":
+            note(f"repair: {repair.method}, on the mirror image {repair.mirror}")
+        if repair.shortfall:
+            note(f"warning: {repair.shortfall}")
+        return repair
     operation = load_operation(source, str(logical))
     if getattr(operation, "is_mixed", False):
         note("the product has X and Z parts, so the experiments of neither basis check its outcome")

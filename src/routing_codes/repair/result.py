@@ -53,6 +53,13 @@ class Repair(Procedure):
         return min(self.code.k, len(self._subsystem.logicals["x"]))
 
     @property
+    def shortfall(self) -> str:
+        """A sentence on the logical qubits that are lost, or an empty string if none is."""
+        if self.k == self.code.k:
+            return ""
+        return f"only {self.k} of the code's {self.code.k} logical qubits are left protected on this chip"
+
+    @property
     def depth(self) -> int:
         """The layers of two-qubit gates in a round."""
         return self.plan.depth

@@ -10,6 +10,7 @@ from routing_codes.cli.options import (
     JsonFlag,
     LogicalOption,
     MemoryOption,
+    NoiseOption,
     SeedOption,
     WorkersOption,
 )
@@ -23,6 +24,7 @@ def command(
     ],
     circuit: Annotated[bool, typer.Option("--circuit", help="The circuit distance of the code.")] = False,
     device: DeviceOption = None,
+    noise: NoiseOption = "uniform",
     logical: LogicalOption = None,
     method: Annotated[
         Literal["exact", "ilp", "bposd"],
@@ -56,7 +58,7 @@ def command(
 
     if (device or logical) and not circuit:
         raise InputError("--device and --logical change the circuit and not the code; add --circuit")
-    procedure = load_procedure(source, device=device, logical=logical)
+    procedure = load_procedure(source, device=device, logical=logical, noise=noise)
     budget = Budget.from_options(timeout, workers, memory, ignore_progress)
     try:
         reading_s = _reading_seconds(source)

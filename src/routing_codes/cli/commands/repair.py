@@ -32,9 +32,9 @@ def command(
     from routing_codes.repair import Repair, repair_code
 
     def show(repair: Repair, distance: Distance | None) -> None:
-        code, k = repair.code, repair.k
-        if k < code.k:
-            note(f"only {k} of the code's {code.k} logical qubits can be protected on this chip")
+        k = repair.k
+        if repair.shortfall:
+            note(f"warning: {repair.shortfall}")
         changes = {
             "dropped_gates": len(repair.dropped_gates),
             "detours": len(repair.detours),
