@@ -93,7 +93,7 @@ class _Prover:
 
     def advance(self) -> None:
         if self._lightest <= self.lower:
-            self._search_windows()
+            self._search_windows(failed=True)
             if self.lower < self._bounds.upper:
                 self._next_relaxation()
             return
@@ -117,6 +117,8 @@ class _Prover:
         else:
             self._search(weight, expected)
         self._level_s = time.monotonic() - started
+        if history.weight == weight and history.nodes > _NODES_A_WINDOW and self.lower < self._bounds.upper:
+            self._search_windows(failed=False)
 
     def _search(self, weight: int, expected: float) -> None:
         self._report(f"searching weight {weight}", expected)
@@ -163,12 +165,14 @@ class _Prover:
         self._heuristic_nodes_left += min(nodes, most)
         self._exclude(weight + self._history.step - 1, "search", recorded=recorded)
 
-    def _search_windows(self) -> None:
-        """Look for real witnesses, since the relaxation's did not lift, with about the work that it had."""
-        self._report("looking for a witness in a few rounds")
+    def _search_windows(self, *, failed: bool) -> None:
+        """Look for real witnesses in a few rounds, with about the work of the last search."""
         bounds, budget = self._bounds, self._budget
-        for window in self._relaxation.windows():
-            heuristics = Heuristics(window, Searcher(window.model, budget), (), budget, self._seed)
+        for window in self._relaxation.windows(failed):
+            self._report("looking for a witness in a few rounds")
+            symmetries = find_symmetries(window.model, budget) if self._symmetries else []
+            searcher = Searcher(window.model, budget, orbit_labels(window.model.num_faults, symmetries))
+            heuristics = Heuristics(window, searcher, symmetries, budget, self._seed)
             work_left = self._history.nodes + _NODES_A_WINDOW
             while work_left > 0 and self.lower < bounds.upper:
                 faults, work = heuristics.turn(int(min(bounds.wanted, MAX_WEIGHT)))

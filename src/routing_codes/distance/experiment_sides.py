@@ -187,7 +187,9 @@ class _MemoryFolds:
             self._too_few = not witness and bool(lifts) and min(lifts)[0] <= len(faults)
             return witness
 
-        def windows() -> Iterator[Relaxation]:
+        def windows(failed: bool) -> Iterator[Relaxation]:
+            if not failed:
+                return
             longest = len(sums)
             rounds = [round_ for _, round_ in self._kept(longest).events]
             yield from short_windows(self._model(longest), rounds, 2, partial(self._real, longest))

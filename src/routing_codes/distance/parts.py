@@ -11,7 +11,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, chain
+from itertools import accumulate, chain, islice
 
 from routing_codes.circuits import FaultModel
 from routing_codes.circuits.basis_split import BasisPart
@@ -114,13 +114,12 @@ class _Part:
         """A witness of the selection that folds onto these faults, if there is one."""
         return tuple(self._faults[j] for j in self._fold.lift(self.model.symptoms(faults)))
 
-    def windows(self, faults: Support) -> Iterator[Relaxation]:
-        """Where to look for a real witness, given a lightest one of this part that was not real."""
-        selection = self.selection
-        if self._is_chain(faults):
+    def windows(self, failed: Support) -> Iterator[Relaxation]:
+        """Where to look for a real witness, given this part's lightest one if that was not real."""
+        selection, (events, period) = self.selection, self.selection.timeline
+        if failed and self._is_chain(failed):
             yield Relaxation(self._unfolded, selection.real)
-        elif len(faults) > _HEAVIEST_ARTEFACT and not self._lacks_detectors(faults):
-            events, period = selection.timeline
+        elif events and not (failed and (len(failed) <= _HEAVIEST_ARTEFACT or self._lacks_detectors(failed))):
             rounds = [event.round for event in events]
             yield from short_windows(self._unfolded, rounds, max(period, 2), selection.real)
 
@@ -220,9 +219,11 @@ def _side_by_side(parts: list[_Part], offered: list[tuple[_Part, Support]]) -> R
                 lifts.append(real)
         return min(lifts, key=len, default=None)
 
-    def windows() -> Iterator[Relaxation]:
-        part, faults = _lightest(offered)
-        return part.windows(faults)
+    def windows(failed: bool) -> Iterator[Relaxation]:
+        if failed:
+            part, faults = _lightest(offered)
+            return part.windows(faults)
+        return chain.from_iterable(islice(part.windows(()), 1) for part in parts if not part.period)
 
     sums = tuple(part.sums(first) for part, first in zip(parts, first_rows, strict=False))
     return Relaxation(whole, lift, max(part.period for part in parts) or None, sums, windows)

@@ -24,14 +24,15 @@ class Relaxation:
     """A problem whose distance is at most the real one. ``lift`` makes its witnesses real, if it can.
 
     ``folded_rounds`` and ``sums`` say how it was made, as in a Proof. ``windows`` gives small parts of
-    the real problem, in which to look for a witness when the lightest of this one does not lift.
+    the real problem, in which a witness is easier to find. It is told whether the lightest witness of
+    this one has failed to lift. If not, it gives them only where this one is long and unfolded.
     """
 
     model: FaultModel
     lift: Callable[[Support], Witness | None]
     folded_rounds: int | None = None
     sums: tuple[DetectorSums, ...] = ()
-    windows: Callable[[], Iterable["Relaxation"]] = tuple
+    windows: Callable[[bool], Iterable["Relaxation"]] = lambda failed: ()
 
     def proof(
         self, basis: Basis | None, weight: int, technique: str, symmetries: tuple[tuple[int, ...], ...] = ()
