@@ -119,7 +119,7 @@ def new_drafts(
     """The tries that ``drafts`` lacks, which the caller adds to it.
 
     The first few take the pairs of directions that need the fewest qubits. The others take the best of
-    those again, from other widths and in other orders. A third of the time is left for the proof.
+    those again, first at its least widths and then at random ones. A third of the time is left for the proof.
     """
     deadline = time.monotonic() + budget.left_s * _SHARE_OF_DRAFTS
     sizing = replace(budget, deadline=deadline, label="sizing the strips")
@@ -138,9 +138,8 @@ def new_drafts(
             if number < len(shapes):
                 yield Attempt(number, shapes[number], (1, 1), distance, seed, left_s)
             else:
-                yield Attempt(
-                    number, shapes[best], (rng.randrange(3), rng.randrange(3)), distance, seed, left_s
-                )
+                extra = (0, 0) if number == len(shapes) else (rng.randrange(3), rng.randrange(3))
+                yield Attempt(number, shapes[best], extra, distance, seed, left_s)
 
     for numbers in (range(len(shapes)), range(len(shapes), tries)):
         budget.progress(Progress("pruning", len(drafts), tries))
