@@ -1,3 +1,8 @@
+from .atlas.best import BestCodes as BestCodes
+from .atlas.best import best_codes as best_codes
+from .atlas.entries import Atlas as Atlas
+from .atlas.rebuild import rebuild_atlas as rebuild_atlas
+from .atlas.stored import load_atlas as load_atlas
 from .circuits import NoiseModel as NoiseModel
 from .circuits import SI1000Noise as SI1000Noise
 from .circuits import UniformNoise as UniformNoise
@@ -49,12 +54,14 @@ from .repair import Repair as Repair
 from .repair import repair_code as repair_code
 from .report import RateStudy as RateStudy
 from .report.code_page import write_report as write_report
+from .report.explorer import write_explorer as write_explorer
 from .report.paper import reproduce_paper as reproduce_paper
 from .search import ChosenPatch as ChosenPatch
 from .search import RaceSettings as RaceSettings
 from .search import SearchLimits as SearchLimits
 from .search import SearchResult as SearchResult
 from .search import choose_patch as choose_patch
+from .search import known_frontier as known_frontier
 from .search import search_codes as search_codes
 from .studies.chip_yield import YieldStudy as YieldStudy
 from .studies.chip_yield import study_yield as study_yield

@@ -10,11 +10,10 @@ from pathlib import Path
 import pytest
 
 from routing_codes import catalogue, circuit_distance, load_code
-from routing_codes.search.known import is_connected, load_known
+from routing_codes.search.known import FRONTIERS, is_connected, load_known
 
 DOCS = Path(__file__).parents[2] / "docs"
 ENTRIES = {entry.name: entry for entry in catalogue()}
-FRONTIERS = {weight: DOCS / "frontiers" / f"weight-{weight}.json" for weight in range(5, 12)}
 
 
 def length_squared(code):
@@ -54,7 +53,7 @@ def test_every_winner_in_the_tables_beats_the_code_above_it():
 
 
 def test_the_tables_cite_searches_whose_limits_hold_the_code():
-    with (DOCS / "frontiers" / "searches.csv").open(encoding="utf-8") as file:
+    with (FRONTIERS / "searches.csv").open(encoding="utf-8") as file:
         options = {row["search"]: row["options"] for row in csv.DictReader(file)}
     page = (DOCS / "found.md").read_text(encoding="utf-8")
     cited = re.findall(r"(?m)^\| \*\*`([\w-]+)`.* \| (\d+) \|$", page)
@@ -66,9 +65,9 @@ def test_the_tables_cite_searches_whose_limits_hold_the_code():
         assert is_connected(entry.route)
 
 
-@pytest.mark.parametrize("weight", FRONTIERS)
+@pytest.mark.parametrize("weight", range(5, 12))
 def test_a_stored_frontier_is_one_and_covers_the_catalogue(weight):
-    rows = load_known(str(FRONTIERS[weight]))
+    rows = load_known(f"frontier-{weight}")
     points = list(map(row_costs, rows))
     assert not any(no_worse(a, b) for a, b in itertools.permutations(points, 2))
     for entry in ENTRIES.values():

@@ -18,6 +18,10 @@ DeviceOption = Annotated[
     Path | None,
     typer.Option("--device", metavar="FILE", help="A real chip: its dead parts and its measured noise."),
 ]
+AtlasOption = Annotated[
+    Path | None,
+    typer.Option("--atlas", metavar="FILE", help="An atlas that `atlas` wrote, in place of the package's."),
+]
 LogicalOption = Annotated[
     str | None,
     typer.Option("--logical", metavar="OP", help="A name from `gates`, or CNOT, MZ, MX, MZZ or M:Z0*X3."),

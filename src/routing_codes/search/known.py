@@ -1,10 +1,12 @@
 """Codes known beforehand, which a search must beat."""
 
 import hashlib
+import re
 import time
 from collections.abc import Iterable
 from dataclasses import fields as dataclass_fields
 from functools import lru_cache
+from pathlib import Path
 
 from routing_codes.codes import Code, RoutingCode, catalogue_entry, parse_code
 from routing_codes.codes.torus import length_squared
@@ -18,10 +20,24 @@ from routing_codes.search.frontier import Candidate
 from routing_codes.search.result import FoundCode
 
 MAX_KNOWN = 10_000
+FRONTIERS = Path(__file__).with_name("frontiers")
+
+
+def known_frontier(weight: int) -> list[FoundCode]:
+    """The known connected toric codes of at most ``weight`` steps that no other beats, for ``beat``.
+
+    >>> min(code.n for code in known_frontier(7) if code.k >= 8 and code.circuit_distance == 10)
+    90
+    """
+    if not isinstance(weight, int) or not (path := FRONTIERS / f"weight-{weight}.json").exists():
+        raise InputError(f"no frontier is known for weight {weight}; the weights are 5 to 11")
+    return [FoundCode(**row) for row in read_json(path)["frontier"]]
 
 
 def load_known(source: str) -> list[Code | FoundCode]:
-    """A code, or the frontier in a file that ``search --json`` wrote."""
+    """A code, the known frontier named like ``frontier-7``, or that in a file of ``search --json``."""
+    if named := re.fullmatch(r"frontier-([0-9]{1,9})", source.strip().lower()):
+        return list(known_frontier(int(named[1])))
     document = read_json(source) if format_by_suffix(source) == "json" else None
     entries = document.items() if isinstance(document, dict) else ()
     frontiers = [rows for key, rows in entries if key.strip().lower() == "frontier"]

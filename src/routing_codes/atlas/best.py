@@ -1,0 +1,159 @@
+"""The atlas's codes within a budget, lowest error rate first."""
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from routing_codes.atlas.entries import AtlasEntry, Origin
+from routing_codes.atlas.stored import load_atlas
+from routing_codes.errors import InputError
+
+DEFAULT_P = 0.003
+P_RANGE = (1e-4, 1e-2)
+
+# The widest limits that a search takes, and the size to try where the budget sets none.
+_SEARCH_MOST = {"max-n": 1024, "max-degree": 32, "max-length": 16}
+_USUAL_N = 200
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A code of the atlas, with its error rate per logical qubit and round at ``p``.
+
+    ``origin`` says how the rate follows from those at ``measured_at``; see ``AtlasEntry.rate_at``. Unless it
+    is "extrapolated", ``rate_low`` and ``rate_high`` are a 95% interval. ``baselines`` holds the surface
+    code and the bicycle code that are nearest in qubits for each logical qubit.
+    """
+
+    name: str
+    route: str
+    family: str
+    n: int
+    k: int
+    d: int | None
+    qubits: int
+    circuit_distance: int | None
+    circuit_distance_lower: int
+    circuit_distance_upper: int | None
+    weight: int
+    degree: int
+    coupler_length: float
+    decoder: str
+    p: float
+    rate: float
+    rate_low: float
+    rate_high: float
+    origin: Origin
+    method: str
+    measured_at: tuple[float, ...]
+    baselines: tuple["Choice", ...] = ()
+
+
+@dataclass(frozen=True)
+class BestCodes:
+    """The routing codes that fit, lowest rate first, under the atlas's ``noise`` and number of ``rounds``.
+
+    If none fits, ``nearest_miss`` is the code that passes the limits by the least, and ``missed`` says
+    which. ``search`` is then the command that would look for one, unless the limits rule out every code.
+    """
+
+    codes: tuple[Choice, ...]
+    noise: str
+    rounds: int
+    nearest_miss: Choice | None = None
+    missed: tuple[str, ...] = ()
+    search: str | None = None
+
+
+class _Budget(NamedTuple):
+    max_qubits: int | None
+    min_k: int | None
+    max_degree: int | None
+    max_length: float | None
+
+    def excesses(self, code: AtlasEntry) -> dict[str, float]:
+        """For each limit that the code passes, in words, the factor by which it does."""
+        # Lengths are printed with two decimals, and a limit may have been copied from there.
+        length = min(code.coupler_length, round(code.coupler_length, 2))
+        factors = {
+            f"{code.qubits} qubits": code.qubits / (self.max_qubits or math.inf),
+            f"k = {code.k}": (self.min_k or 0) / code.k,
+            f"degree {code.degree}": code.degree / (self.max_degree or math.inf),
+            f"couplers of length {code.coupler_length:.2f}": length / (self.max_length or math.inf),
+        }
+        return {what: factor for what, factor in factors.items() if factor > 1}
+
+
+def best_codes(
+    *,
+    max_qubits: int | None = None,
+    min_k: int | None = None,
+    max_degree: int | None = None,
+    max_length: float | None = None,
+    planar: bool = False,
+    p: float = DEFAULT_P,
+    atlas: str | os.PathLike[str] | None = None,
+) -> BestCodes:
+    """The best known routing codes for some hardware, from the package's atlas or from the file ``atlas``.
+
+    ``max_qubits`` counts the data, check and helper qubits of one block. With ``planar`` no coupler
+    may wrap round a torus. Nothing is simulated.
+
+    >>> best = best_codes(max_qubits=200, min_k=8, max_degree=4).codes[0]
+    >>> best.qubits <= 200, best.origin, [other.family for other in best.baselines]
+    (True, 'measured', ['surface', 'bicycle'])
+    """
+    budget = _Budget(max_qubits, min_k, max_degree, max_length)
+    for name, limit in budget._asdict().items():
+        if limit is not None and not 1 <= limit <= 10**9:
+            raise InputError(f"{name} = {limit} is out of range: the limits are 1 and {10**9:,}")
+    if not P_RANGE[0] <= p <= P_RANGE[1]:
+        raise InputError(
+            f"p = {p} is too far from the atlas's measurements: the limits are {P_RANGE[0]:g} and "
+            f"{P_RANGE[1]:g}; `simulate` takes any p"
+        )
+    known = load_atlas(atlas)
+    baselines = [code for code in known.codes if code.is_baseline]
+    eligible = [code for code in known.codes if code.family == "planar" or not (planar or code.is_baseline)]
+    eligible.sort(key=lambda code: (code.rate_at(p).rate, code.qubits, code.name))
+    fitting = tuple(_choice(code, p, baselines) for code in eligible if not budget.excesses(code))
+    answer = BestCodes(fitting, known.noise, known.rounds)
+    if fitting:
+        return answer
+    nearest = min(eligible, key=lambda code: math.prod(budget.excesses(code).values()), default=None)
+    if nearest:
+        missed = tuple(budget.excesses(nearest))
+        answer = replace(answer, nearest_miss=_choice(nearest, p, baselines), missed=missed)
+    return replace(answer, search=_search(budget, planar, p, known.noise, nearest.weight if nearest else 7))
+
+
+def _choice(code: AtlasEntry, p: float, baselines: Sequence[AtlasEntry] = ()) -> Choice:
+    def unlikeness(other: AtlasEntry) -> tuple[float, int]:
+        return abs(math.log(other.qubits / other.k / (code.qubits / code.k))), abs(other.qubits - code.qubits)
+
+    families = ([other for other in baselines if other.family == family] for family in ("surface", "bicycle"))
+    return Choice(
+        **{key: value for key, value in vars(code).items() if key != "measurements"},
+        **code.rate_at(p)._asdict(),
+        circuit_distance=code.circuit_distance,
+        p=p,
+        method=", ".join(sorted({m.method for m in code.measurements})),
+        measured_at=tuple(m.p for m in code.usable),
+        baselines=tuple(_choice(min(family, key=unlikeness), p) for family in families if family),
+    )
+
+
+def _search(budget: _Budget, planar: bool, p: float, noise: str, weight: int) -> str | None:
+    """A routing code has a check qubit for each data qubit, and a distance of 3 needs n ≥ k + 4."""
+    min_k = budget.min_k or 1
+    max_n = max(_USUAL_N, 4 * min_k) if budget.max_qubits is None else budget.max_qubits // 2
+    wanted = {"max-n": max_n, "max-degree": budget.max_degree, "max-length": budget.max_length}
+    limits = {key: min(value, _SEARCH_MOST[key]) for key, value in wanted.items() if value is not None}
+    if min_k + 4 > limits["max-n"]:
+        return None
+    options = " ".join(f"--{key} {value:g}" for key, value in (limits | {"min-k": min_k}).items())
+    kind = "--planar" if planar else f"--twisted --rank-by rate -p {p:g}"
+    kind += f" --noise {noise}" if noise != "uniform" and not planar else ""
+    return f"routing-codes search --weight {min(max(weight, 5), 11)} {options} --signed {kind} --timeout 600"

@@ -1,0 +1,109 @@
+"""What the atlas holds for each code."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Family = Literal["toric", "planar", "surface", "bicycle"]
+Origin = Literal["measured", "interpolated", "extrapolated"]
+
+LEAST_ERRORS = 10
+"""A measurement with fewer failures only sets limits."""
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """The fields of an ``ErrorRate`` that the atlas keeps."""
+
+    p: float
+    method: str
+    shots: int
+    errors: int
+    rate: float
+    rate_low: float
+    rate_high: float
+
+
+class RateAtP(NamedTuple):
+    rate: float
+    rate_low: float
+    rate_high: float
+    origin: Origin
+
+
+@dataclass(frozen=True)
+class AtlasEntry:
+    """A connected code. ``name`` is its name in the catalogue, or else its route; ``load_code`` reads both.
+
+    ``qubits`` counts data, checks and helpers. ``d`` is None unless proven, and the circuit distance is
+    proven to lie between its two bounds. ``measurements`` come by rising p.
+    """
+
+    name: str
+    route: str
+    family: Family
+    n: int
+    k: int
+    qubits: int
+    weight: int
+    degree: int
+    coupler_length: float
+    d: int | None
+    circuit_distance_lower: int
+    circuit_distance_upper: int | None
+    decoder: str
+    measurements: tuple[Measurement, ...] = ()
+
+    @property
+    def circuit_distance(self) -> int | None:
+        """The circuit distance where it is proven, else None."""
+        lower, upper = self.circuit_distance_lower, self.circuit_distance_upper
+        return lower if lower == upper else None
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.family in ("surface", "bicycle")
+
+    @property
+    def usable(self) -> Sequence[Measurement]:
+        """The measurements that have enough failures to draw a curve through."""
+        return [m for m in self.measurements if m.errors >= LEAST_ERRORS and m.rate]
+
+    def rate_at(self, p: float) -> RateAtP:
+        """The error rate, from the two nearest measurements unless there is one at this p.
+
+        Between them, the logarithms of the rate and of its interval's ends are linear in ln p. Beyond
+        them the rate is p^⌈d/2⌉·exp(a + b·p), where d is the circuit distance and b is 0 or more; a
+        single measurement leaves b = 0. Such a rate has no interval. Its limits are those that hold
+        given only that the rate rises with p. With no measurement, the rate is the upper limit.
+        """
+        usable = self.usable
+        if own := next((m for m in usable if math.isclose(m.p, p)), None):
+            return RateAtP(own.rate, own.rate_low, own.rate_high, "measured")
+        below, above = [m for m in usable if m.p < p], [m for m in usable if m.p > p]
+        if below and above:
+            a, b = below[-1], above[0]
+            share = math.log(p / a.p) / math.log(b.p / a.p)
+            ends = (a.rate, b.rate), (a.rate_low, b.rate_low), (a.rate_high, b.rate_high)
+            rate, low, high = (x ** (1 - share) * y**share for x, y in ends)
+            return RateAtP(rate, low, high, "interpolated")
+        low = max((m.rate_low for m in self.measurements if m.p <= p), default=0.0)
+        high = min((m.rate_high for m in self.measurements if m.p >= p), default=1 / self.k)
+        if not usable:
+            return RateAtP(high, low, high, "extrapolated")
+        a, *others = above or below[::-1]
+        power, growth = math.ceil(self.circuit_distance_lower / 2), 0.0
+        for b in others[:1]:
+            growth = max((math.log(b.rate / a.rate) - power * math.log(b.p / a.p)) / (b.p - a.p), 0)
+        logarithm = math.log(a.rate) + power * math.log(p / a.p) + growth * (p - a.p)
+        return RateAtP(min(max(math.exp(min(logarithm, 0)), low), high), low, high, "extrapolated")
+
+
+@dataclass(frozen=True)
+class Atlas:
+    """Codes whose memories of ``rounds`` rounds were simulated under one ``noise`` model."""
+
+    noise: str
+    rounds: int
+    codes: tuple[AtlasEntry, ...]

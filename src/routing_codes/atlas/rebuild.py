@@ -1,0 +1,193 @@
+"""Choosing the atlas's codes, and measuring them."""
+
+import math
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields, replace
+from pathlib import Path
+
+from routing_codes.atlas.entries import LEAST_ERRORS, Atlas, AtlasEntry, Family, Measurement
+from routing_codes.atlas.stored import atlas_text
+from routing_codes.circuits import noise_model
+from routing_codes.codes import BicycleCode, Code, SurfaceCode, catalogue, catalogue_entry, code_name
+from routing_codes.codes.torus import length_squared
+from routing_codes.decoding import resolve_decoder
+from routing_codes.distance import circuit_distance, code_distance
+from routing_codes.errors import InputError, Interrupted
+from routing_codes.files import load_code, write_text
+from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
+from routing_codes.rates import sweep
+from routing_codes.rates.estimator import require_counts
+from routing_codes.sampling.points import DEFAULT_ROUNDS
+from routing_codes.search import FoundCode
+from routing_codes.search.known import known_frontier
+
+MAX_SHOTS = 100_000
+
+_MOST_DATA_QUBITS = 224
+_MOST_GATES_AT_LOW_P = 1100
+"""Two-qubit gates in a round. Larger circuits decode slowly even at low p, so they stop at 0.002."""
+_SURFACE_DISTANCES = (3, 4, 5, 6, 7, 9)
+_SURFACE_DECODER = "matching-correlated"
+_DISTANCE_TIMEOUT_S = 60
+_LEAST_GAIN = 1.5
+"""A code without a name must fail this many times less often than every code that costs no more."""
+
+# The shots allowed at each p, as multiples of those at 0.003. Each takes about equally long to decode.
+_SHOTS = {0.006: 0.01, 0.005: 0.03, 0.004: 0.15, 0.003: 1, 0.002: 3, 0.0015: 5, 0.001: 10}
+
+
+def rebuild_atlas(
+    out: str | os.PathLike[str],
+    codes: Iterable[str | Code] = (),
+    *,
+    noise: str = "uniform",
+    decoder: str = "relay",
+    rounds: int = DEFAULT_ROUNDS,
+    max_shots: int = MAX_SHOTS,
+    max_errors: int = 100,
+    seed: int = 0,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: OnProgress = ignore_progress,
+) -> Atlas:
+    """Measure an atlas, and write it to ``atlas.json`` in the folder ``out``.
+
+    By default it is the package's own: the catalogue's connected codes up to n = 224, surface codes,
+    and the best of the known frontiers. Given ``codes``, it holds just those. Surface codes are
+    decoded by correlated matching, and the others by ``decoder``.
+
+    Each code is measured at p = 0.004 and 0.003, and then at the lowest of 0.001, 0.0015 and 0.002
+    that gives it ten failures. At 0.003 it gets ``max_errors`` failures or ``max_shots`` shots. It
+    gets half those failures above and a quarter below, or the shots that take about as long.
+
+    All shots go to ``samples.csv``, from which a rerun resumes, with greater limits too. Ctrl-C
+    raises Interrupted, which holds the finished stages.
+    """
+    require_counts(max_shots=max_shots, rounds=rounds)
+    require_counts(4 * LEAST_ERRORS, max_errors=max_errors)
+    noise, decoder = noise_model(noise, 0).name, resolve_decoder(decoder).name
+    folder, entries = Path(out), dict[str, AtlasEntry]()
+    loaded: dict[str, Code] = {}
+
+    def shots_at(p: float) -> int:
+        return math.ceil(max_shots * _SHOTS[p])
+
+    def measure(p: float, chosen: Sequence[AtlasEntry]) -> None:
+        for name in sorted({entry.decoder for entry in chosen}):
+            routes = [entry.route for entry in chosen if entry.decoder == name]
+            rates = sweep(
+                [loaded[route] for route in routes],
+                [p],
+                rounds=rounds,
+                noise=noise,
+                decoders=[name],
+                max_shots=shots_at(p),
+                max_errors=max_errors // (1 if p == 0.003 else 2 if p > 0.003 else 4),
+                seed=seed,
+                out=folder / "samples.csv",
+                workers=workers,
+                cluster=cluster,
+                progress=prefixed(progress, f"p = {p}"),
+            )
+            for route, rate in zip(routes, rates, strict=True):
+                new = Measurement(**{field.name: getattr(rate, field.name) for field in fields(Measurement)})
+                measurements = sorted((*entries[route].measurements, new), key=lambda m: m.p)
+                entries[route] = replace(entries[route], measurements=tuple(measurements))
+
+    def within_reach(p: float) -> list[AtlasEntry]:
+        """The codes that lack a rate below p = 0.003, and should fail often enough in the shots allowed."""
+        least = LEAST_ERRORS / (shots_at(p) * rounds)
+        lacking = (entry for entry in entries.values() if entry.usable and entry.usable[0].p >= 0.003)
+        quick = (entry for entry in lacking if p >= 0.002 or entry.n * entry.weight <= _MOST_GATES_AT_LOW_P)
+        return [entry for entry in quick if entry.rate_at(p).rate * entry.k >= least]
+
+    def atlas() -> Atlas:
+        return Atlas(noise, rounds, tuple(entry for entry in entries.values() if entry.measurements))
+
+    try:
+        given = [code if isinstance(code, Code) else load_code(code) for code in codes]
+        optional = {} if given else {found.route: found for found in _frontier_codes()}
+        for code in given or _named_codes():
+            optional.pop(str(code), None)
+            loaded[str(code)] = code
+        loaded |= {route: load_code(route) for route in optional}
+        for route, code in loaded.items():
+            progress(Progress("describing the codes", len(entries), len(loaded)))
+            entries[route] = _entry(code, optional.get(route), decoder, workers)
+        folder.mkdir(parents=True, exist_ok=True)
+        measure(0.004, list(entries.values()))
+        for route in _not_worth_keeping(list(entries.values()), set(optional)):
+            del entries[route]
+        measure(0.003, list(entries.values()))
+        for p in (0.005, 0.006):
+            measure(p, [entry for entry in entries.values() if len(entry.usable) < 2])
+        for p in (0.001, 0.0015, 0.002):
+            measure(p, within_reach(p))
+    except KeyboardInterrupt:
+        raise Interrupted(atlas()) from None
+    write_text(folder / "atlas.json", atlas_text(atlas()))
+    return atlas()
+
+
+def _named_codes() -> list[Code]:
+    codes = [load_code(entry.route) for entry in catalogue() if entry.n <= _MOST_DATA_QUBITS]
+    return [code for code in codes if code.css.components == 1] + list(map(SurfaceCode, _SURFACE_DISTANCES))
+
+
+def _frontier_codes() -> Iterator[FoundCode]:
+    """Those worth a first measurement.
+
+    More steps mean more faults, so they count only where they buy the simplest hardware. Long couplers
+    have to buy a high k·d²/n. Greater distances take long to measure, and the catalogue has the best.
+    """
+    for weight in range(5, 10):
+        for code in known_frontier(weight):
+            simplest = code.coupler_length == 1 or code.degree <= 3
+            length_pays = code.coupler_length <= 3 or code.k * code.lower**2 >= 7 * code.n
+            if 4 <= code.lower <= 10 and (weight <= 7 or simplest) and length_pays:
+                yield code
+
+
+def _entry(code: Code, found: FoundCode | None, decoder: str, workers: int | None) -> AtlasEntry:
+    """Distances come from the catalogue or a frontier where those have them, and are proven otherwise."""
+    if (components := code.css.components) > 1:
+        raise InputError(f"{code_name(code)} falls into {components} separate codes; give one of those")
+    if not code.k:
+        raise InputError(f"{code_name(code)} has no logical qubit")
+    if (named := catalogue_entry(str(code))) and named.circuit_distance_lower:
+        d, lower, upper = named.d, named.circuit_distance_lower, named.circuit_distance_upper
+    elif found:
+        d, lower, upper = found.d, found.lower, found.upper
+    else:
+        static, circuit = (
+            prove(code, timeout_s=_DISTANCE_TIMEOUT_S, workers=workers)
+            for prove in (code_distance, circuit_distance)
+        )
+        d, lower, upper = static.lower if static.exact else None, circuit.lower, circuit.upper
+    family: Family = "toric" if code.torus else "planar"
+    if isinstance(code, SurfaceCode):
+        family, decoder = "surface", _SURFACE_DECODER
+    elif isinstance(code, BicycleCode):
+        family = "bicycle"
+    length = math.sqrt(max(map(length_squared, code.long_vectors), default=1))
+    sizes = code.n, code.k, len(code.schedule.sites), code.weight, code.degree, length
+    return AtlasEntry(code_name(code), str(code), family, *sizes, d, lower, upper, decoder)
+
+
+def _not_worth_keeping(entries: Sequence[AtlasEntry], optional: set[str]) -> Iterator[str]:
+    """The optional codes that gain too little over a cheaper one that stays, in the first measurement."""
+
+    def costs(entry: AtlasEntry) -> tuple[float, ...]:
+        return entry.qubits, -entry.k, entry.degree, entry.coupler_length
+
+    kept = [entry for entry in entries if entry.route not in optional and not entry.is_baseline]
+    for entry in sorted(entries, key=lambda e: (costs(e), e.measurements[0].rate, e.route)):
+        if entry.route in optional:
+            cheaper = (
+                old for old in kept if all(a <= b for a, b in zip(costs(old), costs(entry), strict=True))
+            )
+            if any(old.measurements[0].rate <= _LEAST_GAIN * entry.measurements[0].rate for old in cheaper):
+                yield entry.route
+            else:
+                kept.append(entry)

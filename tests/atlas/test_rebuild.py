@@ -1,0 +1,53 @@
+import csv
+from dataclasses import replace
+
+import pytest
+
+from routing_codes import Interrupted, best_codes, load_atlas, read_rates, rebuild_atlas
+from routing_codes.atlas import rebuild
+from routing_codes.atlas.entries import Measurement
+
+CODES = ["6x6+4: (1,0) (0,1) (0,1) (0,1) (1,0)", "surface-3"]
+OPTIONS = {"rounds": 2, "max_shots": 3000, "max_errors": 40, "workers": 1}
+
+
+def shots_in(folder):
+    with (folder / "samples.csv").open() as file:
+        return sum(int(row["shots"]) for row in csv.DictReader(file, skipinitialspace=True))
+
+
+def test_a_rebuild_stops_resumes_and_serves_best(cli, tmp_path):
+    def interrupt(now):
+        if now.label.startswith("p = 0.001"):
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as stop:
+        rebuild_atlas(tmp_path, CODES, **OPTIONS, progress=interrupt)
+    assert not (tmp_path / "atlas.json").exists()
+    arguments = [f"--{key.replace('_', '-')}={value}" for key, value in OPTIONS.items()]
+    assert cli("atlas", *CODES, "-o", tmp_path, *arguments, "--json").json["codes"] == 2
+    toric, surface = load_atlas(tmp_path).codes
+    assert (toric.family, toric.n, toric.k, toric.d, toric.circuit_distance) == ("toric", 18, 4, 3, 3)
+    assert (surface.family, surface.qubits, surface.decoder) == ("surface", 17, "matching-correlated")
+    assert [m.p for m in toric.measurements] == [0.001, 0.003, 0.004]
+    assert [m.shots for m in stop.value.result.codes[0].measurements] == [
+        m.shots for m in toric.measurements[1:]
+    ]
+    assert shots_in(tmp_path) == sum(m.shots for code in (toric, surface) for m in code.measurements)
+    (sampled,) = (r for r in read_rates(tmp_path / "samples.csv") if (r.code, r.p) == (CODES[0], 0.001))
+    (best,) = best_codes(p=0.001, atlas=tmp_path).codes
+    assert best.rate == pytest.approx(sampled.rate, rel=1e-3) and best.baselines[0].name == "surface-3"
+
+
+def test_a_disconnected_code_is_refused_before_any_work(cli, tmp_path):
+    outcome = cli("atlas", "found-84-8-6", "-o", tmp_path / "new")
+    assert outcome.status == 2 and "2 separate codes" in outcome.err and not (tmp_path / "new").exists()
+
+
+def test_a_code_without_a_name_stays_only_for_a_clear_gain():
+    def code(route, qubits, rate):
+        measured = Measurement(0.004, "direct", 1, 1, rate, rate, rate)
+        return replace(load_atlas().codes[0], route=route, qubits=qubits, measurements=(measured,))
+
+    codes = [code("named", 100, 1), code("little", 110, 0.8), code("clear", 120, 0.6), code("small", 90, 9)]
+    assert list(rebuild._not_worth_keeping(codes, {"little", "clear", "small"})) == ["little"]
