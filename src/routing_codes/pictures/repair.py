@@ -54,7 +54,7 @@ def draw_repair(repair: Repair) -> Figure:
 def _outcome(repair: Repair) -> str:
     if repair.method == "none":
         return "nothing is dead, so nothing is changed"
-    kept = f"{repair.k} of {repair.code.k} logical qubits left, {repair.depth} layers a round"
+    kept = f"{repair.k} of {repair.code.k} logical qubits left, {repair.depth} layers"
     return f"repair: {repair.method}, on the mirror image {repair.mirror}; {kept}"
 
 
