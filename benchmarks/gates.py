@@ -1,6 +1,6 @@
 """The figures of docs/gates.md and docs/surgery.md. Times are processor time on one core.
 
-Simulations resume from gates.csv. The three smaller codes take about ten minutes in all.
+Simulations resume from gates.csv. Most of the time goes to CZ and to the largest code.
 """
 
 import argparse
@@ -14,13 +14,13 @@ from routing_codes import circuit_distance, load_code, logical_gates, logical_op
 from routing_codes.logical.failures import failures
 
 OPTIONS = {"seed": 2026, "workers": 1, "out": "gates.csv"}
-LARGE = "found-126-12-12"
+SMALL = ("54-8-6", "70-8-7")
 # For each code: the failures to collect at p = 0.002, and its operations.
 CASES = {
     "54-8-6": (400, ["free shift", "moved shift", "H", "CZ", "CNOT", "MZ", "MX", "MZZ", "M:Y0"]),
     "70-8-7": (400, ["moved shift", "H", "CZ", "CNOT", "MZ", "MX", "MZZ", "M:Y0"]),
-    "100-8-10": (100, ["moved shift", "MZ", "MX"]),
-    LARGE: (30, ["free shift", "MZ", "MX"]),
+    "100-8-10": (150, ["moved shift", "H", "CNOT", "MZ", "MX"]),
+    "found-126-12-12": (30, ["free shift", "MZ", "MX"]),
 }
 
 
@@ -41,7 +41,7 @@ def distances(codes, wanted):
     for code in codes:
         for name in filter(wanted, CASES[code][1]):
             operation, start = built(code, name)[0], process_time()
-            distance = circuit_distance(operation, workers=1)
+            distance = circuit_distance(operation, workers=1, timeout_s=300)
             row(code, operation.name, operation.default_rounds, distance, f"{process_time() - start:.1f}")
 
 
@@ -70,11 +70,10 @@ def ratios(codes, wanted):
 
 def instructions(codes, wanted):
     header("code", "operation", "method", "failures a use at p = 0.001", "95% interval", "seconds")
-    for code in (code for code in codes if code != "100-8-10"):
-        effort = {"method": "splitting", "max_populations": 4} if code == LARGE else {"max_errors": 30}
+    for code in (code for code in codes if code in SMALL):
         for name in filter(wanted, ["idle", *(name for name in CASES[code][1] if name != "MX")]):
             operation, start = load_code(code) if name == "idle" else built(code, name)[0], process_time()
-            [f] = failures([operation], 0.001, **effort, **OPTIONS)
+            [f] = failures([operation], 0.001, max_errors=30, **OPTIONS)
             interval = f"{f.rate_low:.1e} to {f.rate_high:.1e}"
             row(code, f.operation, f.method, f"{f.rate:.1e}", interval, f"{process_time() - start:.0f}")
 
