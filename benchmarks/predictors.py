@@ -1,22 +1,21 @@
 """How well cheap figures foretell the order of the atlas's toric codes at p = 0.001.
 
 A pair of codes counts if their 95% intervals at p = 0.001 are disjoint. A predictor that ties on a
-pair is half right. The last table checks the rates that the atlas interpolates and extrapolates.
+pair is half right. The last table checks the rates that the atlas extrapolates.
 """
 
 import math
 import time
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 from tables import header, row
 
-from routing_codes import UniformNoise, load_atlas, load_code, memory_circuit, simulate
-from routing_codes.atlas.entries import Measurement
+from routing_codes import UniformNoise, load_atlas, load_code, memory_circuit
 from routing_codes.circuits import FaultModel
 
-P, ROUNDS, MOST_DISTANCE = 0.001, 4, 6
+P, ROUNDS, MOST_DISTANCE = 0.001, 4, 5
 
 
 def lightest_failures(code, distance):
@@ -64,6 +63,7 @@ def report(title, codes, predictors):
     pairs = [(a, b) for a in codes for b in codes if truth[a].rate_high < truth[b].rate_low]
     groups = {
         "all pairs": pairs,
+        "of equal weight": [(a, b) for a, b in pairs if a.weight == b.weight],
         "within a factor of 3": [(a, b) for a, b in pairs if truth[b].rate < 3 * truth[a].rate],
         "of equal d_circ": [(a, b) for a, b in pairs if a.circuit_distance == b.circuit_distance],
     }
@@ -88,22 +88,9 @@ count = {
 report(f"d_circ ≤ {MOST_DISTANCE}", small, cheap | count)
 print(f"\nCounting took {(time.process_time() - started) / len(small):.1f} CPU-seconds a code.")
 
-
-def at_2e_3(code):
-    rate = simulate(code.route, 0.002, max_errors=50, seed=0, workers=1)
-    return Measurement(**{field.name: getattr(rate, field.name) for field in fields(Measurement)})
-
-
-def compare(what, codes, p, from_ps):
-    """The measured rates at p, over what the atlas's rule makes of the others."""
-    known = (replace(code, measurements=tuple(m for m in code.usable if m.p in from_ps)) for code in codes)
-    ratios = [code.rate_at(p).rate / own.rate_at(p).rate for code, own in zip(codes, known, strict=True)]
-    row(what, len(codes), *(f"{ratio:.2f}" for ratio in np.percentile(ratios, [0, 10, 50, 90, 100])))
-
-
 strong = [code for code in measured if code.circuit_distance >= 7]
-some = [replace(c, measurements=(c.usable[0], at_2e_3(c), *c.usable[1:])) for c in strong[::2]]
-header("measured / inferred", "codes", "least", "10%", "median", "90%", "most")
-compare("0.002, from 0.001 and 0.003", some, 0.002, (0.001, 0.003))
-compare("0.001, from 0.002 and 0.003", some, 0.001, (0.002, 0.003))
-compare("0.001, from 0.003 and 0.004", strong, 0.001, (0.003, 0.004))
+ratios = [
+    code.rate_at(P).rate / replace(code, measurements=code.usable[1:]).rate_at(P).rate for code in strong
+]
+header("codes of d_circ ≥ 7", "measured / extrapolated from 0.003 and 0.004: least", "median", "most")
+row(len(strong), *(f"{ratio:.2g}" for ratio in np.percentile(ratios, [0, 50, 100])))
