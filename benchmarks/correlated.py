@@ -1,7 +1,7 @@
 """`relay-correlated` beside `relay-accurate`, Tesseract and correlated matching, on the same shots.
 
-Times are processor time on one core, without compiling. The part `tesseract` takes about ten minutes,
-and resumes from its journal. The others take about ten minutes together.
+Times are processor time on one core, without compiling. The part `tesseract` takes about 20 minutes,
+and resumes from its journals. The others take about ten minutes together.
 """
 
 import argparse
@@ -9,7 +9,6 @@ from pathlib import Path
 from time import process_time
 
 import numpy as np
-from scipy.stats import binomtest
 from tables import header, row
 
 from routing_codes import SI1000Noise, UniformNoise, load, load_code, memory_circuit, sinter_decoders
@@ -26,14 +25,8 @@ CASES = [
     ("70-8-7", SI1000Noise(0.002), 10, 15_000),
     ("70-8-7", UniformNoise(0.003), 40, 3_000),
 ]
-# Code, p, rounds, Tesseract's preset, shots. Its time grows so fast with the faults in a shot that only
-# short experiments give it enough failures to count.
-TESSERACT_CASES = [
-    ("54-8-6", 0.005, 2, "defaults", 400),
-]
-JOURNAL = Path("tesseract.jsonl")
-JOURNAL_SHOTS = 10
-TIMED_SHOTS = 4_000
+# Code, p, rounds, shots, and the shots on which Tesseract is timed.
+TESSERACT_CASES = [("54-8-6", 0.003, 2, 10_000, 20), ("100-8-10", 0.005, 10, 150, 3)]
 
 
 def sample(circuit, shots):
@@ -77,37 +70,40 @@ def surface():
 
 
 def tesseract():
-    """Both decode every shot, on the whole error model. The sign test is on the shots that only one fails."""
-    from tesseract_decoder import TesseractSinterDecoder, make_tesseract_sinter_decoders_dict
+    """Its preset of beam 15 takes seconds a shot, so it gets only the shots that one of our decoders fails.
 
-    presets = make_tesseract_sinter_decoders_dict() | {"defaults": TesseractSinterDecoder()}
-    columns = "its failures", OURS[1], "both", "sign test p", "its s a shot", "ratio of speeds"
-    header("Z memory", "Tesseract", "beam", "shots", *columns)
-    with Journal(JOURNAL, {"task": "tesseract", "seed": SEED}) as journal:
-        for name, p, rounds, preset, shots in TESSERACT_CASES:
-            circuit = memory_circuit(load_code(name), rounds=rounds, noise=UniformNoise(p))
-            dem, (events, flips) = circuit.detector_error_model(), sample(circuit, TIMED_SHOTS)
-            ours, speed = run(OURS[1], dem, events, flips)
-            label, peer = f"{name}, uniform {p}, {rounds} rounds", presets[preset]
-            theirs, seconds = journalled(
-                journal, f"{label}, {preset}", peer, dem, events[:shots], flips[:shots]
-            )
-            ours, each = ours[:shots], seconds / shots
-            p_value = binomtest(int((ours & ~theirs).sum()), max(int((ours ^ theirs).sum()), 1)).pvalue
-            counts = theirs.sum(), ours.sum(), (ours & theirs).sum(), f"{p_value:.1g}"
-            row(label, preset, peer.det_beam, f"{shots:,}", *counts, f"{each:.2g}", f"{speed * each:,.0f}")
+    Those hold every failure of `relay-correlated`, and Tesseract can only add to its own on the others.
+    So its count is a lower bound for all the shots. It is timed on the first shots, whether hard or not.
+    """
+    header("Z memory", "shots", *OURS, "Tesseract, at least", "with ours", "its s a shot", "ratio of speeds")
+    for name, p, rounds, shots, timed in TESSERACT_CASES:
+        circuit = memory_circuit(load_code(name), rounds=rounds, noise=UniformNoise(p))
+        dem, (events, flips) = circuit.detector_error_model(), sample(circuit, shots)
+        (accurate, _), (ours, speed) = (run(decoder, dem, events, flips) for decoder in OURS)
+        chosen = [*range(timed), *np.flatnonzero(ours | accurate).tolist()]
+        job = {"task": "tesseract", "seed": SEED, "case": [name, p, rounds, shots]}
+        with Journal(Path(f"tesseract-{name}.jsonl"), job) as journal:
+            done = by_tesseract(journal, dem, events, flips, chosen)
+        theirs = [shot for shot, record in done.items() if record["failed"]]
+        each = np.mean([done[shot]["seconds"] for shot in range(timed)])
+        counts = f"{shots:,}", accurate.sum(), ours.sum(), f"{len(theirs)} of {len(done)}", ours[theirs].sum()
+        row(f"{name}, uniform {p}, {rounds} rounds", *counts, f"{each:.2g}", f"{speed * each:,.0f}")
 
 
-def journalled(journal, case, decoder, dem, events, flips):
-    """Whether each shot failed, and the seconds that all took."""
-    compiled = decoder.compile_decoder_for_dem(dem=dem)
-    blocks = [record for record in journal.records if record["case"] == case][: len(events) // JOURNAL_SHOTS]
-    for first in range(len(blocks) * JOURNAL_SHOTS, len(events), JOURNAL_SHOTS):
-        rows, start = slice(first, first + JOURNAL_SHOTS), process_time()
-        wrong = compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events[rows]) != flips[rows]
-        blocks.append({"case": case, "failed": wrong.any(axis=1).tolist(), "seconds": process_time() - start})
-        journal.append(blocks[-1])
-    return np.concatenate([block["failed"] for block in blocks]), sum(block["seconds"] for block in blocks)
+def by_tesseract(journal, dem, events, flips, shots):
+    """For each of these shots, whether it failed and the seconds that it took."""
+    from tesseract_decoder import make_tesseract_sinter_decoders_dict
+
+    compiled = make_tesseract_sinter_decoders_dict()["tesseract-short-beam"].compile_decoder_for_dem(dem=dem)
+    done = {record["shot"]: record for record in journal.records}
+    for shot in shots:
+        if shot not in done:
+            start = process_time()
+            answer = compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events[[shot]])
+            failed = bool((answer != flips[shot]).any())
+            done[shot] = {"shot": shot, "failed": failed, "seconds": process_time() - start}
+            journal.append(done[shot])
+    return done
 
 
 if __name__ == "__main__":

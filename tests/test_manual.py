@@ -1,5 +1,7 @@
 """The manual's examples run, its links lead somewhere, and it names every public name and command."""
 
+import ast
+import json
 import re
 import runpy
 import shlex
@@ -37,12 +39,28 @@ def one_core(tmp_path, monkeypatch):
 
 
 def test_the_tutorial_runs(cli, tmp_path, one_core):
-    for arguments in commands(ROOT / "docs" / "tutorial.md"):
+    page = ROOT / "docs" / "tutorial.md"
+    for text, _, name in commands(page, "(?:echo|printf)"):
+        Path(name).write_text(text.replace("\\n", "\n"), encoding="utf-8")
+    for arguments in commands(page):
         outcome = cli(*arguments)
         assert outcome.status == 0, (arguments, outcome.err)
         if arguments[0] == "distance":
             assert "5 (proven)" in outcome.out
     assert (tmp_path / "report.html").stat().st_size > 0
+
+
+def test_the_notebook_runs_and_shows_its_pictures(one_core):
+    """As a notebook does, each cell shows the value of its last line."""
+    cells = json.loads((ROOT / "docs" / "tour.ipynb").read_text(encoding="utf-8"))["cells"]
+    names, shown = {}, []
+    for source in ("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"):
+        assert "from routing_codes." not in source
+        *statements, last = ast.parse(source).body
+        exec(compile(ast.Module(statements, []), "cell", "exec"), names)
+        shown.append(eval(compile(ast.Expression(last.value), "cell", "eval"), names))
+    pictures = [value._repr_png_() for value in shown if hasattr(value, "_repr_png_")]
+    assert [picture[1:4] for picture in pictures] == [b"PNG"] * 3
 
 
 @pytest.mark.parametrize(
