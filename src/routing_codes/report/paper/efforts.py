@@ -92,9 +92,8 @@ EFFORTS = {
         samplings=(
             # The saving. It goes with the logarithm of the rates, so few and small populations serve.
             Sampling(_MAIN[:3], _LOW, 2_000_000, 25),
-            Splitting(("90-8-9", "110-8-11", "140-8-12"), _LOW, 6, 16),
-            Splitting(("100-8-10",), _LOW, 6, 24),
-            Splitting(("140-8-13",), _LOW, 4, 24),
+            Splitting(("90-8-9", "110-8-11", "140-8-12"), _LOW, 16, 16),
+            Splitting(("100-8-10", "140-8-13"), _LOW, 16, 24),
             Sampling(_surfaces(6, 9), _LOW, 4_000_000, 25),
             Splitting(_surfaces(10, 16), _LOW, 6, 16),
             # A failing shot takes this decoder about ten times as long, which rules out splitting here.
