@@ -102,7 +102,7 @@ int lines_crossed(Charges& charges, const Faults& faults, Cell normal, int count
         if (fault.empty()) continue;
         auto& keys = kinds.emplace_back();
         for (const auto [i, j, parity] : fault) keys.push_back(origin + offset_of({i, j}, normal) + parity);
-        std::ranges::sort(keys);
+        std::sort(keys.begin(), keys.end());
         for (int line = line_of(keys.front()) + 1; line <= line_of(keys.back()); ++line) next.offer({}, keys, -line * up);
     }
     // Some further fault must clear the lowest lit detector, so only those that do are tried.

@@ -14,8 +14,9 @@ constexpr Cell steps[] = {{1, 0}, {-1, 0}, {0, 1}, {0, -1}};
 using Bits = std::vector<uint64_t>;
 
 int extent(const std::vector<Cell>& cells, int axis) {
-    const auto [low, high] = std::ranges::minmax(cells, {}, [&](Cell cell) { return cell[axis]; });
-    return high[axis] - low[axis];
+    const auto before = [&](Cell a, Cell b) { return a[axis] < b[axis]; };
+    const auto [low, high] = std::minmax_element(cells.begin(), cells.end(), before);
+    return (*high)[axis] - (*low)[axis];
 }
 
 // The cells around the origin, numbered from the nearest, and the span of the syndromes among them.
@@ -24,9 +25,8 @@ class Window {
     explicit Window(Cell radius) : radius_(radius) {
         for (int i = -radius[0]; i <= radius[0]; ++i)
             for (int j = -radius[1]; j <= radius[1]; ++j) cells.push_back({i, j});
-        std::ranges::stable_sort(cells, {}, [&](Cell c) {
-            return std::max(std::abs(c[0]) * radius[1], std::abs(c[1]) * radius[0]);
-        });
+        const auto reach = [&](Cell c) { return std::max(std::abs(c[0]) * radius[1], std::abs(c[1]) * radius[0]); };
+        std::stable_sort(cells.begin(), cells.end(), [&](Cell a, Cell b) { return reach(a) < reach(b); });
         numbers_.resize(cells.size());
         rows_.resize(cells.size());
         for (size_t n = 0; n < cells.size(); ++n) numbers_[place(cells[n])] = int(n);
@@ -39,7 +39,7 @@ class Window {
         for (const Cell at : cells) {
             for (size_t n = 0; n < moved.size(); ++n)
                 moved[n] = {syndrome[n][0] - syndrome[0][0] + at[0], syndrome[n][1] - syndrome[0][1] + at[1]};
-            if (!std::ranges::all_of(moved, [&](Cell c) { return holds(c); })) continue;
+            if (!std::all_of(moved.begin(), moved.end(), [&](Cell c) { return holds(c); })) continue;
             if (const auto rest = reduced(moved); !rest.empty()) rows_[rest[0]] = bits_of(rest);
         }
     }
@@ -102,7 +102,7 @@ bool Charges::solve(const std::vector<Cell>& f, const std::vector<Cell>& g, Cell
     const auto charge_of = [&](Cell cell) {
         Charge charge;
         for (int number : window.reduced({cell})) {
-            const size_t place = std::ranges::find(basis, number) - basis.begin();
+            const size_t place = std::find(basis.begin(), basis.end(), number) - basis.begin();
             if (place == basis.size()) basis.push_back(number);
             if (place < most_logicals) charge.set(place);
         }
