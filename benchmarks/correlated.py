@@ -1,7 +1,7 @@
 """`relay-correlated` beside `relay-accurate`, Tesseract and correlated matching, on the same shots.
 
-Times are processor time on one core, without compiling. The part `tesseract` takes about 20 minutes,
-and resumes from its journals. The others take about ten minutes together.
+Times are processor time on one core, without compiling. The part `tesseract` takes about ten minutes,
+and resumes from its journal. The others take about ten minutes together.
 """
 
 import argparse
@@ -26,7 +26,7 @@ CASES = [
     ("70-8-7", UniformNoise(0.003), 40, 3_000),
 ]
 # Code, p, rounds, shots, and the shots on which Tesseract is timed.
-TESSERACT_CASES = [("54-8-6", 0.003, 2, 10_000, 20), ("100-8-10", 0.005, 10, 150, 3)]
+TESSERACT_CASES = [("54-8-6", 0.003, 2, 10_000, 20)]
 
 
 def sample(circuit, shots):

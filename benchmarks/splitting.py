@@ -1,4 +1,4 @@
-"""Splitting beside direct sampling, in about 25 CPU-minutes.
+"""Splitting beside direct sampling, in about 10 CPU-minutes.
 
 Direct sampling runs to at least 100 failures. Splitting runs 16 populations of the usual size, on the
 cheaper cases with several seeds. A run covers if its interval meets the direct estimate itself, whose own
