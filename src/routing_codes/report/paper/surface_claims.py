@@ -23,7 +23,8 @@ _SAVING_BAND = 0.75 * published.SAVING, 1.25 * published.SAVING
 _DRAWS = 4000
 _STAND_IN = " Where a code lacks its best decoder, another's rate counts only in the code's favour."
 _BEST_ON_ALL = (
-    f"{ROUTING_DECODER} on the larger codes, by splitting. That takes from one to several CPU-hours a code."
+    f"{ROUTING_DECODER} on the larger codes, by splitting. Sixteen small populations would take about half "
+    "a CPU-hour on 90-8-9, and hours on the largest."
 )
 
 
