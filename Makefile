@@ -16,7 +16,7 @@ demo: with-package
 	$(BIN)/routing-codes report 100-8-10 -o demo/100-8-10.html
 
 test: with-dev
-	$(BIN)/pytest -q -n auto --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: with-dev
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import json
 import signal
 import subprocess
@@ -13,6 +14,8 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+# Error models are many small tuples, which the default threshold would have scanned again and again.
+gc.set_threshold(100_000)
 
 
 class Outcome(NamedTuple):

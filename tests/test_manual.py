@@ -40,8 +40,8 @@ def one_core(tmp_path, monkeypatch):
 
 def test_the_tutorial_runs(cli, tmp_path, one_core):
     page = ROOT / "docs" / "tutorial.md"
-    for text, _, name in commands(page, "(?:echo|printf)"):
-        Path(name).write_text(text.replace("\\n", "\n"), encoding="utf-8")
+    for text, _, name in commands(page, "echo"):
+        Path(name).write_text(text, encoding="utf-8")
     for arguments in commands(page):
         outcome = cli(*arguments)
         assert outcome.status == 0, (arguments, outcome.err)
