@@ -63,8 +63,13 @@ class Procedure(Drawable, ABC):
         require_known("basis", basis, BASES)
         require_known("gate set", gates, ("cxswap", "iswap"))
         rounds = self.default_rounds if rounds is None else require_rounds(rounds)
-        experiment = self.experiment(rounds=rounds, basis=basis)
-        return experiment.circuit(noise=noise and self.local_noise(noise), iswap=gates == "iswap")
+        iswap = gates == "iswap"
+        experiment = self._fitted(self.experiment(rounds=rounds, basis=basis), noise, iswap=iswap)
+        return experiment.circuit(noise=noise and self.local_noise(noise), iswap=iswap)
+
+    def _fitted(self, experiment: Experiment, noise: NoiseModel | None, *, iswap: bool) -> Experiment:
+        """The experiment with the steps that it needs under this noise and gate set."""
+        return experiment
 
     def __str__(self) -> str:
         return ", ".join([code_name(self.code), *(f"{key} {value}" for key, value in self.labels.items())])

@@ -2,9 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
-
-import stim
 
 from routing_codes.circuits import NoiseModel
 from routing_codes.codes import BASES, Basis, Code
@@ -90,25 +87,16 @@ class Repair(Procedure):
         require_known("basis", basis, BASES)
         return self._memory.experiment(require_rounds(rounds), basis)
 
-    def circuit(
-        self,
-        *,
-        rounds: int | None = None,
-        noise: NoiseModel | None = None,
-        basis: Basis = "z",
-        gates: Literal["cxswap", "iswap"] = "cxswap",
-    ) -> stim.Circuit:
-        """As for any procedure. With ``gates="iswap"``, a layer in which a detour has a CX becomes two.
+    def _fitted(self, experiment: Experiment, noise: NoiseModel | None, *, iswap: bool) -> Experiment:
+        """In ISWAPs, a layer in which a detour has a CX becomes two.
 
         If the noise has a ``waiting`` rate, the whole chip waits for each measurement within a round.
         """
-        require_known("gate set", gates, ("cxswap", "iswap"))
-        experiment = self.experiment(rounds=self.default_rounds if rounds is None else rounds, basis=basis)
-        if gates == "iswap" and self.detours:
+        if iswap and self.detours:
             experiment = without_cx(experiment)
         if noise and self.method != "none" and is_measurement_slow(self._chip, noise):
             experiment = with_measurements_apart(experiment)
-        return experiment.circuit(noise=noise and self.local_noise(noise), iswap=gates == "iswap")
+        return experiment
 
     def local_noise(self, noise: NoiseModel) -> NoiseModel:
         return self._chip.noise(noise)
