@@ -26,7 +26,7 @@ CASES = [
     ("70-8-7", UniformNoise(0.003), 40, 3_000),
 ]
 # Code, p, rounds, shots, and the shots on which Tesseract is timed.
-TESSERACT_CASES = [("54-8-6", 0.003, 2, 10_000, 20)]
+TESSERACT_CASE = "54-8-6", 0.003, 2, 10_000, 20
 
 
 def sample(circuit, shots):
@@ -76,18 +76,18 @@ def tesseract():
     So its count is a lower bound for all the shots. It is timed on the first shots, whether hard or not.
     """
     header("Z memory", "shots", *OURS, "Tesseract, at least", "with ours", "its s a shot", "ratio of speeds")
-    for name, p, rounds, shots, timed in TESSERACT_CASES:
-        circuit = memory_circuit(load_code(name), rounds=rounds, noise=UniformNoise(p))
-        dem, (events, flips) = circuit.detector_error_model(), sample(circuit, shots)
-        (accurate, _), (ours, speed) = (run(decoder, dem, events, flips) for decoder in OURS)
-        chosen = [*range(timed), *np.flatnonzero(ours | accurate).tolist()]
-        job = {"task": "tesseract", "seed": SEED, "case": [name, p, rounds, shots]}
-        with Journal(Path(f"tesseract-{name}.jsonl"), job) as journal:
-            done = by_tesseract(journal, dem, events, flips, chosen)
-        theirs = [shot for shot, record in done.items() if record["failed"]]
-        each = np.mean([done[shot]["seconds"] for shot in range(timed)])
-        counts = f"{shots:,}", accurate.sum(), ours.sum(), f"{len(theirs)} of {len(done)}", ours[theirs].sum()
-        row(f"{name}, uniform {p}, {rounds} rounds", *counts, f"{each:.2g}", f"{speed * each:,.0f}")
+    name, p, rounds, shots, timed = TESSERACT_CASE
+    circuit = memory_circuit(load_code(name), rounds=rounds, noise=UniformNoise(p))
+    dem, (events, flips) = circuit.detector_error_model(), sample(circuit, shots)
+    (accurate, _), (ours, speed) = (run(decoder, dem, events, flips) for decoder in OURS)
+    chosen = [*range(timed), *np.flatnonzero(ours | accurate).tolist()]
+    job = {"task": "tesseract", "seed": SEED, "case": [name, p, rounds, shots]}
+    with Journal(Path(f"tesseract-{name}.jsonl"), job) as journal:
+        done = by_tesseract(journal, dem, events, flips, chosen)
+    theirs = [shot for shot, record in done.items() if record["failed"]]
+    each = np.mean([done[shot]["seconds"] for shot in range(timed)])
+    counts = f"{shots:,}", accurate.sum(), ours.sum(), f"{len(theirs)} of {len(done)}", ours[theirs].sum()
+    row(f"{name}, uniform {p}, {rounds} rounds", *counts, f"{each:.2g}", f"{speed * each:,.0f}")
 
 
 def by_tesseract(journal, dem, events, flips, shots):
