@@ -74,23 +74,28 @@ def report(title, codes, predictors):
         row(name, *(f"{np.mean(score):.1%}" for score in scores))
 
 
-toric = [code for code in load_atlas().codes if code.family == "toric" and code.circuit_distance]
-measured = [code for code in toric if code.rate_at(P).origin == "measured"]
-cheap = {"circuit distance": lambda code: -code.circuit_distance}
-cheap |= {f"the rate at p = {p}": lambda code, p=p: code.rate_at(p).rate for p in (0.004, 0.003)}
-report("measured at 0.001", measured, cheap)
+def main():
+    toric = [code for code in load_atlas().codes if code.family == "toric" and code.circuit_distance]
+    measured = [code for code in toric if code.rate_at(P).origin == "measured"]
+    cheap = {"circuit distance": lambda code: -code.circuit_distance}
+    cheap |= {f"the rate at p = {p}": lambda code, p=p: code.rate_at(p).rate for p in (0.004, 0.003)}
+    report("measured at 0.001", measured, cheap)
 
-started = time.process_time()
-small = [code for code in measured if code.circuit_distance <= MOST_DISTANCE]
-count = {
-    "lightest failing sets": lambda code: lightest_failures(load_code(code.route), code.circuit_distance)
-}
-report(f"d_circ ≤ {MOST_DISTANCE}", small, cheap | count)
-print(f"\nCounting took {(time.process_time() - started) / len(small):.1f} CPU-seconds a code.")
+    started = time.process_time()
+    small = [code for code in measured if code.circuit_distance <= MOST_DISTANCE]
+    count = {
+        "lightest failing sets": lambda code: lightest_failures(load_code(code.route), code.circuit_distance)
+    }
+    report(f"d_circ ≤ {MOST_DISTANCE}", small, cheap | count)
+    print(f"\nCounting took {(time.process_time() - started) / len(small):.1f} CPU-seconds a code.")
 
-strong = [code for code in measured if code.circuit_distance >= 7]
-ratios = [
-    code.rate_at(P).rate / replace(code, measurements=code.usable[1:]).rate_at(P).rate for code in strong
-]
-header("codes of d_circ ≥ 7", "measured / extrapolated from 0.003 and 0.004: least", "median", "most")
-row(len(strong), *(f"{ratio:.2g}" for ratio in np.percentile(ratios, [0, 50, 100])))
+    strong = [code for code in measured if code.circuit_distance >= 7]
+    ratios = [
+        code.rate_at(P).rate / replace(code, measurements=code.usable[1:]).rate_at(P).rate for code in strong
+    ]
+    header("codes of d_circ ≥ 7", "measured / extrapolated from 0.003 and 0.004: least", "median", "most")
+    row(len(strong), *(f"{ratio:.2g}" for ratio in np.percentile(ratios, [0, 50, 100])))
+
+
+if __name__ == "__main__":
+    main()

@@ -84,6 +84,12 @@ def test_the_manuals_cluster_gives_local_counts_and_its_faults_never_hang(tmp_pa
         assert study_yield(**batch, cluster=address) == study_yield(**batch, workers=1)
         limits = SearchLimits(weight=5, max_n=24, min_k=4)
         assert search_codes(limits, cluster=address) == search_codes(limits, workers=1)
+        race = {
+            "limits": SearchLimits(weight=5, min_n=18, max_n=24, min_k=4, vectors=[(2, 1)], rank_by="rate"),
+            "race": routing_codes.RaceSettings(p=0.005, rounds=2, max_errors=20),
+        }
+        raced = search_codes(**race, cluster=address)
+        assert raced == search_codes(**race, workers=1) and len(raced.race) > len(raced.frontier) > 0
         planar = {"limits": SearchLimits(weight=5, vectors=[(2, 1)], min_k=2, planar=True), "shortlist": 1}
         assert search_codes(**planar, cluster=address) == search_codes(**planar, workers=1)
         with monkeypatch.context() as patch:

@@ -18,6 +18,7 @@ from routing_codes import (
     RaceSettings,
     SearchLimits,
     SI1000Noise,
+    UniformNoise,
     load_code,
     memory_circuit,
     search_codes,
@@ -120,6 +121,33 @@ def test_the_winners_rates_are_those_of_simulate_from_other_shots_than_the_race(
         check = simulate(code.route, 0.005, rounds=2, max_errors=300, seed=1, workers=1)
         assert code.errors >= 40 and code.rate_low < check.rate_high and check.rate_low < code.rate_high
     assert any((c.shots, c.errors) != (raced[c.route].shots, raced[c.route].errors) for c in result.frontier)
+
+
+def test_the_benchmarks_count_of_lightest_failing_sets_is_that_of_all_triples(monkeypatch):
+    """It lists the errors on one detector. Here all are listed, and two more rounds give the sum for two."""
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
+    from predictors import P, lightest_failures
+
+    code = load_code("6x6+4: (1,0) (0,1) (0,1) (0,1) (1,0)")
+
+    def halves(rounds):
+        circuit = memory_circuit(code, rounds=rounds, noise=UniformNoise(P), detectors="basis")
+        chances = {}
+        for error in circuit.detector_error_model(flatten_loops=True):
+            if error.type == "error":
+                symptom = frozenset(map(str, error.targets_copy()))
+                old, (new,) = chances.get(symptom, 0), error.args_copy()
+                chances[symptom] = old + new - 2 * old * new
+        fired = {fault: frozenset(target for target in fault if target[0] == "D") for fault in chances}
+        firing = {own: [fault for fault in fired if fired[fault] == own] for own in fired.values()}
+        return sum(
+            chances[a] * chances[b]
+            for a, b in itertools.combinations(chances, 2)
+            for c in firing.get(fired[a] ^ fired[b], ())
+            if a ^ b ^ c
+        )
+
+    assert lightest_failures(code, 3) == pytest.approx((halves(6) - halves(4)) / 2 / code.k, rel=0.01)
 
 
 def test_the_noise_and_the_long_coupler_factor_apply():
