@@ -113,6 +113,20 @@ def test_stims_codes_without_a_split_keep_every_detector(task):
     assert memory_basis_detectors(FaultModel.from_circuit(circuit)) == list(range(circuit.num_detectors))
 
 
+@pytest.mark.parametrize(("own_errors", "dropped"), [(5, True), (3, False)])
+def test_a_detector_at_the_edge_of_the_other_basis_is_no_herald(own_errors, dropped):
+    """D0 to D5 are a repetition code, and so are D6 to D11. D12 meets one error of the first.
+
+    Beside three errors of the second, it could report that one error, which is then seldom alone with it.
+    """
+    memory = ["D0 L0", *(f"D{d} D{d + 1}" for d in range(5)), "D5"]
+    other = [f"D{d} D{d + 1}" for d in range(6, 11)]
+    lines = [f"error(0.1) {error}" for error in (*memory, *other, "D12")] + ["error(0.001) D5 D12"]
+    lines += [f"error(0.01) {x} {z}" for x in memory for z in other]
+    lines += [f"error(0.01) {x} {z} D12" for x in ("", "D5") for z in other[:own_errors]]
+    assert memory_basis_detectors(model_of("\n".join(lines))) == list(range(6 if dropped else 13))
+
+
 def test_a_model_without_observables_keeps_every_detector():
     assert memory_basis_detectors(model_of("error(0.1) D0\nerror(0.1) D1")) == [0, 1]
 

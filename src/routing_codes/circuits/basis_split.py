@@ -12,6 +12,10 @@ needs. Three tests tell them apart, and a detector in doubt is kept.
 3. An X fault happens alone about as often as beside a Z fault, whereas the error that a herald or a
    flag reports may never happen without it. If any error of the memory basis is of that kind, the
    model is not split at all.
+
+A detector at the edge of the other basis may meet so few errors that the first test takes it for a
+herald. The third test then fails on its faults. If it also fires beside more errors of its own basis
+than a herald would, it is excused from the first test, and the other two are made again.
 """
 
 from collections import Counter, defaultdict
@@ -46,10 +50,14 @@ def split_bases(model: FaultModel) -> tuple[BasisPart, BasisPart] | None:
     for detectors, observables, p in zip(model.detectors, model.observables, model.priors, strict=True):
         if detectors or observables:
             chances[detectors + tuple(offset + o for o in observables)] += p
-    is_other = _other_basis(set(chances), offset, offset + model.num_observables)
-    if not any(is_other):
-        return None
-    if not all(_parts_happen_alone(chances, is_other, side) for side in set(is_other[offset:])):
+    doubted: set[int] = set()
+    for _ in range(2):
+        is_other = _other_basis(set(chances), offset, offset + model.num_observables, doubted)
+        if not any(is_other):
+            return None
+        if not (doubted := _rarely_alone(chances, is_other, set(is_other[offset:]))):
+            break
+    else:
         return None
     first, second = (
         BasisPart(
@@ -80,7 +88,7 @@ def linked_parts(model: FaultModel) -> list[BasisPart]:
     return list(parts.values())
 
 
-def _other_basis(symptoms: set[Nodes], num_detectors: int, num_nodes: int) -> list[bool]:
+def _other_basis(symptoms: set[Nodes], num_detectors: int, num_nodes: int, doubted: set[int]) -> list[bool]:
     """For each detector and observable, whether it passes the first two tests."""
     groups = _Groups(num_nodes)
     groups.link_elementary(symptoms)
@@ -95,8 +103,12 @@ def _other_basis(symptoms: set[Nodes], num_detectors: int, num_nodes: int) -> li
             for node in remainder:
                 if len(errors_met[node]) <= _MAX_HERALDED_ERRORS:
                     errors_met[node].add(tuple([node for node in symptom if is_watched[node]]))
+    own_errors = Counter(node for rest in remainders if len(rest) > 1 for node in doubted.intersection(rest))
+    heralds = {
+        node for node, met in errors_met.items() if max(len(met), own_errors[node]) <= _MAX_HERALDED_ERRORS
+    }
     for remainder in remainders:
-        groups.link(node for node in remainder if not 0 < len(errors_met[node]) <= _MAX_HERALDED_ERRORS)
+        groups.link(node for node in remainder if node not in heralds)
 
     sizes = Counter(groups.of[:num_detectors])
     largest = max((sizes[g] for g in watched), default=0)
@@ -147,9 +159,11 @@ class _Groups:
                 self.link(symptom)
 
 
-def _parts_happen_alone(chances: dict[Nodes, float], is_other: list[bool], side: bool) -> bool:
-    """Whether each fault's part on this side is a fault itself, with a fair share of that part's chance."""
+def _rarely_alone(chances: dict[Nodes, float], is_other: list[bool], sides: set[bool]) -> set[int]:
+    """All that is flipped by a fault's part on one of these sides, if that part seldom happens alone."""
     totals: defaultdict[Nodes, float] = defaultdict(float)
-    for symptom, p in chances.items():
-        totals[tuple([node for node in symptom if is_other[node] == side])] += p
-    return all(chances.get(part, 0) >= _MIN_SHARE_ALONE * total for part, total in totals.items() if part)
+    for side in sides:
+        for symptom, p in chances.items():
+            totals[tuple([node for node in symptom if is_other[node] == side])] += p
+    rare = (part for part, total in totals.items() if chances.get(part, 0) < _MIN_SHARE_ALONE * total)
+    return {node for part in rare for node in part}
