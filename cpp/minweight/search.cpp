@@ -14,12 +14,13 @@ namespace minweight {
 namespace {
 
 // These must be compiled for their instruction set, or else the compiler fills the vector byte by byte.
-#define FUNCTIONS_FOR(TARGET)                                                                       \
-    TARGET static void add(Loads& loads, Mask mask, uint8_t share) {                                \
-        Loads more = Loads{} + share;                                                               \
-        keep(more, mask);                                                                           \
-        loads += more;                                                                              \
-    }                                                                                               \
+#define ADD_FOR(TARGET)                                              \
+    TARGET static void add(Loads& loads, Mask mask, uint8_t share) { \
+        Loads more = Loads{} + share;                                \
+        keep(more, mask);                                            \
+        loads += more;                                               \
+    }
+#define VISIT_FOR(TARGET)                                                                           \
     template <class Tree>                                                                           \
     TARGET __attribute__((noinline, flatten)) static bool visit(Tree& tree, int depth, int column) { \
         return tree.visit(depth, column);                                                           \
@@ -44,7 +45,8 @@ struct Baseline {
         const auto summed = [](uint64_t bytes) { return bytes * 0x0101010101010101 >> 56; };
         return summed(bits[0]) | summed(bits[1]) << 8;
     }
-    FUNCTIONS_FOR()
+    ADD_FOR()
+    VISIT_FOR()
 };
 
 #if defined(__x86_64__)
@@ -62,7 +64,8 @@ struct Avx2 {
         return _mm256_movemask_epi8(__m256i(loads >= least));
     }
     TARGET_AVX2 static bool any(const Bits& bits) { return !_mm256_testz_si256(__m256i(bits), __m256i(bits)); }
-    FUNCTIONS_FOR(TARGET_AVX2)
+    ADD_FOR(TARGET_AVX2)
+    VISIT_FOR(TARGET_AVX2)
 };
 
 struct Avx512 {
@@ -74,7 +77,10 @@ struct Avx512 {
         return _mm512_cmpge_epu8_mask(__m512i(loads), _mm512_set1_epi8(least));
     }
     TARGET_AVX512 static bool any(const Bits& bits) { return _mm512_test_epi32_mask(__m512i(bits), __m512i(bits)); }
-    FUNCTIONS_FOR(TARGET_AVX512)
+    TARGET_AVX512 static void add(Loads& loads, Mask mask, uint8_t share) {
+        loads = Loads(_mm512_mask_add_epi8(__m512i(loads), mask, __m512i(loads), _mm512_set1_epi8(share)));
+    }
+    VISIT_FOR(TARGET_AVX512)
 };
 #endif
 

@@ -62,6 +62,7 @@ class Tree {
     using Mask = typename Lanes::Mask;
     static constexpr int whole = 240;
     static constexpr int lane_columns = sizeof(Bits) * 8;
+    static constexpr size_t widest_unrolled = 6;
     static constexpr int64_t unit = 720720;  // one column, in shares that 1 to 16 all divide
 
   public:
@@ -274,7 +275,7 @@ class Tree {
         Bits* level = bits(scratch_, 0);
         const int64_t allowed = std::min((weight_ - depth) * unit, reach_);
         const int32_t* waiting = &rows_[depth * most_rows_];
-        int32_t *unranked = unranked_.data(), *ranked = ranked_.data(), *overlaps = overlaps_.data();
+        int32_t *ranked = ranked_.data(), *overlaps = overlaps_.data();
         int left = row_counts_[depth], done = 0;
         int64_t needed = 0;
         for (int overlap = std::min(heaviest_, left); left; --overlap) {
@@ -286,25 +287,38 @@ class Tree {
                 any |= level[i] = equal;
             }
             if (!Lanes::any(any)) continue;
-            int kept = 0;
-            for (int j = 0; j < left; ++j) {
-                const int row = waiting[j];
-                const Bits* columns = columns_of + row * stride;
-                Bits met = columns[begin] & level[begin];
-                for (size_t i = begin + 1; i < end; ++i) met |= columns[i] & level[i];
-                const bool hit = Lanes::any(met);
-                unranked[kept] = ranked[done] = row;
-                overlaps[done] = overlap;
-                kept += !hit;
-                done += hit;
-            }
-            needed += (left - kept) * shares_[overlap];
-            left = kept;
-            waiting = unranked;
+            const std::span<const int32_t> rows(waiting, left);
+            const int met = split_rows(rows, level + begin, columns_of + begin, end - begin, ranked + done);
+            std::fill_n(overlaps + done, met, overlap);
+            needed += met * shares_[overlap];
+            done += met;
+            left -= met;
+            waiting = unranked_.data();
         }
         const int slack = raise_shares(depth);
         if (slack >= 0) list_children(depth, slack);
         return slack >= 0;
+    }
+
+    // Copy the rows that hold one of the columns to `met`, and the others to `unranked_`. Returns how many met.
+    // Each narrow width gets a loop of its own, which keeps the columns in registers.
+    template <size_t Width = 1>
+    ALWAYS_INLINE int split_rows(std::span<const int32_t> rows, const Bits* __restrict columns, const Bits* columns_of,
+                                 size_t width, int32_t* met) {
+        if constexpr (Width <= widest_unrolled)
+            if (width != Width) return split_rows<Width + 1>(rows, columns, columns_of, width, met);
+        const size_t stride = free_.words() * 64 / lane_columns, vectors = Width <= widest_unrolled ? Width : width;
+        int32_t *next_met = met, *next_unmet = unranked_.data();
+        for (int row : rows) {
+            const Bits* own = columns_of + row * stride;
+            Bits shared = own[0] & columns[0];
+            for (size_t i = 1; i < vectors; ++i) shared |= own[i] & columns[i];
+            const bool hit = Lanes::any(shared);
+            *next_met = *next_unmet = row;
+            next_met += hit;
+            next_unmet += !hit;
+        }
+        return next_met - met;
     }
 
     // The cut by raised shares. The load of a column is the sum of its violated rows' shares. All that the
