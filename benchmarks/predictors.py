@@ -90,9 +90,8 @@ def main():
     print(f"\nCounting took {(time.process_time() - started) / len(small):.1f} CPU-seconds a code.")
 
     strong = [code for code in measured if code.circuit_distance >= 7]
-    ratios = [
-        code.rate_at(P).rate / replace(code, measurements=code.usable[1:]).rate_at(P).rate for code in strong
-    ]
+    from_above = (replace(code, measurements=[m for m in code.usable if m.p >= 0.003]) for code in strong)
+    ratios = [a.rate_at(P).rate / b.rate_at(P).rate for a, b in zip(strong, from_above, strict=True)]
     header("codes of d_circ ≥ 7", "measured / extrapolated from 0.003 and 0.004: least", "median", "most")
     row(len(strong), *(f"{ratio:.2g}" for ratio in np.percentile(ratios, [0, 50, 100])))
 

@@ -117,6 +117,7 @@ def test_bad_limits_are_refused(cli, arguments):
         ('"k": 8', '"k": "8"', "k in code 1 must be a whole number"),
         ('"rate": ', '"rate": -', "out of range"),
         ('"p": 0.004', '"p": 0.003', "a p of its own"),
+        ('"method": "direct"', '"method": "direct", "collapsed": 1', "true or false"),
         ('"toric"', '"torus"', "did you mean toric"),
     ],
 )

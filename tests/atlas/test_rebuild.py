@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from routing_codes import Interrupted, best_codes, load_atlas, read_rates, rebuild_atlas
+from routing_codes import Interrupted, best_codes, load_atlas, read_rates, rebuild_atlas, simulate
 from routing_codes.atlas import rebuild
 from routing_codes.atlas.entries import Measurement
 
@@ -37,6 +37,22 @@ def test_a_rebuild_stops_resumes_and_serves_best(cli, tmp_path):
     (sampled,) = (r for r in read_rates(tmp_path / "samples.csv") if (r.code, r.p) == (CODES[0], 0.001))
     (best,) = best_codes(p=0.001, atlas=tmp_path).codes
     assert best.rate == pytest.approx(sampled.rate, rel=1e-3) and best.baselines[0].name == "surface-3"
+
+
+def test_splitting_takes_over_where_failures_are_too_rare_to_count(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(rebuild, "_POPULATION_SIZE", 16)
+    (code,) = rebuild_atlas(tmp_path, ["54-8-6"], **OPTIONS).codes
+    lowest = code.measurements[0]
+    assert (lowest.p, lowest.method) == (0.001, "splitting") and code.usable[1].p >= 0.002
+    counted = simulate("54-8-6", 0.001, rounds=2, max_errors=40, seed=1, workers=1)
+    assert lowest.rate_low < counted.rate < lowest.rate_high
+    stored = (tmp_path / "samples.csv").read_text()
+    assert rebuild_atlas(tmp_path, ["54-8-6"], **OPTIONS).codes[0].usable[0] == lowest
+    assert (tmp_path / "samples.csv").read_text() == stored
+    for p, method in ((0.001, "splitting"), (0.0012, "direct, splitting"), (0.003, "direct")):
+        (row,) = cli("best", "--atlas", tmp_path, "-p", p, "--json").json
+        assert (row["method"], row["collapsed"]) == (method, lowest.collapsed and p < 0.002)
+        assert ("splitting" in cli("best", "--atlas", tmp_path, "-p", p).out) == (p < 0.002)
 
 
 def test_a_disconnected_code_is_refused_before_any_work(cli, tmp_path):

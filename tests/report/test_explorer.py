@@ -17,6 +17,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("explorer")
     document = json.loads(STORED.read_text())
     document["codes"][1]["name"] = NAME
+    document["codes"][0]["measurements"][0] |= {"method": "splitting", "collapsed": True}
     (folder / "atlas.json").write_text(json.dumps(document))
     assert write_explorer(folder / "atlas.html", atlas=folder) == len(document["codes"])
     return folder
@@ -82,6 +83,12 @@ def test_a_click_on_a_mark_shows_that_codes_route_and_walk(page, folder):
     assert sorted(places, key=lambda e: places[e][0]) == sorted(places, key=lambda e: e.qubits)
     assert sorted(places, key=lambda e: -places[e][1]) == sorted(places, key=lambda e: e.rate_at(0.003).rate)
     assert page.run("document.querySelectorAll('img, [onerror]').length") == 0
+
+
+def test_a_rate_from_splitting_shows_no_counts(page):
+    page.run("$('#ranking [data-name=\"54-8-6\"] button').click()")
+    cells = page.run("[...document.querySelectorAll('#code td.number')].map((cell) => cell.textContent)")
+    assert cells[:2] == ["splitting, collapsed", "20 / 2,614"]
 
 
 def test_the_page_fits_a_phone(page, folder):

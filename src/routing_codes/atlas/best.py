@@ -23,8 +23,9 @@ class Choice:
     """A code of the atlas, with its error rate per logical qubit and round at ``p``.
 
     ``origin`` says how the rate follows from those at ``measured_at``; see ``AtlasEntry.rate_at``. Unless it
-    is "extrapolated", ``rate_low`` and ``rate_high`` are a 95% interval. ``baselines`` holds the surface
-    code and the bicycle code that are nearest in qubits for each logical qubit.
+    is "extrapolated", ``rate_low`` and ``rate_high`` are a 95% interval. ``method`` and ``collapsed`` are
+    those of the measurements that it rests on. ``baselines`` holds the surface code and the bicycle code
+    that are nearest in qubits for each logical qubit.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Choice:
     method: str
     measured_at: tuple[float, ...]
     baselines: tuple["Choice", ...] = ()
+    collapsed: bool = False
 
 
 @dataclass(frozen=True)
@@ -133,13 +135,15 @@ def _choice(code: AtlasEntry, p: float, baselines: Sequence[AtlasEntry] = ()) ->
     def unlikeness(other: AtlasEntry) -> tuple[float, int]:
         return abs(math.log(other.qubits / other.k / (code.qubits / code.k))), abs(other.qubits - code.qubits)
 
+    sources = code.sources(p) or code.measurements
     families = ([other for other in baselines if other.family == family] for family in ("surface", "bicycle"))
     return Choice(
         **{key: value for key, value in vars(code).items() if key != "measurements"},
         **code.rate_at(p)._asdict(),
         circuit_distance=code.circuit_distance,
         p=p,
-        method=", ".join(sorted({m.method for m in code.measurements})),
+        method=", ".join(sorted({m.method for m in sources})),
+        collapsed=any(m.collapsed for m in sources),
         measured_at=tuple(m.p for m in code.usable),
         baselines=tuple(_choice(min(family, key=unlikeness), p) for family in families if family),
     )

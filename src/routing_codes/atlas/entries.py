@@ -23,6 +23,7 @@ class Measurement:
     rate: float
     rate_low: float
     rate_high: float
+    collapsed: bool = False
 
 
 class RateAtP(NamedTuple):
@@ -70,31 +71,38 @@ class AtlasEntry:
         """The measurements that have enough failures to draw a curve through."""
         return [m for m in self.measurements if m.errors >= LEAST_ERRORS and m.rate]
 
-    def rate_at(self, p: float) -> RateAtP:
-        """The error rate, from the two nearest measurements unless there is one at this p.
+    def sources(self, p: float) -> Sequence[Measurement]:
+        """The usable measurement at this p; or else one on each side; or else the nearest and the next."""
+        usable = self.usable
+        if own := [m for m in usable if math.isclose(m.p, p)]:
+            return own
+        below, above = [m for m in usable if m.p < p], [m for m in usable if m.p > p]
+        return [below[-1], above[0]] if below and above else (above or below[::-1])[:2]
 
-        Between them, the logarithms of the rate and of its interval's ends are linear in ln p. Beyond
+    def rate_at(self, p: float) -> RateAtP:
+        """The error rate that follows from the ``sources`` for this p.
+
+        Between two, the logarithms of the rate and of its interval's ends are linear in ln p. Beyond
         them the rate is p^⌈d/2⌉·exp(a + b·p), where d is the circuit distance and b is 0 or more; a
         single measurement leaves b = 0. Such a rate has no interval. Its limits are those that hold
         given only that the rate rises with p. With no measurement, the rate is the upper limit.
         """
-        usable = self.usable
-        if own := next((m for m in usable if math.isclose(m.p, p)), None):
+        sources = self.sources(p)
+        if sources and math.isclose((own := sources[0]).p, p):
             return RateAtP(own.rate, own.rate_low, own.rate_high, "measured")
-        below, above = [m for m in usable if m.p < p], [m for m in usable if m.p > p]
-        if below and above:
-            a, b = below[-1], above[0]
+        if sources and sources[0].p < p < sources[-1].p:
+            a, b = sources
             share = math.log(p / a.p) / math.log(b.p / a.p)
             ends = (a.rate, b.rate), (a.rate_low, b.rate_low), (a.rate_high, b.rate_high)
             rate, low, high = (x ** (1 - share) * y**share for x, y in ends)
             return RateAtP(rate, low, high, "interpolated")
         low = max((m.rate_low for m in self.measurements if m.p <= p), default=0.0)
         high = min((m.rate_high for m in self.measurements if m.p >= p), default=1 / self.k)
-        if not usable:
+        if not sources:
             return RateAtP(high, low, high, "extrapolated")
-        a, *others = above or below[::-1]
+        a, *others = sources
         power, growth = math.ceil(self.circuit_distance_lower / 2), 0.0
-        for b in others[:1]:
+        for b in others:
             growth = max((math.log(b.rate / a.rate) - power * math.log(b.p / a.p)) / (b.p - a.p), 0)
         logarithm = math.log(a.rate) + power * math.log(p / a.p) + growth * (p - a.p)
         return RateAtP(min(max(math.exp(min(logarithm, 0)), low), high), low, high, "extrapolated")

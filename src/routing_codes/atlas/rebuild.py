@@ -18,15 +18,14 @@ from routing_codes.files import load_code, write_text
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
 from routing_codes.rates import sweep
 from routing_codes.rates.estimator import require_counts
+from routing_codes.rates.sweep import Method
 from routing_codes.sampling.points import DEFAULT_ROUNDS
 from routing_codes.search import FoundCode
 from routing_codes.search.known import known_frontier
 
-MAX_SHOTS = 100_000
+MAX_SHOTS = 300_000
 
 _MOST_DATA_QUBITS = 224
-_MOST_GATES_AT_LOW_P = 1100
-"""Two-qubit gates in a round. Larger circuits decode slowly even at low p, so they stop at 0.002."""
 _SURFACE_DISTANCES = (3, 4, 5, 6, 7, 9)
 _SURFACE_DECODER = "matching-correlated"
 _DISTANCE_TIMEOUT_S = 60
@@ -34,7 +33,9 @@ _LEAST_GAIN = 1.5
 """A code without a name must fail this many times less often than every code that costs no more."""
 
 # The shots allowed at each p, as multiples of those at 0.003. Each takes about equally long to decode.
-_SHOTS = {0.006: 0.01, 0.005: 0.03, 0.004: 0.15, 0.003: 1, 0.002: 3, 0.0015: 5, 0.001: 10}
+_SHOTS = {0.006: 0.004, 0.005: 0.01, 0.004: 0.05, 0.003: 1, 0.002: 3, 0.0015: 6, 0.001: 10}
+_SPLITTING_SHOTS = 2
+_POPULATION_SIZE = 64
 
 
 def rebuild_atlas(
@@ -59,7 +60,8 @@ def rebuild_atlas(
 
     Each code is measured at p = 0.004 and 0.003, and then at the lowest of 0.001, 0.0015 and 0.002
     that gives it ten failures. At 0.003 it gets ``max_errors`` failures or ``max_shots`` shots. It
-    gets half those failures above and a quarter below, or the shots that take about as long.
+    gets half those failures above and a quarter below, or the shots that take about as long. A code
+    that then has no rate below 0.002 gets one at 0.001 by splitting, from twice ``max_shots``.
 
     All shots go to ``samples.csv``, from which a rerun resumes, with greater limits too. Ctrl-C
     raises Interrupted, which holds the finished stages.
@@ -73,7 +75,8 @@ def rebuild_atlas(
     def shots_at(p: float) -> int:
         return math.ceil(max_shots * _SHOTS[p])
 
-    def measure(p: float, chosen: Sequence[AtlasEntry]) -> None:
+    def measure(p: float, chosen: Sequence[AtlasEntry], method: Method = "direct") -> None:
+        """The new measurement takes the place of any other at this p."""
         for name in sorted({entry.decoder for entry in chosen}):
             routes = [entry.route for entry in chosen if entry.decoder == name]
             rates = sweep(
@@ -82,25 +85,33 @@ def rebuild_atlas(
                 rounds=rounds,
                 noise=noise,
                 decoders=[name],
-                max_shots=shots_at(p),
+                method=method,
+                max_shots=shots_at(p) if method == "direct" else _SPLITTING_SHOTS * max_shots,
                 max_errors=max_errors // (1 if p == 0.003 else 2 if p > 0.003 else 4),
+                population_size=_POPULATION_SIZE,
                 seed=seed,
                 out=folder / "samples.csv",
                 workers=workers,
                 cluster=cluster,
-                progress=prefixed(progress, f"p = {p}"),
+                progress=prefixed(progress, f"p = {p}, {method}"),
             )
             for route, rate in zip(routes, rates, strict=True):
                 new = Measurement(**{field.name: getattr(rate, field.name) for field in fields(Measurement)})
-                measurements = sorted((*entries[route].measurements, new), key=lambda m: m.p)
-                entries[route] = replace(entries[route], measurements=tuple(measurements))
+                by_p = {m.p: m for m in (*entries[route].measurements, new)}
+                entries[route] = replace(
+                    entries[route], measurements=tuple(map(by_p.__getitem__, sorted(by_p)))
+                )
+
+    def lacking(p: float) -> list[AtlasEntry]:
+        """The codes that have no rate below this p."""
+        return [entry for entry in entries.values() if all(m.p >= p for m in entry.usable)]
 
     def within_reach(p: float) -> list[AtlasEntry]:
         """The codes that lack a rate below p = 0.003, and should fail often enough in the shots allowed."""
         least = LEAST_ERRORS / (shots_at(p) * rounds)
-        lacking = (entry for entry in entries.values() if entry.usable and entry.usable[0].p >= 0.003)
-        quick = (entry for entry in lacking if p >= 0.002 or entry.n * entry.weight <= _MOST_GATES_AT_LOW_P)
-        return [entry for entry in quick if entry.rate_at(p).rate * entry.k >= least]
+        return [
+            entry for entry in lacking(0.003) if entry.usable and entry.rate_at(p).rate * entry.k >= least
+        ]
 
     def atlas() -> Atlas:
         return Atlas(noise, rounds, tuple(entry for entry in entries.values() if entry.measurements))
@@ -124,6 +135,7 @@ def rebuild_atlas(
             measure(p, [entry for entry in entries.values() if len(entry.usable) < 2])
         for p in (0.001, 0.0015, 0.002):
             measure(p, within_reach(p))
+        measure(0.001, lacking(0.002), "splitting")
     except KeyboardInterrupt:
         raise Interrupted(atlas()) from None
     write_text(folder / "atlas.json", atlas_text(atlas()))

@@ -51,6 +51,8 @@ def atlas_text(atlas: Atlas) -> str:
         measurement |= {
             key: float(f"{measurement[key]:.{_DIGITS}g}") for key in ("rate", "rate_low", "rate_high")
         }
+        if not measurement["collapsed"]:
+            del measurement["collapsed"]
     return f'{header[:-1]}, "codes": [\n' + ",\n".join(map(json.dumps, rows)) + "\n]}\n"
 
 
@@ -90,7 +92,10 @@ def _checked_fields(kind: type, row: object, what: str) -> dict[str, Any]:
     from routing_codes import files
 
     types = {field.name: field.type for field in fields(kind)}
-    given = files.fields(row, required=types, what=what)
+    flags = {name for name, own in types.items() if own is bool}
+    given = files.fields(
+        row, required=[name for name in types if name not in flags], optional=flags, what=what
+    )
     return {key: _checked(types[key], value, f"{key} in {what}") for key, value in given.items()}
 
 
@@ -102,6 +107,8 @@ def _checked(kind: object, value: Any, what: str) -> Any:
         value = whole_number(value, what)
     elif kind is float and type(value) not in (int, float):
         raise InputError(f"{what} must be a number")
+    elif kind is bool and not isinstance(value, bool):
+        raise InputError(f"{what} must be true or false")
     elif kind is str and not isinstance(value, str):
         raise InputError(f"{what} must be text")
     if type(value) in (int, float) and not 0 <= value < 2**64:

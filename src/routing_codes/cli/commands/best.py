@@ -13,7 +13,19 @@ if TYPE_CHECKING:
     from routing_codes.atlas.best import BestCodes, Choice
 
 _TOP = 10
-_HEADER = ("code", "n", "k", "qubits", "d_circ", "degree", "length", "p_L", "95% interval", "decoder")
+_HEADER = (
+    "code",
+    "n",
+    "k",
+    "qubits",
+    "d_circ",
+    "degree",
+    "length",
+    "p_L",
+    "95% interval",
+    "decoder",
+    "method",
+)
 
 
 def command(
@@ -67,7 +79,12 @@ def command(
     print(
         f"p_L is per logical qubit and round, at p = {p:g}, over {best.rounds} rounds of {best.noise} noise."
     )
-    if any(code.origin == "extrapolated" for code in (*listed, *first.baselines)):
+    shown = (*listed, *first.baselines)
+    if any(code.collapsed for code in shown):
+        print(
+            "A collapsed rate rests on few failing shots. It may be low, so its interval is widened upward."
+        )
+    if any(code.origin == "extrapolated" for code in shown):
         print("An extrapolation has no interval; `routing-codes simulate CODE -p P --method auto` measures.")
 
 
@@ -83,9 +100,12 @@ def _cells(code: Choice) -> Sequence[object]:
         interval = f"extrapolated from p = {', '.join(map(str, ps))}" if ps else "an upper limit"
     elif code.origin == "interpolated":
         interval += ", interpolated"
+    method = (
+        "collapsed splitting" if code.collapsed else "splitting" if "splitting" in code.method else "direct"
+    )
     distance = code.circuit_distance or f"{code.circuit_distance_lower}–{code.circuit_distance_upper or '?'}"
     hardware = code.n, code.k, code.qubits, distance, code.degree, f"{code.coupler_length:.2f}"
-    return code.name, *hardware, rate, interval, code.decoder
+    return code.name, *hardware, rate, interval, code.decoder, method
 
 
 def _nothing_fits(best: BestCodes) -> str:

@@ -115,17 +115,17 @@ function describe(code) {
   $("#code").hidden = !code;
   if (!code) return;
   $("#code h2").textContent = titleOf(code);
-  const methods = [...new Set(code.measurements.map((measurement) => measurement.method))].join(", ");
   $("#code .facts").textContent = `A ${code.family} [[${code.n},${code.k},${code.d ?? "?"}]] code on ${code.qubits} qubits, `
     + `with circuit distance ${distanceOf(code)}, degree ${code.degree} and couplers up to length ${lengthOf(code)}. `
-    + `Decoder: ${code.decoder}. Method: ${methods}.`;
+    + `Decoder: ${code.decoder}.`;
   $("#code .route").textContent = code.route;
   drawWalk(code.walk);
   $("#code tbody").replaceChildren();
   for (const rate of code.measurements) {
     const row = add($("#code tbody"), "tr");
     for (const cell of [rate.p, rate.errors ? figure(rate.rate) : "no failure", interval(rate)]) add(row, "td", {}, cell);
-    add(row, "td", { class: "number" }, `${rate.errors} / ${rate.shots.toLocaleString("en")}`);
+    const counts = `${rate.errors} / ${rate.shots.toLocaleString("en")}`;
+    add(row, "td", { class: "number" }, rate.method === "direct" ? counts : rate.method + (rate.collapsed ? ", collapsed" : ""));
   }
 }
 
