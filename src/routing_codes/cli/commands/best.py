@@ -13,19 +13,8 @@ if TYPE_CHECKING:
     from routing_codes.atlas.best import BestCodes, Choice
 
 _TOP = 10
-_HEADER = (
-    "code",
-    "n",
-    "k",
-    "qubits",
-    "d_circ",
-    "degree",
-    "length",
-    "p_L",
-    "95% interval",
-    "decoder",
-    "method",
-)
+_HARDWARE = ("n", "k", "qubits", "d_circ", "degree", "length")
+_HEADER = ("code", *_HARDWARE, "p_L", "95% interval", "decoder", "method")
 
 
 def command(
@@ -100,12 +89,9 @@ def _cells(code: Choice) -> Sequence[object]:
         interval = f"extrapolated from p = {', '.join(map(str, ps))}" if ps else "an upper limit"
     elif code.origin == "interpolated":
         interval += ", interpolated"
-    method = (
-        "collapsed splitting" if code.collapsed else "splitting" if "splitting" in code.method else "direct"
-    )
     distance = code.circuit_distance or f"{code.circuit_distance_lower}–{code.circuit_distance_upper or '?'}"
     hardware = code.n, code.k, code.qubits, distance, code.degree, f"{code.coupler_length:.2f}"
-    return code.name, *hardware, rate, interval, code.decoder, method
+    return code.name, *hardware, rate, interval, code.decoder, code.method + ", collapsed" * code.collapsed
 
 
 def _nothing_fits(best: BestCodes) -> str:
