@@ -8,6 +8,10 @@ class InputError(ValueError):
     """The input cannot be used. The message names the cause; the command line exits 2 with it."""
 
 
+class InputWarning(UserWarning):
+    """Part of the input was left out, converted or stood in for. The command line prints it as a note."""
+
+
 def excerpt(text: str, length: int = 40) -> str:
     """A user's text, quoted and cut short enough for a one-line message."""
     return repr(text if len(text) <= length else text[:length] + "…")

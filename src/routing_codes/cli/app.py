@@ -3,13 +3,16 @@
 import io
 import os
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from routing_codes.errors import InputError
+from routing_codes.cli.output import note
+from routing_codes.errors import InputError, InputWarning
 
 # Each is the function `command` of the module of that name in `commands`.
 COMMANDS = (
@@ -70,6 +73,23 @@ def build_app(names: Sequence[str]) -> typer.Typer:
     return app
 
 
+@contextmanager
+def _warnings_as_notes() -> Iterator[None]:
+    """Print each different InputWarning once, without Python's file name and line."""
+    seen, show_others = set[str](), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_others(message, category, *where)
+        elif str(message) not in seen:
+            seen.add(str(message))
+            note(f"note: {message}")
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, and exit: 0 when done, 2 on bad input or a file that fails, 130 on Ctrl-C."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
@@ -78,7 +98,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     app = build_app(arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS)
     try:
-        app(arguments, prog_name="routing-codes")
+        with _warnings_as_notes():
+            app(arguments, prog_name="routing-codes")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
