@@ -19,6 +19,7 @@ from routing_codes.progress import OnProgress, Progress, ignore_progress, prefix
 from routing_codes.rates import sweep
 from routing_codes.rates.estimator import require_counts
 from routing_codes.rates.sweep import Method
+from routing_codes.runs import Cluster
 from routing_codes.sampling.points import DEFAULT_ROUNDS
 from routing_codes.search import FoundCode
 from routing_codes.search.known import known_frontier
@@ -49,7 +50,7 @@ def rebuild_atlas(
     max_errors: int = 100,
     seed: int = 0,
     workers: int | None = None,
-    cluster: str | None = None,
+    cluster: Cluster | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Atlas:
     """Measure an atlas, and write it to ``atlas.json`` in the folder ``out``.

@@ -11,7 +11,7 @@ from typing import Self, TypeVar
 
 from routing_codes.errors import InputError
 from routing_codes.progress import OnProgress, Progress, ignore_progress
-from routing_codes.runs import Runner
+from routing_codes.runs import Cluster, Runner
 
 DEFAULT_MEMORY_MB = 2048
 
@@ -40,7 +40,7 @@ class Budget:
     expected_nodes: float | None = None
     nodes: int = 0
     """As last reported."""
-    cluster: str | None = None
+    cluster: Cluster | None = None
     """The Dask scheduler that runs the shares of a long search."""
 
     @classmethod
@@ -50,7 +50,7 @@ class Budget:
         workers: int | None,
         memory_mb: int,
         progress: OnProgress,
-        cluster: str | None = None,
+        cluster: Cluster | None = None,
     ) -> Self:
         if timeout_s is not None and not timeout_s >= 0:
             raise InputError(f"the time-out must be 0 seconds or more, not {timeout_s}")

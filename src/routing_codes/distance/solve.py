@@ -32,6 +32,7 @@ from routing_codes.errors import InputError, Interrupted, require_known
 from routing_codes.experiments import Procedure
 from routing_codes.files import naming
 from routing_codes.progress import OnProgress, ignore_progress
+from routing_codes.runs import Cluster
 
 _CHECKING = "checking the certificate"
 _LEAST_CHECKING_S = 10
@@ -49,7 +50,7 @@ def code_distance(
     trials: int = 200,
     seed: int = 0,
     certificate: str | os.PathLike[str] | None = None,
-    cluster: str | None = None,
+    cluster: Cluster | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Distance:
     """The weight of the lightest logical operator, or of the lightest made of the Pauli ``basis``.
@@ -85,7 +86,7 @@ def circuit_distance(
     trials: int = 200,
     seed: int = 0,
     certificate: str | os.PathLike[str] | None = None,
-    cluster: str | None = None,
+    cluster: Cluster | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Distance:
     """The fewest faults that flip an observable and no detector. The options are ``code_distance``'s.
@@ -126,7 +127,7 @@ def verify_certificate(
     timeout_s: float | None = None,
     workers: int | None = None,
     memory_mb: int = DEFAULT_MEMORY_MB,
-    cluster: str | None = None,
+    cluster: Cluster | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Distance:
     """The distance that a certificate states, once it has been checked against its own problem.

@@ -26,7 +26,7 @@ from routing_codes.rates.estimator import Estimator, Limits, require_counts
 from routing_codes.rates.known_distance import circuit_distance_bounds
 from routing_codes.rates.spectrum import SpectrumEstimator
 from routing_codes.rates.splitting import SplittingEstimator
-from routing_codes.runs import Runner
+from routing_codes.runs import Cluster, Runner
 from routing_codes.sampling.collector import Results
 from routing_codes.sampling.points import Point, Source, list_points
 from routing_codes.sampling.population import MAX_SIZE, MIN_SIZE, SIZE
@@ -61,7 +61,7 @@ def simulate(
     seed: int | None = None,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
-    cluster: str | None = None,
+    cluster: Cluster | None = None,
     progress: OnProgress = ignore_progress,
 ) -> ErrorRate:
     """The logical error rate of one code at one p, or of one Stim circuit. ``sweep`` explains the options.
@@ -112,7 +112,7 @@ def sweep(
     seed: int | None = None,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
-    cluster: str | None = None,
+    cluster: Cluster | None = None,
     progress: OnProgress = ignore_progress,
 ) -> list[ErrorRate]:
     """A rate for each code, p and decoder, in that order.

@@ -3,7 +3,7 @@
 import time
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 from routing_codes.errors import InputError, excerpt
 from routing_codes.runs.installation import installation
@@ -34,13 +34,26 @@ def run(ours, request):
 """
 
 
+class DaskClient(Protocol):
+    def scheduler_info(self) -> Any: ...
+
+
+class DaskCluster(Protocol):
+    @property
+    def scheduler_address(self) -> str: ...
+
+
+Cluster: TypeAlias = str | DaskClient | DaskCluster
+"""A Dask scheduler's address, a ``distributed.Client``, or a cluster such as a ``SLURMCluster``."""
+
+
 class ClusterPool:
     """The scheduler reruns the jobs of a worker that dies. Workers may join and leave at any time.
 
     Those present are checked at once, and every unit checks the worker that it lands on.
     """
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: Any) -> None:
         try:
             import distributed
         except ImportError:

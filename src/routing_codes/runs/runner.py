@@ -8,7 +8,7 @@ from queue import Empty, SimpleQueue
 from typing import Self, TypeVar
 
 from routing_codes.errors import InputError
-from routing_codes.runs.cluster import ClusterPool
+from routing_codes.runs.cluster import Cluster, ClusterPool
 from routing_codes.runs.local import LocalPool
 from routing_codes.runs.pool import Job, Pool
 
@@ -30,7 +30,7 @@ class Runner:
     [(-2, 2), (3, 3)]
     """
 
-    def __init__(self, *, workers: int | None = None, cluster: str | None = None) -> None:
+    def __init__(self, *, workers: int | None = None, cluster: Cluster | None = None) -> None:
         if workers is not None and workers < 1:
             raise InputError(f"workers = {workers} is out of range: the least is 1")
         self._pool: Pool | None = None

@@ -10,7 +10,7 @@ from dataclasses import asdict
 from routing_codes.codes import Code
 from routing_codes.errors import InputError, Interrupted
 from routing_codes.progress import OnProgress, Progress, ignore_progress
-from routing_codes.runs import Journal, Runner, uninterrupted
+from routing_codes.runs import Cluster, Journal, Runner, uninterrupted
 from routing_codes.search.confirm import Winner, confirm
 from routing_codes.search.coverage import NUMBERING, replaying, screen_gaps
 from routing_codes.search.known import as_candidates, fingerprint
@@ -39,7 +39,7 @@ def search_codes(
     journal: str | os.PathLike[str] | None = None,
     seed: int = 0,
     workers: int | None = None,
-    cluster: str | None = None,
+    cluster: Cluster | None = None,
     progress: OnProgress = ignore_progress,
 ) -> SearchResult:
     """The best routing codes within the limits, each proven a second time through its Stim circuit.

@@ -21,7 +21,7 @@ from routing_codes.experiments.memory import require_rounds
 from routing_codes.files import load_code, naming
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.repair import repair_code
-from routing_codes.runs import Journal, Runner, uninterrupted
+from routing_codes.runs import Cluster, Journal, Runner, uninterrupted
 from routing_codes.studies.chip_outcome import ChipOutcome, ChipTest
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ def study_yield(
     max_shots: int = 100_000,
     journal: str | os.PathLike[str] | None = None,
     workers: int | None = None,
-    cluster: str | None = None,
+    cluster: Cluster | None = None,
     progress: OnProgress = ignore_progress,
 ) -> YieldStudy:
     """Draw chips, repair each as ``repair_code`` does, prove its circuit distance, and simulate it at ``p``.

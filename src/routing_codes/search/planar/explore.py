@@ -15,7 +15,7 @@ from routing_codes.distance.budget import Budget, OutOfTime
 from routing_codes.errors import InputError, Interrupted
 from routing_codes.files import load_code
 from routing_codes.progress import OnProgress, Progress
-from routing_codes.runs import Journal, Runner, uninterrupted
+from routing_codes.runs import Cluster, Journal, Runner, uninterrupted
 from routing_codes.search.coverage import NUMBERING, replaying, screen_gaps
 from routing_codes.search.known import as_candidates
 from routing_codes.search.limits import SearchLimits
@@ -52,7 +52,7 @@ def search_planar(
     journal: str | os.PathLike[str] | None,
     seed: int,
     workers: int | None,
-    cluster: str | None,
+    cluster: Cluster | None,
     progress: OnProgress,
 ) -> SearchResult:
     """``search_codes`` for planar limits."""
