@@ -18,12 +18,14 @@ _SIGNS = {"json": r"\A\s*(?:```\w*\s*)?\{", "toml": r"(?im)^[ \t]*(?:(?!sep=)\w+
 _LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){0,99}+"|'[^'\n]{0,99}+')[ \t]*+){32}""")
 
 
-def load_device(path: str | os.PathLike[str]) -> Device:
+def load_device(path: str | os.PathLike[str], *, sites: str | os.PathLike[str] | None = None) -> Device:
     """The chip that a JSON or TOML device file, or a calibration table in CSV, describes.
 
     The suffix gives the format. Without one of the three, the content does.
     """
     with naming(path):
+        if sites is not None:
+            raise InputError("the file names sites by their coordinates, so it takes no table of sites")
         data = read_bytes(path, MAX_DEVICE_BYTES)
         is_table = re.search(r"(?i)\.[ct]sv(\.gz)?$", os.fspath(path))
         text = _table_text(data) if is_table else decode(data)
