@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from routing_codes.rates import read_rates, sweep
+from routing_codes.report.paper.paper_rate import PaperRate
 from routing_codes.studies import error_curves
 
 STORED = Path(__file__).with_name("results_v1.csv")
@@ -16,7 +17,8 @@ def test_it_gives_the_rates_that_release_1_printed():
     printed = [
         rate for line in STORED.with_suffix(".jsonl").read_text().splitlines() for rate in json.loads(line)
     ]
-    found = [rate.to_json() for rate in read_rates(STORED)]
+    # It used the paper's formula.
+    found = [PaperRate.of(rate).to_json() for rate in read_rates(STORED)]
     assert len(found) == len(printed) == 9
     for then in printed:
         then["code"] = Path(then["code"]).name

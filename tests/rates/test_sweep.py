@@ -56,7 +56,8 @@ def test_the_rate_is_per_logical_qubit_and_round_with_an_exact_interval(cli):
     ]
     assert found["errors"] > 0
     exact = binomtest(found["errors"], 400)
-    expected = [(1 - (1 - x) ** (1 / 2)) / 8 for x in (exact.statistic, *exact.proportion_ci())]
+    chances = exact.statistic, *exact.proportion_ci()
+    expected = [sinter.shot_error_rate_to_piece_error_rate(x, pieces=2, values=8) / 8 for x in chances]
     assert [found["rate"], found["rate_low"], found["rate_high"]] == pytest.approx(expected)
 
 

@@ -25,7 +25,8 @@ def law(d, threshold=0.007):
 def rates(code, rate_at, *, decoder="relay", ps=PS, shots=10**12, rng=None, k=1, **metadata):
     found = []
     for p in ps:
-        failure = 1 - (1 - k * rate_at(p)) ** 10
+        flip = 1 - (1 - k * rate_at(p)) ** (1 / k)
+        failure = 1 - ((1 + (1 - 2 * flip) ** 10) / 2) ** k
         errors = rng.binomial(shots, failure) if rng else round(shots * failure)
         described = {"code": code, "p": p, "rounds": 10, "k": k} | metadata
         found.append(error_rate(decoder, described, {"": Counts(shots, errors)}))
@@ -151,10 +152,10 @@ def test_an_odd_value_in_a_foreign_file_only_names_its_curve(cli, tmp_path):
     odd = {"r": "3d"}, {"k": 0}, {"qubits": [1]}, {"d": "five"}, {"p": {"gate": 0.1}}, {"r": 2.5}
     with ResultsFile(tmp_path / "a.csv") as results:
         for i, metadata in enumerate([{"r": "2", "p": "0.02"}, *odd]):
-            results.append(Row(100, 19, 1, "theirs", f"{i}", {"p": 0.01} | metadata))
+            results.append(Row(100, 18, 1, "theirs", f"{i}", {"p": 0.01} | metadata))
     found = {rate.code: rate for rate in read_rates(tmp_path / "a.csv")}
     assert (found["unnamed"].p, found["unnamed"].rate) == pytest.approx((0.02, 0.1))
-    assert found["rounds=3d"].rate == found["k=0"].rate == pytest.approx(0.19)
+    assert found["rounds=3d"].rate == found["k=0"].rate == pytest.approx(0.18)
     outcome = cli("plot", tmp_path / "a.csv", "-o", tmp_path / "a.svg", "--json")
     assert len(outcome.json["curves"]) == 6
     assert 'rounds is "3d"' in outcome.err

@@ -14,6 +14,7 @@ from routing_codes.codes import Code
 from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.surgery import Surgery
 from routing_codes.rates import ErrorRate, sweep
+from routing_codes.rates.per_round import failure_in_rounds
 
 Operation = Code | LogicalGate | Surgery
 """A code stands for one round of its memory."""
@@ -63,7 +64,7 @@ def _failure(operation: Operation, rate: ErrorRate) -> Failure:
     # A rate is per logical qubit and round, and the mean of the two bases. A complete circuit's is per shot.
     rounds, bases = (rounds_covered(operation), 2) if rate.rounds else (1, 1)
     chances = (
-        min(bases * (1 - (1 - min(value * rate.metadata["k"], 1)) ** rounds), 1)
+        min(bases * failure_in_rounds(value, k=rate.metadata["k"], rounds=rounds), 1)
         for value in (rate.rate, rate.rate_low, rate.rate_high)
     )
     name = "idle round" if isinstance(operation, Code) else operation.name

@@ -1,10 +1,10 @@
-"""From counts of failures to the paper's logical error rate."""
+"""From counts of failures to the logical error rate."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
+from routing_codes.rates.per_round import failure_in_rounds, guessing_failure, per_qubit_and_round
 from routing_codes.sampling.counts import Counts
 from routing_codes.sampling.task import digest
 
@@ -12,14 +12,16 @@ TAIL = 0.025
 """Every interval leaves this much out at each end."""
 
 _MAX_MEASURED_FIT_FRACTION = 0.5
+_NEAR_SATURATION = 0.8
 
 
 @dataclass(frozen=True)
 class ErrorRate:
     """The logical error rate p_L per logical qubit and round, with its 95% interval.
 
-    With P the chance that a shot fails, averaged over the X and Z memories,
-    ``rate = (1 − (1 − P)^(1/rounds)) / k``. ``shots`` and ``errors`` cover both memories. With no
+    With P the chance that a shot fails, averaged over the X and Z memories, ``rate`` is
+    ``sinter.shot_error_rate_to_piece_error_rate(P, pieces=rounds, values=k) / k``, which is
+    P / (k·rounds) when failures are rare. ``shots`` and ``errors`` cover both memories. With no
     errors ``rate`` is 0 and ``rate_high`` is an upper limit. Unless ``method`` is "direct", the
     shots are not ordinary ones, and ``errors / shots`` is no rate.
 
@@ -59,7 +61,7 @@ class ErrorRate:
     @property
     def shot_failure(self) -> float:
         """P, the chance that a whole shot fails."""
-        return float(1 - (1 - self.rate * self.metadata.get("k", 1)) ** (self.rounds or 1))
+        return failure_in_rounds(self.rate, k=self.metadata.get("k", 1), rounds=self.rounds or 1)
 
     @property
     def settings_id(self) -> str:
@@ -73,6 +75,11 @@ class ErrorRate:
 
     def with_note(self, note: str) -> "ErrorRate":
         return replace(self, notes=(*self.notes, note))
+
+
+def is_near_saturation(rate: ErrorRate) -> bool:
+    """Whether shots fail nearly as often as guesses would, so that they say little of one round."""
+    return rate.shot_failure > _NEAR_SATURATION * guessing_failure(rate.metadata.get("k", 1))
 
 
 def pooled(counts: Sequence[Counts]) -> tuple[float, float]:
@@ -99,15 +106,6 @@ def binomial_interval(errors: float, shots: float) -> tuple[float, float]:
     return low, high
 
 
-def per_qubit_and_round(failure: float, *, k: int, rounds: int) -> float:
-    """The paper's p_L, in a form that keeps its digits when ``failure`` is tiny.
-
-    >>> per_qubit_and_round(8e-20, k=8, rounds=10)
-    1e-21
-    """
-    return abs(math.expm1(math.log1p(-failure) / rounds)) / k if failure < 1 else 1 / k
-
-
 def error_rate(
     decoder: str,
     metadata: Mapping[str, Any],
@@ -119,8 +117,9 @@ def error_rate(
         errors, shots = pooled(list(counts.values()))
         failure = (errors / shots if shots else 0.0, *binomial_interval(errors, shots))
     total, rounds = sum(counts.values(), Counts()), metadata.get("rounds")
-    rate, low, high = (per_qubit_and_round(x, k=metadata.get("k", 1), rounds=rounds or 1) for x in failure)
-    return ErrorRate(
+    k = metadata.get("k", 1)
+    rate, low, high = (per_qubit_and_round(x, k=k, rounds=rounds or 1) for x in failure)
+    found = ErrorRate(
         metadata["code"],
         metadata.get("p"),
         rounds,
@@ -133,3 +132,9 @@ def error_rate(
         bases="".join(sorted(basis for basis, count in counts.items() if count.shots)),
         metadata={key: value for key, value in metadata.items() if key not in ("basis", "faults")},
     )
+    if rounds and rounds > 1 and is_near_saturation(found):
+        return found.with_note(
+            f"the shots are near saturation: {failure[0]:.1%} fail, and {guessing_failure(k):.1%} of guesses "
+            f"would with k = {k}, so the rate per round is unreliable; use fewer rounds or a lower p"
+        )
+    return found

@@ -101,7 +101,7 @@ def _rate(point: dict[tuple[int, str], _StoredTask]) -> ErrorRate:
     if task.populations:
         return splitting_rate(*about, {basis: task.populations for (_, basis), task in point.items()})
     rate = error_rate(*about, counts[0]) if 0 in counts else spectrum_rate(*about, counts)
-    return replace(rate, notes=tuple(note for task in point.values() for note in task.notes))
+    return replace(rate, notes=(*rate.notes, *(note for task in point.values() for note in task.notes)))
 
 
 def _metadata(stored: object) -> tuple[dict[str, Any], list[str]]:

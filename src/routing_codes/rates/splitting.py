@@ -135,7 +135,7 @@ def splitting_rate(decoder: str, metadata: Mapping[str, Any], by_basis: ByBasis)
             f"failing shots and may be too low, so its upper end is widened {widening:,.1f} times"
         )
     rate = error_rate(decoder, metadata, counts, (min(mean, 1), min(low, 1), min(high, 1)))
-    return replace(rate, method="splitting", collapsed=collapsed, notes=tuple(notes))
+    return replace(rate, method="splitting", collapsed=collapsed, notes=(*rate.notes, *notes))
 
 
 def _mean_and_variance(by_basis: ByBasis) -> tuple[float, float, int]:

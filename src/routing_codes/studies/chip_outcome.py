@@ -1,6 +1,6 @@
 """What becomes of a code on one chip: its repair, the circuit distance, and the error rate."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
 from routing_codes.codes import Code
@@ -8,7 +8,9 @@ from routing_codes.devices import Device
 from routing_codes.distance import circuit_distance
 from routing_codes.errors import InputError
 from routing_codes.rates import ErrorRate, simulate
+from routing_codes.rates.error_rate import error_rate
 from routing_codes.repair import repair_code
+from routing_codes.sampling.counts import Counts
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,17 @@ class ChipOutcome:
 
     def to_record(self) -> dict[str, Any]:
         """The same for a journal, with all of the rate's fields."""
-        return self.to_json() | {"rate": self.rate and asdict(self.rate)}
+        return self.to_json() | {"rate": self.rate and asdict(self.rate), "flips_cancel": True}
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> Self:
         try:
             rate = record["rate"] and ErrorRate(**record["rate"] | {"notes": tuple(record["rate"]["notes"])})
+            if rate and not record.get("flips_cancel"):
+                # Release 2 stored the paper's formula, so the rate is taken from its counts again.
+                counts = {rate.bases: Counts(rate.shots, rate.errors)}
+                again = error_rate(rate.decoder, rate.metadata, counts)
+                rate = replace(again, code=rate.code, notes=(*again.notes, *rate.notes))
             k, lower, depth = (int(record[key]) for key in ("k", "lower", "depth"))
             upper = record["upper"] and int(record["upper"])
             return cls(Device(**record["device"]), k, lower, upper, str(record["method"]), depth, rate)

@@ -12,23 +12,28 @@ from numpy.typing import NDArray
 
 from routing_codes.codes import parse_code
 from routing_codes.errors import InputError
-from routing_codes.rates.error_rate import TAIL, ErrorRate
+from routing_codes.rates.error_rate import TAIL, ErrorRate, is_near_saturation
 from routing_codes.rates.known_distance import circuit_distance_bounds
+from routing_codes.rates.per_round import guessing_failure
 from routing_codes.sampling.points import name_without_p
 from routing_codes.sampling.task import digest
 
 SIGMAS = NormalDist().inv_cdf(1 - TAIL)
 """Half of an interval, in standard deviations."""
 
-# When most shots fail, the rate levels off, which the fit's form cannot follow.
-_MAX_FITTED_SHOT_FAILURE = 0.8
 _DISTANCE_TIMEOUT_S = 3
 _BICYCLE_STEPS = 8
 
 
 def is_measured(rate: ErrorRate) -> bool:
     """Whether observed failures, and not a limit, a fit or a collapsed population, give this rate."""
-    return rate.rate_low > 0 and not rate.extrapolated and not rate.collapsed
+    return rate.rate_low > 0 and not (rate.extrapolated or rate.collapsed or is_saturated(rate))
+
+
+def is_saturated(rate: ErrorRate) -> bool:
+    """Whether the shots may be no better than guesses, so that they only bound a round's rate from below."""
+    k = rate.metadata.get("k", 1)
+    return rate.rate > 0 and (rate.rounds or 1) > 1 and rate.rate_high * k >= guessing_failure(k)
 
 
 def log_sigma(rate: ErrorRate) -> float:
@@ -73,9 +78,8 @@ def _terms(p: float) -> NDArray[np.float64]:
 
 def fit_rates(rates: Iterable[ErrorRate], circuit_distance: int | None) -> ErrorFit | None:
     """The fit to the measured rates, or None if they are at fewer than two values of p."""
-    points = [
-        (r.p, r) for r in rates if r.p and is_measured(r) and r.shot_failure <= _MAX_FITTED_SHOT_FAILURE
-    ]
+    # Near saturation the rate levels off, which the fit's form cannot follow.
+    points = [(r.p, r) for r in rates if r.p and is_measured(r) and not is_near_saturation(r)]
     ps = {p for p, _ in points}
     if len(ps) < 2:
         return None

@@ -16,6 +16,7 @@ from routing_codes.progress import OnProgress, Progress, ignore_progress, prefix
 from routing_codes.rates import sweep
 from routing_codes.report.paper.efforts import EffortLevel, Sampling, Splitting
 from routing_codes.report.paper.findings import Findings
+from routing_codes.report.paper.paper_rate import PaperRate
 from routing_codes.report.paper.published import TABLE_I
 from routing_codes.runs import Journal, Runner
 
@@ -131,7 +132,7 @@ class Computation:
             }
         )
         try:
-            self.findings.rates += sweep(
+            rates = sweep(
                 sampling.codes,
                 sampling.ps,
                 decoders=[sampling.decoder or self.effort.decoder],
@@ -142,5 +143,6 @@ class Computation:
                 progress=prefixed(self.progress, label),
             )
         except Interrupted as stop:
-            self.findings.rates += stop.result
+            self.findings.rates += map(PaperRate.of, stop.result)
             raise
+        self.findings.rates += map(PaperRate.of, rates)

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from routing_codes.progress import OnProgress, Progress
-from routing_codes.rates.error_rate import binomial_interval, per_qubit_and_round
+from routing_codes.rates.error_rate import binomial_interval
+from routing_codes.rates.per_round import per_qubit_and_round
 from routing_codes.runs import Runner
 from routing_codes.sampling.counts import STREAM_VERSION, Counts
 from routing_codes.search.frontier import Candidate, no_dearer
