@@ -182,6 +182,37 @@ def test_a_worker_with_another_installation_is_refused_by_name(cli, tmp_path):
             assert not (tmp_path / "kept").exists()
 
 
+@pytest.mark.parametrize("protocol", ["tcp", "tls"])
+def test_a_cluster_or_its_client_does_the_work_and_stays_open(protocol, tmp_path):
+    options = {"host": "127.0.0.1", "protocol": protocol, "dashboard_address": "127.0.0.1:0"}
+    if protocol == "tls":
+        if not shutil.which("openssl"):
+            pytest.skip("the key is made with openssl")
+        key, cert = str(tmp_path / "key"), str(tmp_path / "cert")
+        command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=dask"
+        subprocess.run([*command.split(), "-keyout", key, "-out", cert], check=True, capture_output=True)
+        roles = "client", "scheduler", "worker"
+        keys = {f"tls_{role}_key": key for role in roles} | {f"tls_{role}_cert": cert for role in roles}
+        options["security"] = distributed.Security(require_encryption=True, tls_ca_file=cert, **keys)
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **options) as local:
+        with distributed.Client(local, set_as_default=False) as client:
+            for given in (local, client):
+                with Runner(cluster=given) as runner:
+                    places = list(runner.map(lambda _: distributed.get_worker().address, [0]))
+                assert places == [(0, local.workers[0].address)]
+            assert client.submit(abs, -1).result() == 1
+        with pytest.raises(InputError, match="client is not running"):
+            Runner(cluster=client)
+    with pytest.raises(InputError, match="cluster is not running"):
+        Runner(cluster=local)
+
+
+@pytest.mark.parametrize(("given", "cause"), [(8786, "not int"), (["a"], "not list"), (" ", "empty")])
+def test_anything_else_is_no_cluster(given, cause):
+    with pytest.raises(InputError, match=cause):
+        Runner(cluster=given)
+
+
 def test_an_unreachable_cluster_is_a_clear_error(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_TIMEOUT_S", 0.3)
     with socket.socket() as closed:

@@ -51,21 +51,20 @@ class ClusterPool:
     """The scheduler reruns the jobs of a worker that dies. Workers may join and leave at any time.
 
     Those present are checked at once, and every unit checks the worker that it lands on.
+    The pool has a client of its own, so a caller's client or cluster stays open when the pool closes.
     """
 
-    def __init__(self, address: Any) -> None:
+    def __init__(self, cluster: Cluster) -> None:
         try:
             import distributed
         except ImportError:
             raise InputError("a cluster needs Dask: pip install 'routing-codes[cluster]'") from None
+        address, security = _address_and_security(cluster)
         self._name = f"the Dask scheduler at {excerpt(address, 80)}"
-        # Given no address, Dask would start a cluster of its own.
-        if not address.strip():
-            raise InputError("the cluster's address is empty; it looks like tcp://HOST:8786")
         # Made in two steps, so that it can be closed even if it fails to connect.
         self._client = distributed.Client.__new__(distributed.Client)
         try:
-            self._client.__init__(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+            self._client.__init__(address, security=security, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             self.close()
             advice = "give the address that `dask scheduler` prints"
@@ -146,6 +145,29 @@ class ClusterPool:
 
     def _lost(self) -> ConnectionError:
         return ConnectionError(f"lost {self._name}")
+
+
+def _address_and_security(cluster: Any) -> tuple[str, Any]:
+    """Where the scheduler listens, and the TLS keys of a client or a cluster, which may be in no setting."""
+    if isinstance(cluster, str):
+        # Given no address, Dask would start a cluster of its own.
+        if not cluster.strip():
+            raise InputError("the cluster's address is empty; it looks like tcp://HOST:8786")
+        return cluster, None
+    if hasattr(cluster, "scheduler_address"):
+        kind, address = "cluster", cluster.scheduler_address
+    elif hasattr(cluster, "scheduler_info"):
+        kind, address = "client", cluster.scheduler and cluster.scheduler.address
+    else:
+        raise InputError(
+            "cluster must be an address such as tcp://HOST:8786, a Dask client or a Dask cluster, "
+            f"not {type(cluster).__name__}"
+        )
+    # A cluster's status is an enumeration, and a client's is text.
+    status = getattr(cluster, "status", "running")
+    if not address or getattr(status, "name", status) in ("created", "closing", "closed", "failed"):
+        raise InputError(f"the Dask {kind} is not running; start one, and keep it open until the run ends")
+    return address, getattr(cluster, "security", None)
 
 
 def _task(request: bytes | None) -> partial[Any]:

@@ -19,7 +19,7 @@ _POLL_S = 0.2
 
 
 class Runner:
-    """Runs on ``workers`` local cores (all by default), or on the Dask scheduler at ``cluster``.
+    """Runs on ``workers`` local cores (all by default), or on ``cluster``: a Dask address, client or cluster.
 
     One local worker means this process. Others start when first needed and end with the block, or
     with this process if it is killed. A script needs no ``__main__`` guard. A cluster worker with
