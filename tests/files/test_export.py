@@ -18,6 +18,10 @@ from routing_codes.files.export import write_code
 LOPSIDED = CssCode(6, [range(6)], [(0, 1), (1, 2), (3, 4), (4, 5), ()])
 
 
+def repetition(n):
+    return CssCode(n, [], [(qubit, qubit + 1) for qubit in range(n - 1)])
+
+
 @pytest.fixture(autouse=True)
 def in_a_fresh_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -98,12 +102,19 @@ def test_entries_fit_the_schema(public_data):
         assert list(schema.iter_errors(entry_of(code))) == []
 
 
-@pytest.mark.parametrize(("n", "version"), [(700, "0.1"), (701, "0.4"), (1000, "0.4")])
-def test_a_large_code_of_light_checks_takes_the_schema_that_admits_it(n, version):
-    repetition = CssCode(n, [], [(qubit, qubit + 1) for qubit in range(n - 1)])
-    write_code(repetition, "a.json", "challenge", [], lambda basis: (range(n if basis == "x" else 1), True))
+def test_the_largest_entry_fits_the_schema_and_no_larger_one_would(public_data):
+    from jsonschema import Draft202012Validator
+
+    schema = Draft202012Validator(json.loads((public_data / "code.schema.json").read_text()))
+    code = CssCode(700, [], [range(32), *repetition(700).z_checks])
+    write_code(code, "a.json", "challenge", [], lambda basis: (range(700 if basis == "x" else 1), True))
     entry = json.loads(Path("a.json").read_text())
-    assert (entry["schema_version"], load("a.json")) == (version, repetition)
+    assert list(schema.iter_errors(entry)) == [] and load("a.json") == code
+    assert not schema.is_valid(entry | {"n": 701})
+
+
+def test_a_larger_entry_that_release_2_wrote_still_loads():
+    assert load(Path(__file__).with_name("challenge_701_v2.json.gz")) == repetition(701)
 
 
 def test_only_a_later_schema_may_have_unknown_keys():
@@ -123,8 +134,7 @@ def test_a_missing_author_is_pointed_out(cli):
 @pytest.mark.parametrize(
     ("code", "options", "message"),
     [
-        (CssCode(701, [range(9)], []), {}, "701 qubits at check weight 9, but the challenge's limit is 700"),
-        (CssCode(1001, [range(8)], []), {}, "limit is 1,000"),
+        (repetition(701), {}, "701 qubits, but the challenge's limit is 700"),
         (CssCode(40, [range(33)], []), {}, "33 qubits in one check"),
         (CssCode(2, [(0, 1)] * 10_001, []), {}, "10,001 checks"),
         (CssCode(1, [(0,)], []), {}, "k = 0"),

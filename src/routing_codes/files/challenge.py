@@ -11,9 +11,6 @@ from routing_codes.files.documents import fields, items, whole_number, whole_num
 
 _CLAIMS = ("schema_version", "name", "code_type", "k", "distance", "circuit")
 _NOTES = ("locality", "provenance", "family", "tracks")
-_MAX_QUBITS = 700
-# From schema 0.4 on, a code whose checks are this light may be larger.
-_LIGHT_WEIGHT, _MAX_LIGHT_QUBITS = 8, 1_000
 
 
 def is_challenge(document: object) -> bool:
@@ -46,10 +43,9 @@ def code_from_challenge(document: object) -> CssCode:
 
 
 def require_admissible(code: CssCode) -> None:
-    """Refuse a code that the challenge does not admit."""
-    most_qubits = _MAX_LIGHT_QUBITS if code.weight <= _LIGHT_WEIGHT else _MAX_QUBITS
+    """Refuse a code that the challenge does not admit. The limits are those of its ``code.schema.json``."""
     for kind, count, cap in (
-        (f"qubits at check weight {code.weight}", code.n, most_qubits),
+        ("qubits", code.n, 700),
         ("qubits in one check", code.weight, 32),
         ("checks of one type", max(len(code.x_checks), len(code.z_checks)), 10_000),
     ):
@@ -86,7 +82,7 @@ def write_challenge(
         for basis in BASES
     }
     entry = {
-        "schema_version": "0.1" if code.n <= _MAX_QUBITS else "0.4",
+        "schema_version": "0.1",
         "name": f"[[{code.n},{code.k},{'' if all(exact.values()) else '<='}{d}]]",
         "code_type": "CSS",
         "n": code.n,
