@@ -118,6 +118,26 @@ def test_bad_limits_are_refused(cli, arguments):
         ('"rate": ', '"rate": -', "out of range"),
         ('"p": 0.004', '"p": 0.003', "a p of its own"),
         ('"method": "direct"', '"method": "direct", "collapsed": 1', "true or false"),
+        ('"k": 8', '"k": 55', "k = 55 and n = 54"),
+        ('"qubits": 108', '"qubits": 53', "n ≤ qubits"),
+        ('"weight": 7', '"weight": 55', "weight ≤ n"),
+        ('"weight": 7', '"weight": 0', "above 0"),
+        ('"degree": 4', '"degree": 108', "degree < qubits"),
+        ('"coupler_length": 3.0', '"coupler_length": 0.5', "coupler_length ≥ 1"),
+        ('"d": 6', '"d": 25', "Singleton"),
+        ('"d": 6', '"d": 0', "Singleton"),
+        ('"d": 6', '"d": 5', "circuit_distance_lower ≤ d"),
+        ('"circuit_distance_upper": 6', '"circuit_distance_upper": 5', "circuit_distance_upper ≥"),
+        ('"p": 0.004', '"p": 1', "0 < p < 1"),
+        ('"direct"', '"guess"', "the method direct or"),
+        ('"shots": 28000', '"shots": 15', "errors ≤ shots"),
+        ('"errors": 16', '"errors": 0', "no errors"),
+        ('"rate": 7.145e-06', '"rate": 0.1', "rate ≤ rate_high"),
+        ('"rounds": 10', '"rounds": 0', "rounds must be above 0"),
+        ('"70-8-7"', '"54-8-6"', "two codes have the name '54-8-6'"),
+        ('"relay"', '" "', "decoder in code 1 must be text"),
+        ('"54-8-6"', r'"\u001b[2J"', "name in code 1 has a character that cannot be printed"),
+        ('"uniform"', r'"a\nb"', "noise has a character"),
         ('"toric"', '"torus"', "did you mean toric"),
     ],
 )
@@ -127,6 +147,22 @@ def test_a_damaged_atlas_names_the_cause(tmp_path, old, new, cause):
         load_atlas(tmp_path)
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "doubt"),
+    [('"k": 8', '"k": 9', "k = 9, but its route gives 8"), ("18x6: ", "my family ", "cannot be read")],
+)
+def test_a_route_that_does_not_give_the_figures_is_pointed_out(cli, tmp_path, old, new, doubt):
+    (tmp_path / "atlas.json").write_text(STORED.read_text().replace(old, new, 1))
+    status, out, err = cli("best", "--atlas", tmp_path)
+    assert status == 0 and "54-8-6" in out and "note: in the atlas, code 1" in err and doubt in err
+
+
+def test_the_suggested_search_quotes_the_atlass_noise(tmp_path):
+    (tmp_path / "atlas.json").write_text(STORED.read_text().replace("uniform", "my noise; v2"))
+    assert "my noise; v2" in shlex.split(best_codes(max_qubits=30, atlas=tmp_path).search)
+
+
+@pytest.mark.filterwarnings("error")
 def test_the_packages_atlas_passes_the_checks_on_a_users_and_agrees_with_the_catalogue():
     from routing_codes.atlas.stored import PACKAGED
 

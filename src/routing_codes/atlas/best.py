@@ -2,6 +2,7 @@
 
 import math
 import os
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -159,5 +160,5 @@ def _search(budget: _Budget, planar: bool, p: float, noise: str, weight: int) ->
         return None
     options = " ".join(f"--{key} {value:g}" for key, value in (limits | {"min-k": min_k}).items())
     kind = "--planar" if planar else f"--twisted --rank-by rate -p {p:g}"
-    kind += f" --noise {noise}" if noise != "uniform" and not planar else ""
+    kind += f" --noise {shlex.quote(noise)}" if noise != "uniform" and not planar else ""
     return f"routing-codes search --weight {min(max(weight, 5), 11)} {options} --signed {kind} --timeout 600"

@@ -2,19 +2,23 @@
 
 import json
 import os
+import warnings
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict, fields
 from functools import cache
 from pathlib import Path
 from typing import Any, get_args
 
 from routing_codes.atlas.entries import Atlas, AtlasEntry, Family, Measurement
-from routing_codes.errors import InputError, require_known
+from routing_codes.errors import InputError, InputWarning, excerpt, require_known
 
 PACKAGED = Path(__file__).with_name("atlas.json")
 
 _FORMAT = "routing-codes atlas"
 _VERSION = 1
 _DIGITS = 4
+_METHODS = ("direct", "splitting", "spectrum")
 
 
 def load_atlas(path: str | os.PathLike[str] | None = None) -> Atlas:
@@ -39,7 +43,11 @@ def load_atlas(path: str | os.PathLike[str] | None = None) -> Atlas:
             raise InputError(f"the atlas has version {given['version']}; this reads {_VERSION}")
         rows = enumerate(files.items(given["codes"], "codes"), 1)
         codes = tuple(_checked_entry(row, f"code {number}") for number, row in rows)
-        return Atlas(_checked(str, given["noise"], "noise"), _checked(int, given["rounds"], "rounds"), codes)
+        if repeated := [name for name, count in Counter(code.name for code in codes).items() if count > 1]:
+            raise InputError(f"two codes have the name {excerpt(repeated[0])}; remove or rename one")
+        if not (rounds := _checked(int, given["rounds"], "rounds")):
+            raise InputError("rounds must be above 0")
+        return Atlas(_checked(str, given["noise"], "noise"), rounds, codes)
 
 
 def atlas_text(atlas: Atlas) -> str:
@@ -77,15 +85,50 @@ def _checked_entry(row: object, what: str) -> AtlasEntry:
     measurements = [
         Measurement(**_checked_fields(Measurement, m, f"a measurement of {what}")) for m in listed
     ]
-    for m in measurements:
-        if not (0 < m.p < 1 and m.rate_low <= m.rate <= m.rate_high <= 1):
-            raise InputError(f"{what} needs 0 < p < 1 and rate_low ≤ rate ≤ rate_high ≤ 1")
-    if not 0 < len({m.p for m in measurements}) == len(measurements):
-        raise InputError(f"{what} needs measurements, each at a p of its own")
-    if not (values["k"] and values["qubits"] and values["degree"] and values["coupler_length"]):
-        raise InputError(f"k, qubits, degree and coupler_length in {what} must be above 0")
     values["measurements"] = tuple(sorted(measurements, key=lambda m: m.p))
-    return AtlasEntry(**values)
+    entry = AtlasEntry(**values)
+    if broken := [rule for rule, holds in _rules(entry) if not holds]:
+        raise InputError(f"{what}, {excerpt(entry.name)}, needs {broken[0]}")
+    if doubt := _doubt_about_route(entry):
+        warnings.warn(f"in the atlas, {what}, {excerpt(entry.name)}, {doubt}", InputWarning, stacklevel=2)
+    return entry
+
+
+def _rules(code: AtlasEntry) -> Iterator[tuple[str, bool]]:
+    """What holds for every code and measurement, in words, and whether it holds for this one."""
+    n, k, d, lower, upper = code.n, code.k, code.d, code.circuit_distance_lower, code.circuit_distance_upper
+    yield "k, weight and degree above 0", min(k, code.weight, code.degree) > 0
+    yield f"k ≤ n, but has k = {k} and n = {n}", k <= n
+    yield "weight ≤ n ≤ qubits", code.weight <= n <= code.qubits
+    yield "degree < qubits", code.degree < code.qubits
+    yield "coupler_length ≥ 1", code.coupler_length >= 1
+    yield "1 ≤ d ≤ (n − k)/2 + 1, the Singleton bound", d is None or 1 <= d <= (n - k) / 2 + 1
+    yield "circuit_distance_lower ≤ d, and ≤ n", lower <= (d or n)
+    yield "circuit_distance_upper ≥ circuit_distance_lower, and ≥ 1", upper is None or upper >= max(lower, 1)
+    count = len(code.measurements)
+    yield "measurements, each at a p of its own", 0 < len({m.p for m in code.measurements}) == count
+    for m in code.measurements:
+        yield "0 < p < 1", 0 < m.p < 1
+        at = f"at p = {m.p:g}"
+        yield f"the method {' or '.join(_METHODS)} {at}", m.method in _METHODS
+        yield f"rate_low ≤ rate ≤ rate_high ≤ 1 {at}", m.rate_low <= m.rate <= m.rate_high <= 1
+        if m.method == "direct":
+            yield f"errors ≤ shots, and a shot or more, {at}", m.shots >= max(m.errors, 1)
+            yield f"a rate of 0 exactly if it has no errors, {at}", bool(m.rate) == bool(m.errors)
+
+
+def _doubt_about_route(entry: AtlasEntry) -> str | None:
+    """This is no reason to refuse, since a user's own family of codes may have a notation of its own."""
+    from routing_codes.codes import parse_code
+
+    try:
+        code = parse_code(entry.route)
+    except InputError as error:
+        return f"has a route that cannot be read: {error}"
+    for key in ("n", "k", "weight"):
+        if getattr(entry, key) != getattr(code, key):
+            return f"has {key} = {getattr(entry, key)}, but its route gives {getattr(code, key)}"
+    return None
 
 
 def _checked_fields(kind: type, row: object, what: str) -> dict[str, Any]:
@@ -109,8 +152,10 @@ def _checked(kind: object, value: Any, what: str) -> Any:
         raise InputError(f"{what} must be a number")
     elif kind is bool and not isinstance(value, bool):
         raise InputError(f"{what} must be true or false")
-    elif kind is str and not isinstance(value, str):
-        raise InputError(f"{what} must be text")
+    elif kind is str and not (isinstance(value, str) and value.strip()):
+        raise InputError(f"{what} must be text, and not empty")
+    elif kind is str and not value.strip().isprintable():
+        raise InputError(f"{what} has a character that cannot be printed: {excerpt(value)}")
     if type(value) in (int, float) and not 0 <= value < 2**64:
         raise InputError(f"{what} is out of range")
     return value.strip() if isinstance(value, str) else value
