@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from routing_codes.cli.output import note
+from routing_codes.cli.output import note, printable_output
 from routing_codes.errors import InputError, InputWarning
 
 # Each is the function `command` of the module of that name in `commands`.
@@ -98,12 +98,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     app = build_app(arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS)
     try:
-        with _warnings_as_notes():
+        with printable_output(), _warnings_as_notes():
             app(arguments, prog_name="routing-codes")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
     except (InputError, OSError) as error:
         named = isinstance(error, OSError) and error.filename and f"{error.filename}: {error.strerror}"
-        print(f"error: {named or error}", file=sys.stderr)
+        with printable_output():
+            note(f"error: {named or error}")
         sys.exit(2)

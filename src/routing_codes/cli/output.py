@@ -1,14 +1,46 @@
 """Results go to standard output, progress to standard error."""
 
 import json
+import re
 import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from typing import Any, TextIO, cast
 
 from routing_codes.progress import OnProgress, Progress
 
 _LOG_INTERVAL_S = 10
+# What a terminal obeys and does not show: control characters, and those that break or reverse a line.
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def _printable(text: object, keep: str = "") -> str:
+    """The text with its control characters spelled out. A backslash would spoil a printed Stim tag."""
+    return _CONTROLS.sub(lambda c: c[0] if c[0] in keep else f"<U+{ord(c[0]):04X}>", str(text))
+
+
+class _PrintableStream:
+    def __init__(self, unfiltered: TextIO) -> None:
+        self.unfiltered = unfiltered
+
+    def write(self, text: str) -> int:
+        # Typer writes bytes to find out whether a stream is binary.
+        if not isinstance(text, str):
+            raise TypeError("this stream takes text")
+        self.unfiltered.write(_printable(text, keep="\n\t"))
+        return len(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.unfiltered, name)
+
+
+@contextmanager
+def printable_output() -> Iterator[None]:
+    """Within this block no name from a user's file can steer the terminal, whoever prints it."""
+    out, err = (cast(TextIO, stream and _PrintableStream(stream)) for stream in (sys.stdout, sys.stderr))
+    with redirect_stdout(out), redirect_stderr(err):
+        yield
 
 
 def print_json(document: object) -> None:
@@ -24,7 +56,7 @@ def print_fields(fields: Mapping[str, object]) -> None:
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Aligned columns that are never wrapped or cut, so that a route can be copied from them."""
-    cells = [list(header), *([str(cell) for cell in row] for row in rows)]
+    cells = [[_printable(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
@@ -51,9 +83,14 @@ def progress_display() -> Iterator[OnProgress]:
 
     label = bars.TextColumn("{task.description}", markup=False)
     columns = label, bars.BarColumn(), bars.TimeElapsedColumn(), bars.TimeRemainingColumn()
-    with bars.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    console = Console(file=getattr(sys.stderr, "unfiltered", sys.stderr))
+    bar = bars.Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    # The bar replaces standard error with a stream that obeys escapes, so that one is filtered too.
+    with bar, printable_output():
         task = bar.add_task("", total=None)
-        yield lambda now: bar.update(task, description=now.label, completed=now.done, total=now.total)
+        yield lambda now: bar.update(
+            task, description=_printable(now.label), completed=now.done, total=now.total
+        )
 
 
 def _progress_log() -> OnProgress:
