@@ -1,4 +1,5 @@
 import io
+from ast import literal_eval
 
 import numpy as np
 import pytest
@@ -68,6 +69,27 @@ def test_a_twisted_torus_is_drawn_compactly():
     code = RoutingCode(Torus(90, 2, twist=20), [(0, 1), (1, 0), (1, 0), (1, 0), (0, 1)])
     width, height = np.ptp(part(draw_code(code), "data").get_offsets(), axis=0)
     assert 2 / 3 < width / height < 3 / 2
+
+
+@pytest.mark.parametrize(
+    "name", ["found-124-10-12", "48-10-6", "12x2+8: (0,1) (5,0) (5,0) (5,0) (5,0) (0,1)"]
+)
+def test_each_site_stands_at_its_coordinates_or_its_row_says_them(name):
+    code = parse_code(name)
+    figure = draw_code(code)
+    labels = {tuple(text.xy): text.get_text() for text in figure.axes[0].texts if "," in text.get_text()}
+    read = []
+    for x, y in part(figure, "data").get_offsets():
+        if row := sorted(place for place in labels if place[1] == y):
+            assert row[0][0] <= x <= row[-1][0]
+            (site,) = {
+                ((literal_eval(labels[end])[0] + x - end[0]) % code.torus.width, literal_eval(labels[end])[1])
+                for end in row
+            }
+            assert site == code.schedule.sites[site_of(code, (x, y))]
+            x, y = site
+        read.append((x, y))
+    assert sorted(read) == sorted(code.schedule.sites[site] for site in code.schedule.data_sites)
 
 
 @pytest.mark.parametrize("layer", [-1, 5, 1.5])

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 
+from routing_codes.codes.code import Code
 from routing_codes.codes.torus import Vector
 from routing_codes.pictures.walks import Cell, Points
 
@@ -22,6 +23,16 @@ SAMPLES = 13
 # The page, in inches.
 _MAX_SIZE, _MAX_SPACING, _MIN_WIDTH = np.array([10.0, 8.0]), 0.55, 7.5
 _MARGIN, _LEGEND, _TITLE, _CAPTION_LINE = 0.25, 0.55, 0.55, 0.18
+_ROW_LABEL = 0.4
+
+_TWISTED = "A compact cell of the twisted torus. The sites at the ends of a row show their (x,y)."
+_NUMBERS: dict[str, Any] = {
+    "color": COLOURS["data"],
+    "fontsize": 7.5,
+    "textcoords": "offset points",
+    "annotation_clip": False,
+}
+_BACKING = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
 
 
 class Canvas:
@@ -72,13 +83,16 @@ def draw_couplers(canvas: Canvas, couplers: Mapping[tuple[int, int], Vector], si
     canvas.lines(curves[~local], 0.028, colors=NON_LOCAL, zorder=1, label="non-local")
 
 
-def new_page(cell: Cell, title: str, captions: Iterable[str]) -> tuple[Figure, Canvas]:
+def new_page(code: Code, cell: Cell, title: str, captions: Iterable[str]) -> tuple[Figure, Canvas]:
     """An empty cell under a title and its captions, with room below for a legend."""
+    if cell.twisted:
+        captions = *captions, _TWISTED
     low, high = cell.outline.min(axis=0) - 0.3, cell.outline.max(axis=0) + 0.3
     spacing = min(_MAX_SPACING, *(_MAX_SIZE / (high - low)))
     width, height = (high - low) * spacing
     lines = [line for text in captions for line in textwrap.wrap(text, 95, max_lines=4, placeholder=" …")]
-    page = max(width + 2 * _MARGIN, _MIN_WIDTH), height + _LEGEND + _TITLE + _CAPTION_LINE * len(lines)
+    margin = _MARGIN + _ROW_LABEL * cell.twisted
+    page = max(width + 2 * margin, _MIN_WIDTH), height + _LEGEND + _TITLE + _CAPTION_LINE * len(lines)
     figure = Figure(figsize=page, dpi=130, facecolor="white")
     axes = figure.add_axes(((1 - width / page[0]) / 2, _LEGEND / page[1], width / page[0], height / page[1]))
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
@@ -87,7 +101,31 @@ def new_page(cell: Cell, title: str, captions: Iterable[str]) -> tuple[Figure, C
     style: dict[str, Any] = {"ha": "center", "va": "top", "parse_math": False}
     figure.text(0.5, 1 - 0.15 / page[1], title, fontsize=14, weight="bold", color=INK, **style)
     figure.text(0.5, 1 - 0.45 / page[1], "\n".join(lines), fontsize=9.5, color=COLOURS["data"], **style)
-    return figure, Canvas(axes, cell, 72 * spacing)
+    canvas = Canvas(axes, cell, 72 * spacing)
+    if cell.twisted:
+        _number_rows(canvas, np.array(code.schedule.sites))
+    return figure, canvas
+
+
+def number_axes(canvas: Canvas, sites: Points) -> None:
+    """The coordinates along two edges, every so many that they do not touch."""
+    every = int(16 // canvas.unit) + 1
+    low, high = sites.min(axis=0).astype(int), sites.max(axis=0).astype(int)
+    for x in range(low[0], high[0] + 1, every):
+        canvas.axes.annotate(str(x), (x, low[1] - 0.5), (0, -3), ha="center", va="top", **_NUMBERS)
+    for y in range(low[1], high[1] + 1, every):
+        canvas.axes.annotate(str(y), (low[0] - 0.5, y), (-3, 0), ha="right", va="center", **_NUMBERS)
+
+
+def _number_rows(canvas: Canvas, sites: Points) -> None:
+    """The coordinates of the first and the last site of each row, or of every so many rows."""
+    places = sites + canvas.cell.shift(sites)
+    for y in np.unique(places[:, 1])[:: int(9 // canvas.unit) + 1]:
+        (row,) = np.nonzero(places[:, 1] == y)
+        row = row[np.argsort(places[row, 0])]
+        for site, side, align in ((row[0], -1, "right"), (row[-1], 1, "left")):
+            text, offset = "({},{})".format(*sites[site]), (side * (0.3 * canvas.unit + 2), 0)
+            canvas.axes.annotate(text, places[site], offset, ha=align, va="center", bbox=_BACKING, **_NUMBERS)
 
 
 def add_legend(figure: Figure, handles: Sequence[Line2D], *, columns: int = 8) -> None:

@@ -36,7 +36,9 @@ _LONGEST_CAPTION = 150
 
 
 def draw_code(code: Code, *, layer: int | None = None) -> Figure:
-    """The code's first round, on one cell of its torus. A twisted torus takes its most compact cell.
+    """The code's first round, on one cell of its torus.
+
+    A twisted torus takes its most compact cell, and the ends of each row carry their sites' coordinates.
 
     By default the qubits stand where they start, under both whole walks. With ``layer=t``, from 0 to
     ``code.depth``, they stand where t layers of gates leave them, the walks go that far, the
@@ -52,7 +54,7 @@ def draw_code(code: Code, *, layer: int | None = None) -> Figure:
     samples = sample_checks(code, cell, sites, hops)
     positions = sites[np.argsort(holders[layer or 0])]
 
-    figure, canvas = new_page(cell, _title(code, layer), [_caption(code)])
+    figure, canvas = new_page(code, cell, _title(code, layer), [_caption(code)])
     draw_couplers(canvas, code.schedule.couplers, sites)
     if layer:
         gates = code.schedule.rounds[0].layers[layer - 1]

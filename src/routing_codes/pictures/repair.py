@@ -19,6 +19,7 @@ from routing_codes.pictures.canvas import (
     coupler_curves,
     draw_couplers,
     new_page,
+    number_axes,
 )
 from routing_codes.pictures.walks import Cell, Points
 from routing_codes.repair import Repair
@@ -29,7 +30,7 @@ _MAX_NAMED_SITES = 24
 
 
 def draw_repair(repair: Repair) -> Figure:
-    """The chip on one cell of its torus, in the coordinates of its device file.
+    """The chip on one cell of its torus, numbered with the coordinates of its device file.
 
     A ring marks each site that is measured more often than on a perfect chip. The numbers beside it are
     the layers of those measurements, with S and E for the start and the end of a forward round.
@@ -39,12 +40,12 @@ def draw_repair(repair: Repair) -> Figure:
     sites = np.array(code.schedule.sites, float)
     sites += cell.shift(sites)
     captions = f"{code_name(code)}; {repair.device}", _outcome(repair)
-    figure, canvas = new_page(cell, f"[[{code.n},{code.k}]] on a real chip", captions)
+    figure, canvas = new_page(code, cell, f"[[{code.n},{code.k}]] on a real chip", captions)
     draw_couplers(canvas, {pair: chip.couplers[pair] for pair in sorted(chip.live_couplers)}, sites)
     live = [site for site in range(len(sites)) if site not in chip.dead_sites]
     canvas.marks(sites[live], "o", 0.2, 0.02, facecolors="white", edgecolors=_SITE, label="live")
-    if np.array_equal(sites, code.schedule.sites):
-        _number_axes(canvas, sites)
+    if not cell.twisted:
+        number_axes(canvas, sites)
     keys = _draw_dead(canvas, chip, sites) + _draw_changes(canvas, repair, chip, sites)
     if keys:
         add_legend(figure, keys, columns=4 if len(keys) > 5 else 5)
@@ -56,22 +57,6 @@ def _outcome(repair: Repair) -> str:
         return "nothing is dead, so nothing is changed"
     kept = f"{repair.k} of {repair.code.k} logical qubits left, {repair.depth} layers"
     return f"repair: {repair.method}, on the mirror image {repair.mirror}; {kept}"
-
-
-def _number_axes(canvas: Canvas, sites: Points) -> None:
-    """The coordinates along two edges, every so many that they do not touch."""
-    every = int(16 // canvas.unit) + 1
-    low, high = sites.min(axis=0).astype(int), sites.max(axis=0).astype(int)
-    style: dict[str, Any] = {
-        "color": COLOURS["data"],
-        "fontsize": 7.5,
-        "textcoords": "offset points",
-        "annotation_clip": False,
-    }
-    for x in range(low[0], high[0] + 1, every):
-        canvas.axes.annotate(str(x), (x, low[1] - 0.5), (0, -3), ha="center", va="top", **style)
-    for y in range(low[1], high[1] + 1, every):
-        canvas.axes.annotate(str(y), (low[0] - 0.5, y), (-3, 0), ha="right", va="center", **style)
 
 
 def _lines(

@@ -49,7 +49,9 @@ def _draw_chip(axes: Axes, surgery: Surgery, sites: np.ndarray, unit: float) -> 
 
     def marks(which: list[int], marker: str, size: float, **style: Any) -> None:
         x, y = sites[which].T
-        axes.scatter(x, y, s=(size * unit) ** 2, marker=marker, linewidths=0.7, zorder=3, **style)
+        axes.scatter(
+            x, y, s=(size * unit) ** 2, marker=marker, linewidths=0.7, zorder=3, clip_on=False, **style
+        )
 
     pairs = np.array(gadget.couplers)
     inner = pairs.min(axis=1) >= len(blocks.sites)
@@ -90,7 +92,7 @@ def _draw_vertices(axes: Axes, surgery: Surgery, points: np.ndarray, size: float
     """The operator's qubits, with the same numbers in both panels."""
     operator = surgery.gadget.graph.operator
     colours = [_PAULI_COLOURS[operator.letter(qubit)] for qubit in operator.qubits]
-    axes.scatter(points[:, 0], points[:, 1], s=size**2, c=colours, zorder=4)
+    axes.scatter(points[:, 0], points[:, 1], s=size**2, c=colours, zorder=4, clip_on=False)
     style: dict[str, Any] = {"ha": "center", "va": "center_baseline", "color": "white", "zorder": 5}
     for vertex, (x, y) in enumerate(points):
         axes.text(x, y, str(vertex), fontsize=0.5 * size, **style)

@@ -21,6 +21,8 @@ class Cell:
     corner: Points
     sides: Points
     periodic: bool
+    twisted: bool = False
+    """Whether sites are moved by periods of the torus to fill a compact cell, away from their coordinates."""
 
     @classmethod
     def of(cls, code: Code) -> "Cell":
@@ -33,7 +35,7 @@ class Cell:
         # Sites lie on lines parallel to each side, gcd(side) / size of the way across from each other.
         # The edges run halfway between two such lines.
         gaps = np.gcd.reduce(np.array(periods), axis=1)[::-1] / torus.size
-        return cls(-gaps / 2 @ sides, sides, periodic=True)
+        return cls(-gaps / 2 @ sides, sides, periodic=True, twisted=bool(torus.twist))
 
     @property
     def outline(self) -> Points:
