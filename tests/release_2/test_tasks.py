@@ -61,9 +61,9 @@ TASKS = {
     "user's noise": task(SMALL, noise=SlowReadout),
     "user's circuit": task(STORED / "repetition.stim", p=0.03, rounds=None),
     "user's error model": task(STORED / "chain_p0.1.dem", p=None, rounds=None),
-    "repair": task(partial(subject, "detour repair")),
-    "gate": task(partial(subject, "shift")),
-    "surgery": task(partial(subject, "gadget"), p=0.003, rounds=3),
+    "repair": task(partial(subject, "detour repair"), max_shots=60),
+    "gate": task(partial(subject, "shift"), max_shots=100),
+    "surgery": task(partial(subject, "gadget"), p=0.006, rounds=3, max_shots=60),
     "splitting": task(
         "surface-3", p=0.001, method="splitting", max_shots=None, max_populations=4, population_size=16
     ),
