@@ -61,6 +61,7 @@ qubit 1\tqubit 2\tgate\t2Q gate error\tdefective\tlong_coupler_factor
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.filterwarnings("ignore::routing_codes.errors.InputWarning")
 def test_every_format_gives_the_same_chip_and_the_released_hash(tmp_path, name, content):
     (tmp_path / name).write_bytes(content)
     device = load_device(tmp_path / name)

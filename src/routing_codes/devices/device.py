@@ -65,7 +65,7 @@ class Device:
         couplers: Iterable[Mapping[str, Any] | CouplerRate] = (),
     ) -> None:
         values = {
-            "dead_sites": tuple(sorted(set(map(_site, _listed(dead_sites, "dead_sites"))))),
+            "dead_sites": tuple(sorted(set(map(whole_site, _listed(dead_sites, "dead_sites"))))),
             "dead_couplers": tuple(sorted(set(map(_coupler, _listed(dead_couplers, "dead_couplers"))))),
             "long_coupler_factor": _number(long_coupler_factor, "long_coupler_factor", MAX_FACTOR),
             "sites": _merged(SiteRates, _listed(sites, "sites")),
@@ -137,7 +137,7 @@ def _is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
-def _site(value: Any) -> Vector:
+def whole_site(value: Any) -> Vector:
     pair = list(value) if _is_list(value) else []
     if len(pair) != 2 or not all(_is_number(c) and abs(c) <= MAX_COORDINATE and c == int(c) for c in pair):
         raise InputError(f"a site is two whole numbers, as in [2, 5], not {_shown(value)}")
@@ -148,7 +148,7 @@ def _coupler(value: Any) -> Coupler:
     ends = list(value) if _is_list(value) else []
     if len(ends) != 2 or not all(map(_is_list, ends)):
         raise InputError(f"a coupler is two sites, as in [[0, 0], [1, 0]], not {_shown(value)}")
-    a, b = sorted(map(_site, ends))
+    a, b = sorted(map(whole_site, ends))
     if a == b:
         raise InputError(f"the coupler {coupler_name((a, b))} joins a site to itself")
     return a, b
@@ -172,7 +172,7 @@ def _merged(kind: type[SiteRates] | type[CouplerRate], entries: list[Any]) -> tu
         given = entry._asdict() if isinstance(entry, kind) else entry
         if not isinstance(given, Mapping) or key not in given:
             raise InputError(f"each entry of {noun}s needs the key {key!r}, which {_shown(entry)} lacks")
-        place: Any = _site(given[key]) if kind is SiteRates else _coupler(given[key])
+        place: Any = whole_site(given[key]) if kind is SiteRates else _coupler(given[key])
         name = f"the {noun} {site_name(place) if kind is SiteRates else coupler_name(place)}"
         for field, value in given.items():
             if field != key and value is not None:

@@ -1,12 +1,16 @@
-"""A device as a JSON or TOML document, and the choice between those and a calibration table."""
+"""A device as a JSON or TOML document, and the choice between those and a calibration."""
 
 import os
 import re
+import warnings
 
 from routing_codes.devices import Device, SiteRates
-from routing_codes.errors import InputError
-from routing_codes.files.calibration_csv import parse_calibration
+from routing_codes.errors import InputError, InputWarning
+from routing_codes.files.calibration import Calibration
+from routing_codes.files.calibration_csv import parse_sites, read_table
+from routing_codes.files.cirq_calibration import is_cirqs, read_metrics
 from routing_codes.files.documents import fields, items, parse_json, parse_toml, whole_number
+from routing_codes.files.qubit_names import QubitSites
 from routing_codes.files.sources import format_by_suffix
 from routing_codes.files.text import MIB, decode, encoding_of, naming, read_bytes
 
@@ -19,31 +23,50 @@ _LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){0,99}+"|'[^'
 
 
 def load_device(path: str | os.PathLike[str], *, sites: str | os.PathLike[str] | None = None) -> Device:
-    """The chip that a JSON or TOML device file, or a calibration table in CSV, describes.
+    """The chip in a JSON or TOML device file, a calibration table in CSV, or Cirq's calibration JSON.
 
-    The suffix gives the format. Without one of the three, the content does.
+    The suffix gives the format. Without one of the three, the content does. ``sites`` is a table of
+    ``qubit``, ``x`` and ``y`` that gives each of a vendor's qubits its site. An ``InputWarning`` names
+    whatever is left out or converted.
     """
+    qubit_sites, notes = QubitSites(), []
+    if sites is not None:
+        with naming(sites):
+            qubit_sites, on_sites = parse_sites(_table_text(read_bytes(sites, MAX_DEVICE_BYTES)))
+        notes = [f"{os.fspath(sites)}: {note}" for note in on_sites]
+    calibration = Calibration(qubit_sites)
     with naming(path):
-        if sites is not None:
-            raise InputError("the file names sites by their coordinates, so it takes no table of sites")
-        data = read_bytes(path, MAX_DEVICE_BYTES)
-        is_table = re.search(r"(?i)\.[ct]sv(\.gz)?$", os.fspath(path))
-        text = _table_text(data) if is_table else decode(data)
-        if not text.strip():
-            raise InputError("the file is empty; a perfect chip is {} in JSON")
-        signs = (kind for kind, sign in _SIGNS.items() if re.search(sign, text))
-        kind = "csv" if is_table else format_by_suffix(path) or next(signs, "csv")
-        if kind == "csv":
-            return parse_calibration(text)
-        if kind not in _SIGNS:
-            raise InputError(f"a device is a .json, .toml or .csv file, not .{kind}")
-        if kind == "toml" and _LONG_KEY.search(text):
-            raise InputError("the TOML is nested deeper than the limit of 32 levels")
-        return device_from_document(parse_json(text) if kind == "json" else parse_toml(text))
+        device = _read(path, calibration)
+    for note in notes + [f"{os.fspath(path)}: {note}" for note in calibration.notes]:
+        warnings.warn(note, InputWarning, stacklevel=2)
+    return device
+
+
+def _read(path: str | os.PathLike[str], calibration: Calibration) -> Device:
+    data = read_bytes(path, MAX_DEVICE_BYTES)
+    is_table = re.search(r"(?i)\.[ct]sv(\.gz)?$", os.fspath(path))
+    text = _table_text(data) if is_table else decode(data)
+    if not text.strip():
+        raise InputError("the file is empty; a perfect chip is {} in JSON")
+    signs = (kind for kind, sign in _SIGNS.items() if re.search(sign, text))
+    kind = "csv" if is_table else format_by_suffix(path) or next(signs, "csv")
+    if kind == "csv":
+        read_table(text, calibration)
+        return calibration.device()
+    if kind not in _SIGNS:
+        raise InputError(f"a device is a .json, .toml or .csv file, not .{kind}")
+    if kind == "toml" and _LONG_KEY.search(text):
+        raise InputError("the TOML is nested deeper than the limit of 32 levels")
+    document = parse_json(text) if kind == "json" else parse_toml(text)
+    if is_cirqs(document):
+        read_metrics(document, calibration)
+        return calibration.device()
+    calibration.sites.require_used()
+    return device_from_document(document)
 
 
 def _table_text(data: bytes) -> str:
-    """Excel saves a table in a legacy code page. Which one does not matter: all that counts is ASCII."""
+    """Excel saves a table in a legacy code page. Western is assumed: a misread sign is never a unit."""
     try:
         return decode(data)
     except InputError:
