@@ -1,5 +1,6 @@
 """The exact method: exclude one weight after another, until a witness has the next."""
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,12 +14,20 @@ from routing_codes.distance.result import PartialSearch, Proof
 from routing_codes.distance.searcher import MAX_WEIGHT, Searcher, shortest_cycle
 from routing_codes.distance.shares import search_shares, shares_for
 from routing_codes.distance.sides import Side
-from routing_codes.distance.symmetry import Permutation, find_isomorphism, find_symmetries, orbit_labels
+from routing_codes.distance.symmetry import (
+    Allowance,
+    Permutation,
+    find_isomorphism,
+    find_symmetries,
+    orbit_labels,
+)
 from routing_codes.errors import InputError
 
 # Smaller searches end sooner than the symmetries could be found.
 _NODES_WORTH_PREPARING = 5_000
+_SHARE_FOR_SYMMETRIES = 0.25
 _NODES_A_WINDOW = 100_000
+_NODES_WORTH_A_REAL_WITNESS = 10_000_000
 # The heuristics run in this process, and must not keep a cluster waiting.
 _MOST_HEURISTIC_NODES_ON_A_CLUSTER = 50_000_000
 
@@ -36,6 +45,7 @@ class _Prover:
 
     def __init__(self, side: Side, bounds: Bounds, budget: Budget, seed: int) -> None:
         self._side, self._bounds, self._budget, self._seed = side, bounds, budget, seed
+        self._may_never_fail = side.basis is None
         self._next_relaxation()
 
     @property
@@ -56,6 +66,7 @@ class _Prover:
         model = self._relaxation.model
         self._lightest = len(self._bounds.open(self._relaxation, self._budget))
         self._symmetries: list[Permutation] = []
+        self._allowance = Allowance(0)
         self._heuristics: Heuristics | None = None
         self._dual: Proof | None = None
         self._restart(1)
@@ -78,18 +89,25 @@ class _Prover:
     def prepare(self, others: Sequence["_Prover"]) -> None:
         """Find the symmetries, and whether another side's problem is this one in disguise."""
         model, budget = self._relaxation.model, self._budget
-        budget.label, budget.expected_nodes = "looking for symmetries", None
-        budget.watch()
-        self._symmetries = find_symmetries(model, budget)
-        if self._symmetries:
-            self._searcher = Searcher(model, budget, orbit_labels(model.num_faults, self._symmetries))
-            self._restart(self._history.step)
-        self._heuristics = Heuristics(self._relaxation, self._searcher, self._symmetries, budget, self._seed)
+        self._find_symmetries(self._history.nodes)
         for other in others:
             if not other._heuristics and (
                 duality := find_isomorphism(model, other._relaxation.model, budget)
             ):
                 self._dual = replace(other._proof(0, "duality"), duality=duality)
+
+    def _find_symmetries(self, worth_nodes: float) -> None:
+        model, budget = self._relaxation.model, self._budget
+        budget.label, budget.expected_nodes = "looking for symmetries", None
+        budget.watch()
+        self._allowance = Allowance(worth_nodes)
+        found = find_symmetries(model, budget, self._allowance)
+        if is_more := len(found) > len(self._symmetries):
+            self._symmetries = found
+            self._searcher = Searcher(model, budget, orbit_labels(model.num_faults, found))
+            self._restart(self._history.step)
+        if is_more or not self._heuristics:
+            self._heuristics = Heuristics(self._relaxation, self._searcher, found, budget, self._seed)
 
     def advance(self) -> None:
         if self._lightest <= self.lower:
@@ -102,6 +120,16 @@ class _Prover:
             raise InputError(f"the distance is past the limit of {MAX_WEIGHT:,}")
         expected = estimate.nodes if (estimate := history.estimate(weight)) else 0
         shares = shares_for(expected)
+        # Shares wait for all the symmetries, so that every run cuts up the same tree.
+        worth_nodes = math.inf if shares > 1 else _SHARE_FOR_SYMMETRIES * expected
+        if self._allowance.ran_out and worth_nodes > max(2 * self._allowance.nodes, _NODES_A_WINDOW):
+            self._find_symmetries(worth_nodes)
+            return
+        if expected > _NODES_WORTH_A_REAL_WITNESS and self._may_never_fail and not self._bounds.witness:
+            # A relaxation may have witnesses although the whole model has none, and so no distance.
+            self._may_never_fail = False
+            self._bounds.open(self._side.unfolded(), budget)
+            return
         # Part of a weight is worth searching only if a certificate keeps it.
         is_kept = shares > 1 and self._bounds.on_change is not None
         hopeless = not is_kept and self._level_s * expected > 1.5 * budget.left_s * history.nodes
@@ -170,10 +198,11 @@ class _Prover:
         bounds, budget = self._bounds, self._budget
         for window in self._relaxation.windows(failed):
             self._report("looking for a witness in a few rounds")
-            symmetries = find_symmetries(window.model, budget) if self._symmetries else []
+            work_left: float = self._history.nodes + _NODES_A_WINDOW
+            allowance = Allowance(_SHARE_FOR_SYMMETRIES * work_left)
+            symmetries = find_symmetries(window.model, budget, allowance) if self._symmetries else []
             searcher = Searcher(window.model, budget, orbit_labels(window.model.num_faults, symmetries))
             heuristics = Heuristics(window, searcher, symmetries, budget, self._seed)
-            work_left = self._history.nodes + _NODES_A_WINDOW
             while work_left > 0 and self.lower < bounds.upper:
                 faults, work = heuristics.turn(int(min(bounds.wanted, MAX_WEIGHT)))
                 work_left -= work

@@ -94,6 +94,9 @@ class _Part:
         if max_weight:
             self._faults = [j for j, steps in enumerate(steps_from_observables(model)) if steps < max_weight]
         near, budget = model.subset(self._faults), selection.budget
+        # A guess may merge detectors whatever the period, so past the last round the doubling must end.
+        if period > 2 * len(_span(selection.timeline[0])):
+            period = 0
         if period:
             self._rows = fold_rows(model, selection.timeline[0], period, budget)
             self._fold = Fold(near, self._rows, budget)
@@ -151,6 +154,11 @@ class _Part:
     def _lacks_detectors(self, faults: Support) -> bool:
         """Whether these faults fail for want of a detector, and not through the fold."""
         return not self.period or 0 < len(self.unfold(faults)) <= len(faults)
+
+
+def _span(events: list[Event]) -> range:
+    rounds = [event.round for event in events]
+    return range(min(rounds, default=0), max(rounds, default=0) + 1)
 
 
 def _with_chain(model: FaultModel, links: int, observable: int) -> FaultModel:

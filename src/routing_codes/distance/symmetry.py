@@ -4,7 +4,9 @@ Finding is heuristic: colour refinement by hashes, for a limited number of steps
 time, and every one that is found passes the exact test ``is_isomorphism`` before it is used.
 """
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,19 @@ Permutation = tuple[int, ...]
 """Fault j goes to fault ``permutation[j]``."""
 
 _MAX_REFINEMENTS = 600
+# What the steps cost for each edge of the Tanner graph, in nodes of the distance search.
+_NODES_A_PASS = 1 / 25
+_NODES_A_TEST = 2
+_FREE_NODES = 50
+"""Enough for a code's translations, so that they are found before its search grows long."""
+
+
+@dataclass
+class Allowance:
+    """The work that looking for symmetries may take, in nodes of the search that they would shorten."""
+
+    nodes: float = math.inf
+    ran_out: bool = False
 
 
 def is_isomorphism(
@@ -59,9 +74,11 @@ def orbit_labels(faults: int, symmetries: Sequence[Permutation]) -> NDArray[np.i
         labels = lowered[lowered]
 
 
-def find_symmetries(model: FaultModel, budget: Budget) -> list[Permutation]:
+def find_symmetries(
+    model: FaultModel, budget: Budget, allowance: Allowance | None = None
+) -> list[Permutation]:
     """Verified symmetries, each of which joins two orbits of the earlier ones."""
-    graph = _TannerGraph(model, budget)
+    graph = _TannerGraph(model, budget, allowance)
     start = graph.start()
     symmetries: list[Permutation] = []
     labels = np.arange(model.num_faults)
@@ -103,16 +120,22 @@ class _Colouring(NamedTuple):
 class _TannerGraph:
     """A model's Tanner graph. Colours are hashes, so they compare between graphs."""
 
-    def __init__(self, model: FaultModel, budget: Budget) -> None:
+    def __init__(self, model: FaultModel, budget: Budget, allowance: Allowance | None = None) -> None:
         self.model = model
         self._of_fault = compressed(model.detectors)
         self._of_detector = compressed(transpose(model.detectors, model.num_detectors))
         self.budget = budget
         self._refinements = 0
+        self._allowance, self._nodes_an_edge = allowance or Allowance(), 0.0
 
     @property
     def spent(self) -> bool:
-        return self._refinements > _MAX_REFINEMENTS
+        return self._refinements > _MAX_REFINEMENTS or self._allowance.ran_out
+
+    def charge(self, nodes_an_edge: float) -> None:
+        self._nodes_an_edge += nodes_an_edge
+        edges = len(self._of_fault[1])
+        self._allowance.ran_out = (self._nodes_an_edge - _FREE_NODES) * edges > self._allowance.nodes
 
     def start(self) -> _Colouring:
         sizes = self.model.num_faults, self.model.num_detectors
@@ -129,6 +152,7 @@ class _TannerGraph:
         colours = -1
         while True:
             self.budget.watch()
+            self.charge(_NODES_A_PASS)
             detectors = _scramble(detectors + _neighbour_sums(faults, *self._of_detector))
             faults = _scramble(faults + _neighbour_sums(detectors, *self._of_fault))
             before, colours = colours, int(np.count_nonzero(np.diff(np.sort(faults))))
@@ -163,9 +187,11 @@ def _match(
     """Extend a pair of colourings to an isomorphism, marking a fault on each side until all differ."""
     if not source.resembles(target):
         return None
-    if cells := _cells(source.faults):
-        marked = first.mark(source, cells[0][0])
-        for image in np.flatnonzero(target.faults == source.faults[cells[0][0]]).tolist():
+    _, firsts, sizes = np.unique(source.faults, return_index=True, return_counts=True)
+    if len(sizes) < len(source.faults):
+        fault = int(firsts[sizes == sizes[sizes > 1].min()].min())
+        marked = first.mark(source, fault)
+        for image in np.flatnonzero(target.faults == source.faults[fault]).tolist():
             if second.spent:
                 break
             if found := _match(first, marked, second, second.mark(target, image)):
@@ -174,4 +200,5 @@ def _match(
     images = np.empty(len(source.faults), np.int64)
     images[np.argsort(source.faults)] = np.argsort(target.faults)
     permutation = tuple(images.tolist())
+    second.charge(_NODES_A_TEST)
     return permutation if is_isomorphism(first.model, second.model, permutation, first.budget) else None
