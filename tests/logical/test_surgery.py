@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from functools import cache
+from itertools import product
 from random import Random
 
 import pytest
@@ -140,7 +141,7 @@ def test_experiments_have_every_detector_and_the_right_observables(code, name):
         circuit = surgery.circuit(basis=basis, rounds=rounds, noise=NOISE)
         model = circuit.detector_error_model()
         is_fixed = not surgery.product.pauli_indices("YX" if basis == "z" else "YZ")
-        assert model.num_observables == surgery.k + (1 if is_fixed else -1)
+        assert model.num_observables == max(1, surgery.k + (1 if is_fixed else -1))
         if is_fixed:
             logicals = surgery.gadget.blocks.logicals(basis)
             require_starting_errors_seen(circuit.without_noise(), surgery.code, basis, logicals)
@@ -153,6 +154,25 @@ def test_experiments_have_every_detector_and_the_right_observables(code, name):
     own = surgery.code.schedule.sites
     assert [tuple(sites[q]) for q in range(len(own))] == list(own)
     assert len(set(map(tuple, sites.values()))) == circuit.num_qubits
+
+
+@pytest.mark.parametrize("name", ["MZ", "MX", "M:Y0"])
+def test_a_measurement_of_the_only_logical_qubit_can_fail_in_both_bases(name):
+    surgery = built("surface-3", name)
+    assert str(circuit_distance(surgery, workers=1)) == "3"
+    for basis, rounds in product("xz", (5, 6, 9)):
+        circuit = surgery.circuit(basis=basis, rounds=rounds, noise=NOISE)
+        assert circuit.missing_detectors(unknown_input=True).num_detectors == 0
+        limits = {
+            "dont_explore_detection_event_sets_with_size_above": 4,
+            "dont_explore_edges_with_degree_above": 4,
+        }
+        lightest = circuit.search_for_undetectable_logical_errors(
+            **limits, dont_explore_edges_increasing_symptom_degree=True
+        )
+        assert len(lightest) == 3
+        # With one merged round, one misread vertex check changes the outcome unseen.
+        assert circuit_distance(surgery.circuit(basis=basis, rounds=3, noise=NOISE), workers=1).upper == 1
 
 
 @pytest.mark.parametrize(("code", "name"), CASES[1:4])

@@ -14,7 +14,7 @@ from routing_codes.experiments.memory import require_rounds
 from routing_codes.experiments.rounds import MEASUREMENTS, RESETS, including
 from routing_codes.logical.surgery.gadget import Gadget
 from routing_codes.logical.surgery.products import Pauli, commuting, logical_product, signed
-from routing_codes.logical.surgery.rounds import result_name, surgery_rounds
+from routing_codes.logical.surgery.rounds import after_a_plain_round, result_name, surgery_rounds
 
 
 @dataclass(frozen=True)
@@ -125,26 +125,35 @@ class Surgery(Procedure):
         """Prepare the data in ``basis``, measure the product, and read the data out in the same basis.
 
         The observables are the logical operators of that basis that commute with the product. If the basis
-        fixes the product, the outcome is one more, the last.
+        fixes the product, the outcome is one more, the last. A single logical qubit may have neither. The
+        observable is then whether a second measurement agrees with the outcome. For X or Z that is the
+        data's readout, in the product's basis, and for Y it is a second surgery.
         """
         blocks, graph = self.gadget.blocks, self.gadget.graph
         logicals = commuting([Pauli.of(basis, support) for support in blocks.logicals(basis)], graph.operator)
-        opening, *merged, closing = self._runs(
-            rounds, logicals, outcome=len(logicals) == self.k, overlap=True
-        )
+        final = basis
+        if logicals:
+            runs = self._runs(rounds, logicals, outcome=len(logicals) == self.k, overlap=True)
+        elif self.is_mixed:
+            runs = self._twice(rounds)
+        else:
+            logicals, final = [graph.operator], graph.basis
+            runs = [*map(_as_one_observable, self._runs(rounds, logicals, outcome=True, overlap=True))]
+        opening, *merged, closing = runs
         data = [("data", qubit) for qubit in range(blocks.n)]
         first, readout = [], []
         for name, site in blocks.homes.items():
-            if name[0] == basis and (support := blocks.supports[name]):
-                (x, y), kind = self.sites[site], BASES.index(basis)
+            (x, y), kind, support = self.sites[site], BASES.index(name[0]), blocks.supports[name]
+            if support and name[0] == basis:
                 first.append(Detector([result_name(name, 0)], (), (x, y, 0, kind)))
+            if support and name[0] == final:
                 results = [result_name(name, rounds - 1), *(data[qubit] for qubit in support)]
                 readout.append(Detector(results, (), (x, y, 1, kind)))
         observables = [Observable(j, [data[q] for q in logical.qubits]) for j, logical in enumerate(logicals)]
         start, end = list(opening.moments), list(closing.moments)
         start[0] = including(start[0], Operation(RESETS[basis], blocks.rounds[1].data_sites))
         start[-1] = start[-1]._replace(detectors=[*first, *start[-1].detectors])
-        last = including(end[-1], Operation(MEASUREMENTS[basis], self._final_sites(rounds), data))
+        last = including(end[-1], Operation(MEASUREMENTS[final], self._final_sites(rounds), data))
         end[-1] = Moment(last.operations, [*last.detectors, *readout], observables)
         return Experiment(self.sites, [*start, *_written(merged), *end])
 
@@ -180,12 +189,25 @@ class Surgery(Procedure):
             )
         return surgery_rounds(self.gadget, rounds - 2, self.sites, logicals, outcome=outcome, overlap=overlap)
 
+    def _twice(self, rounds: int) -> list[Repeat]:
+        """Two surgeries. Observable 0 adds their outcomes, and the first's correction to the product."""
+        first = self._runs(rounds, [self.gadget.graph.operator], outcome=True, overlap=False)
+        opening, *second = self._runs(rounds, [], outcome=True, overlap=False)
+        # The second surgery must follow an even round, which the first's last may already be.
+        between = [] if rounds % 2 else [after_a_plain_round(self.gadget, opening, self.sites)]
+        return [*map(_as_one_observable, first), *between, *second]
+
     def _final_sites(self, rounds: int) -> tuple[int, ...]:
         return self.gadget.blocks.rounds[(rounds - 1) % 2].data_sites
 
 
 def _written(runs: list[Repeat]) -> list[Moment | Repeat]:
     return [part for run in runs for part in (run.moments if run.repetitions == 1 else [run])]
+
+
+def _as_one_observable(run: Repeat) -> Repeat:
+    moments = [m._replace(observables=[Observable(0, o.results) for o in m.observables]) for m in run.moments]
+    return run._replace(moments=moments)
 
 
 def _named(operators: list[Pauli], sites: tuple[int, ...]) -> stim.Circuit:

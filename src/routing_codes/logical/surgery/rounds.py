@@ -119,6 +119,17 @@ def surgery_rounds(
     ]
 
 
+def after_a_plain_round(gadget: Gadget, opening: Repeat, sites: Sequence[Vector]) -> Repeat:
+    """A surgery's first round, with the detectors that compare its checks with those of an odd round."""
+    compared = [
+        Detector([result_name(name, 0), result_name(name, 1)], (), (*sites[site], 0, BASES.index(name[0])))
+        for name, site in gadget.blocks.homes.items()
+        if gadget.blocks.supports[name]
+    ]
+    *moments, last = opening.moments
+    return Repeat(1, [*moments, last._replace(detectors=[*compared, *last.detectors])])
+
+
 def _with_names(moment: Moment, index: int) -> Moment:
     def named(name: Any) -> Hashable:
         return result_name(name, index) if name[0] in BASES else name
