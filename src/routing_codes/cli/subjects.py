@@ -37,7 +37,11 @@ def load_procedure(
             note(f"warning: {repair.shortfall}")
         return repair
     operation = load_operation(source, str(logical))
-    if getattr(operation, "is_mixed", False):
+    if getattr(operation, "is_mixed", False) and operation.k == 1:
+        note(
+            "no readout can check the outcome of Y, so a shot holds two surgeries and compares their outcomes"
+        )
+    elif getattr(operation, "is_mixed", False):
         note("the product has X and Z parts, so the experiments of neither basis check its outcome")
     return operation
 
