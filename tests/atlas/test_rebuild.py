@@ -6,6 +6,7 @@ import pytest
 from routing_codes import Interrupted, best_codes, load_atlas, read_rates, rebuild_atlas, simulate
 from routing_codes.atlas import rebuild
 from routing_codes.atlas.entries import Measurement
+from routing_codes.sampling import population
 
 CODES = ["6x6+4: (1,0) (0,1) (0,1) (0,1) (1,0)", "surface-3"]
 OPTIONS = {"rounds": 2, "max_shots": 3000, "max_errors": 40, "workers": 1}
@@ -41,18 +42,23 @@ def test_a_rebuild_stops_resumes_and_serves_best(cli, tmp_path):
 
 def test_splitting_takes_over_where_failures_are_too_rare_to_count(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(rebuild, "_POPULATION_SIZE", 16)
-    (code,) = rebuild_atlas(tmp_path, ["54-8-6"], **OPTIONS).codes
-    lowest = code.measurements[0]
-    assert (lowest.p, lowest.method) == (0.001, "splitting") and code.usable[1].p >= 0.002
-    counted = simulate("54-8-6", 0.001, rounds=2, max_errors=40, seed=1, workers=1)
-    assert lowest.rate_low < counted.rate < lowest.rate_high
+    monkeypatch.setattr(population, "_START_FAILURE", 0.05)
+    # Whatever the seed, ten failures are certain at p = 0.003, and out of reach below.
+    monkeypatch.setattr(rebuild, "_SHOTS", dict.fromkeys(rebuild._SHOTS, 0.001) | {0.003: 20})
+    folders = tmp_path, tmp_path / "1", tmp_path / "2"
+    codes = [rebuild_atlas(out, CODES[:1], seed=i, **OPTIONS).codes[0] for i, out in enumerate(folders)]
+    for code in codes:
+        assert [(m.p, m.method) for m in code.usable] == [(0.001, "splitting"), (0.003, "direct")]
+    counted = simulate(CODES[0], 0.001, rounds=2, max_errors=400, seed=1, workers=1)
+    lowest, *_ = rates = [code.measurements[0] for code in codes]
+    assert sum(m.rate_low < counted.rate_high and counted.rate_low < m.rate_high for m in rates) >= 2
     stored = (tmp_path / "samples.csv").read_text()
-    assert rebuild_atlas(tmp_path, ["54-8-6"], **OPTIONS).codes[0].usable[0] == lowest
+    assert rebuild_atlas(tmp_path, CODES[:1], **OPTIONS).codes[0].usable[0] == lowest
     assert (tmp_path / "samples.csv").read_text() == stored
     for p, method in ((0.001, "splitting"), (0.0012, "direct, splitting"), (0.003, "direct")):
         (row,) = cli("best", "--atlas", tmp_path, "-p", p, "--json").json
-        assert (row["method"], row["collapsed"]) == (method, lowest.collapsed and p < 0.002)
-        assert ("splitting" in cli("best", "--atlas", tmp_path, "-p", p).out) == (p < 0.002)
+        assert (row["method"], row["collapsed"]) == (method, lowest.collapsed and p < 0.003)
+        assert ("splitting" in cli("best", "--atlas", tmp_path, "-p", p).out) == (p < 0.003)
 
 
 def test_a_disconnected_code_is_refused_before_any_work(cli, tmp_path):

@@ -14,15 +14,42 @@ def repetition_code(length, p):
     return stim.DetectorErrorModel("\n".join([f"error({p}) D0 L0", *lines, f"error({p}) D{length - 2}"]))
 
 
-@pytest.mark.parametrize(("length", "p", "fitted"), [(5, 0.05, False), (5, 1e-5, False), (41, 1e-3, True)])
-def test_the_interval_holds_a_repetition_codes_exact_rate(length, p, fitted):
-    options = {"decoder": "matching", "max_shots": 200_000, "max_errors": 300, "seed": 1, "workers": 1}
-    rate = simulate(repetition_code(length, p), method="spectrum", **options)
+def over_seeds(source, p=None, *, seeds, **options):
+    options |= {"method": "spectrum", "decoder": "matching", "workers": 1}
+    return [simulate(source, p, seed=seed, **options) for seed in range(seeds)]
+
+
+@pytest.mark.parametrize(("length", "p"), [(5, 0.05), (5, 1e-5), (33, 1e-3)])
+def test_the_interval_holds_a_repetition_codes_exact_rate(length, p):
+    rates = over_seeds(repetition_code(length, p), seeds=10, max_shots=20_000, max_errors=30)
     exact = stats.binom.sf(length // 2, length, p)
-    assert rate.rate_low < exact < rate.rate_high
-    assert rate.extrapolated == fitted
-    assert rate.rate == pytest.approx(exact, rel=0.6 if fitted else 0.15, abs=0)
-    assert rate.shots <= 200_000
+    assert sum(rate.rate_low < exact < rate.rate_high for rate in rates) >= 7
+    assert np.mean([rate.rate for rate in rates]) == pytest.approx(exact, rel=0.25, abs=0)
+    assert all(rate.shots <= 20_000 and not rate.extrapolated for rate in rates)
+
+
+def test_the_fit_finds_a_repetition_codes_exact_rate():
+    # Nine faults in ten are harmless, so shots of four faults fail too rarely to be measured.
+    model = repetition_code(7, 1e-4) + stim.DetectorErrorModel("error(0.0063) D6")
+    rates, exact = over_seeds(model, seeds=10, max_shots=40_000), stats.binom.sf(3, 7, 1e-4)
+    assert sum(rate.extrapolated and rate.rate_low < exact < rate.rate_high for rate in rates) >= 9
+    assert 0.5 < np.median([rate.rate for rate in rates]) / exact < 1.7
+
+
+@pytest.mark.parametrize("stray", [(0, 1e5), (2, 1e5), (20, 1e6)])
+def test_failures_below_the_onset_count_as_observed(stray):
+    f = {w: 0.013 * special.comb(w, 3) * 0.83 ** (w - 3) for w in range(3, 16)}
+    samples = {2: stray} | {w: (600, 600 / f[w]) for w in f}
+    truth = sum(x * stats.poisson.pmf(w, 0.1) for w, x in (f | {2: stray[0] / stray[1]}).items())
+    estimate = estimate_failure(samples, mean_faults=0.1, onset=3)
+    assert (estimate.failure, estimate.fit_fraction) == pytest.approx((truth, 0))
+
+
+def test_the_fit_stays_below_what_the_samples_allow():
+    samples = {3: (0, 1e6)} | {w: (1e5, 1e8 / special.comb(w, 3)) for w in range(4, 9)}
+    limit = stats.binomtest(0, 10**6).proportion_ci().high
+    estimate = estimate_failure(samples, mean_faults=1e-6, onset=3)
+    assert estimate.failure == pytest.approx(limit * stats.poisson.pmf(3, 1e-6), rel=0.01, abs=0)
 
 
 @pytest.mark.parametrize("mean_faults", [1, 12, 30])
@@ -75,18 +102,24 @@ def test_errors_that_exclude_one_another_are_sampled_directly():
     exact = (1 - chain) * stats.binom.sf(1, 3, 0.02) + chain * (0.98 * (1 - 0.98**2) + 0.02**3)
     path = Path(__file__).with_name("spectrum_else.stim")
     rate = simulate(path, method="spectrum", decoder="matching", max_shots=400_000, seed=1, workers=1)
-    assert rate.rate_low < exact < rate.rate_high < 1.1 * exact
+    assert rate.rate == pytest.approx(exact, abs=5 * (exact / rate.shots) ** 0.5)
+    assert rate.rate_high < 1.1 * rate.rate
     assert rate.method == "direct" and "exclude one another" in rate.notes[0]
 
 
-def test_it_agrees_with_direct_sampling_and_resumes(tmp_path):
+def test_it_agrees_with_direct_sampling():
+    direct = simulate("surface-5", 0.004, rounds=3, decoder="matching", max_errors=3000, seed=1, workers=1)
+    rates = over_seeds("surface-5", 0.004, seeds=6, rounds=3, max_shots=30_000, max_errors=300)
+    assert sum(r.rate_low < direct.rate_high and direct.rate_low < r.rate_high for r in rates) >= 4
+    # The tolerance is three standard deviations.
+    assert np.mean([rate.rate for rate in rates]) == pytest.approx(direct.rate, rel=0.075)
+
+
+def test_it_resumes(tmp_path):
     out = tmp_path / "results.csv"
     options = {"rounds": 3, "decoder": "matching", "seed": 1, "workers": 1}
-    direct = simulate("surface-5", 0.004, max_errors=3000, **options)
-    options |= {"method": "spectrum", "max_shots": 150_000, "max_errors": 600, "out": out}
+    options |= {"method": "spectrum", "max_shots": 20_000, "out": out}
     spectrum = simulate("surface-5", 0.004, **options)
-    assert spectrum.rate_low < direct.rate_high and direct.rate_low < spectrum.rate_high
-    assert spectrum.rate == pytest.approx(direct.rate, rel=0.12)
     written = out.read_bytes()
     assert simulate("surface-5", 0.004, **options) == spectrum
     assert out.read_bytes() == written

@@ -88,6 +88,8 @@ class SpectrumEstimator:
         self._weights = [1]
         while self._weights[-1] < _MAX_WEIGHT:
             self._weights.append(max(self._weights[-1] + 1, round(self._weights[-1] * _SPACING)))
+        # At a low p nearly all failures have this weight, so it must not fall between two others.
+        self._weights = sorted({*self._weights, min(self._onset, _MAX_WEIGHT)})
 
     @property
     def _spent(self) -> int:

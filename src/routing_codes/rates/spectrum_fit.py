@@ -91,12 +91,20 @@ def estimate_failure(
     high += float(ceiling[:lightest] @ chances[:lightest])
     high += float(chances[heaviest + 1 :].sum() * -np.expm1(log_f[0, -1]))
 
-    # A decoder that is not optimal can fail below half the distance.
-    onset = min(onset, int(weights[errors > 0][0]))
-    fitted = (weights >= onset) & (weights <= weights[measured][:_FITTED_WEIGHTS][-1])
-    log_f_below = _continuation(weights[fitted], errors[fitted], shots[fitted], onset, lightest)
-    unseen = float(np.exp(np.minimum(log_f_below, 0)) @ chances[onset:lightest])
-    failure = min(float(seen[0]) + unseen, 1)
+    # A decoder that is not optimal can fail below the onset. Such failures are far rarer than any smooth
+    # continuation of f would make them, so they count as they were observed, and do not move the onset.
+    strays = np.zeros(min(onset, lightest))
+    for weight, failed, tried in table[(errors > 0) & (weights < len(strays))]:
+        strays[int(weight) :] = failed / tried
+    unseen = 0.0
+    if onset < lightest:
+        fitted = (weights >= onset) & (weights <= weights[measured][:_FITTED_WEIGHTS][-1])
+        log_f_below = _continuation(weights[fitted], errors[fitted], shots[fitted], onset, lightest)
+        # Where the samples refute the fit, it is lowered to their limit, and so is all of it below.
+        excess = np.maximum(log_f_below - np.log(ceiling[onset:lightest]), 0)
+        log_f_below -= np.maximum.accumulate(excess[::-1])[::-1]
+        unseen = float(np.exp(log_f_below) @ chances[onset:lightest])
+    failure = min(float(seen[0] + strays @ chances[: len(strays)]) + unseen, 1)
     fit_fraction = unseen / failure if failure else 1.0
     return SpectrumEstimate(failure, min(low, failure), min(max(high, failure), 1), fit_fraction)
 
@@ -106,9 +114,10 @@ def _continuation(weights: Array, errors: Array, shots: Array, onset: int, light
     below = np.arange(onset, lightest, dtype=float)
     exposure = shots * np.exp(_log_growth(weights, onset, lightest))
     level, slope = _poisson_line(weights / lightest - 1, errors, exposure)
-    if slope >= 0:
+    # A mild fall is usual, as f begins to level off. Here a power of w would be several times too high.
+    if slope >= -onset / 2:
         return np.asarray(level + _log_growth(below, onset, lightest) + slope * (below / lightest - 1))
-    # f grows more slowly than the number of sets of `onset` faults does, so a power of w stands in.
+    # f grows far more slowly than the number of sets of `onset` faults does, so a power of w stands in.
     level, power = _poisson_line(np.log(weights / lightest), errors, shots)
     return np.asarray(level + power * np.log(below / lightest))
 
