@@ -69,7 +69,8 @@ TASKS = {
     ),
     "spectrum": task("surface-3", p=0.002, method="spectrum", max_shots=4000, max_errors=20),
 }
-# Other people's decoders are stored with their versions, and promise no answers across platforms.
+# Other people's decoders are stored with their versions. BP-OSD and correlated matching compute
+# with floats, so their errors may depend on the platform. A correction to matching raises its revision.
 OTHERS = {
     "routing, bposd": {"stimbposd", "ldpc"},
     "surface, matching": {"pymatching", "revision"},
@@ -140,6 +141,8 @@ def test_another_persons_decoder_keeps_its_id_until_its_version_changes(name):
     for (old_id, old), (new_id, new) in zip(then, now, strict=True):
         assert facts(new) == facts(old)
         assert (new_id == old_id) == (new["metadata"] == old["metadata"])
+        if new_id == old_id and new["decoder"] == "matching":
+            assert new["counts"] == old["counts"]
 
 
 def test_splitting_keeps_its_ids_and_for_one_numpy_its_counts():
@@ -185,4 +188,5 @@ def test_a_longer_run_goes_on_with_the_stored_stream():
     sample("surface", out, max_shots=1000)
     sample("surface", "fresh.csv", max_shots=1000)
     assert out.read_bytes().startswith((STORED / "results.csv").read_bytes())
+    assert tasks_in("fresh.csv").keys() == set(pinned("tasks")["surface"]["ids"])
     assert tasks_in(out) == tasks_in(STORED / "results.csv") | tasks_in("fresh.csv")
