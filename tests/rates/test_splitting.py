@@ -10,7 +10,7 @@ import stim
 from scipy import stats
 
 from routing_codes.errors import InputError, Interrupted
-from routing_codes.rates import read_rates, simulate, splitting
+from routing_codes.rates import read_rates, simulate, splitting, sweep
 from routing_codes.rates.splitting import splitting_rate
 from routing_codes.report import RateStudy
 from routing_codes.sampling import population, scheduler
@@ -172,6 +172,24 @@ def test_auto_takes_the_cheaper_method(p, method):
     assert rate.rate_low < stats.binom.sf(2, 5, p) < rate.rate_high
 
 
+def test_auto_gives_no_end_until_each_point_has_its_method_and_keeps_splittings_note():
+    models, reports = [repetition_code(5, p) for p in (0.05, 1e-3)], []
+    options = OPTIONS | {"method": "auto", "decoders": [Table(models[1], False)], "max_errors": 50}
+    sweep(models, progress=reports.append, **options)
+    trial = [now for now in reports if "errors in" in now.label or "of 1 populations" in now.label]
+    assert {now.total for now in trial} == {None} and "(1 of 2 rates done)" in trial[-1].label
+    assert (reports[-1].done, reports[-1].total) == (2, 2)
+
+    def interrupt(now):
+        if "1 of 1 populations" in now.label:
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as stop:
+        sweep(models[1:], progress=interrupt, **options)
+    (rate,) = stop.value.result
+    assert rate.method == "direct" and "an interval needs two populations" in rate.notes[0]
+
+
 @pytest.mark.parametrize(
     ("source", "cause"),
     [
@@ -184,4 +202,7 @@ def test_auto_takes_the_cheaper_method(p, method):
 def test_what_it_cannot_treat_is_refused_and_auto_samples_it(source, cause):
     with pytest.raises(InputError, match=cause):
         simulate(source, decoder="matching", **OPTIONS)
-    assert simulate(source, decoder="matching", **OPTIONS | {"method": "auto"}).method == "direct"
+    rate = simulate(source, decoder="matching", **OPTIONS | {"method": "auto"})
+    assert rate.method == "direct"
+    # Common failures are counted before splitting is even considered.
+    assert rate.errors >= 100 or cause in rate.notes[0]

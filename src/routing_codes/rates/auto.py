@@ -32,8 +32,8 @@ class AutoEstimator:
         self._chosen: Estimator | None = None
 
     @property
-    def fraction(self) -> float:
-        return self._chosen.fraction if self._chosen else 0
+    def fraction(self) -> float | None:
+        return self._chosen.fraction if self._chosen else None
 
     def next_request(self) -> Request | None:
         if self._chosen:
@@ -41,9 +41,17 @@ class AutoEstimator:
         return self._direct.next_request() or self._next_trial()
 
     def rate(self) -> ErrorRate:
-        if self._chosen is not self._direct and (rate := self._splitting.rate()).rate_low:
-            return rate
-        return self._direct.rate()
+        direct, splitting = self._direct.rate(), self._splitting.rate()
+        if obstacle := self._splitting.obstacle:
+            return direct.with_note(f"sampled directly, since splitting cannot treat this: {obstacle}")
+        if self._chosen is self._direct or self._splitting.noise.summary is None:
+            return direct
+        if splitting.rate_low:
+            return splitting
+        note = "these are the direct shots of the trial, since splitting was cut short"
+        if splitting.shots:
+            note += f" at an estimate of {splitting.rate:.1e}"
+        return direct.with_note("; ".join([note, *splitting.notes]))
 
     def _next_trial(self) -> Request | None:
         """What must still be tried, or else the first request of the better method."""

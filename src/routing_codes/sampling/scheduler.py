@@ -42,8 +42,8 @@ class Request(Protocol):
 
 class Requester(Protocol):
     @property
-    def fraction(self) -> float:
-        """About how much of its work is done."""
+    def fraction(self) -> float | None:
+        """About how much of its work is done; None while it does not know what the work will be."""
 
     def next_request(self) -> Request | None:
         """More work, or None at the end. It is called only when the last request is complete."""
@@ -105,7 +105,11 @@ class Scheduler:
 
     def _report(self, request: Request) -> None:
         done = self._points - len(self._waiting) - len(self._active)
-        done_in_part = sum(share.requester.fraction for share in self._active)
+        if any(share.requester.fraction is None for share in (*self._active, *self._waiting)):
+            # Such a point may take far longer than all before it, so no time left follows from theirs.
+            self._progress(Progress(request.label + f" ({done} of {self._points} rates done)" * (done > 0)))
+            return
+        done_in_part = sum(share.requester.fraction or 0 for share in self._active)
         self._progress(Progress(request.label, done + done_in_part, self._points))
 
     def _units(self) -> Iterator[Unit | None]:
