@@ -70,3 +70,18 @@ def test_a_chips_rate_in_a_journal_of_release_2_is_converted():
     outcome = ChipOutcome(Device(), 1, 3, 3, "none", 4, rate)
     old = outcome.to_json() | {"rate": asdict(PaperRate.of(rate))}
     assert ChipOutcome.from_record(old) == ChipOutcome.from_record(outcome.to_record()) == outcome
+
+
+@pytest.mark.parametrize(
+    ("code", "operation", "rounds", "uses"),
+    [("surface-3", "MZ", 7, 1), ("surface-3", "M:Y0", 5, 2), ("surface-3", "CNOT", 4, 2)],
+)
+def test_a_logical_operation_has_a_rate_for_one_use(cli, code, operation, rounds, uses):
+    command = f"simulate {code} --logical {operation} --rounds {rounds} -p 0.003 --max-shots 400 --seed 1"
+    (found,) = cli(*command.split(), "--workers=1", "--json").json
+    k, failure = 2 if operation == "CNOT" else 1, found["errors"] / found["shots"]
+    expected = sinter.shot_error_rate_to_piece_error_rate(failure, pieces=uses, values=k)
+    assert 0 < found["rate"] < found["rate_per_operation"] == pytest.approx(expected)
+    table = cli(*command.split(), "--workers=1").out
+    assert "per operation" in table and f"{expected:.2e}" in table
+    assert rate_of(1).rate_per_operation is None and "rate_per_operation" not in rate_of(1).to_json()

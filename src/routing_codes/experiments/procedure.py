@@ -47,6 +47,10 @@ class Procedure(Drawable, ABC):
     def experiment(self, *, rounds: int, basis: Basis) -> Experiment:
         """The experiment in which the logical qubits start in ``basis``, with all of its detectors."""
 
+    def operations_in(self, rounds: int) -> float | None:
+        """How many uses of a logical operation an experiment of these rounds holds; None for a memory."""
+        return None
+
     def local_noise(self, noise: NoiseModel) -> NoiseModel:
         """The model with the rates that this procedure's own hardware has."""
         return noise

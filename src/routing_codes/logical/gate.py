@@ -29,7 +29,7 @@ class LogicalGate(Procedure):
     gates than a memory does in that time. It needs ``new_couplers`` that the memory's chip lacks.
 
     An experiment of r rounds runs the gate back to back as often as it fits, and fills up with plain
-    rounds. So a simulated rate is per round and logical qubit, as a memory's is.
+    rounds. So a simulated ``rate`` is per round and logical qubit, as a memory's is.
     """
 
     code: Code
@@ -71,6 +71,10 @@ class LogicalGate(Procedure):
     def default_rounds(self) -> int:
         fewest = self._together * self.rounds
         return max(_USUAL_ROUNDS // fewest, 1) * fewest
+
+    def operations_in(self, rounds: int) -> float:
+        """The plain rounds that fill an experiment up count as part of a use."""
+        return rounds / self.rounds
 
     @cached_property
     def _together(self) -> int:

@@ -52,6 +52,13 @@ class ErrorRate:
     """Whether splitting's rate rests on too few of its first failing shots. Its interval is then widened."""
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
     """What a reader of this rate should be warned of."""
+    operations: float | None = field(default=None, repr=False, compare=False)
+    """The uses of a logical operation in one shot. A results file does not hold it."""
+
+    @property
+    def rate_per_operation(self) -> float | None:
+        """The chance that one use of a simulated gate or surgery fails, averaged over the two bases."""
+        return per_operation(self)[0] if self.operations else None
 
     @property
     def extrapolated(self) -> bool:
@@ -71,10 +78,17 @@ class ErrorRate:
     def to_json(self) -> dict[str, object]:
         """The object that ``simulate --json`` prints."""
         shown = {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.repr}
+        shown |= {"rate_per_operation": self.rate_per_operation} if self.operations else {}
         return shown | {"extrapolated": self.extrapolated, "notes": list(self.notes)}
 
     def with_note(self, note: str) -> "ErrorRate":
         return replace(self, notes=(*self.notes, note))
+
+
+def per_operation(rate: ErrorRate) -> list[float]:
+    """``rate_per_operation``, and the two ends of its interval."""
+    k, ends = rate.metadata.get("k", 1), (rate.rate, rate.rate_low, rate.rate_high)
+    return [failure_in_rounds(end, k=k, rounds=(rate.rounds or 1) / (rate.operations or 1)) for end in ends]
 
 
 def is_near_saturation(rate: ErrorRate) -> bool:

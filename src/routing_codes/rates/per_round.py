@@ -17,7 +17,7 @@ def per_qubit_and_round(failure: float, *, k: int, rounds: int) -> float:
     return _over_rounds(failure, k, 1 / rounds) / k
 
 
-def failure_in_rounds(rate: float, *, k: int, rounds: int) -> float:
+def failure_in_rounds(rate: float, *, k: int, rounds: float) -> float:
     """The chance that some observable is wrong after these rounds. It inverts ``per_qubit_and_round``."""
     return _over_rounds(rate * k, k, rounds)
 

@@ -17,6 +17,7 @@ from routing_codes.circuits import NoiseChoice
 from routing_codes.codes import Code
 from routing_codes.decoding import resolve_decoder
 from routing_codes.errors import InputError, Interrupted, unknown_name
+from routing_codes.experiments import Procedure
 from routing_codes.files.results_csv import ResultsFile
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.rates.auto import AutoEstimator
@@ -188,6 +189,8 @@ def _rate(point: Point, estimator: Estimator | None) -> ErrorRate:
     rate = estimator.rate() if estimator else error_rate(point.decoder.name, point.metadata, {})
     if not rate.shots:
         rate = rate.with_note("the time ran out before any result")
+    if isinstance(point.source, Procedure):
+        rate = replace(rate, operations=point.source.operations_in(point.metadata["rounds"]))
     return replace(rate, code=point.name)
 
 

@@ -146,10 +146,19 @@ def _notes(rate: ErrorRate) -> Iterator[str]:
     if len(rate.bases) == 1:
         yield f"it has shots of the {rate.bases.upper()} memory only"
     if rate.extrapolated:
-        yield f"without the fit, the samples put p_L between {rate.rate_low:.1e} and {rate.rate_high:.1e}"
+        _, low, high = _shown(rate)
+        yield f"without the fit, the samples put the rate between {low:.1e} and {high:.1e}"
+
+
+def _shown(rate: ErrorRate) -> list[float]:
+    """The rate in the table, and the ends of its interval."""
+    from routing_codes.rates.error_rate import per_operation
+
+    return per_operation(rate) if rate.operations else [rate.rate, rate.rate_low, rate.rate_high]
 
 
 def _print_rates(rates: list[ErrorRate]) -> None:
+    name = "per operation" if any(rate.operations for rate in rates) else "p_L"
     columns: dict[str, Callable[[ErrorRate], object]] = {
         "code": lambda r: r.code,
         "p": lambda r: "-" if r.p is None else f"{r.p:g}",
@@ -157,12 +166,10 @@ def _print_rates(rates: list[ErrorRate]) -> None:
         "decoder": lambda r: r.decoder,
         "shots": lambda r: f"{r.shots:,}",
         "errors": lambda r: f"{r.errors:,}",
-        "p_L": lambda r: f"{r.rate:.2e}" if r.rate else f"< {r.rate_high:.2e}",
+        name: lambda r: f"{_shown(r)[0]:.2e}" if r.rate else f"< {_shown(r)[2]:.2e}",
     }
     if not all(rate.extrapolated for rate in rates):
-        columns["95% interval"] = lambda r: (
-            "-" if r.extrapolated else f"{r.rate_low:.2e} to {r.rate_high:.2e}"
-        )
+        columns["95% interval"] = lambda r: "-" if r.extrapolated else "{1:.2e} to {2:.2e}".format(*_shown(r))
     if any(rate.method != "direct" for rate in rates):
         columns["method"] = lambda r: (
             r.method + ", extrapolated" * r.extrapolated + ", collapsed" * r.collapsed

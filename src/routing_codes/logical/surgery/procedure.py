@@ -50,6 +50,9 @@ class Surgery(Procedure):
     def default_rounds(self) -> int:
         return self.merged_rounds + 2
 
+    def operations_in(self, rounds: int) -> int:
+        return 2 if self.is_mixed and self.k == 1 else 1
+
     @property
     def product(self) -> stim.PauliString:
         """What is measured, on the logical qubits of the one or two blocks."""
