@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 QUBITS = st.sampled_from([0, 1, 2, 5])
 PAIRS = st.lists(QUBITS, min_size=2, max_size=2, unique=True)
-TAGS = st.sampled_from(["", "", "", "[a b]"])
+TAGS = st.sampled_from(["", "", "", "", "[a b]", "[noiseless]"])
 
 
 def lines(names, targets):

@@ -16,6 +16,7 @@ from routing_codes.experiments import memory_circuit
 
 P = 0.001
 CHANNELS = ("X_ERROR", "Z_ERROR", "DEPOLARIZE1", "DEPOLARIZE2")
+Z_ROTATIONS = ("Z", "S", "S_DAG")
 # From each model's definition, in units of p.
 STRENGTHS = {
     "uniform": {"one": [], "reset": 1, "measure": 1, "idle": [1], "brief idle": [], "wait": [1]},
@@ -46,6 +47,8 @@ def time_steps(circuit):
         ("dir-36-4-4", "iswap", "z"),
         ("surface-3", "cxswap", "z"),
         ("bb-72-12-6", "cxswap", "x"),
+        ("surface-3", "cz", "x"),
+        ("dir-36-4-4", "cz", "z"),
     ],
 )
 def test_every_qubit_gets_its_noise_in_every_step(name, gates, basis, model):
@@ -53,22 +56,26 @@ def test_every_qubit_gets_its_noise_in_every_step(name, gates, basis, model):
     circuit = memory_circuit(code, rounds=4, noise=noise_model(model, P), basis=basis, gates=gates)
     assert circuit.without_noise() == memory_circuit(code, rounds=4, basis=basis, gates=gates)
     for step in time_steps(circuit):
-        kinds = [stim.gate_data(n) for n in {event[0] for e in step.values() for event in e} - set(CHANNELS)]
+        names = {event[0] for e in step.values() for event in e} - {*CHANNELS, *Z_ROTATIONS}
+        kinds = [stim.gate_data(name) for name in names]
         slow = any(kind.is_reset or kind.produces_measurements for kind in kinds)
         idle = "wait" if slow else "idle" if any(kind.is_two_qubit_gate for kind in kinds) else "brief idle"
         for qubit in range(circuit.num_qubits):
             own = [event for event in step[qubit] if event[0] not in CHANNELS]
             assert len(own) <= 1
             gate, _, qubits = own[0] if own else ("", 0, (qubit,))
+            waits = [("DEPOLARIZE1", s, (qubit,)) for s in strength["wait"][1:] if slow]
             flip = "Z_ERROR" if gate.endswith("X") else "X_ERROR"
             if gate in ("R", "RX"):
                 expected = [*own, (flip, strength["reset"], qubits)]
             elif gate in ("M", "MX"):
                 expected = [(flip, strength["measure"], qubits), *own]
             elif len(qubits) == 2:
-                expected = [*own, ("DEPOLARIZE2", 1, qubits)]
+                expected = [*own, ("DEPOLARIZE2", 1, qubits), *waits]
+            elif gate and gate not in Z_ROTATIONS:
+                expected = own + [("DEPOLARIZE1", s, qubits) for s in strength["one"]] + waits
             else:
-                expected = own + [("DEPOLARIZE1", s, qubits) for s in strength["one" if own else idle]]
+                expected = own + [("DEPOLARIZE1", s, qubits) for s in strength[idle] if kinds]
             assert step[qubit] == expected
 
 
@@ -136,6 +143,8 @@ def test_stims_own_noisy_circuits_are_reproduced(task):
 @settings(max_examples=100)
 @given(circuits(ANY))
 def test_loops_get_the_noise_of_their_unrolled_form(circuit):
+    # Unrolling drops a loop's tag.
+    circuit = stim.Circuit(str(circuit).replace("REPEAT[noiseless]", "REPEAT"))
     noisy = add_noise(circuit, SI1000Noise(P))
     assert noisy.without_noise().flattened() == circuit.without_noise().flattened()
     unrolled = add_noise(circuit.flattened(), SI1000Noise(P))
@@ -166,10 +175,13 @@ IDLES = "DEPOLARIZE1(0.001) 9"
     [
         ("MRX[t] !0", f"Z_ERROR(0.05) 0; MRX[t] !0; Z_ERROR(0.02) 0; {WAITS}"),
         ("RY 0; MY 0", f"RY 0; X_ERROR(0.02) 0; X_ERROR(0.05) 0; MY 0; {WAITS}"),
-        ("M 0 0", f"X_ERROR(0.05) 0; M 0; X_ERROR(0.05) 0 0; M 0; {WAITS}"),
+        ("M 0 0", f"M(0.05) 0; DEPOLARIZE1(0.01) 0; X_ERROR(0.05) 0; M 0; {WAITS}"),
         ("MXX !0 1", f"MXX(0.05) !0 1; DEPOLARIZE2(0.01) 0 1; {WAITS}"),
         ("MPP X0*!Y1 X2", f"MPP(0.05) X0*!Y1; DEPOLARIZE2(0.01) 0 1; Z_ERROR(0.05) 2; MPP X2; {WAITS}"),
-        ("SPP X0*Y1 Z2", f"SPP X0*Y1; DEPOLARIZE2(0.01) 0 1; SPP Z2; DEPOLARIZE1(0.001) 2; {IDLES}"),
+        ("M 0; H 9", "X_ERROR(0.05) 0; M 0; H 9; DEPOLARIZE1(0.001) 9; DEPOLARIZE1(0.02) 9"),
+        ("S 9; Z 9; SPP_DAG Z9", None),
+        ("H 0; S 9", f"H 0; DEPOLARIZE1(0.001) 0; S 9; {IDLES}"),
+        ("SPP X0*Y1 X2", f"SPP X0*Y1; DEPOLARIZE2(0.01) 0 1; SPP X2; DEPOLARIZE1(0.001) 2; {IDLES}"),
         ("CX 0 1 1 2", f"CX 0 1; DEPOLARIZE2(0.01) 0 1; CX 1 2; DEPOLARIZE2(0.01) 1 2; {IDLES}"),
         ("CZ rec[-1] 9 0 1 9 sweep[2]", f"CZ rec[-1] 9 0 1; DEPOLARIZE2(0.01) 0 1; {IDLES}; CZ 9 sweep[2]"),
         ("I 9", f"I 9; {IDLES}"),
@@ -181,7 +193,7 @@ IDLES = "DEPOLARIZE1(0.001) 9"
 def test_each_kind_of_operation(step, expected):
     circuit, expected = (
         stim.Circuit(f"{start}; TICK; {text}; TICK".replace(";", "\n"))
-        for start, text in (("M 9", step), ("X_ERROR(0.05) 9; M 9", expected or step))
+        for start, text in (("R 9", step), ("R 9; X_ERROR(0.02) 9", expected or step))
     )
     noisy = add_noise(circuit, SI1000Noise(0.01))
     first_tick = [line.name for line in noisy].index("TICK")
@@ -189,19 +201,20 @@ def test_each_kind_of_operation(step, expected):
 
 
 @pytest.mark.parametrize(
-    ("later", "is_flipped"),
+    ("later", "is_used"),
     [
         ("", False),
         ("H 0; R 0; CX 0 1", False),
         ("CX 1 2", False),
         ("H 0; CX 1 0", True),
         ("MR 0", True),
+        ("OBSERVABLE_INCLUDE(0) X0", True),
         ("REPEAT 3 {; CX 0 1; R 0; }", True),
     ],
 )
-def test_a_measurement_also_flips_a_qubit_that_is_used_again(later, is_flipped):
+def test_a_wrong_result_leaves_a_qubit_that_is_used_again_as_it_was(later, is_used):
     noisy = add_noise(stim.Circuit(f"MX 0; TICK; {later}".replace(";", "\n")), NoIdling(0.125))
-    assert [line.name for line in noisy[:3]] == ["Z_ERROR", "MX", "Z_ERROR" if is_flipped else "TICK"]
+    assert str(noisy[:2]) == ("MX(0.375) 0\nDEPOLARIZE1(0.125) 0" if is_used else "Z_ERROR(0.375) 0\nMX 0")
 
 
 def test_a_step_that_straddles_a_loop_keeps_the_loop():
@@ -263,7 +276,7 @@ def test_models_that_cannot_be_used():
 def test_the_command_adds_noise_to_a_file(cli, tmp_path):
     code, path = parse_code("dir-36-4-4"), tmp_path / "mine.stim"
     memory_circuit(code, rounds=5).to_file(path)
-    for gates in ("cxswap", "iswap"):
+    for gates in ("cxswap", "iswap", "cz"):
         written = cli("circuit", path, "-p", P, "--noise", "si1000", "--gates", gates, "--json").json
         assert written["circuit"] == str(memory_circuit(code, rounds=5, noise=SI1000Noise(P), gates=gates))
     assert "has its own" in cli("circuit", path, "-p", P, "--rounds", 3).err

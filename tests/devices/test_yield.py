@@ -6,6 +6,7 @@ import pytest
 
 from routing_codes import Device, InputError, Interrupted, UniformNoise, load_code, study_yield
 from routing_codes.devices import random_device
+from routing_codes.errors import InputWarning
 from routing_codes.studies import chip_outcome
 
 # So many parts are dead that some chips keep no logical qubit.
@@ -104,8 +105,12 @@ def test_ctrl_c_keeps_its_chips_and_the_rest_are_done_once(study, repaired, tmp_
 def test_a_stored_journal_opens_and_only_its_unfinished_proof_is_redone(repaired, tmp_path):
     path = Path(shutil.copy(Path(__file__).with_name("yield_v1.jsonl"), tmp_path))
     records = [json.loads(line) for line in path.read_text().splitlines()[1:]]
-    stored = study_yield("surface-3", chips=CHIPS, journal=path, **BATCH)
-    assert not repaired and all(chip.to_json() | {"timeout_s": 60} in records for chip in stored.chips)
+    # One of its chips has gauge checks, which are measured and not reset, and had other noise then.
+    with pytest.warns(InputWarning, match="1 of the journal's chips had the noise of an earlier release"):
+        stored = study_yield("surface-3", chips=CHIPS, journal=path, **BATCH)
+    assert repaired == [Device(dead_sites=[(2, 0)], dead_couplers=[((2, 3), (3, 3))])]
+    assert all(chip.to_json() | {"timeout_s": 60} in records for chip in stored.chips)
+    repaired.clear()
     path.write_text(path.read_text().replace('"upper":3', '"upper":null', 1))
     assert study_yield("surface-3", chips=CHIPS, journal=path, **BATCH).perfect.upper is None
     assert study_yield("surface-3", chips=CHIPS, journal=path, timeout_s=61, **BATCH) == stored

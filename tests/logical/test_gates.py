@@ -22,7 +22,6 @@ from routing_codes import (
 )
 from routing_codes.circuits import FaultModel, memory_basis_detectors
 from routing_codes.experiments import Experiment, Moment
-from routing_codes.logical.stages import with_two_iswaps
 
 
 @cache
@@ -49,10 +48,9 @@ ROUTES = random_routes(400)
 
 def one_application(gate, gates="cxswap"):
     """The gate's circuit, with no preparation or readout of the data."""
-    stages = map(with_two_iswaps, gate.build()) if gates == "iswap" else gate.build()
-    moments = [Moment(moment.operations) for stage in stages for moment in stage.moments]
+    moments = [Moment(moment.operations) for stage in gate.build() for moment in stage.moments]
     sites = [()] * (len(gate.code.schedule.sites) * gate.k // gate.code.k)
-    return Experiment(sites, moments).circuit(iswap=gates == "iswap")
+    return Experiment(sites, moments).circuit(gates=gates)
 
 
 def physical(code, blocks, basis, supports):

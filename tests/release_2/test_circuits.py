@@ -17,8 +17,10 @@ SUBJECTS = {
     "H": lambda: logical_operation(load_code("54-8-6"), "H"),
     "CNOT": lambda: logical_operation(load_code("54-8-6"), "CNOT"),
 }
-# Release 2 put the wrong noise on a gauge check, which is measured and not reset.
-NOISELESS = {"gauge repair"}
+# Release 2 put the wrong noise on gauge checks and a gadget's checks, which are measured and not reset.
+NOISELESS = {"gauge repair", "gadget"}
+# Release 2 made a gate's plain CX of two ISWAPs in another, equal way. It simulated no circuit in ISWAPs.
+NOT_IN_ISWAPS = {"CNOT"}
 
 
 @cache
@@ -29,7 +31,8 @@ def subject(name):
 def hashes(name):
     build = partial(memory_circuit, subject(name)) if name == "planar code" else subject(name).circuit
     found = {f"{basis}, noiseless": build(rounds=3, basis=basis) for basis in "xz"}
-    found["z, noiseless, iswap"] = build(rounds=3, gates="iswap")
+    if name not in NOT_IN_ISWAPS:
+        found["z, noiseless, iswap"] = build(rounds=3, gates="iswap")
     if name not in NOISELESS:
         found["x, uniform"] = build(rounds=3, basis="x", noise=UniformNoise(0.001))
     return {key: text_hash(circuit) for key, circuit in found.items()}

@@ -76,7 +76,7 @@ OTHERS = {
     "surface, matching": {"pymatching", "revision"},
     "surface, matching-correlated": {"pymatching", "revision"},
 }
-DIRECT = [name for name in TASKS if name not in {*OTHERS, "splitting", "spectrum"}]
+DIRECT = [name for name in TASKS if name not in {*OTHERS, "surgery", "splitting", "spectrum"}]
 
 
 @pytest.fixture(autouse=True)
@@ -121,6 +121,22 @@ def record():
 def test_a_task_keeps_its_id_metadata_and_counts(name):
     then, now = then_and_now(name)
     assert now == then
+
+
+def test_shots_under_corrected_noise_never_join_the_old_ones():
+    """A gadget has checks that are measured and not reset."""
+    then, now = then_and_now("surgery")
+    assert not then.keys() & now.keys()
+    for old, new in zip(
+        *(sorted(t.values(), key=lambda e: e["metadata"]["basis"]) for t in (then, now)), strict=True
+    ):
+        assert new["metadata"] == old["metadata"] | {
+            "noise_revision": 2,
+            "circuits": new["metadata"]["circuits"],
+        }
+    out = Path(shutil.copy(STORED / "results.csv", "."))
+    sample("surgery", out)
+    assert len(read_rates(out)) == len(read_rates(STORED / "results.csv")) + 1
 
 
 def test_two_workers_give_the_same_counts():

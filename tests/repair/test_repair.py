@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -61,7 +62,9 @@ def assert_sound(repair, circuit, *, most_flips):
     assert circuit.num_observables == repair.k
     assert all(model.detectors), "a single fault flips an observable unseen"
     assert len(set(map(tuple, at.values()))) == len(at)
-    flips = (sum(at[d][3] == basis for d in fault) for fault in model.detectors for basis in (0, 1))
+    # A wrong result with no reset after it acts as two flips, one on each side of the measurement.
+    paulis = FaultModel.from_circuit(stim.Circuit(re.sub(r"\b(MX?)\(.*?\)", r"\1", str(circuit))))
+    flips = (sum(at[d][3] == basis for d in fault) for fault in paulis.detectors for basis in (0, 1))
     assert max(flips) <= most_flips
 
 
@@ -155,12 +158,18 @@ def test_a_much_used_coupler_is_dropped_and_the_others_get_detours(brief):
 @pytest.mark.parametrize("gates", ["cxswap", "iswap"])
 def test_the_whole_chip_waits_for_a_slow_measurement(gates):
     repair = repaired("54-8-6", CHIP_A, "gauge")
+    circuit = repair.circuit(rounds=2, noise=SI1000Noise(1e-3), gates=gates)
+    steps = [stim.Circuit(step) for step in str(circuit.flattened()).split("TICK")]
+    mixed = [step for step in steps if "SWAP" in str(step) and step.num_measurements]
+    assert mixed
 
-    def measures_beside_gates(noise):
-        steps = str(repair.circuit(rounds=2, noise=noise, gates=gates)).split("TICK")
-        return any("SWAP" in step and "\nM" in step for step in steps)
+    def qubits(step, wanted):
+        return {target.value for line in step if wanted(line) for target in line.targets_copy()}
 
-    assert measures_beside_gates(NOISE) and not measures_beside_gates(SI1000Noise(1e-3))
+    live = qubits(circuit.flattened(), lambda line: line.name[0] == "R")
+    for step in mixed:
+        waiting = qubits(step, lambda line: (line.name, line.gate_args_copy()) == ("DEPOLARIZE1", [2e-3]))
+        assert waiting == live - qubits(step, lambda line: line.name[0] == "M")
 
 
 def unitary_part(circuit):

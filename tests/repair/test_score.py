@@ -39,7 +39,10 @@ def test_the_chances_of_a_round_add_up_to_stims_chance_of_a_logical_flip(noise):
     repair = repair_code(CODE, DEVICE, method="gauge")
     for basis in "xz":
         chances, problem = one_round(repair, basis, noise)
-        models = (repair.circuit(rounds=r, noise=noise, basis=basis).detector_error_model() for r in (2, 4))
+        models = (
+            repair.circuit(rounds=r, noise=noise, basis=basis, gates="cxswap").detector_error_model()
+            for r in (2, 4)
+        )
         errors = ([e for e in model.flattened() if e.type == "error"] for model in models)
         short, long = (sum(e.args_copy()[0] for e in each if "L0" in str(e)) for each in errors)
         assert np.isclose(2 * chances[problem.observables[:-1] != 0].sum(), long - short, rtol=1e-3, atol=0)

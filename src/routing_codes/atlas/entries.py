@@ -115,3 +115,5 @@ class Atlas:
     noise: str
     rounds: int
     codes: tuple[AtlasEntry, ...]
+    gates: str = "cxswap"
+    """Those of its routing codes. With ``"iswap"`` the baselines have CZ."""

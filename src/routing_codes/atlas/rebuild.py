@@ -8,12 +8,14 @@ from pathlib import Path
 
 from routing_codes.atlas.entries import LEAST_ERRORS, Atlas, AtlasEntry, Family, Measurement
 from routing_codes.atlas.stored import atlas_text
-from routing_codes.circuits import noise_model
+from routing_codes.circuits import GateSet, noise_model
+from routing_codes.circuits.gate_sets import require_gate_set
 from routing_codes.codes import BicycleCode, Code, SurfaceCode, catalogue, catalogue_entry, code_name
 from routing_codes.codes.torus import length_squared
 from routing_codes.decoding import resolve_decoder
 from routing_codes.distance import circuit_distance, code_distance
 from routing_codes.errors import InputError, Interrupted
+from routing_codes.experiments.procedure import chosen_gates
 from routing_codes.files import load_code, write_text
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
 from routing_codes.rates import sweep
@@ -44,6 +46,7 @@ def rebuild_atlas(
     codes: Iterable[str | Code] = (),
     *,
     noise: str = "uniform",
+    gates: GateSet | None = None,
     decoder: str = "relay",
     rounds: int = DEFAULT_ROUNDS,
     max_shots: int = MAX_SHOTS,
@@ -57,7 +60,8 @@ def rebuild_atlas(
 
     By default it is the package's own: the catalogue's connected codes up to n = 224, surface codes,
     and the best of the known frontiers. Given ``codes``, it holds just those. Surface codes are
-    decoded by correlated matching, and the others by ``decoder``.
+    decoded by correlated matching, and the others by ``decoder``. ``gates`` is as for ``memory_circuit``,
+    except that surface and bicycle codes take CZ where routing codes take ISWAP.
 
     Each code is measured at p = 0.004 and 0.003, and then at the lowest of 0.001, 0.0015 and 0.002
     that gives it ten failures. At 0.003 it gets ``max_errors`` failures or ``max_shots`` shots. It
@@ -69,22 +73,29 @@ def rebuild_atlas(
     """
     require_counts(max_shots=max_shots, rounds=rounds)
     require_counts(4 * LEAST_ERRORS, max_errors=max_errors)
-    noise, decoder = noise_model(noise, 0).name, resolve_decoder(decoder).name
+    require_gate_set(gates)
+    model = noise_model(noise, 0)
+    noise, decoder = model.name, resolve_decoder(decoder).name
     folder, entries = Path(out), dict[str, AtlasEntry]()
     loaded: dict[str, Code] = {}
 
     def shots_at(p: float) -> int:
         return math.ceil(max_shots * _SHOTS[p])
 
+    def settings(entry: AtlasEntry) -> tuple[str, GateSet]:
+        own = "cz" if gates == "iswap" and entry.is_baseline else gates
+        return entry.decoder, chosen_gates(loaded[entry.route], model, own)
+
     def measure(p: float, chosen: Sequence[AtlasEntry], method: Method = "direct") -> None:
         """The new measurement takes the place of any other at this p."""
-        for name in sorted({entry.decoder for entry in chosen}):
-            routes = [entry.route for entry in chosen if entry.decoder == name]
+        for name, own_gates in sorted(set(map(settings, chosen))):
+            routes = [entry.route for entry in chosen if settings(entry) == (name, own_gates)]
             rates = sweep(
                 [loaded[route] for route in routes],
                 [p],
                 rounds=rounds,
                 noise=noise,
+                gates=own_gates,
                 decoders=[name],
                 method=method,
                 max_shots=shots_at(p) if method == "direct" else _SPLITTING_SHOTS * max_shots,
@@ -115,7 +126,8 @@ def rebuild_atlas(
         ]
 
     def atlas() -> Atlas:
-        return Atlas(noise, rounds, tuple(entry for entry in entries.values() if entry.measurements))
+        measured = tuple(entry for entry in entries.values() if entry.measurements)
+        return Atlas(noise, rounds, measured, gates or ("iswap" if model.is_for_native_gates else "cxswap"))
 
     try:
         given = [code if isinstance(code, Code) else load_code(code) for code in codes]

@@ -35,7 +35,10 @@ def load_atlas(path: str | os.PathLike[str] | None = None) -> Atlas:
     document = files.read_json(path)
     with files.naming(path):
         given = files.fields(
-            document, required=("format", "version", "noise", "rounds", "codes"), what="an atlas"
+            document,
+            required=("format", "version", "noise", "rounds", "codes"),
+            optional=("gates",),
+            what="an atlas",
         )
         if str(given["format"]).strip().lower() != _FORMAT:
             raise InputError("this is not an atlas")
@@ -47,12 +50,15 @@ def load_atlas(path: str | os.PathLike[str] | None = None) -> Atlas:
             raise InputError(f"two codes have the name {excerpt(repeated[0])}; remove or rename one")
         if not (rounds := _checked(int, given["rounds"], "rounds")):
             raise InputError("rounds must be above 0")
-        return Atlas(_checked(str, given["noise"], "noise"), rounds, codes)
+        gates = _checked(str, given.get("gates", "cxswap"), "gates").lower()
+        require_known("gate set", gates, ("cxswap", "iswap", "cz"))
+        return Atlas(_checked(str, given["noise"], "noise"), rounds, codes, gates)
 
 
 def atlas_text(atlas: Atlas) -> str:
     header = json.dumps(
         {"format": _FORMAT, "version": _VERSION, "noise": atlas.noise, "rounds": atlas.rounds}
+        | ({} if atlas.gates == "cxswap" else {"gates": atlas.gates})
     )
     rows = [asdict(entry) for entry in atlas.codes]
     for measurement in (measurement for row in rows for measurement in row["measurements"]):

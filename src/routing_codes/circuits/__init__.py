@@ -1,8 +1,9 @@
-"""Passes over any Stim circuit: noise, compilation to ISWAP, and the list of its faults."""
+"""Passes over any Stim circuit: noise, compilation to native gates, and the list of its faults."""
 
 from routing_codes.circuits.basis_split import BasisPart, memory_basis_detectors, split_bases
 from routing_codes.circuits.fault_model import FaultModel, error_lines, error_model
-from routing_codes.circuits.iswap import compile_to_iswap
+from routing_codes.circuits.gate_sets import GateSet
+from routing_codes.circuits.native import compile_to_iswap
 from routing_codes.circuits.noise import add_noise, is_noisy
 from routing_codes.circuits.noise_models import (
     NoiseChoice,
@@ -15,6 +16,7 @@ from routing_codes.circuits.noise_models import (
 __all__ = [
     "BasisPart",
     "FaultModel",
+    "GateSet",
     "NoiseChoice",
     "NoiseModel",
     "SI1000Noise",

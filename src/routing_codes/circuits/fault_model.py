@@ -32,6 +32,16 @@ def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
         raise InputError(f"the circuit has no error model: {str(error).splitlines()[0]}") from error
 
 
+def flips_an_observable(model: stim.DetectorErrorModel) -> bool:
+    """Whether any error of the model does."""
+    return any(
+        flips_an_observable(line.body_copy())
+        if isinstance(line, stim.DemRepeatBlock)
+        else line.type == "error" and any(target.is_logical_observable_id() for target in line.targets_copy())
+        for line in model
+    )
+
+
 def require_model_size(model: stim.DetectorErrorModel) -> None:
     require_count("error model", "errors", model.num_errors, MAX_FAULTS)
     require_count("error model", "detectors", model.num_detectors, MAX_DETECTORS)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import stim
 
 from routing_codes.circuits.noise_models import NoiseModel, Place, require_model
+from routing_codes.circuits.reuse import with_reuse_marked
 from routing_codes.circuits.rewriting import (
     GATES,
     Instruction,
@@ -22,9 +23,13 @@ from routing_codes.circuits.rewriting import (
     stim_line,
     write,
 )
+from routing_codes.circuits.tags import NOISELESS_TAG
 from routing_codes.errors import InputError, excerpt
 
-NOISELESS_TAG = "noiseless"
+REVISION = 2
+"""Of the rules below. Stored results name it wherever release 0.2 put other noise on their circuit."""
+
+Z_ROTATIONS = ("Z", "S", "S_DAG")
 
 # Past these chances a depolarizing channel has no error model.
 _MAX_CHANCE = {"DEPOLARIZE1": 3 / 4, "DEPOLARIZE2": 15 / 16}
@@ -49,10 +54,11 @@ def add_noise(circuit: stim.Circuit, model: NoiseModel) -> stim.Circuit:
     """A copy of a noiseless circuit with the model's noise. Loops, tags and annotations are kept.
 
     Depolarizing noise follows each gate. A flip follows each reset and precedes each measurement.
-    It also follows a measurement whose qubit is used again without a reset. A measurement of two
-    qubits instead gives the wrong result, and depolarizes them as a gate does.
-    TICKs divide time into steps, and a qubit that is left out of a step idles once. Feedback, and
-    operations with the tag ``[noiseless]``, are perfect and take no time.
+    A measurement whose qubit is used again without a reset instead gives the wrong result, and
+    depolarizes the qubit with chance p. One of two qubits does likewise, with a gate's depolarizing noise.
+    TICKs divide time into steps, and a qubit that is left out of a step idles once. While some qubits
+    are reset or measured, all others wait. Feedback, Z rotations, and operations or REPEAT blocks
+    with the tag ``[noiseless]`` are perfect and take no time.
 
     >>> from routing_codes import UniformNoise
     >>> print(add_noise(stim.Circuit("CX 0 1 \\n TICK \\n M 1"), UniformNoise(0.01)))
@@ -64,21 +70,25 @@ def add_noise(circuit: stim.Circuit, model: NoiseModel) -> stim.Circuit:
     DEPOLARIZE1(0.01) 0
     """
     require_noiseless(circuit)
-    return write(with_noise(read(circuit), model, circuit.get_final_qubit_coordinates()))
+    return with_noise(read(circuit), model, circuit.get_final_qubit_coordinates()).circuit
 
 
-def with_noise(items: list[Item], model: NoiseModel, sites: Mapping[int, Sequence[float]]) -> list[Item]:
+class NoisyCircuit(NamedTuple):
+    circuit: stim.Circuit
+    is_revised: bool = False
+    """Whether a rule of this ``REVISION`` made its noise differ from that of the revision before."""
+
+
+def with_noise(items: list[Item], model: NoiseModel, sites: Mapping[int, Sequence[float]]) -> NoisyCircuit:
     """``add_noise`` on the items of a circuit, whose qubits have these coordinates."""
     noise = _NoisePass(items, require_model(model), sites)
     if not _has_tick(items):
         noise.require_one_step(items)
-    items = _reversed(rewrite(_reversed(items), frozenset[str](), noise.flips_after_measurements)[0])
+    items = with_reuse_marked(items)
     # A last TICK ends the last step, and is taken off again.
-    return rewrite([*items, Tick()], _SinceTick(), noise.stretch)[0][:-1]
-
-
-def _reversed(items: list[Item]) -> list[Item]:
-    return [i._replace(body=_reversed(i.body)) if isinstance(i, Loop) else i for i in reversed(items)]
+    return NoisyCircuit(
+        write(rewrite([*items, Tick()], _SinceTick(), noise.stretch)[0][:-1]), noise.is_revised
+    )
 
 
 def _has_tick(items: list[Item]) -> bool:
@@ -100,7 +110,7 @@ _IDLING = {
     _Duration.IDENTITY: ("idle",),
     _Duration.ONE_QUBIT_GATE: ("idle_beside_one_qubit_gates",),
     _Duration.TWO_QUBIT_GATE: ("idle",),
-    _Duration.RESET_OR_MEASUREMENT: ("idle", "waiting"),
+    _Duration.RESET_OR_MEASUREMENT: ("idle",),
 }
 
 
@@ -108,11 +118,21 @@ class _SinceTick(NamedTuple):
     """What has happened since the last TICK."""
 
     busy: frozenset[str] = frozenset()
+    slow: frozenset[str] = frozenset()
+    """The qubits that are reset or measured."""
+    rotated: frozenset[str] = frozenset()
+    """Those that had a Z rotation."""
     duration: _Duration = _Duration.NOTHING
 
 
 def _is_perfect(operation: Instruction) -> bool:
-    return operation.is_feedback or operation.tag == NOISELESS_TAG
+    return operation.is_feedback or operation.is_perfect
+
+
+def _is_z_rotation(operation: Instruction) -> bool:
+    """Hardware makes one by shifting the phase of later pulses."""
+    is_product = operation.name in ("SPP", "SPP_DAG") and len(operation.qubits) == len(operation.targets)
+    return operation.name in Z_ROTATIONS or (is_product and all("Z" in t for t in operation.targets))
 
 
 def _flips(operation: Instruction) -> dict[str, list[str]]:
@@ -131,66 +151,74 @@ class _NoisePass:
         used = set[str]().union(*(op.qubits for op in operations(items) if not _is_perfect(op)))
         self._qubits = sorted(used, key=int)
         self._rates = model.rates if type(model).rate is NoiseModel.rate else None
+        self.is_revised = any(
+            op.is_perfect and op.head != f"{op.name}[{NOISELESS_TAG}]" for op in operations(items)
+        )
 
     def require_one_step(self, items: list[Item]) -> None:
         """Without TICKs nothing says how long qubits idle, so there must be no need to know."""
         repeated = [item for item in items if isinstance(item, Loop) and item.repetitions > 1]
-        uses = sum(len(op.qubits) for op in operations([*items, *repeated]) if not _is_perfect(op))
-        kinds = {kind for kinds in _IDLING.values() for kind in kinds}
+        uses = sum(
+            len(op.qubits)
+            for op in operations([*items, *repeated])
+            if not (_is_perfect(op) or _is_z_rotation(op))
+        )
+        kinds = ("idle", "idle_beside_one_qubit_gates", "waiting")
         if uses > len(self._qubits) and any(self._channel("DEPOLARIZE1", k, self._qubits) for k in kinds):
             raise InputError(
                 f"the circuit has no TICK, so {self._model.name} noise cannot tell when its qubits idle; "
                 "put a TICK after each layer of operations"
             )
 
-    def flips_after_measurements(
-        self, items: list[Item], needed: frozenset[str]
-    ) -> tuple[list[Item], frozenset[str]]:
-        """Runs backwards in time. A qubit is needed if it is measured or meets another before it is reset."""
-        noisy: list[Item] = []
-        for item in items:
-            if isinstance(item, Instruction) and not item.is_feedback and item.name != "II":
-                gate, one_qubit = GATES[item.name], len(item.qubits) == len(item.targets)
-                measures = gate.produces_measurements
-                if (
-                    measures
-                    and one_qubit
-                    and not (gate.is_two_qubit_gate or gate.is_reset or _is_perfect(item))
-                ):
-                    for flip, qubits in _flips(item).items():
-                        noisy += self._channel(flip, "measurement", [q for q in qubits if q in needed])
-                if measures or not gate.is_single_qubit_gate:
-                    needed = needed.union(item.qubits)
-                elif gate.is_reset:
-                    needed = needed.difference(item.qubits)
-            noisy.append(item)
-        return noisy, needed
-
     def stretch(self, items: list[Item], state: _SinceTick) -> tuple[list[Item], _SinceTick]:
         noisy: list[Item] = []
-        busy, duration = set(state.busy), state.duration
+        busy, slow, rotated, duration = set(state.busy), set(state.slow), set(state.rotated), state.duration
         after_operations = 0
         for item in items:
             if isinstance(item, Tick):
-                idle = [q for q in self._qubits if q not in busy] if len(busy) < len(self._qubits) else []
-                noisy[after_operations:after_operations] = [
-                    line for kind in _IDLING[duration] for line in self._channel("DEPOLARIZE1", kind, idle)
-                ]
+                noisy[after_operations:after_operations] = self._idling(busy, slow, duration)
+                self._note_revision(busy - slow if slow else set(), rotated, duration)
                 noisy.append(item)
-                busy, duration, after_operations = set(), _Duration.NOTHING, len(noisy)
+                busy, slow, rotated, duration, after_operations = (
+                    set(),
+                    set(),
+                    set(),
+                    _Duration.NOTHING,
+                    len(noisy),
+                )
             elif not isinstance(item, Instruction) or _is_perfect(item):
                 noisy.append(item)
+            elif _is_z_rotation(item):
+                noisy.append(item)
+                rotated.update(item.qubits)
+                after_operations = len(noisy)
             else:
                 lines, takes = self._noisy(item)
                 noisy += lines
                 if takes != _Duration.IDENTITY:
                     busy.update(item.qubits)
+                if takes == _Duration.RESET_OR_MEASUREMENT:
+                    slow.update(item.qubits)
                 duration, after_operations = max(duration, takes), len(noisy)
-        return noisy, _SinceTick(frozenset(busy), duration)
+        return noisy, _SinceTick(frozenset(busy), frozenset(slow), frozenset(rotated), duration)
+
+    def _idling(self, busy: set[str], slow: set[str], duration: _Duration) -> list[str]:
+        idle = [q for q in self._qubits if q not in busy] if len(busy) < len(self._qubits) else []
+        lines = [line for kind in _IDLING[duration] for line in self._channel("DEPOLARIZE1", kind, idle)]
+        waiting = [q for q in self._qubits if q not in slow] if slow else []
+        return lines + self._channel("DEPOLARIZE1", "waiting", waiting)
+
+    def _note_revision(self, gated: set[str], rotated: set[str], duration: _Duration) -> None:
+        """Revision 1 let qubits with a gate escape waiting, and took a Z rotation for any other gate."""
+        kinds = {"one_qubit_gate", *_IDLING[duration], *_IDLING[max(duration, _Duration.ONE_QUBIT_GATE)]}
+        for kind, qubits in (("waiting", gated), *((kind, rotated) for kind in kinds)):
+            self.is_revised = self.is_revised or bool(
+                qubits and self._channel("DEPOLARIZE1", kind, [*qubits])
+            )
 
     def _noisy(self, operation: Instruction) -> tuple[list[str], _Duration]:
         """The operation's lines with their noise, and how long it takes."""
-        name, _, head, targets, qubits = operation
+        name, _, targets, qubits, *_ = operation
         gate, line = GATES[name], str(operation)
         if name in ("I", "II"):
             return [line], _Duration.IDENTITY
@@ -205,13 +233,13 @@ class _NoisePass:
             after = self._channel("DEPOLARIZE2", "two_qubit_gate", qubits)
             if gate.is_unitary:
                 return [line, *after], _Duration.TWO_QUBIT_GATE
-            lines = [
-                stim_line(head, targets[words * i : words * (i + 1)], *([chance] if chance else []))
-                for i, chance in enumerate(self._chances(name, "measurement", qubits, 2))
-            ]
-            return lines + after, _Duration.RESET_OR_MEASUREMENT
+            return self._misread(operation, words, 2) + after, _Duration.RESET_OR_MEASUREMENT
         if gate.is_unitary:
             return [line, *self._channel("DEPOLARIZE1", "one_qubit_gate", qubits)], _Duration.ONE_QUBIT_GATE
+        if operation.is_reused:
+            after = self._channel("DEPOLARIZE1", "measurement", qubits, at_most=self._model.p)
+            self.is_revised |= bool(after)
+            return self._misread(operation, 1, 1) + after, _Duration.RESET_OR_MEASUREMENT
         lines = [line]
         for flip, flipped in _flips(operation).items():
             if gate.produces_measurements:
@@ -220,15 +248,23 @@ class _NoisePass:
                 lines += self._channel(flip, "reset", flipped)
         return lines, _Duration.RESET_OR_MEASUREMENT
 
-    def _channel(self, name: str, kind: str, qubits: list[str]) -> list[str]:
+    def _misread(self, operation: Instruction, words: int, width: int) -> list[str]:
+        """The measurements with their chances of a wrong result. Each has so many targets and qubits."""
+        name, head, targets, qubits, *_ = operation
+        return [
+            stim_line(head, targets[words * i : words * (i + 1)], *([chance] if chance else []))
+            for i, chance in enumerate(self._chances(name, "measurement", qubits, width))
+        ]
+
+    def _channel(self, name: str, kind: str, qubits: list[str], at_most: float = 1) -> list[str]:
         """A line of this channel for each chance that the model gives these qubits."""
         if self._rates:
-            chance = self._checked(name, kind, getattr(self._rates, kind))
+            chance = min(self._checked(name, kind, getattr(self._rates, kind)), at_most)
             return [stim_line(name, qubits, chance)] if chance and qubits else []
         width = 2 if name == "DEPOLARIZE2" else 1
         with_chance: dict[float, list[str]] = defaultdict(list)
         for i, chance in enumerate(self._chances(name, kind, qubits, width)):
-            with_chance[chance] += qubits[width * i : width * (i + 1)]
+            with_chance[min(chance, at_most)] += qubits[width * i : width * (i + 1)]
         return [stim_line(name, targets, chance) for chance, targets in with_chance.items() if chance]
 
     def _chances(self, name: str, kind: str, qubits: list[str], width: int) -> list[float]:

@@ -20,7 +20,7 @@ class Rates(NamedTuple):
     """On a qubit left out of a step, unless that step has only one-qubit gates."""
     idle_beside_one_qubit_gates: float
     waiting: float
-    """Added to ``idle`` while other qubits are reset or measured."""
+    """On every qubit that is not reset or measured while others are, beside its gate's noise or ``idle``."""
 
 
 class Place(NamedTuple):
@@ -52,6 +52,8 @@ class NoiseModel:
     name: ClassVar[str] = "custom"
     """What stored results call the model: the name of its class, unless the class sets another."""
     max_p: ClassVar[float] = 0.5
+    is_for_native_gates: ClassVar[bool] = False
+    """Whether a code's circuits are compiled to its family's native gate, unless ``gates`` says otherwise."""
 
     def __init_subclass__(cls) -> None:
         if "name" not in vars(cls):
@@ -95,11 +97,13 @@ class SI1000Noise(NoiseModel):
     """Superconducting-inspired noise (Gidney et al., arXiv:2108.10457), for p up to 0.1.
 
     Two-qubit gates p, one-qubit gates and idling p/10, resets 2p, measurements 5p, and a further
-    2p on qubits that wait for a reset or a measurement.
+    2p on qubits that wait for a reset or a measurement. It is defined for one native two-qubit gate, with
+    resets and measurements in the Z basis, so codes are compiled to those.
     """
 
     name = "si1000"
     max_p = 0.1
+    is_for_native_gates = True
 
     @property
     def rates(self) -> Rates:

@@ -13,6 +13,8 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import stim
 
+from routing_codes.circuits import tags
+
 GATES = stim.gate_data()
 _CHANNELS = {
     name
@@ -31,13 +33,16 @@ class Instruction(NamedTuple):
     """Gates, resets or measurements of one kind, on qubits that are all different."""
 
     name: str
-    tag: str
     head: str
     """The name with its tag, as Stim writes them."""
     targets: list[str]
     """As written, such as ``!3``, ``X1*Z2`` or ``rec[-1]``."""
     qubits: list[str]
     """The bare indices in ``targets``, in order."""
+    is_perfect: bool = False
+    """Whether a tag of its own, of a loop around it or of one of its qubits leaves it without noise."""
+    is_reused: bool = False
+    """Whether these are measurements whose qubits are used again without a reset. The noise pass sets it."""
 
     @property
     def is_feedback(self) -> bool:
@@ -73,7 +78,7 @@ def stim_line(name: str, targets: Iterable[str], *arguments: float) -> str:
 
 def plain(name: str, qubits: list[str]) -> Instruction:
     """An instruction without a tag, whose targets are bare qubits."""
-    return Instruction(name, "", name, qubits, qubits)
+    return Instruction(name, name, qubits, qubits)
 
 
 def first_noise(circuit: stim.Circuit) -> stim.CircuitInstruction | None:
@@ -89,6 +94,14 @@ def first_noise(circuit: stim.Circuit) -> stim.CircuitInstruction | None:
 
 def read(circuit: stim.Circuit) -> list[Item]:
     """The items of a noiseless circuit."""
+    marked = (line for line in tags.tagged_lines(circuit) if line.name == "QUBIT_COORDS")
+    perfect = {
+        str(t.value) for line in marked if tags.NOISELESS_QUBIT_TAG in line.tag for t in line.targets_copy()
+    }
+    return _read(circuit, perfect, is_perfect=False)
+
+
+def _read(circuit: stim.Circuit, perfect_qubits: set[str], *, is_perfect: bool) -> list[Item]:
     items: list[Item] = []
     start = 0
     for index, line in enumerate(circuit):
@@ -98,39 +111,54 @@ def read(circuit: stim.Circuit) -> list[Item]:
         if start < index:
             items.append(circuit[start:index])
         start = index + 1
+        tags.warn_of_unknown_noise_tag(line.tag)
+        perfect = is_perfect or tags.is_noiseless(line.tag)
         if name == "REPEAT":
-            items.append(Loop(line.repeat_count, line.tag, read(line.body_copy())))
+            body = _read(line.body_copy(), perfect_qubits, is_perfect=perfect)
+            items.append(Loop(line.repeat_count, line.tag, body))
         elif name == "TICK":
             items.append(Tick(str(line)))
         else:
-            items += _split(line)
+            items += _split(line, perfect_qubits, is_perfect=perfect)
     return [*items, circuit[start:]] if start < len(circuit) else items
 
 
-def _split(line: stim.CircuitInstruction) -> Iterator[Instruction]:
-    """Cut a line wherever a qubit comes again, and between different shapes of target."""
-    name, tag = line.name, line.tag
+def _split(
+    line: stim.CircuitInstruction, perfect_qubits: set[str], *, is_perfect: bool
+) -> Iterator[Instruction]:
+    """Cut a line wherever a qubit comes again, and between targets of different shape or perfection."""
+    name = line.name
     head, text = _LINE.findall(str(line))[0]
     targets = text.split()
     if not GATES[name].takes_pauli_targets and "[" not in text:
         qubits = text.replace("!", "").split() if "!" in text else targets
-        if targets and len(set(qubits)) == len(qubits):
-            yield Instruction(name, tag, head, targets, qubits)
+        if targets and len(set(qubits)) == len(qubits) and perfect_qubits.isdisjoint(qubits):
+            yield Instruction(name, head, targets, qubits, is_perfect)
             return
     size = 2 if GATES[name].is_two_qubit_gate else 1
-    operation, seen, width = Instruction(name, tag, head, [], []), set[str](), 0
+    operation, seen, kind = Instruction(name, head, [], []), set[str](), None
     for i in range(0, len(targets), size):
         group = targets[i : i + size]
         qubits = _QUBIT.findall(" ".join(group))
-        if operation.targets and (len(qubits) != width or not seen.isdisjoint(qubits)):
-            yield operation
-            operation, seen = Instruction(name, tag, head, [], []), set()
+        perfect = is_perfect or not perfect_qubits.isdisjoint(qubits)
+        if (len(qubits), perfect) != kind or not seen.isdisjoint(qubits):
+            if operation.targets:
+                yield operation
+            operation, seen = Instruction(name, head, [], [], perfect), set()
         operation.targets.extend(group)
         operation.qubits.extend(qubits)
         seen.update(qubits)
-        width = len(qubits)
+        kind = len(qubits), perfect
     if operation.targets:
         yield operation
+
+
+def observed_qubits(item: Item) -> set[str]:
+    """The qubits on which these annotations name a Pauli as part of an observable."""
+    if not (isinstance(item, stim.Circuit) and item.num_observables):
+        return set()
+    targets = (t for line in item if line.name == "OBSERVABLE_INCLUDE" for t in line.targets_copy())
+    return {str(target.value) for target in targets if target.pauli_type != "I"}
 
 
 def operations(items: Iterable[Item]) -> Iterator[Instruction]:
@@ -171,6 +199,35 @@ def rewrite(
             rewritten += [item for early in bodies for item in early]
             rewritten.append(Loop(loop.repetitions - len(bodies), loop.tag, body))
     return rewritten, state
+
+
+def exact_text(noisy: stim.Circuit | stim.DetectorErrorModel) -> str:
+    """Stim's text. It rounds a circuit's chances to six digits, so those of likely errors get all theirs.
+
+    Rounding a small chance is harmless. But the complement of a large one may be small, and may matter.
+    """
+    if isinstance(noisy, stim.DetectorErrorModel) or not _has_rounded_likely_error(noisy):
+        return str(noisy)
+    lines = []
+    for line in noisy:
+        if isinstance(line, stim.CircuitRepeatBlock):
+            lines += [f"REPEAT {line.repeat_count} {{", exact_text(line.body_copy()), "}"]
+        else:
+            head, targets = _LINE.findall(str(line))[0]
+            lines.append(stim_line(head, targets.split(), *line.gate_args_copy()))
+    return "\n".join(lines)
+
+
+def _has_rounded_likely_error(circuit: stim.Circuit) -> bool:
+    for line in circuit:
+        if isinstance(line, stim.CircuitRepeatBlock):
+            if _has_rounded_likely_error(line.body_copy()):
+                return True
+        elif GATES[line.name].is_noisy_gate or line.name == "MPAD":
+            chances = line.gate_args_copy()
+            if sum(chances) > 1 / 2 and any(float(f"{chance:g}") != chance for chance in chances):
+                return True
+    return False
 
 
 def write(items: Iterable[Item]) -> stim.Circuit:

@@ -1,7 +1,7 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -14,6 +14,19 @@ CodeArgument = Annotated[
 ]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 NoiseOption = Annotated[str, typer.Option("--noise", help="uniform (the paper's) or si1000.")]
+GatesOption = Annotated[
+    Literal["cxswap", "iswap", "cz"] | None,
+    typer.Option(
+        "--gates",
+        case_sensitive=False,
+        help="Compile to iswap or cz, or keep the gates as written (cxswap). By default a code gets its "
+        "family's native gate under si1000, and all else runs as written.",
+    ),
+]
+SitesOption = Annotated[
+    Path | None,
+    typer.Option("--sites", metavar="FILE", help="A table of qubit, x, y: the sites of a vendor's qubits."),
+]
 DeviceOption = Annotated[
     Path | None,
     typer.Option("--device", metavar="FILE", help="A real chip: its dead parts and its measured noise."),

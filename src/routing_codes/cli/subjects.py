@@ -8,29 +8,46 @@ from typing import TYPE_CHECKING
 from routing_codes.errors import InputError
 
 if TYPE_CHECKING:
+    from routing_codes.circuits import GateSet
+    from routing_codes.devices import Device
     from routing_codes.experiments import Procedure
     from routing_codes.logical import LogicalGate, Surgery
 
 
+def load_chip(device: Path | None, sites: Path | None) -> Device | None:
+    if device is None:
+        if sites is not None:
+            raise InputError("--sites places the qubits of a calibration table; give that with --device")
+        return None
+    from routing_codes.files import load_device
+
+    return load_device(device, sites=sites)
+
+
 def load_procedure(
-    source: str, *, device: Path | None = None, logical: str | None = None, noise: str = "uniform"
+    source: str,
+    *,
+    device: Device | None = None,
+    logical: str | None = None,
+    noise: str = "uniform",
+    gates: GateSet | None = None,
 ) -> Procedure | None:
     """The code's repaired memory or logical operation, or None if neither is asked for.
 
-    No option but the noise model's name enters, so every command builds the same procedure.
+    No option but the noise model's name and the gates enters, so every command builds the same procedure.
     """
     if device is None and logical is None:
         return None
     if device is not None and logical is not None:
         raise InputError("--device is for a memory, and cannot be combined with --logical")
     from routing_codes.cli.output import note, progress_display
-    from routing_codes.files import load_code, load_device
+    from routing_codes.files import load_code
 
     if device is not None:
         from routing_codes.repair import repair_code
 
         with progress_display() as progress:
-            repair = repair_code(load_code(source), load_device(device), noise=noise, progress=progress)
+            repair = repair_code(load_code(source), device, noise=noise, gates=gates, progress=progress)
         if repair.method != "none":
             note(f"repair: {repair.method}, on the mirror image {repair.mirror}")
         if repair.shortfall:

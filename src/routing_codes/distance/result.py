@@ -33,7 +33,7 @@ class Fault:
     Rounds count from 0. Layer 0 follows the resets, layer t follows the t-th gates, and the last
     precedes the measurements. In a procedure, layer t is moment t of the round, and the fault
     precedes a measurement there and follows anything else. The letter M is a wrong result of a
-    measurement of two qubits.
+    measurement that leaves its qubits as they should be.
     """
 
     round: int

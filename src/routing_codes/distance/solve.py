@@ -24,12 +24,11 @@ from routing_codes.distance.subjects import (
     CircuitSubject,
     CodeSubject,
     ModelSubject,
-    PlainMemory,
     ProcedureSubject,
     Subject,
 )
 from routing_codes.errors import InputError, Interrupted, require_known
-from routing_codes.experiments import Procedure
+from routing_codes.experiments import Memory, Procedure
 from routing_codes.files import naming
 from routing_codes.progress import OnProgress, ignore_progress
 from routing_codes.runs import Cluster
@@ -191,7 +190,7 @@ def _circuit_subject(
     if isinstance(source, Procedure):
         return ProcedureSubject.of(source, _bases(basis))
     if isinstance(source, Code) and source.helpers:
-        return ProcedureSubject.of(PlainMemory(source), _bases(basis))
+        return ProcedureSubject.of(Memory(source, "basis", overlap=False), _bases(basis))
     if isinstance(source, Code):
         return CircuitSubject(source, _bases(basis))
     if basis is not None:

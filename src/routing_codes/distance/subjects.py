@@ -28,7 +28,7 @@ from routing_codes.distance.sides import (
 )
 from routing_codes.distance.timelines import Event, events_from_coordinates, events_from_results
 from routing_codes.errors import InputError
-from routing_codes.experiments import Experiment, Procedure, memory_experiment
+from routing_codes.experiments import Procedure
 
 # About what Stim takes to find a circuit's error model.
 _SECONDS_A_CHARACTER = 5e-7
@@ -79,21 +79,6 @@ class CircuitSubject:
             raise InputError("the witness is not a list of faults in the basis in question")
         expected_s = circuit_seconds(self.code, witness.rounds)
         _require_unseen_failure(*budget.call(replay, self.code, witness, expected_s=expected_s))
-
-
-@dataclass(frozen=True)
-class PlainMemory(Procedure):
-    """A code's memory, for one with helper qubits, whose detectors ``CircuitSubject`` cannot fold."""
-
-    code: Code
-    any_rounds = True
-
-    @property
-    def labels(self) -> dict[str, str]:
-        return {}
-
-    def experiment(self, *, rounds: int, basis: Basis) -> Experiment:
-        return memory_experiment(self.code, rounds=rounds, basis=basis, detectors="basis", overlap=False)
 
 
 @dataclass(frozen=True)

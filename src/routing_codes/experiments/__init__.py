@@ -1,13 +1,14 @@
 """What the hardware does, step by step, with the detectors and observables that go with it."""
 
 from routing_codes.experiments.experiment import Detector, Experiment, Moment, Observable, Operation, Repeat
-from routing_codes.experiments.memory import memory_circuit, memory_experiment
+from routing_codes.experiments.memory import Memory, memory_circuit, memory_experiment
 from routing_codes.experiments.procedure import Procedure
 from routing_codes.experiments.rounds import round_moments
 
 __all__ = [
     "Detector",
     "Experiment",
+    "Memory",
     "Moment",
     "Observable",
     "Operation",

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import stim
 
-from routing_codes.circuits import NoiseModel
-from routing_codes.circuits.iswap import with_iswap
-from routing_codes.circuits.noise import with_noise
+from routing_codes.circuits import GateSet, NoiseModel
+from routing_codes.circuits.native import with_native_gates
+from routing_codes.circuits.noise import NoisyCircuit, with_noise
 from routing_codes.circuits.rewriting import GATES, Item, Loop, Tick, plain, stim_line, write
 from routing_codes.errors import InputError, require_known
 
@@ -85,16 +85,25 @@ class Experiment:
     sites: Sequence[Sequence[float]]
     moments: Sequence[Moment | Repeat]
 
-    def circuit(self, *, noise: NoiseModel | None = None, iswap: bool = False) -> stim.Circuit:
-        """The experiment with a TICK after each moment, and with ``compile_to_iswap`` or noise if asked."""
-        writer = _ItemWriter(len(self.sites))
-        coordinates = (f"QUBIT_COORDS{_arguments(*site)} {i}" for i, site in enumerate(self.sites))
-        items: list[Item] = ["\n".join(coordinates)]
-        for part in self.moments:
-            items += writer.loop(part) if isinstance(part, Repeat) else writer.moment(part)
-        if iswap:
-            items = with_iswap(items)
-        return write(items if noise is None else with_noise(items, noise, dict(enumerate(self.sites))))
+    def circuit(
+        self, *, noise: NoiseModel | None = None, gates: GateSet = "cxswap", iswap: bool = False
+    ) -> stim.Circuit:
+        """The experiment with a TICK after each moment, and with noise if asked.
+
+        It runs as written unless ``gates`` is ``"iswap"``, in which a CX takes two gates, or ``"cz"``, in
+        which a CXSWAP does. ``iswap=True`` means ``gates="iswap"``.
+        """
+        return compile_experiment(self, noise, "iswap" if iswap else gates).circuit
+
+
+def compile_experiment(experiment: Experiment, noise: NoiseModel | None, gates: GateSet) -> NoisyCircuit:
+    sites = experiment.sites
+    writer = _ItemWriter(len(sites))
+    items: list[Item] = ["\n".join(f"QUBIT_COORDS{_arguments(*site)} {i}" for i, site in enumerate(sites))]
+    for part in experiment.moments:
+        items += writer.loop(part) if isinstance(part, Repeat) else writer.moment(part)
+    items = with_native_gates(items, gates, doubles_iswaps=True)
+    return with_noise(items, noise, dict(enumerate(sites))) if noise else NoisyCircuit(write(items))
 
 
 @lru_cache(maxsize=4096)

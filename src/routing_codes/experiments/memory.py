@@ -1,19 +1,41 @@
 """The memory experiment: prepare the data, measure the checks for some rounds, and read the data out."""
 
+from dataclasses import dataclass, replace
 from functools import cache
-from numbers import Integral
 from typing import Literal
 
 import stim
 
-from routing_codes.circuits import NoiseModel
+from routing_codes.circuits import GateSet, NoiseModel
 from routing_codes.codes import BASES, Basis, Code
-from routing_codes.errors import InputError, require_known
+from routing_codes.errors import require_known
 from routing_codes.experiments.experiment import Detector, Experiment, Moment, Observable, Operation, Repeat
+from routing_codes.experiments.procedure import Procedure, require_rounds
 from routing_codes.experiments.rounds import MEASUREMENTS, RESETS, including, round_moments
 from routing_codes.experiments.timing import overlapped, possible_overlap, shorten_idling
 
-MAX_ROUNDS = 1_000_000
+
+@dataclass(frozen=True)
+class Memory(Procedure):
+    """A code's memory on a perfect chip. The fields are the options of ``memory_experiment``."""
+
+    code: Code
+    detectors: Literal["all", "basis"] = "all"
+    overlap: bool = True
+
+    any_rounds = True
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {}
+
+    def experiment(self, *, rounds: int, basis: Basis) -> Experiment:
+        return memory_experiment(
+            self.code, rounds=rounds, basis=basis, detectors=self.detectors, overlap=self.overlap
+        )
+
+    def _without_overlap(self, *, rounds: int, basis: Basis) -> Experiment:
+        return replace(self, overlap=False).experiment(rounds=rounds, basis=basis)
 
 
 def memory_circuit(
@@ -22,7 +44,7 @@ def memory_circuit(
     rounds: int = 10,
     noise: NoiseModel | None = None,
     basis: Basis = "z",
-    gates: Literal["cxswap", "iswap"] = "cxswap",
+    gates: GateSet | None = None,
     detectors: Literal["all", "basis"] = "all",
 ) -> stim.Circuit:
     """Prepare the data in ``basis``, measure the checks ``rounds`` times, and read the data out.
@@ -32,7 +54,9 @@ def memory_circuit(
     Z check. Each result of a helper qubit is a detector by itself. Rounds overlap where the schedule
     allows it, as in the 8-step cycle of bicycle codes.
 
-    ``gates="cxswap"`` keeps the schedule's own gates, which are CX for the baseline families.
+    ``gates="cxswap"`` keeps the schedule's own gates, which are CX for the baseline families. ``"iswap"``
+    and ``"cz"`` compile to that gate, one-qubit gates, and resets and measurements in the Z basis. By default
+    SI1000 noise takes the family's native gate, and other models take the schedule's own.
     ``detectors="basis"`` leaves out the other basis's detectors.
 
     >>> from routing_codes import UniformNoise, load_code
@@ -40,9 +64,9 @@ def memory_circuit(
     >>> circuit.num_qubits, circuit.num_detectors, circuit.num_observables
     (200, 1000, 8)
     """
-    require_known("gate set", gates, ("cxswap", "iswap"))
-    experiment = memory_experiment(code, rounds=rounds, basis=basis, detectors=detectors)
-    return experiment.circuit(noise=noise, iswap=gates == "iswap")
+    return Memory(code, detectors).circuit(
+        rounds=require_rounds(rounds), noise=noise, basis=basis, gates=gates
+    )
 
 
 def memory_experiment(
@@ -101,14 +125,6 @@ def memory_experiment(
     for index in range(1 + cycles * period, rounds):
         parts += own_steps(index)
     return Experiment(schedule.sites, parts)
-
-
-def require_rounds(rounds: int) -> int:
-    if not isinstance(rounds, Integral):
-        raise InputError(f"rounds must be a whole number, not {rounds!r}")
-    if not 1 <= rounds <= MAX_ROUNDS:
-        raise InputError(f"rounds = {rounds} is out of range: the limits are 1 and {MAX_ROUNDS:,}")
-    return rounds
 
 
 def _detectors(

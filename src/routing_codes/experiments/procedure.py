@@ -1,16 +1,21 @@
 """What a block of a code is asked to do: hold its qubits on a real chip, run a gate, or be measured."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, Literal
+from numbers import Integral
+from typing import ClassVar
 
 import stim
 
-from routing_codes.circuits import NoiseModel
+from routing_codes.circuits import GateSet, NoiseModel
+from routing_codes.circuits.gate_sets import require_gate_set
+from routing_codes.circuits.noise import NoisyCircuit
+from routing_codes.circuits.noise_models import require_model
 from routing_codes.codes import BASES, Basis, Code, code_name
 from routing_codes.drawable import Drawable
-from routing_codes.errors import require_known
-from routing_codes.experiments.experiment import Experiment
-from routing_codes.experiments.memory import require_rounds
+from routing_codes.errors import InputError, require_known
+from routing_codes.experiments.experiment import Experiment, compile_experiment
+
+MAX_ROUNDS = 1_000_000
 
 
 class Procedure(Drawable, ABC):
@@ -61,19 +66,44 @@ class Procedure(Drawable, ABC):
         rounds: int | None = None,
         noise: NoiseModel | None = None,
         basis: Basis = "z",
-        gates: Literal["cxswap", "iswap"] = "cxswap",
+        gates: GateSet | None = None,
     ) -> stim.Circuit:
         """The experiment as a Stim circuit. The options are those of ``memory_circuit``."""
-        require_known("basis", basis, BASES)
-        require_known("gate set", gates, ("cxswap", "iswap"))
-        rounds = self.default_rounds if rounds is None else require_rounds(rounds)
-        iswap = gates == "iswap"
-        experiment = self._fitted(self.experiment(rounds=rounds, basis=basis), noise, iswap=iswap)
-        return experiment.circuit(noise=noise and self.local_noise(noise), iswap=iswap)
+        return compile_procedure(self, rounds, noise, basis, gates).circuit
 
-    def _fitted(self, experiment: Experiment, noise: NoiseModel | None, *, iswap: bool) -> Experiment:
-        """The experiment with the steps that it needs under this noise and gate set."""
-        return experiment
+    def _without_overlap(self, *, rounds: int, basis: Basis) -> Experiment:
+        """The experiment for slow measurements, which must not spread over the steps of the gates."""
+        return self.experiment(rounds=rounds, basis=basis)
 
     def __str__(self) -> str:
         return ", ".join([code_name(self.code), *(f"{key} {value}" for key, value in self.labels.items())])
+
+
+def compile_procedure(
+    procedure: Procedure, rounds: int | None, noise: NoiseModel | None, basis: Basis, gates: GateSet | None
+) -> NoisyCircuit:
+    require_known("basis", basis, BASES)
+    rounds = procedure.default_rounds if rounds is None else require_rounds(rounds)
+    gates = chosen_gates(procedure.code, noise, gates)
+    is_slow = noise and noise.is_for_native_gates and gates != "cxswap"
+    experiment = (procedure._without_overlap if is_slow else procedure.experiment)(rounds=rounds, basis=basis)
+    return compile_experiment(experiment, noise and procedure.local_noise(noise), gates)
+
+
+def chosen_gates(code: Code, noise: NoiseModel | None, gates: GateSet | None) -> GateSet:
+    """The gates that were asked for, or else the code's native gate if the noise model is defined for one."""
+    require_gate_set(gates)
+    has_swaps = any(gate.kind == "CXSWAP" for layer in code.schedule.rounds[0].layers for gate in layer)
+    if gates == "iswap" and not has_swaps:
+        raise InputError(f"{code_name(code)} uses CX, which is no single ISWAP; its native gate is cz")
+    if gates is None and noise is not None and require_model(noise).is_for_native_gates:
+        return "iswap" if has_swaps else "cz"
+    return gates or "cxswap"
+
+
+def require_rounds(rounds: int) -> int:
+    if not isinstance(rounds, Integral):
+        raise InputError(f"rounds must be a whole number, not {rounds!r}")
+    if not 1 <= rounds <= MAX_ROUNDS:
+        raise InputError(f"rounds = {rounds} is out of range: the limits are 1 and {MAX_ROUNDS:,}")
+    return rounds

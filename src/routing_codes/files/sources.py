@@ -96,9 +96,15 @@ def _read(path: str, kind: str | None) -> Code | CssCode | stim.Circuit | stim.D
             document = parse_json(text) if kind == "json" else parse_toml(text)
             return code_from_challenge(document) if is_challenge(document) else route_from_document(document)
         if kind != "mtx":
+            from routing_codes.circuits.tags import warn_of_stand_in
             from routing_codes.files.stim_text import parse_circuit, parse_error_model
 
-            return parse_circuit(text) if kind == "stim" else parse_error_model(text)
+            if kind == "dem":
+                return parse_error_model(text)
+            circuit = parse_circuit(text)
+            if "[" in text.replace("rec[", ""):
+                warn_of_stand_in(circuit)
+            return circuit
     return read_pair(path)
 
 

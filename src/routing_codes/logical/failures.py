@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from routing_codes.circuits import NoiseChoice, noise_model
+from routing_codes.circuits import GateSet, NoiseChoice, noise_model
 from routing_codes.codes import Code
 from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.surgery import Surgery
@@ -45,18 +45,25 @@ def failures(
     p: float,
     *,
     noise: NoiseChoice = "uniform",
+    gates: GateSet | None = None,
     decoder: str = "relay",
     **options: Any,
 ) -> list[Failure]:
     """Simulate each operation. The other options are those of ``sweep``."""
     model = noise_model(noise, p)
     sources = [
-        step.complete_circuit(noise=model) if isinstance(step, Surgery) and step.is_mixed else step
+        step.complete_circuit(noise=model, gates=gates)
+        if isinstance(step, Surgery) and step.is_mixed
+        else step
         for step in operations
     ]
     # `sweep` refuses a p if every source has its noise already.
     ps = [p] if any(source is step for source, step in zip(sources, operations, strict=True)) else []
-    rates = sweep(sources, ps, noise=noise, decoders=[decoder], **options) if sources else []
+    rates = (
+        sweep(sources, ps, noise=noise, gates=gates if ps else None, decoders=[decoder], **options)
+        if sources
+        else []
+    )
     return [_failure(step, rate) for step, rate in zip(operations, rates, strict=True)]
 
 

@@ -1,20 +1,19 @@
 """A logical gate, and the experiment that runs it again and again."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import cycle, islice
-from typing import Literal, Self
+from typing import Self
 
 import stim
 
-from routing_codes.circuits import NoiseModel
 from routing_codes.codes import Basis, Code
 from routing_codes.errors import InputError
 from routing_codes.experiments import Experiment, Moment, Operation, Procedure, Repeat
 from routing_codes.experiments.rounds import RESETS, including
 from routing_codes.logical.parities import Tracker
-from routing_codes.logical.stages import CheckRound, Stage, plain_rounds, with_two_iswaps
+from routing_codes.logical.stages import CheckRound, Stage, plain_rounds
 from routing_codes.logical.surgery.blocks import Blocks
 
 _USUAL_ROUNDS = 10
@@ -93,20 +92,6 @@ class LogicalGate(Procedure):
         action["zs"] = [str(self.action.z_output(q)) for q in qubits]
         costs = {"rounds": self.rounds, "extra_layers": self.extra_layers, "new_couplers": self.new_couplers}
         return {"name": self.name, "action": action, **costs}
-
-    def circuit(
-        self,
-        *,
-        rounds: int | None = None,
-        noise: NoiseModel | None = None,
-        basis: Basis = "z",
-        gates: Literal["cxswap", "iswap"] = "cxswap",
-    ) -> stim.Circuit:
-        """The experiment as a Stim circuit. A plain CX or CZ of the gate takes two layers of ISWAPs."""
-        gate = (
-            replace(self, build=lambda: [*map(with_two_iswaps, self.build())]) if gates == "iswap" else self
-        )
-        return Procedure.circuit(gate, rounds=rounds, noise=noise, basis=basis, gates=gates)
 
     def experiment(self, *, rounds: int, basis: Basis) -> Experiment:
         """Observable j is logical operator j of the starting basis, followed through the gates."""

@@ -43,27 +43,3 @@ def plain_rounds(blocks: Blocks, count: int) -> list[CheckRound]:
 
 def layer(gate: str, sites: Iterable[int]) -> Moment:
     return Moment([Operation(gate, list(sites))])
-
-
-def with_two_iswaps(stage: Stage) -> Stage:
-    """The stage with each layer of CX or CZ on the data as two of CZSWAP, which is one ISWAP."""
-    if isinstance(stage, CheckRound):
-        return stage
-    moments = []
-    for moment in stage.moments:
-        gate, sites, _ = moment.operations[0]
-        if gate not in ("CX", "CZ"):
-            moments.append(moment)
-            continue
-        # Between two CZs, a quarter turn about X of one qubit is a quarter turn about XZ of both.
-        firsts, seconds, swap = sites[::2], sites[1::2], layer("CZSWAP", sites)
-        cz = [
-            layer("H", firsts),
-            swap,
-            layer("SQRT_X", seconds),
-            swap,
-            layer("H", firsts),
-            layer("S_DAG", sites),
-        ]
-        moments += cz if gate == "CZ" else [layer("H", seconds), *cz, layer("H", seconds)]
-    return stage._replace(moments=moments)

@@ -13,7 +13,7 @@ from typing import Literal, get_args
 
 import sinter
 
-from routing_codes.circuits import NoiseChoice
+from routing_codes.circuits import GateSet, NoiseChoice
 from routing_codes.codes import Code
 from routing_codes.decoding import resolve_decoder
 from routing_codes.errors import InputError, Interrupted, unknown_name
@@ -51,6 +51,7 @@ def simulate(
     *,
     rounds: int | None = None,
     noise: NoiseChoice = "uniform",
+    gates: GateSet | None = None,
     decoder: str | sinter.Decoder = "relay",
     decoder_options: Mapping[str, str] | None = None,
     method: Method = "direct",
@@ -77,6 +78,7 @@ def simulate(
             [] if p is None else [p],
             rounds=rounds,
             noise=noise,
+            gates=gates,
             decoders=[decoder],
             decoder_options=decoder_options,
             method=method,
@@ -102,6 +104,7 @@ def sweep(
     *,
     rounds: int | None = None,
     noise: NoiseChoice = "uniform",
+    gates: GateSet | None = None,
     decoders: Iterable[str | sinter.Decoder] = ("relay",),
     decoder_options: Mapping[str, str] | None = None,
     method: Method = "direct",
@@ -123,7 +126,8 @@ def sweep(
     only scales the rate.
 
     ``noise`` is a name, or a NoiseModel's class or instance; an instance's own p serves if no other
-    is given. A decoder is a name or any ``sinter.Decoder``. ``decoder_options`` changes the settings
+    is given. ``gates`` is as for ``memory_circuit``, but by default a circuit runs as it is written.
+    A decoder is a name or any ``sinter.Decoder``. ``decoder_options`` changes the settings
     of named decoders, with values as the command line spells them.
 
     A point ends at ``max_shots`` or soon after ``max_errors``; given neither, at 100 errors or a
@@ -151,7 +155,7 @@ def sweep(
     limits = Limits(max_shots and int(max_shots), max_errors, max_populations, int(population_size))
     estimators: dict[Point, Estimator] = {}
     try:
-        points = _distinct(list_points(codes, list(ps), noise, named, rounds and int(rounds)))
+        points = _distinct(list_points(codes, list(ps), noise, named, rounds and int(rounds), gates))
         ready = []
         for point in points:
             progress(Progress(f"{point.name}: building circuits"))

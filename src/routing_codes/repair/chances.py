@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from routing_codes.circuits.gate_sets import GateSet, native_gate_count
 from routing_codes.circuits.noise_models import NoiseModel, Place
 from routing_codes.codes import BASES, Basis
 from routing_codes.devices import ResolvedDevice
@@ -12,24 +13,19 @@ from routing_codes.repair.plan import Layers, Plan
 from routing_codes.repair.regions import spreading
 
 
-def is_measurement_slow(chip: ResolvedDevice, model: NoiseModel) -> bool:
-    """Whether qubits suffer by waiting for a measurement, which therefore cannot hide beside a gate."""
-    local, live = chip.noise(model), set(range(len(chip.sites))) - chip.dead_sites
-    return any(_rate(chip, local, "waiting", site) for site in live)
-
-
 def _rate(chip: ResolvedDevice, model: NoiseModel, kind: str, *sites: int) -> float:
     return float(model.rate(Place(kind, sites, tuple(chip.sites[site] for site in sites))))
 
 
 class Chances:
-    def __init__(self, chip: ResolvedDevice, model: NoiseModel) -> None:
+    def __init__(self, chip: ResolvedDevice, model: NoiseModel, gates: GateSet = "cxswap") -> None:
         rate = partial(_rate, chip, chip.noise(model))
         self._idle, self._waiting, self._reset, self._measurement = (
             np.array([0 if site in chip.dead_sites else rate(kind, site) for site in range(len(chip.sites))])
             for kind in ("idle", "waiting", "reset", "measurement")
         )
-        self.is_measurement_slow = is_measurement_slow(chip, model)
+        self.is_measurement_slow = bool(self._waiting.any())
+        self._native_gates = {kind: native_gate_count(kind, gates) for kind in ("CX", "CXSWAP")}
         self._gate = {pair: rate("two_qubit_gate", *pair) for pair in chip.live_couplers}
         self._known: dict[tuple[Layers, Basis], tuple[NDArray[np.float64], NDArray[np.bool_]]] = {}
 
@@ -44,11 +40,8 @@ class Chances:
             measured[each][step, site] = True
         chances = gates.copy()
         for inner in (steps[1:-1] for steps in measured.values()):
-            if self.is_measurement_slow:
-                waits = inner.any(axis=1, keepdims=True) & ~inner
-                chances[1:] += (is_idle * self._idle + waits * (self._idle + self._waiting)) / 3
-            else:
-                chances[1:] += (is_idle & ~inner) * self._idle / 3
+            waits = inner.any(axis=1, keepdims=True) * self._waiting
+            chances[1:] += ~inner * (is_idle * self._idle + waits) / 3
         chances[1:] += measured[basis][1:-1] * self._measurement
         for end in (0, -1):
             # Once in two rounds, data idles here through a measurement and a reset.
@@ -69,6 +62,7 @@ class Chances:
             for step, layer in enumerate(plan.layers, 1):
                 for gate in layer:
                     (a, b), chance = spreading(gate, basis), self._gate[gate.coupler] * 4 / 15
+                    chance *= self._native_gates[gate.kind]
                     for place in ((step, a), (step, b), (step - 1, b)):
                         chances[place] += chance
                     is_idle[step - 1, a] = is_idle[step - 1, b] = False

@@ -5,10 +5,11 @@ from dataclasses import replace
 from math import exp
 from typing import NamedTuple
 
-from routing_codes.circuits.noise_models import NoiseChoice, noise_model
+from routing_codes.circuits import GateSet, NoiseChoice, noise_model
 from routing_codes.codes import BASES, Code
 from routing_codes.devices import Device, ResolvedDevice, resolve_device
 from routing_codes.errors import InputError, Interrupted, require_count, require_known
+from routing_codes.experiments.procedure import chosen_gates
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.repair.chances import Chances
 from routing_codes.repair.detours import Detours
@@ -52,6 +53,7 @@ def repair_code(
     device: Device,
     *,
     noise: NoiseChoice = "uniform",
+    gates: GateSet | None = None,
     method: str | None = None,
     seed: int = 0,
     progress: OnProgress = ignore_progress,
@@ -59,9 +61,9 @@ def repair_code(
     """The code's memory on this chip. It touches nothing dead and needs no new coupler.
 
     ``method`` is ``"gauge"``, ``"drop"`` or ``"detour"``, and with ``"+search"`` after it the measurements
-    are then searched over. By default all are tried, and the noise model and the device's rates choose.
-    The same arguments always give the same circuit, and the model's ``p`` does not enter. Ctrl-C in the
-    search raises Interrupted, which holds the best repair so far.
+    are then searched over. By default all are tried, and the noise model, the ``gates`` and the device's
+    rates choose. The same arguments always give the same circuit, and the model's ``p`` does not enter.
+    Ctrl-C in the search raises Interrupted, which holds the best repair so far.
 
     >>> from routing_codes import Device, load_code
     >>> repair = repair_code(load_code("54-8-6"), Device(dead_sites=[(0, 0)]), method="gauge")
@@ -70,6 +72,7 @@ def repair_code(
     """
     chip, model = resolve_device(device, code), noise_model(noise, REFERENCE_P)
     code.css.require_logical_qubits()
+    gates = chosen_gates(code, model, gates)
     if method is not None:
         require_known("repair method", method, METHODS)
     if not chip.dead_sites and not chip.dead_couplers:
@@ -80,7 +83,7 @@ def repair_code(
     if perfect.gauge_qubits or perfect.k != code.k:
         raise InputError(f"{code} cannot be repaired: its first round, done and undone, is not its memory")
     is_graph = not any(covered(perfect.small_checks(basis), times=3) for basis in BASES)
-    goal = Goal(code.k, is_graph, Chances(chip, model))
+    goal = Goal(code.k, is_graph, Chances(chip, model, gates))
     finalists = _finalists(list(_basic_repairs(code, chip, goal, method, progress)), chip)
     for i, entry in enumerate(finalists):
         progress(Progress("scoring the repairs", i, len(finalists)))

@@ -7,12 +7,10 @@ from routing_codes.circuits import NoiseModel
 from routing_codes.codes import BASES, Basis, Code
 from routing_codes.devices import Device, ResolvedDevice, resolve_device
 from routing_codes.errors import InputError, require_known
-from routing_codes.experiments import Experiment, Procedure, memory_experiment
-from routing_codes.experiments.memory import require_rounds
-from routing_codes.repair.chances import is_measurement_slow
+from routing_codes.experiments import Experiment, Memory, Procedure, memory_experiment
+from routing_codes.experiments.procedure import require_rounds
 from routing_codes.repair.memory import RepairedMemory
 from routing_codes.repair.mirrors import Mirror
-from routing_codes.repair.moments import with_measurements_apart, without_cx
 from routing_codes.repair.plan import Measurement, PairGate, Plan
 from routing_codes.repair.subsystem import Subsystem
 
@@ -87,16 +85,9 @@ class Repair(Procedure):
         require_known("basis", basis, BASES)
         return self._memory.experiment(require_rounds(rounds), basis)
 
-    def _fitted(self, experiment: Experiment, noise: NoiseModel | None, *, iswap: bool) -> Experiment:
-        """In ISWAPs, a layer in which a detour has a CX becomes two.
-
-        If the noise has a ``waiting`` rate, the whole chip waits for each measurement within a round.
-        """
-        if iswap and self.detours:
-            experiment = without_cx(experiment)
-        if noise and self.method != "none" and is_measurement_slow(self._chip, noise):
-            experiment = with_measurements_apart(experiment)
-        return experiment
+    def _without_overlap(self, *, rounds: int, basis: Basis) -> Experiment:
+        unrepaired = Memory(self.code, overlap=False)
+        return (unrepaired if self.method == "none" else self).experiment(rounds=rounds, basis=basis)
 
     def local_noise(self, noise: NoiseModel) -> NoiseModel:
         return self._chip.noise(noise)

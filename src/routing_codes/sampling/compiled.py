@@ -15,6 +15,8 @@ import numpy as np
 import stim
 from numpy.typing import NDArray
 
+from routing_codes.circuits.fault_model import flips_an_observable
+from routing_codes.errors import InputError
 from routing_codes.files import naming
 from routing_codes.sampling.strikes import NotIndependentError, Shots, StrikeModel, independent_errors
 from routing_codes.sampling.task import Task, digest
@@ -67,6 +69,11 @@ class CompiledTask:
             strikes = self.strike_model.exactly(count, task.metadata["mean_faults"])
             return partial(self.strike_model.sample, strikes, seed)
         with suppress(NotIndependentError):
+            is_file = "basis" not in task.metadata
+            if is_file and task.metadata.get("p") != 0 and not flips_an_observable(self._errors):
+                raise InputError(
+                    f"{task.metadata['code']}: no error flips an observable, so nothing can fail"
+                )
             if self._errors.num_errors <= _MAX_STRIKE_FAULTS:
                 return partial(self.strike_model.sample, self.strike_model.poisson(), seed)
         return self._stim_stream(seed)

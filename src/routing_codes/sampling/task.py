@@ -10,6 +10,7 @@ from typing import Any
 
 import stim
 
+from routing_codes.circuits.rewriting import exact_text
 from routing_codes.decoding import NamedDecoder
 from routing_codes.files.results_csv import FORMAT_KEY
 from routing_codes.sampling.strikes import Noisy
@@ -38,7 +39,7 @@ class Task:
         else:
             size = max(noisy.num_detectors, noisy.num_errors // _ERRORS_PER_DETECTOR)
         metadata = metadata | {FORMAT_KEY: FORMAT_VERSION, "decoder_settings": decoder.settings}
-        return cls(str(noisy), is_circuit, decoder, metadata, size > _LARGE)
+        return cls(exact_text(noisy), is_circuit, decoder, metadata, size > _LARGE)
 
     @cached_property
     def strong_id(self) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
+from routing_codes.circuits import GateSet
 from routing_codes.codes import Code
 from routing_codes.devices import Device
 from routing_codes.distance import circuit_distance
@@ -64,17 +65,18 @@ class ChipTest:
     p: float | None
     sampling: dict[str, Any]
     """Options of ``simulate``."""
+    gates: GateSet | None = None
 
     def __call__(self, device: Device) -> ChipOutcome:
         # With the default seed this is the very repair that the other commands give for the device.
-        repair = repair_code(self.code, device, noise=self.noise, method=self.method)
+        repair = repair_code(self.code, device, noise=self.noise, gates=self.gates, method=self.method)
         if not repair.k:
             return ChipOutcome(device, 0, 0, 0, repair.method, repair.depth)
         subject = self.code if repair.method == "none" else repair
         distance = circuit_distance(subject, timeout_s=self.timeout_s, workers=1)
         rate = None
         if self.p is not None:
-            rate = simulate(repair, self.p, noise=self.noise, workers=1, **self.sampling)
+            rate = simulate(repair, self.p, noise=self.noise, gates=self.gates, workers=1, **self.sampling)
         return ChipOutcome(
             device, repair.k, distance.lower, distance.upper, repair.method, repair.depth, rate
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -11,13 +12,14 @@ from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
-from routing_codes.circuits import noise_model
+from routing_codes.circuits import GateSet, noise_model
+from routing_codes.circuits.noise import REVISION
 from routing_codes.codes import Code
 from routing_codes.decoding import resolve_decoder
 from routing_codes.devices import Device, random_device
 from routing_codes.drawable import Drawable, pictures
-from routing_codes.errors import InputError, Interrupted
-from routing_codes.experiments.memory import require_rounds
+from routing_codes.errors import InputError, InputWarning, Interrupted
+from routing_codes.experiments.procedure import chosen_gates, require_rounds
 from routing_codes.files import load_code, naming
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.repair import repair_code
@@ -67,6 +69,7 @@ def study_yield(
     chips: int = 20,
     seed: int = 0,
     noise: str = "uniform",
+    gates: GateSet | None = None,
     method: str | None = None,
     timeout_s: float = 60,
     p: float | None = None,
@@ -98,9 +101,10 @@ def study_yield(
         raise InputError(f"the timeout must be positive and finite, not {timeout_s}")
     if not isinstance(noise, str):
         raise InputError("a yield study takes its noise model by name: uniform or si1000")
-    noise = noise_model(noise, 0 if p is None else p).name
+    model = noise_model(noise, 0 if p is None else p)
+    noise = model.name
     # A wrong method is refused here, before a journal is started for it.
-    repair_code(code, Device(), noise=noise, method=method)
+    repair_code(code, Device(), noise=noise, gates=gates, method=method)
     draw = partial(random_device, code, dead_sites=dead_sites, dead_couplers=dead_couplers, seed=seed)
     draw(number=0)
 
@@ -119,9 +123,11 @@ def study_yield(
         "method": method,
     }
     job |= {"dead_sites": dead_sites, "dead_couplers": dead_couplers, "seed": seed, "p": p}
+    if chosen_gates(code, model, gates) != chosen_gates(code, model, None):
+        job["gates"] = gates
     if p is not None:
         job |= sampling | {"decoder": named.name, "decoder_settings": named.settings}
-    test = ChipTest(code, noise, method, timeout_s, p, sampling | {"decoder": decoder})
+    test = ChipTest(code, noise, method, timeout_s, p, sampling | {"decoder": decoder}, gates)
 
     devices: list[Device] = []
     done: dict[Device, ChipOutcome] = {}
@@ -162,11 +168,25 @@ def _resume(
     timeout_s: float,
     done: dict[Device, ChipOutcome],
 ) -> Callable[[ChipOutcome], None]:
-    """Add the journal's chips to ``done``, but for proofs that had less time and did not end."""
+    """Add the journal's chips to ``done``, but for proofs that had less time and did not end.
+
+    Chips are also worked out again if the rules of noise have since changed their circuit: under SI1000, or
+    where a gauge repair measures a qubit without resetting it.
+    """
     journal = stack.enter_context(Journal(path, job))
+    outdated = set()
     with naming(path):
         for record in journal.records:
             outcome, had_s = ChipOutcome.from_record(record), record.get("timeout_s")
-            if outcome.lower == outcome.upper or (isinstance(had_s, int | float) and had_s >= timeout_s):
+            is_revised = job["noise"] != "uniform" or outcome.method.startswith("gauge")
+            if is_revised and outcome.k and record.get("noise_revision") != REVISION:
+                outdated.add(outcome.device)
+            elif outcome.lower == outcome.upper or (isinstance(had_s, int | float) and had_s >= timeout_s):
                 done[outcome.device] = outcome
-    return lambda outcome: journal.append(outcome.to_record() | {"timeout_s": timeout_s})
+    if count := len(outdated - done.keys()):
+        message = (
+            f"{count} of the journal's chips had the noise of an earlier release, and are worked out again"
+        )
+        warnings.warn(InputWarning(message), stacklevel=3)
+    more = {"timeout_s": timeout_s, "noise_revision": REVISION}
+    return lambda outcome: journal.append(outcome.to_record() | more)

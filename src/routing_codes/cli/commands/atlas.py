@@ -3,7 +3,14 @@ from typing import Annotated
 
 import typer
 
-from routing_codes.cli.options import ClusterOption, JsonFlag, NoiseOption, SeedOption, WorkersOption
+from routing_codes.cli.options import (
+    ClusterOption,
+    GatesOption,
+    JsonFlag,
+    NoiseOption,
+    SeedOption,
+    WorkersOption,
+)
 from routing_codes.cli.output import note, print_json, progress_display
 
 
@@ -16,6 +23,7 @@ def command(
         typer.Argument(metavar="[CODE]...", help="By default, those of the package's atlas."),
     ] = None,
     noise: NoiseOption = "uniform",
+    gates: GatesOption = None,
     decoder: Annotated[str, typer.Option(help="For all but surface codes.")] = "relay",
     rounds: Annotated[int, typer.Option(help="Rounds of a memory.")] = 10,
     max_shots: Annotated[int | None, typer.Option(help="For a code at p = 0.003; more at lower p.")] = None,
@@ -34,6 +42,7 @@ def command(
                 out,
                 codes or (),
                 noise=noise,
+                gates=gates,
                 decoder=decoder,
                 rounds=rounds,
                 max_shots=MAX_SHOTS if max_shots is None else max_shots,

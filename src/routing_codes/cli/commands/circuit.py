@@ -3,9 +3,16 @@ from typing import Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import DeviceOption, JsonFlag, LogicalOption, NoiseOption
+from routing_codes.cli.options import (
+    DeviceOption,
+    GatesOption,
+    JsonFlag,
+    LogicalOption,
+    NoiseOption,
+    SitesOption,
+)
 from routing_codes.cli.output import print_json
-from routing_codes.cli.subjects import load_procedure
+from routing_codes.cli.subjects import load_chip, load_procedure
 
 
 def command(
@@ -17,12 +24,10 @@ def command(
     basis: Annotated[
         Literal["z", "x"] | None, typer.Option(case_sensitive=False, help="The starting basis; z by default.")
     ] = None,
-    gates: Annotated[
-        Literal["cxswap", "iswap"],
-        typer.Option(case_sensitive=False, help="iswap compiles to ISWAP and one-qubit gates."),
-    ] = "cxswap",
     noise: NoiseOption = "uniform",
+    gates: GatesOption = None,
     device: DeviceOption = None,
+    sites: SitesOption = None,
     logical: LogicalOption = None,
     out: Annotated[Path | None, typer.Option("-o", "--out", help="Write to this file.")] = None,
     as_json: JsonFlag = False,
@@ -30,14 +35,17 @@ def command(
     """Write a memory or a logical operation as a Stim circuit, or add noise to a circuit of your own."""
     import stim
 
-    from routing_codes.circuits import add_noise, compile_to_iswap, noise_model
+    from routing_codes.circuits import noise_model
+    from routing_codes.circuits.native import compiled_with_noise
     from routing_codes.codes import Code, CssCode
     from routing_codes.errors import InputError
     from routing_codes.experiments import memory_circuit
     from routing_codes.files import load, naming, write_text
 
     model = noise_model(noise, p)
-    if procedure := load_procedure(source, device=device, logical=logical, noise=noise):
+    if procedure := load_procedure(
+        source, device=load_chip(device, sites), logical=logical, noise=noise, gates=gates
+    ):
         circuit = procedure.circuit(rounds=rounds, noise=model, basis=basis or "z", gates=gates)
     elif isinstance(loaded := load(source), Code):
         rounds = 10 if rounds is None else rounds
@@ -51,7 +59,7 @@ def command(
                 )
             if rounds is not None or basis is not None:
                 raise InputError("--rounds and --basis are for a code; a circuit has its own")
-            circuit = add_noise(compile_to_iswap(loaded) if gates == "iswap" else loaded, model)
+            circuit = compiled_with_noise(loaded, model, gates).circuit
     if out:
         write_text(out, f"{circuit}\n")
     if as_json:

@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import CodeArgument, JsonFlag, NoiseOption, SeedOption, WorkersOption
+from routing_codes.cli.options import (
+    CodeArgument,
+    GatesOption,
+    JsonFlag,
+    NoiseOption,
+    SeedOption,
+    WorkersOption,
+)
 from routing_codes.cli.output import note, print_fields, print_json, print_table, progress_display
 from routing_codes.errors import InputError, Interrupted
 
@@ -18,6 +25,7 @@ def command(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A Stim circuit without noise.")],
     p: Annotated[float, typer.Option("-p", help="The physical error rate; 0 skips the simulations.")] = 0.001,
     noise: NoiseOption = "uniform",
+    gates: GatesOption = None,
     decoder: Annotated[str, typer.Option(metavar="NAME", help="As for `simulate`.")] = "relay",
     method: Annotated[
         Literal["direct", "splitting", "auto"], typer.Option(case_sensitive=False, help="As for `simulate`.")
@@ -67,6 +75,7 @@ def command(
                 estimate = program.failure_rate(
                     p,
                     noise=noise,
+                    gates=gates,
                     decoder=decoder,
                     method=method,
                     max_shots=max_shots,

@@ -7,14 +7,15 @@ import typer
 from routing_codes.cli.options import (
     ClusterOption,
     DeviceOption,
+    GatesOption,
     JsonFlag,
     LogicalOption,
     MemoryOption,
-    NoiseOption,
     SeedOption,
+    SitesOption,
     WorkersOption,
 )
-from routing_codes.cli.output import progress_display
+from routing_codes.cli.output import note, progress_display
 
 
 def command(
@@ -24,7 +25,12 @@ def command(
     ],
     circuit: Annotated[bool, typer.Option("--circuit", help="The circuit distance of the code.")] = False,
     device: DeviceOption = None,
-    noise: NoiseOption = "uniform",
+    sites: SitesOption = None,
+    noise: Annotated[
+        str | None,
+        typer.Option(help="uniform or si1000: what a repair is chosen for, or a circuit without noise gets."),
+    ] = None,
+    gates: GatesOption = None,
     logical: LogicalOption = None,
     method: Annotated[
         Literal["exact", "ilp", "bposd"],
@@ -47,18 +53,25 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Prove a code distance or a circuit distance, with a witness."""
+    import stim
+
+    from routing_codes.circuits import is_noisy, noise_model
+    from routing_codes.circuits.native import compiled_with_noise
     from routing_codes.cli.distance_output import print_distance
-    from routing_codes.cli.subjects import load_procedure
+    from routing_codes.cli.subjects import load_chip, load_procedure
     from routing_codes.codes import Code, CssCode
     from routing_codes.distance import Distance, circuit_distance, code_distance
     from routing_codes.distance.budget import Budget, OutOfTime
     from routing_codes.errors import InputError, Interrupted
-    from routing_codes.files import load
+    from routing_codes.experiments.procedure import chosen_gates
+    from routing_codes.files import load, naming
     from routing_codes.progress import ignore_progress
 
     if (device or logical) and not circuit:
         raise InputError("--device and --logical change the circuit and not the code; add --circuit")
-    procedure = load_procedure(source, device=device, logical=logical, noise=noise)
+    procedure = load_procedure(
+        source, device=load_chip(device, sites), logical=logical, noise=noise or "uniform", gates=gates
+    )
     budget = Budget.from_options(timeout, workers, memory, ignore_progress)
     try:
         reading_s = _reading_seconds(source)
@@ -66,6 +79,13 @@ def command(
     except OutOfTime:
         print_distance(Distance(1, None, None, method, kind="circuit", bases=()), as_json)
         return
+    if isinstance(loaded, Code):
+        chosen_gates(loaded, noise_model(noise or "uniform", 0), gates)
+    elif (noise or gates) and isinstance(loaded, stim.Circuit) and not is_noisy(loaded):
+        with naming(source):
+            loaded = compiled_with_noise(loaded, noise_model(noise or "uniform", 1e-3), gates).circuit
+    elif noise or gates:
+        note(f"note: --noise and --gates do not apply to {source}: it is no code or noiseless circuit")
     of_code = isinstance(loaded, Code | CssCode) and not circuit
     try:
         with progress_display() as progress:

@@ -3,9 +3,17 @@ from typing import Annotated
 
 import typer
 
-from routing_codes.cli.options import CodeArgument, DeviceOption, JsonFlag, LogicalOption, NoiseOption
+from routing_codes.cli.options import (
+    CodeArgument,
+    DeviceOption,
+    GatesOption,
+    JsonFlag,
+    LogicalOption,
+    NoiseOption,
+    SitesOption,
+)
 from routing_codes.cli.output import print_json
-from routing_codes.cli.subjects import load_procedure
+from routing_codes.cli.subjects import load_chip, load_procedure
 from routing_codes.errors import InputError
 
 
@@ -16,7 +24,9 @@ def command(
         int | None, typer.Option(help="Show the qubits after this many layers of gates.")
     ] = None,
     device: DeviceOption = None,
+    sites: SitesOption = None,
     noise: NoiseOption = "uniform",
+    gates: GatesOption = None,
     logical: LogicalOption = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -30,7 +40,9 @@ def command(
     code = load_code(source)
     if layer is not None and (device or logical):
         raise InputError("--layer is for the code alone, without --device or --logical")
-    procedure = load_procedure(source, device=device, logical=logical, noise=noise)
+    procedure = load_procedure(
+        source, device=load_chip(device, sites), logical=logical, noise=noise, gates=gates
+    )
     save_figure(figure(procedure) if procedure else draw_code(code, layer=layer), out)
     if as_json:
         print_json({"route": str(code), "path": str(out)})

@@ -3,14 +3,23 @@ from typing import Annotated
 
 import typer
 
-from routing_codes.cli.options import CodeArgument, JsonFlag, NoiseOption, WorkersOption
+from routing_codes.cli.options import (
+    CodeArgument,
+    GatesOption,
+    JsonFlag,
+    NoiseOption,
+    SitesOption,
+    WorkersOption,
+)
 from routing_codes.cli.output import note, print_fields, print_json, progress_display
 
 
 def command(
     source: CodeArgument,
     device: Annotated[Path, typer.Option(metavar="FILE", help="The chip: its dead parts and its noise.")],
+    sites: SitesOption = None,
     noise: NoiseOption = "uniform",
+    gates: GatesOption = None,
     method: Annotated[
         str | None,
         typer.Option(help="gauge, drop or detour, perhaps with +search. By default the noise model chooses."),
@@ -51,10 +60,10 @@ def command(
         counts = {name.replace("_", " "): count for name, count in changes.items() if count}
         print_fields({"chip": repair.device} | facts | counts)
 
-    code, chip, repair, distance = load_code(source), load_device(device), None, None
+    code, chip, repair, distance = load_code(source), load_device(device, sites=sites), None, None
     try:
         with progress_display() as progress:
-            repair = repair_code(code, chip, noise=noise, method=method, progress=progress)
+            repair = repair_code(code, chip, noise=noise, gates=gates, method=method, progress=progress)
             if repair.k:
                 distance = circuit_distance(
                     repair, timeout_s=timeout, workers=workers, certificate=certificate, progress=progress

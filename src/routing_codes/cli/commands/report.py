@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from routing_codes.cli.options import DeviceOption, JsonFlag, WorkersOption
+from routing_codes.cli.options import DeviceOption, JsonFlag, SitesOption, WorkersOption
 from routing_codes.cli.output import note, print_json, print_table, progress_display
+from routing_codes.cli.subjects import load_chip
 from routing_codes.errors import Interrupted
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ def command(
     ],
     out: Annotated[Path, typer.Option("-o", "--out", metavar="FILE.html", help="The page to write.")],
     device: DeviceOption = None,
+    sites: SitesOption = None,
     budget: Annotated[
         float | None, typer.Option(metavar="S", help="Seconds for the whole page; 45 a code by default.")
     ] = None,
@@ -27,10 +29,9 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Write one offline page on a code, or several: proofs, walk, error curves, chip and atoms."""
-    from routing_codes.files import load_device
     from routing_codes.report.code_page import write_report
 
-    chip = None if device is None else load_device(device)
+    chip = load_chip(device, sites)
     try:
         with progress_display() as progress:
             report = write_report(

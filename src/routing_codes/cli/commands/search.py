@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from routing_codes.cli.options import ClusterOption, JsonFlag, SeedOption, WorkersOption
+from routing_codes.cli.options import ClusterOption, GatesOption, JsonFlag, SeedOption, WorkersOption
 from routing_codes.cli.output import note, print_json, print_table, progress_display, rate_cells
 
 if TYPE_CHECKING:
@@ -54,6 +54,7 @@ def command(
     ] = "circuit",
     p: Annotated[float | None, typer.Option("-p", help="By rate: the physical error rate.")] = None,
     noise: Annotated[str | None, typer.Option(help="By rate: uniform (the default) or si1000.")] = None,
+    gates: GatesOption = None,
     long_coupler_factor: Annotated[
         float | None, typer.Option(metavar="F", help="By rate: how much noisier a coupler longer than 1 is.")
     ] = None,
@@ -132,6 +133,7 @@ def command(
         rank_by,
         p=p,
         noise=noise,
+        gates=gates,
         long_coupler_factor=long_coupler_factor,
         decoder=decoder,
         rounds=rounds,

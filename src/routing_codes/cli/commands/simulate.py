@@ -9,13 +9,15 @@ import typer
 from routing_codes.cli.options import (
     ClusterOption,
     DeviceOption,
+    GatesOption,
     JsonFlag,
     LogicalOption,
     NoiseOption,
+    SitesOption,
     WorkersOption,
 )
 from routing_codes.cli.output import note, print_json, print_table, progress_display
-from routing_codes.cli.subjects import load_procedure
+from routing_codes.cli.subjects import load_chip, load_procedure
 from routing_codes.errors import InputError, Interrupted, excerpt
 
 if TYPE_CHECKING:
@@ -52,7 +54,9 @@ def command(
         ),
     ] = None,
     noise: NoiseOption = "uniform",
+    gates: GatesOption = None,
     device: DeviceOption = None,
+    sites: SitesOption = None,
     logical: LogicalOption = None,
     max_shots: Annotated[
         int | None, typer.Option(min=1, help="Shots for each rate. With neither limit: 1,000,000.")
@@ -84,7 +88,10 @@ def command(
     from routing_codes.rates import sweep
 
     ps = [_probability(text) for text in _listed(p)]
-    subjects = [load_procedure(s, device=device, logical=logical, noise=noise) or s for s in sources]
+    chip = load_chip(device, sites)
+    subjects = [
+        load_procedure(s, device=chip, logical=logical, noise=noise, gates=gates) or s for s in sources
+    ]
     try:
         with progress_display() as progress:
             rates = sweep(
@@ -92,6 +99,7 @@ def command(
                 ps,
                 rounds=rounds,
                 noise=noise,
+                gates=gates,
                 decoders=_listed(decoder) or ["relay"],
                 decoder_options=dict(map(_setting, decoder_option or ())),
                 method=method,

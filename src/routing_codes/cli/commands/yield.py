@@ -10,6 +10,7 @@ import typer
 from routing_codes.cli.options import (
     ClusterOption,
     CodeArgument,
+    GatesOption,
     JsonFlag,
     NoiseOption,
     SeedOption,
@@ -29,6 +30,7 @@ def command(
     chips: Annotated[int, typer.Option(metavar="N", help="How many chips to draw.")] = 20,
     seed: SeedOption = 0,
     noise: NoiseOption = "uniform",
+    gates: GatesOption = None,
     method: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="One method of `repair`; gauge is quick. The best by default."),
@@ -64,6 +66,7 @@ def command(
                 chips=chips,
                 seed=seed,
                 noise=noise,
+                gates=gates,
                 method=method,
                 timeout_s=timeout,
                 p=p,

@@ -9,7 +9,7 @@ from typing import Literal
 
 import stim
 
-from routing_codes.circuits import NoiseChoice
+from routing_codes.circuits import GateSet, NoiseChoice
 from routing_codes.codes import Code, code_name
 from routing_codes.errors import Interrupted
 from routing_codes.logical.failures import Failure, Operation, failures, rounds_covered
@@ -86,6 +86,7 @@ class CliffordProgram:
         p: float,
         *,
         noise: NoiseChoice = "uniform",
+        gates: GateSet | None = None,
         decoder: str = "relay",
         method: Literal["direct", "splitting", "auto"] = "direct",
         max_shots: int | None = None,
@@ -114,6 +115,7 @@ class CliffordProgram:
                 [operation for _, operation in uses],
                 p,
                 noise=noise,
+                gates=gates,
                 decoder=decoder,
                 method=method,
                 max_shots=max_shots,

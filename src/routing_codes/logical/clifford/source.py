@@ -6,6 +6,7 @@ from typing import NamedTuple
 import stim
 
 from routing_codes.circuits.noise import require_noiseless
+from routing_codes.circuits.tags import non_clifford_gate
 from routing_codes.errors import InputError, excerpt, require_count
 
 MAX_TARGETS = 10_000
@@ -30,6 +31,11 @@ class Source(NamedTuple):
 
 def read_source(circuit: stim.Circuit, most_qubits: int) -> Source:
     require_noiseless(circuit)
+    if tagged := non_clifford_gate(circuit):
+        raise InputError(
+            f"{excerpt(tagged)} stands for a T gate or a rotation, and only Clifford gates are compiled; "
+            "remove the tag if the Clifford gate is meant"
+        )
     require_count("circuit", "instructions and targets, with its loops unrolled", _size(circuit), MAX_TARGETS)
     lines = [line for line in circuit.without_noise().flattened() if line.name not in _ANNOTATIONS]
     is_read: dict[int, bool] = {}

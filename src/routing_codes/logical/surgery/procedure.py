@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 import stim
 
-from routing_codes.circuits import NoiseModel
+from routing_codes.circuits import GateSet, NoiseModel
+from routing_codes.circuits.native import compiled_with_noise
+from routing_codes.circuits.tags import noiseless_block
 from routing_codes.codes import BASES, Basis, Vector
 from routing_codes.errors import InputError
 from routing_codes.experiments import Detector, Experiment, Moment, Observable, Operation, Procedure, Repeat
-from routing_codes.experiments.memory import require_rounds
+from routing_codes.experiments.procedure import chosen_gates, require_rounds
 from routing_codes.experiments.rounds import MEASUREMENTS, RESETS, including
 from routing_codes.logical.surgery.gadget import Gadget
 from routing_codes.logical.surgery.products import Pauli, commuting, logical_product, signed
@@ -160,7 +162,9 @@ class Surgery(Procedure):
         end[-1] = Moment(last.operations, [*last.detectors, *readout], observables)
         return Experiment(self.sites, [*start, *_written(merged), *end])
 
-    def complete_circuit(self, *, noise: NoiseModel | None = None, rounds: int | None = None) -> stim.Circuit:
+    def complete_circuit(
+        self, *, noise: NoiseModel | None = None, rounds: int | None = None, gates: GateSet | None = None
+    ) -> stim.Circuit:
         """The surgery on any logical state, between two perfect plain rounds.
 
         No basis of preparation shows every failure. Here the observables are the 2k − 1 logical operators
@@ -172,17 +176,22 @@ class Surgery(Procedure):
         logicals = commuting([Pauli.of(b, s) for b in BASES for s in blocks.logicals(b)], operator)
         opening, *merged, closing = self._runs(rounds, logicals, outcome=True, overlap=False)
         whole = Experiment(self.sites, [*opening.moments, *_written(merged), *closing.moments])
-        circuit = whole.circuit(noise=noise)
+        gates = chosen_gates(self.code, noise, gates)
+        circuit = whole.circuit(noise=noise if gates == "cxswap" else None)
         ticks = [i for i, instruction in enumerate(circuit) if instruction.name == "TICK"]
         a, b = ticks[len(opening.moments) - 1], ticks[-len(closing.moments) - 1]
         # Each operator is named where it starts and where it ends. The outcome stands for the product's end.
-        return (
-            circuit[:a].without_noise()
+        perfect = stim.Circuit.without_noise if gates == "cxswap" else noiseless_block
+        joined = (
+            perfect(circuit[:a])
             + _named([*logicals, operator], blocks.rounds[0].data_sites)
             + circuit[a:b]
-            + circuit[b:].without_noise()
+            + perfect(circuit[b:])
             + _named(logicals, self._final_sites(rounds))
         )
+        if gates == "cxswap":
+            return joined
+        return compiled_with_noise(joined, noise, gates, doubles_iswaps=True).circuit
 
     def _runs(self, rounds: int, logicals: list[Pauli], *, outcome: bool, overlap: bool) -> list[Repeat]:
         if rounds < 3:

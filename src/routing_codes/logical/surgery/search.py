@@ -10,8 +10,9 @@ from routing_codes.distance.elimination import any_witness
 from routing_codes.distance.heuristics import Heuristics
 from routing_codes.distance.searcher import Searcher
 from routing_codes.distance.sides import Relaxation
-from routing_codes.distance.subjects import CircuitSubject, PlainMemory, ProcedureSubject
+from routing_codes.distance.subjects import CircuitSubject, ProcedureSubject
 from routing_codes.distance.symmetry import find_symmetries, orbit_labels
+from routing_codes.experiments import Memory
 
 _NODES_WORTH_A_QUICK_LOOK = 10_000
 _QUICK_REACH = 3.5
@@ -38,7 +39,11 @@ def any_lighter(model: FaultModel, target: int, effort: Effort, budget: Budget) 
 def memory_distance(code: Code, effort: Effort, budget: Budget) -> tuple[int, int]:
     """A lower and an upper bound on the circuit distance of the code's memory."""
     lowers, upper = [], code.n
-    memory = ProcedureSubject.of(PlainMemory(code), BASES) if code.helpers else CircuitSubject(code)
+    memory = (
+        ProcedureSubject.of(Memory(code, "basis", overlap=False), BASES)
+        if code.helpers
+        else CircuitSubject(code)
+    )
     for side in memory.sides(budget):
         for relaxation in side.relaxations:
             first = any_witness(relaxation.model, budget)

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import sinter
 
-from routing_codes.circuits import NoiseChoice, noise_model
+from routing_codes.circuits import GateSet, NoiseChoice, noise_model
 from routing_codes.codes import parse_code
 from routing_codes.decoding import resolve_decoder
 from routing_codes.devices import Device, resolve_device
 from routing_codes.errors import InputError
+from routing_codes.experiments.procedure import chosen_gates
 from routing_codes.rates.direct import DEFAULT_SHOTS
 from routing_codes.rates.estimator import DEFAULT_ERRORS, require_counts
 from routing_codes.sampling.counts import STREAM_VERSION, Counts
@@ -21,6 +22,8 @@ from routing_codes.sampling.task import digest
 
 MAX_TIES = 1000
 
+_SMALL_CODE = "4x12+2: (1,0) (2,1) (0,1) (0,1) (-1,0)"
+
 # A batch looks at its count of errors after each of a series of growing steps, of so many shots a memory.
 _FIRST_STEP = 128
 _MOST_A_STEP = 16_384
@@ -28,7 +31,7 @@ _MOST_A_STEP = 16_384
 
 @dataclass(frozen=True)
 class RaceSettings:
-    """How a search that ranks by rate simulates its codes. The noise and decoder are as for ``simulate``.
+    """How a search that ranks by rate simulates its codes. Noise, gates and decoder are as for ``simulate``.
 
     ``long_coupler_factor`` multiplies the gate error on every coupler longer than 1. A code gets at
     most about ``max_errors`` failures or ``max_shots`` shots in the race, and a winner as many again
@@ -43,6 +46,7 @@ class RaceSettings:
     max_errors: int = DEFAULT_ERRORS
     max_shots: int = DEFAULT_SHOTS
     ties: int = 4
+    gates: GateSet | None = None
 
     def __post_init__(self) -> None:
         require_counts(max_errors=self.max_errors, rounds=self.rounds)
@@ -51,21 +55,23 @@ class RaceSettings:
         if not noise_model(self.noise, self.p).p:
             raise InputError("at p = 0 no code fails, so there is nothing to rank by")
         # A search may take hours, so a small code with a long coupler tries the settings beforehand.
-        for task in self._point("4x12+2: (1,0) (2,1) (0,1) (0,1) (-1,0)", rounds=2).tasks:
+        for task in self._point(_SMALL_CODE, rounds=2).tasks:
             task.decoder.compile(task.parsed())
 
     def _point(self, route: str, rounds: int) -> Point:
         code, device = parse_code(route), Device(long_coupler_factor=self.long_coupler_factor)
-        noise = resolve_device(device, code).noise(noise_model(self.noise, self.p))
+        model = noise_model(self.noise, self.p)
+        noise, gates = resolve_device(device, code).noise(model), chosen_gates(code, model, self.gates)
         metadata = {"code": route, "k": code.k, "p": self.p, "rounds": rounds}
-        return Point(route, code, noise, resolve_decoder(self.decoder), metadata)
+        return Point(route, code, noise, resolve_decoder(self.decoder), metadata, gates)
 
 
 def fingerprint(settings: RaceSettings) -> str:
     """A hash of all that decides a shot and its outcome. A journal keeps shots under it."""
     decoder = resolve_decoder(settings.decoder)
-    (point,) = list_points(["surface-2"], [settings.p], settings.noise, [decoder], settings.rounds)
-    noise = point.metadata["noise"], settings.p, float(settings.long_coupler_factor)
+    (point,) = list_points([_SMALL_CODE], [settings.p], settings.noise, [decoder], 1, settings.gates)
+    noise: tuple[object, ...] = point.metadata["noise"], settings.p, float(settings.long_coupler_factor)
+    noise += () if point.gates == "cxswap" else (point.gates,)
     return digest([noise, settings.rounds, decoder.name, decoder.settings, STREAM_VERSION])[:16]
 
 

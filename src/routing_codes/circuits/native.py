@@ -1,31 +1,30 @@
-"""The pass that compiles to a superconducting chip's gates: ISWAP, one-qubit Cliffords, R, M and MR."""
+"""The pass that compiles to a superconducting chip's gates: ISWAP or CZ, one-qubit Cliffords, R, M and MR."""
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import stim
 
-from routing_codes.circuits.noise import require_noiseless
-from routing_codes.circuits.rewriting import GATES, Instruction, Item, Tick, plain, read, rewrite, write
+from routing_codes.circuits.gate_sets import FORMS, Form, GateSet, in_layers, require_gate_set
+from routing_codes.circuits.noise import NoisyCircuit, require_noiseless, with_noise
+from routing_codes.circuits.noise_models import NoiseModel
+from routing_codes.circuits.rewriting import (
+    GATES,
+    Instruction,
+    Item,
+    Loop,
+    Tick,
+    observed_qubits,
+    plain,
+    read,
+    rewrite,
+    write,
+)
+from routing_codes.circuits.tags import NOISELESS_TAG, is_noiseless
 from routing_codes.errors import InputError
 
-# Each operation as a native one, with a one-qubit gate before and after it on each of its qubits.
-# C_XYZ is S† followed by H.
-_NATIVE: dict[str, tuple[str, tuple[str, ...], tuple[str, ...]]] = {
-    "CXSWAP": ("ISWAP", ("I", "H"), ("C_XYZ", "S_DAG")),
-    "SWAPCX": ("ISWAP", ("H", "I"), ("S_DAG", "C_XYZ")),
-    "CZSWAP": ("ISWAP", ("I", "I"), ("S_DAG", "S_DAG")),
-    "ISWAP": ("ISWAP", ("I", "I"), ("I", "I")),
-    "ISWAP_DAG": ("ISWAP", ("I", "I"), ("Z", "Z")),
-    "II": ("II", ("I", "I"), ("I", "I")),
-    **{
-        native + basis: (native, (turn,), (turn,))
-        for native in ("R", "M", "MR")
-        for basis, turn in (("", "I"), ("X", "H"), ("Y", "H_YZ"))
-    },
-}
 _CLIFFORDS: dict[str, stim.Tableau] = {
     name: g.tableau for name, g in GATES.items() if g.is_unitary and g.is_single_qubit_gate
 }
@@ -36,7 +35,7 @@ def compile_to_iswap(circuit: stim.Circuit) -> stim.Circuit:
 
     One-qubit gates are merged into at most one layer between two steps. Results keep their order,
     so detectors and observables are unchanged. A qubit that ends with a measurement is left in the
-    Z basis. A two-qubit gate that is no single ISWAP raises InputError.
+    Z basis. A two-qubit gate that is no single ISWAP raises InputError, unless it is tagged as perfect.
 
     >>> print(compile_to_iswap(stim.Circuit("CXSWAP 0 1 \\n TICK \\n MX 0")))
     H 1
@@ -47,15 +46,41 @@ def compile_to_iswap(circuit: stim.Circuit) -> stim.Circuit:
     TICK
     M 0
     """
+    return compiled_with_noise(circuit, None, "iswap").circuit
+
+
+def compiled_with_noise(
+    circuit: stim.Circuit, noise: NoiseModel | None, gates: GateSet | None, *, doubles_iswaps: bool = False
+) -> NoisyCircuit:
+    """A user's noiseless circuit in these gates, or as it is written, and then with the noise."""
     require_noiseless(circuit)
-    return write(with_iswap(read(circuit)))
+    items = with_native_gates(read(circuit), gates or "cxswap", doubles_iswaps=doubles_iswaps)
+    if noise is None:
+        return NoisyCircuit(write(items))
+    return with_noise(items, noise, circuit.get_final_qubit_coordinates())
 
 
-def with_iswap(items: list[Item]) -> list[Item]:
-    """``compile_to_iswap`` on the items of a circuit."""
-    compiled, state = rewrite(items, _State({}, frozenset(), in_step=False), _stretch)
+def with_native_gates(items: list[Item], gates: GateSet, *, doubles_iswaps: bool = False) -> list[Item]:
+    """Compile the items of a circuit. A gate may take several CZs, but two ISWAPs only if that is allowed."""
+    require_gate_set(gates)
+    if gates == "cxswap":
+        return items
+    if gates == "cz" or doubles_iswaps:
+        items = rewrite(items, None, partial(in_layers, gates))[0]
+    start = _State({}, frozenset(), in_step=False)
+    compiled, state = rewrite(_without_noiseless_loops(items), start, partial(_stretch, FORMS[gates]))
     last = _layer({qubit: gate for qubit, gate in state.pending.items() if qubit not in state.measured})
     return [*compiled, Tick(), *last] if last and state.in_step else [*compiled, *last]
+
+
+def _without_noiseless_loops(items: list[Item]) -> list[Item]:
+    """Gates from outside may move into a loop, so each operation inside gets the tag instead."""
+    return [
+        Loop(i.repetitions, "" if is_noiseless(i.tag) else i.tag, _without_noiseless_loops(i.body))
+        if isinstance(i, Loop)
+        else i
+        for i in items
+    ]
 
 
 @cache
@@ -86,8 +111,8 @@ class _State(NamedTuple):
     """Whether an operation was written since the last TICK."""
 
 
-def _stretch(items: list[Item], state: _State) -> tuple[list[Item], _State]:
-    writer = _StepWriter(state)
+def _stretch(forms: dict[str, Form], items: list[Item], state: _State) -> tuple[list[Item], _State]:
+    writer = _StepWriter(forms, state)
     for item in items:
         if isinstance(item, Tick):
             writer.tick(item)
@@ -105,7 +130,8 @@ def _stretch(items: list[Item], state: _State) -> tuple[list[Item], _State]:
 class _StepWriter:
     """Gathers a step's native operations, and the one-qubit gates that belong before and after them."""
 
-    def __init__(self, state: _State) -> None:
+    def __init__(self, forms: dict[str, Form], state: _State) -> None:
+        self._forms = forms
         self.items: list[Item] = []
         self.before, self.measured, self.in_step = dict(state.pending), set(state.measured), state.in_step
         self._step: list[Item] = []
@@ -113,24 +139,33 @@ class _StepWriter:
         self._after: dict[str, str] = {}
 
     def operate(self, operation: Instruction) -> None:
-        name, tag, head, targets, qubits = operation
+        name, head, targets, qubits, *_ = operation
         if GATES[name].produces_measurements:
             self.measured.update(qubits)
         else:
             self.measured.difference_update(qubits)
-        if name in _CLIFFORDS and name != "I" and not tag:
+        if operation.is_perfect or operation.is_feedback:
+            # These take no time, so they need a new step only if a one-qubit gate must come first.
+            if not self._after.keys().isdisjoint(qubits):
+                self.tick(Tick())
+            self._busy.update(qubits)
+            self._step += [operation] if operation.is_feedback else self._perfect(operation)
+            return
+        if name in _CLIFFORDS and name != "I" and head == name:
             _postpone(self._after, name, (qubit for qubit in qubits if qubit in self._busy))
             _postpone(self.before, name, (qubit for qubit in qubits if qubit not in self._busy))
             return
-        is_kept = name in _CLIFFORDS or operation.is_feedback
-        if not is_kept and name not in _NATIVE:
+        is_kept = name in _CLIFFORDS
+        if not is_kept and name not in self._forms:
             raise InputError(
                 f"the circuit uses {name}, which is no single ISWAP; "
-                "only CXSWAP, SWAPCX, CZSWAP and ISWAP_DAG are, as in routing codes"
+                "only CXSWAP, SWAPCX, CZSWAP and ISWAP_DAG are, as in routing codes; for CX, compile to cz"
+                if "ISWAP" in self._forms
+                else f"the circuit uses {name}, which is no gate on two qubits and no measurement of one; "
+                f"write it with smaller gates, or as {name}[{NOISELESS_TAG}] to leave it perfect"
             )
-        native, before, after = (name, (), ()) if is_kept else _NATIVE[name]
-        # Feedback takes no time, so it needs a new step only if a one-qubit gate must come first.
-        if not (self._after.keys() if operation.is_feedback else self._busy).isdisjoint(qubits):
+        native, before, after = (name, (), ()) if is_kept else self._forms[name]
+        if not self._busy.isdisjoint(qubits):
             self.tick(Tick())
         for i, (first, last) in enumerate(zip(before, after, strict=True)):
             _postpone(self.before, first, qubits[i :: len(before)])
@@ -146,21 +181,31 @@ class _StepWriter:
             and self._step
             and isinstance(prior := self._step[-1], Instruction)
             and prior.head == head
+            and not prior.is_feedback
         ):
-            self._step[-1] = Instruction(native, tag, head, prior.targets + targets, prior.qubits + qubits)
+            self._step[-1] = Instruction(native, head, prior.targets + targets, prior.qubits + qubits)
         else:
-            self._step.append(Instruction(native, tag, head, targets, qubits))
+            self._step.append(Instruction(native, head, targets, qubits))
+
+    def _perfect(self, operation: Instruction) -> list[Item]:
+        """Its one-qubit gates merge with no others, which have noise. What has no native form stays."""
+        name, head, targets, qubits, *_ = operation
+        tag = head.removeprefix(name) if is_noiseless(head[len(name) + 1 : -1]) else f"[{NOISELESS_TAG}]"
+        native, before, after = self._forms.get(name, (name, (), ()))
+
+        def turns(gates: tuple[str, ...]) -> list[Item]:
+            each = ((gate, qubits[i :: len(gates)]) for i, gate in enumerate(gates) if gate != "I")
+            return [Instruction(gate, gate + tag, some, some, is_perfect=True) for gate, some in each]
+
+        return [
+            *turns(before),
+            Instruction(native, native + tag, targets, qubits, is_perfect=True),
+            *turns(after),
+        ]
 
     def annotate(self, annotations: Item) -> None:
         # An observable may name Paulis, and must then see the qubits as the original circuit has them.
-        if (
-            isinstance(annotations, stim.Circuit)
-            and annotations.num_observables
-            and any(
-                line.name == "OBSERVABLE_INCLUDE" and any(t.pauli_type != "I" for t in line.targets_copy())
-                for line in annotations
-            )
-        ):
+        if observed_qubits(annotations):
             self.flush()
             self.settle()
             self.items.append(annotations)
