@@ -62,7 +62,7 @@ def test_the_rate_is_per_logical_qubit_and_round_with_an_exact_interval(cli):
 
 
 def test_no_noise_gives_an_upper_limit_even_without_a_limit_on_shots():
-    rate = simulate(stim.Circuit("M 0\nOBSERVABLE_INCLUDE(0) rec[-1]"), max_errors=1, workers=1)
+    rate = simulate(stim.Circuit("M 0\nOBSERVABLE_INCLUDE(0) rec[-1]"), 0, max_errors=1, workers=1)
     assert (rate.errors, rate.rate, rate.rate_low) == (0, 0, 0)
     assert rate.rate_high == pytest.approx(-math.log(0.025) / rate.shots, rel=1e-3)
 

@@ -196,8 +196,9 @@ def test_a_finished_run_resumes_with_nothing_left_to_do(name):
 def test_a_certificate_verifies_and_resumes(name):
     then, verified = dict(pinned("counts")[name]), run("verify", name, "--search", "--workers", 1)
     assert (verified["lower"], verified["upper"]) == (then[".lower"], then[".upper"])
-    before, document = contents(name), printed(name)
-    assert contents(name) == before
+    before, document = Path(name).read_bytes(), printed(name)
+    # A gadget's noise has been corrected since, so its certificate is set aside and the proof is made again.
+    assert Path(f"{name}.old" if name == "surgery_proof.json" else name).read_bytes() == before
     assert_keys(name, document)
     assert_counts(name, document)
 

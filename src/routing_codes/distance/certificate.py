@@ -70,6 +70,21 @@ def same_problem(first: Subject, second: Subject) -> bool:
     return _problem_json(first) == _problem_json(second)
 
 
+def same_but_for_noise(first: Subject, second: Subject) -> bool:
+    """Whether both are the circuits of one procedure, as releases with other rules of noise store them."""
+    if not (isinstance(first, ProcedureSubject) and isinstance(second, ProcedureSubject)):
+        return False
+    old, new = (
+        {
+            (e.basis, rounds): c.without_noise()
+            for e in s.experiments.values()
+            for rounds, c in e.circuits.items()
+        }
+        for s in (first, second)
+    )
+    return old == new
+
+
 def read_certificate(path: str | os.PathLike[str]) -> tuple[Subject, Distance]:
     """What a certificate states. Only its form is checked here."""
     document = read_json(path, limit_bytes=_MAX_BYTES)

@@ -3,6 +3,7 @@
 import math
 import os
 import time
+import warnings
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -14,7 +15,12 @@ from routing_codes.circuits import FaultModel
 from routing_codes.codes import BASES, Basis, Code, CssCode
 from routing_codes.distance.bounds import Bounds, false_proof
 from routing_codes.distance.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime, Stop
-from routing_codes.distance.certificate import read_certificate, same_problem, write_certificate
+from routing_codes.distance.certificate import (
+    read_certificate,
+    same_but_for_noise,
+    same_problem,
+    write_certificate,
+)
 from routing_codes.distance.exact import solve_exactly
 from routing_codes.distance.integer_program import solve_by_integer_programs
 from routing_codes.distance.proof_check import check_certificate
@@ -27,7 +33,7 @@ from routing_codes.distance.subjects import (
     ProcedureSubject,
     Subject,
 )
-from routing_codes.errors import InputError, Interrupted, require_known
+from routing_codes.errors import InputError, InputWarning, Interrupted, require_known
 from routing_codes.experiments import Memory, Procedure
 from routing_codes.files import naming
 from routing_codes.progress import OnProgress, ignore_progress
@@ -245,7 +251,13 @@ def _resume(bounds: Bounds, certificate: str | os.PathLike[str], budget: Budget)
         return
     subject, stated = read_certificate(certificate)
     if not same_problem(subject, bounds.subject):
-        raise InputError(f"{os.fspath(certificate)} certifies another problem; name another file")
+        kept = Path(f"{os.fspath(certificate)}.old")
+        if not same_but_for_noise(subject, bounds.subject) or kept.exists():
+            raise InputError(f"{os.fspath(certificate)} certifies another problem; name another file")
+        Path(certificate).rename(kept)
+        message = f"the certificate is for the noise of an earlier release; it is kept as {kept}"
+        warnings.warn(InputWarning(f"{message}, and the proof starts afresh"), stacklevel=2)
+        return
     deadline = max(budget.deadline, time.monotonic() + _LEAST_CHECKING_S)
     with naming(certificate):
         check_certificate(bounds.subject, stated, replace(budget, deadline=deadline, label=_CHECKING))
