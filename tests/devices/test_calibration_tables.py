@@ -29,6 +29,7 @@ def readout(rate):
         ("type,location,status\ncoupler,q0_0-q1_0,dead\n\nx,y,dead\n3,3,no", DEAD_COUPLER),
         ("x,y,dead\n2,5,no", Device()),
         ("x,y,readout error (‰)\n0,0,0.4", readout(0.0004)),
+        ("x,y,readout （‰）\n０,0,０．４", readout(0.0004)),
         ("x,y,readout per mille\n0,0,0.4", readout(0.0004)),
         ("x,y,readout [ppm]\n0,0,400", readout(0.0004)),
         ("x,y,readout\n0,0,0.4 ‰", readout(0.0004)),
@@ -71,6 +72,11 @@ def test_whatever_is_left_out_is_named(load_table):
         "columns left out: 'T1 (us)', 'readout length (ns)', '# old error', 'wafer', 'qubit', 'type'",
         "lines left out, as titles, comments or notes: 1, 4, 6",
     ]
+
+
+def test_a_table_of_blanks_says_that_it_is_a_perfect_chip(load_table):
+    device, notes = load_table("x,y,readout,dead\n0,0,,\n0,1,n/a,")
+    assert device == Device() and "read as a perfect chip" in notes
 
 
 def test_the_manuals_table_keeps_its_hash_and_says_that_a_fidelity_is_not_converted(load_table):
@@ -124,7 +130,6 @@ def test_the_manuals_table_keeps_its_hash_and_says_that_a_fidelity_is_not_conver
         ("x,y,dead,status\n2,5,yes,ok", "both dead and working"),
         ("x,y,dead\n2,5,yes\n2,5,no", "line 3: the site (2,5) is given as both dead and working"),
         ("pair,error\n0_0-1_0,0.1\n1_0-0_0,0.2", "given twice"),
-        ("x,y,readout\n0,0,\n0,1,n/a", "nothing in it gives a rate"),
     ],
     ids=lambda value: value[:40],
 )

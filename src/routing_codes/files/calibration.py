@@ -80,9 +80,7 @@ class Calibration:
             what = f"taken as dead, for an error above {MAX_RATE} (IBM writes 1 where a benchmark failed)"
             self.note(what, listed(list(map(_name, sorted(useless)))))
         if not (rates or self._dead or self._factor is not None):
-            raise InputError(
-                "nothing in it gives a rate or says whether a part is dead; a perfect chip is {} in JSON"
-            )
+            self.note("read as a perfect chip", "no row gives a rate or marks a part as dead")
         return _device(
             dead=useless | {ends for ends, is_dead in self._dead.items() if is_dead},
             rates={key: rate for key, rate in rates.items() if key[0] not in useless},

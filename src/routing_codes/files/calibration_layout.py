@@ -19,6 +19,8 @@ _MAX_COLUMNS = 200
 _SEPARATORS = "\t;,|"
 _BLANKS = " \t\n\u200b\ufeff"
 _PLAIN = str.maketrans({"\xa0": " ", "\u202f": " ", "−": "-", "–": "-", "—": "-"})
+# East Asian keyboards type ASCII in full width. A wide separator or quotation mark stays part of its cell.
+_PLAIN |= {0xFEE0 + code: chr(code) for code in range(33, 127) if chr(code) not in _SEPARATORS + '"'}
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,7}[!?]")
 _STATES_A_UNIT = re.compile(r"(?i)(?:^|\bin |[(\[:=] ?)(?:%|‰|per ?cent|per ?mille|ppm)")
 

@@ -29,6 +29,7 @@ def read_metrics(document: Any, calibration: Calibration) -> None:
         for time in given.keys() & _TIMES:
             calibration.note(_LEFT_OUT, excerpt(time))
         document = given["metrics"]
+    has_rates = False
     for i, entry in enumerate(items(document, "metrics"), 1):
         with naming(f"metric {i}"):
             metric = fields(entry, required=["name"], optional=["targets", "values"], what="it")
@@ -37,12 +38,15 @@ def read_metrics(document: Any, calibration: Calibration) -> None:
             if not (meant := column(name)).rank:
                 calibration.note(_LEFT_OUT, excerpt(name, 80))
                 continue
+            has_rates = True
             targets = items(metric.get("targets"), "targets")
             if len(targets) not in (1, 2) or not all(isinstance(target, str) for target in targets):
                 raise InputError('its targets must be one or two qubits, as in ["4_5", "4_6"]')
             value = _value(metric.get("values"))
             if ends := calibration.locate(list(map(qubit_name, targets))):
                 calibration.add_rate(ends, meant, value / meant.unit)
+    if not has_rates:
+        raise InputError("no metric gives a rate; add one such as single_qubit_rb_pauli_error_per_gate")
     if not calibration.sites.table:
         calibration.note("with no table of sites, a qubit's row is x and its column y", "4_5 is (4,5)")
 

@@ -9,7 +9,7 @@ from routing_codes.errors import InputError, excerpt
 
 _PREFIX = r"(?:(?:cirq\.)?gridqubit|qubit|site|q)?[ _]?"
 _INDEX = re.compile(rf"{_PREFIX}(\d{{1,9}})(?:\.0)?", re.ASCII)
-_GRID = rf"{_PREFIX}[(\[]? ?(-?\d{{1,9}})(?: ?[,;_:] ?| )(-?\d{{1,9}}) ?[)\]]?"
+_GRID = rf"{_PREFIX}[(\[<]? ?(-?\d{{1,9}})(?: ?[,;_:] ?| )(-?\d{{1,9}}) ?[)\]>]?"
 # A hyphen straight after a site joins it to the next one, and is no minus sign.
 _JOIN = r" ?(?:<?-{1,2}>|--?(?!\d)|(?<! )-|[,;:_/&↔ ]|to) ?"
 _TWO_GRIDS = re.compile(rf"[(\[]?{_GRID}(?:{_JOIN}|(?=[q(\[])){_GRID}[)\]]?", re.ASCII)
@@ -22,10 +22,12 @@ ASK_FOR_SITES = "give a table of qubit, x and y with --sites"
 def qubit_name(text: str) -> str:
     """One spelling for each qubit: an index, two numbers, or any other label.
 
-    >>> [qubit_name(text) for text in ("Q07", "q(2, 5)", "A1")]
-    ['7', '2_5', 'a1']
+    >>> [qubit_name(text) for text in ("Q07", "1.2E+01", "q(2, 5)", "A1")]
+    ['7', '12', '2_5', 'a1']
     """
     text = " ".join(text.lower().split())
+    if re.fullmatch(r"\d(?:\.\d+)?e\+?0?\d", text):
+        text = str(float(text))
     match = _INDEX.fullmatch(text) or re.fullmatch(_GRID, text, re.ASCII)
     return "_".join(str(int(number)) for number in match.groups()) if match else text
 
@@ -60,7 +62,6 @@ class QubitSites:
     asked: dict[str, None] = field(default_factory=dict)
     """The names that were looked up in the table, in order."""
     _names: dict[Vector, str] = field(default_factory=dict)
-    _styles: set[str] = field(default_factory=set)
 
     def add(self, name: str, site: Vector) -> None:
         if (earlier := self.table.setdefault(name, site)) != site:
@@ -69,10 +70,10 @@ class QubitSites:
             )
         if (other := self._names.setdefault(site, name)) != name:
             raise InputError(f"the qubits {excerpt(other)} and {excerpt(name)} are both at {site_name(site)}")
-        self._styles.add(_style(name))
+        self._require_style(name)
 
     def is_named_like(self, name: str) -> bool:
-        return _style(name) in self._styles
+        return _style(name) == _style(next(iter(self.table)))
 
     def site(self, name: str) -> Vector | None:
         """None stands for a qubit that the table leaves out."""
@@ -82,14 +83,17 @@ class QubitSites:
             raise InputError(
                 f"the qubit {excerpt(name)} has no site; give its coordinates, as in 2_5, or {ASK_FOR_SITES}"
             )
-        if not self.is_named_like(name):
-            raise InputError(
-                f"{excerpt(name)} is not named like the qubits in the table of sites, "
-                f"such as {excerpt(next(iter(self.table)))}; name them alike in both files"
-            )
+        self._require_style(name)
         self.asked[name] = None
         return self.table.get(name)
 
     def require_used(self) -> None:
         if self.table and not self.asked:
             raise InputError("the file names sites by their coordinates, so it takes no table of sites")
+
+    def _require_style(self, name: str) -> None:
+        if not self.is_named_like(name):
+            raise InputError(
+                f"{excerpt(name)} is not named like the first qubit in the table of sites, "
+                f"{excerpt(next(iter(self.table)))}; name all qubits alike, or start the row with #"
+            )
