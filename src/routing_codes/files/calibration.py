@@ -56,16 +56,16 @@ class Calibration:
         self._factor = factor
 
     def add_state(self, ends: Ends, is_dead: bool) -> None:
-        _device(dead=[ends])
         if self._dead.setdefault(tuple(sorted(ends)), is_dead) != is_dead:
             raise InputError(f"{_part(ends)} is given as both dead and working; keep one")
 
     def add_rate(self, ends: Ends, column: Column, value: Decimal) -> None:
         if (column.meaning == "error") != (len(ends) == 2):
             raise InputError(f"{_name(ends)} is a {_noun(ends)}, which has no {excerpt(column.title, 80)}")
-        # It is checked now, so that an error comes with its line. A vendor's may be too high for a Device.
-        may_be_high = column.is_vendors and 0 <= value <= 1
-        _device(rates={(ends, column.meaning): 0 if may_be_high else _pauli(column, value)})
+        # A Device refuses a rate out of range, here with its line. A vendor's high one marks a dead part.
+        rate = _pauli(column, value)
+        if not (0 <= value <= 1 if column.is_vendors else 0 <= rate <= MAX_RATE):
+            _device(rates={(ends, column.meaning): rate})
         readings = self._readings[tuple(sorted(ends)), column.meaning]
         if (earlier := readings.setdefault((column, ends), value)) != value:
             raise InputError(
