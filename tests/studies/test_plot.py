@@ -57,6 +57,8 @@ def test_the_fit_recovers_the_papers_form():
     assert (fit.exponent, fit.c0, fit.c1, fit.c2) == pytest.approx((4.5, 14, 300, -9000), rel=1e-3)
     assert fit.rate(1e-4) == pytest.approx(truth(1e-4), rel=1e-3)
     assert fit_rates(rates("a", law(7)), circuit_distance=None).exponent == pytest.approx(3.5, rel=1e-3)
+    (steeper,) = error_curves(rates("a", law(12), ps=np.geomspace(5e-4, 8e-3, 8), shots=10**18, d=3))
+    assert steeper.fit.exponent == pytest.approx(6, rel=1e-3)
     assert fit_rates(rates("a", law(7), ps=[0.003]), circuit_distance=7) is None
 
 
@@ -101,6 +103,77 @@ def test_zero_failures_and_extrapolation_look_different_from_data():
     assert marks["upper-limits"].get_xydata().tolist() == [[0.001, pytest.approx(3.69e-6, rel=0.01)]]
     assert marks["extrapolation"].get_linestyle() == ":"
     assert marks["extrapolation"].get_xdata()[[0, -1]] == pytest.approx([0.001, 0.002])
+
+
+@pytest.mark.parametrize(
+    ("errors", "d"), [((2, 3), 13), ((5, 3000), 13), ((2, 3), None), ((10**4, 10**5), 25)]
+)
+def test_a_fit_is_not_taken_far_past_its_data(cli, tmp_path, errors, d):
+    facts = {"code": "a", "rounds": 10, "k": 8, "qubits": 200, "d": d}
+    with ResultsFile(path := tmp_path / "a.csv") as results:
+        for i, r in enumerate(surfaces(distances=(3, 5))):
+            results.append(Row(r.shots, r.errors, 1, r.decoder, f"{i:x}", r.metadata))
+        for p, count in zip((0.003, 0.004), errors, strict=True):
+            results.append(Row(10**6, count, 1, "relay", f"{p}", facts | {"p": p}))
+    study = RateStudy.from_rates(read_rates(path))
+    axes = Figure().add_subplot()
+    draw_error_curves(axes, study.curves[:1], down_to_p=1e-4)
+    drawn = min(min(line.get_ydata()) for line in axes.lines)
+    assert drawn > study.curves[0].rates[0].rate / (10 if sum(errors) == 5 else 1000)
+    assert study.overheads == ()
+    if d == 25:
+        assert "supports its fit only down to p = 0.0015" in cli("plot", path, "-o", tmp_path / "a.svg").err
+
+
+VARIANTS = {
+    "si1000": {},
+    "si1000 (cz)": {"gates": "cz"},
+    "si1000 (revision 2)": {"noise_revision": 2},
+    "si1000 (cz, revision 2)": {"gates": "cz", "noise_revision": 2},
+}
+
+
+def test_native_gates_and_revisions_of_the_noise_stay_apart(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("routing_codes.files.picture_file.save_figure", lambda *_: None)
+    crossings = dict(zip(VARIANTS, (0.007, 0.005, 0.009, 0.003), strict=True))
+    with ResultsFile(path := tmp_path / "a.csv") as results:
+        for name, keys in VARIANTS.items():
+            ours = {"noise": "si1000", "routing_codes": 1} | keys
+            code = rates("mine", law(5, crossings[name]), family="bicycle", steps=8, k=8, qubits=200, **ours)
+            for i, r in enumerate(surfaces(threshold=crossings[name], distances=(3, 5), **ours) + code):
+                results.append(Row(r.shots, r.errors, 1, r.decoder, f"{name}{i}", r.metadata))
+    study = RateStudy.from_rates(read_rates(path))
+    assert [len(curve.rates) for curve in study.curves] == [len(PS)] * 12
+    assert {t.noise: t.p for t in study.thresholds} == pytest.approx(crossings, rel=1e-3)
+    assert sorted((o.noise, o.surface_noise) for o in study.overheads) == sorted(
+        [(v, v) for v in VARIANTS] * 2
+    )
+    assert all(o.rate == pytest.approx(o.surface_rate, rel=1e-3) for o in study.overheads)
+    axes = Figure().add_subplot()
+    draw_error_curves(axes, study.curves, crossings=study.thresholds)
+    labels = [text.get_text() for text in axes.get_legend().get_texts()]
+    assert len(set(labels)) == len(labels) > 16
+    for table in cli("plot", path, "-o", tmp_path / "a.svg").out.split("\n\n"):
+        assert all(name in table for name in VARIANTS)
+
+
+@pytest.mark.parametrize("keys", [{"gates": "cz"}, {"noise_revision": 2}, {"decoder_settings": {"legs": 2}}])
+def test_codes_that_ran_differently_have_no_common_threshold_or_curve(keys):
+    small, large = surfaces(distances=[3]), surfaces(distances=[5], **keys)
+    assert thresholds(error_curves(small + large)) == []
+    halves = error_curves(small[:3] + surfaces(distances=[3], **keys)[3:])
+    assert len({(curve.decoder, curve.noise) for curve in halves}) == 2
+
+
+def test_each_family_may_have_its_native_gate_but_an_uncompiled_circuit_meets_no_compiled_one():
+    code = rates("mine", law(5), family="routing", k=8, qubits=200, noise="si1000", gates="iswap")
+    plain, native = (surfaces(distances=(3, 5), noise="si1000", **keys) for keys in ({}, {"gates": "cz"}))
+    assert overheads(error_curves(code + plain)) == []
+    found = overheads(error_curves(code + plain + native))
+    assert [(o.noise, o.surface_noise) for o in found] == [("si1000 (iswap)", "si1000 (cz)")] * 2
+    assert {curve.noise for curve in error_curves(code + native)} == {"si1000"}
+    key = RateStudy.from_rates(code + native).figure().axes[0].get_legend()
+    assert {"mine, si1000 (iswap)", "surface-3, si1000 (cz)"} < {text.get_text() for text in key.get_texts()}
 
 
 def test_an_extrapolated_rate_has_no_error_bar():

@@ -23,7 +23,7 @@ _REQUIRED = ("shots", "errors", "decoder", "strong_id", "json_metadata")
 _MAX_TITLE_LINES = 20
 _BLANKS = " \t\xa0\u200b\u202f\ufeff"
 # "1.000" could be one or a thousand, and "1.02E+06" has lost digits: neither is matched.
-_COUNT = re.compile(r"(\d{1,18}|[1-9]\d{0,2}(?:[, '’\u202f]\d{3}){1,5})(?:[.,]0{1,2})?", re.ASCII)
+_COUNT = re.compile(r"(\d{1,99}|[1-9]\d{0,2}(?:[, '’\u202f]\d{3}){1,32})(?:[.,]0{1,2})?", re.ASCII)
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from routing_codes.pictures.curve_styles import (
     plain,
 )
 from routing_codes.studies import ErrorCurve, ErrorFit, Threshold
+from routing_codes.studies.curves import full_noise_name
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -35,7 +36,8 @@ def draw_error_curves(
 ) -> None:
     """Draw rates with their intervals, fits and thresholds; a colour is a code, and a shape a decoder.
 
-    Fits are solid within their data and dotted below it, down to ``down_to_p`` or the lowest p drawn.
+    Fits are solid within their data and dotted below it, down to ``down_to_p`` or the lowest p drawn,
+    but never below their ``p_least``.
     """
     colours = assign((curve.code for curve in curves), COLOURS)
     markers = assign(((curve.decoder, curve.noise, curve.rounds) for curve in curves), MARKERS)
@@ -58,7 +60,8 @@ def draw_error_curves(
     for crossing, dashes in zip(crossings, ("--", "-.", ":") * len(crossings), strict=False):
         axes.axvspan(crossing.p_low, crossing.p_high, color="black", alpha=0.07, linewidth=0)
         axes.axvline(crossing.p, color="black", linestyle=dashes, linewidth=0.8)
-        whose = f"{crossing.family}, {crossing.decoder}: " if len(crossings) > 1 else "crossing "
+        noise = f", {crossing.noise}" * (len({other.noise for other in crossings}) > 1)
+        whose = f"{crossing.family}, {crossing.decoder}{noise}: " if len(crossings) > 1 else "crossing "
         label = f"{whose}{crossing.p:.2%} ({100 * crossing.p_low:.2f}–{crossing.p_high:.2%})"
         entries.append(key_entry(plain(label), color="black", linestyle=dashes, linewidth=0.8))
     _label_p_axis(axes)
@@ -70,9 +73,11 @@ def _label(curve: ErrorCurve, among: Sequence[ErrorCurve]) -> str:
     parts = [plain(curve.code)]
     if len({other.decoder for other in among}) > 1:
         parts.append(plain(curve.decoder))
+    noise = full_noise_name(curve)
+    # Another program's noise is made of keys that its code's name has already.
+    if set(noise.split()) - set(curve.code.split()) and len(set(map(full_noise_name, among))) > 1:
+        parts.append(plain(noise))
     same_code = [other for other in among if other.code == curve.code]
-    if len({other.noise for other in same_code}) > 1:
-        parts.append(plain(curve.noise))
     if len({other.rounds for other in same_code}) > 1:
         parts.append(f"{curve.rounds} rounds")
     return ", ".join(parts)
@@ -114,8 +119,8 @@ def _ring_splitting(axes: Axes, curves: Sequence[ErrorCurve]) -> list[tuple[Arti
 def _draw_fit(axes: Axes, fit: ErrorFit, colour: str, lowest_p: float) -> None:
     within = np.geomspace(fit.p_min, fit.p_max, 50)
     axes.plot(within, [fit.rate(p) for p in within], color=colour, linewidth=1.2)
-    if lowest_p < fit.p_min:
-        below = np.geomspace(lowest_p, fit.p_min, 50)
+    if (least := max(lowest_p, fit.p_least)) < fit.p_min:
+        below = np.geomspace(least, fit.p_min, 50)
         axes.plot(below, [fit.rate(p) for p in below], ":", color=colour, linewidth=1.2, gid="extrapolation")
 
 
@@ -124,7 +129,10 @@ def _conventions(curves: Sequence[ErrorCurve], lowest_p: float) -> list[tuple[Ar
     rates, fits = [r for curve in curves for r in curve.rates], [curve.fit for curve in curves if curve.fit]
     kinds = (
         (bool(fits), key_entry("fit", linestyle="-")),
-        (any(lowest_p < fit.p_min for fit in fits), key_entry("extrapolation", linestyle=":")),
+        (
+            any(max(lowest_p, fit.p_least) < fit.p_min for fit in fits),
+            key_entry("extrapolation", linestyle=":"),
+        ),
         (any(not r.rate for r in rates), key_entry("upper limit", marker="v", markerfacecolor="white")),
         (
             any(r.rate and r.extrapolated for r in rates),

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from routing_codes.pictures.curve_styles import COLOURS, MARKERS, RATE_LABEL, assign, finish, key_entry, plain
 from routing_codes.studies import ErrorCurve, Overhead, readings
+from routing_codes.studies.curves import full_noise_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,12 +22,14 @@ def draw_qubit_costs(axes: Axes, curves: Sequence[ErrorCurve], p: float) -> None
     from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
     found = readings(curves, p)
-    series = assign(((r.curve.family, r.curve.decoder) for r in found), COLOURS)
+    several = len({full_noise_name(r.curve) for r in found}) > 1
+    kinds = [(r.curve.family, r.curve.decoder, full_noise_name(r.curve) * several) for r in found]
+    series = assign(kinds, COLOURS)
     markers = assign((r.curve.family for r in found), MARKERS)
     axes.set(xscale="log", yscale="log", xlabel=RATE_LABEL, ylabel="physical qubits per logical qubit")
     axes.set_title(f"Cost at p = {100 * p:g}%", fontsize=10)
-    for reading in found:
-        colour = series[reading.curve.family, reading.curve.decoder]
+    for reading, kind in zip(found, kinds, strict=True):
+        colour = series[kind]
         axes.errorbar(
             reading.rate,
             reading.qubits_per_logical,
@@ -54,8 +57,8 @@ def draw_qubit_costs(axes: Axes, curves: Sequence[ErrorCurve], p: float) -> None
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.yaxis.set_minor_formatter(NullFormatter())
     entries = [
-        key_entry(plain(f"{family}, {decoder}"), color=colour, marker=markers[family])
-        for (family, decoder), colour in series.items()
+        key_entry(plain(", ".join(filter(None, kind))), color=colour, marker=markers[kind[0]])
+        for kind, colour in series.items()
     ]
     if not all(reading.measured for reading in found):
         entries.append(key_entry(_FROM_A_FIT, marker="o", markerfacecolor="white"))
@@ -65,9 +68,10 @@ def draw_qubit_costs(axes: Axes, curves: Sequence[ErrorCurve], p: float) -> None
 def draw_overhead_ratios(axes: Axes, savings: Sequence[Overhead]) -> None:
     """Each code's ratio, once for each comparison. A triangle points the way of a one-sided bound."""
     rows = list(dict.fromkeys(saving.code for saving in savings))
-    series = assign(map(_comparison, savings), COLOURS)
-    for saving in savings:
-        colour, place = series[_comparison(saving)], list(series).index(_comparison(saving))
+    labels = [_comparison(saving, savings) for saving in savings]
+    series = assign(labels, COLOURS)
+    for saving, label in zip(savings, labels, strict=True):
+        colour, place = series[label], list(series).index(label)
         axes.errorbar(
             saving.ratio,
             rows.index(saving.code) + 0.5 * ((place + 0.5) / len(series) - 0.5),
@@ -83,7 +87,7 @@ def draw_overhead_ratios(axes: Axes, savings: Sequence[Overhead]) -> None:
     axes.set_xlim(0, 1.1 * max((saving.ratio_high for saving in savings), default=1))
     if savings:
         axes.set_title(f"Saving at p = {100 * savings[0].p:g}%", fontsize=10)
-    entries = [key_entry(plain(label), color=colour, marker="o") for label, colour in series.items()]
+    entries = [key_entry(plain(label, 90), color=colour, marker="o") for label, colour in series.items()]
     bounds = {saving.bound for saving in savings}
     entries += [
         key_entry(bound, marker=marker) for bound, marker in _BOUND_MARKERS.items() if bound in bounds
@@ -95,5 +99,8 @@ def draw_overhead_ratios(axes: Axes, savings: Sequence[Overhead]) -> None:
     finish(axes, entries)
 
 
-def _comparison(saving: Overhead) -> str:
-    return f"{saving.decoder} for all" if saving.comparison == "same decoder" else "best decoder for each"
+def _comparison(saving: Overhead, among: Sequence[Overhead]) -> str:
+    label = f"{saving.decoder} for all" if saving.comparison == "same decoder" else "best decoder for each"
+    if len({(other.noise, other.surface_noise) for other in among}) > 1:
+        label += ", " + " vs ".join(dict.fromkeys((saving.noise, saving.surface_noise)))
+    return label

@@ -1,7 +1,9 @@
 """From counts of failures to the logical error rate."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from statistics import NormalDist
 from typing import Any, Literal
 
 from routing_codes.rates.per_round import failure_in_rounds, guessing_failure, per_qubit_and_round
@@ -10,9 +12,13 @@ from routing_codes.sampling.task import digest
 
 TAIL = 0.025
 """Every interval leaves this much out at each end."""
+SIGMAS = NormalDist().inv_cdf(1 - TAIL)
+"""Half of an interval, in standard deviations."""
 
 _MAX_MEASURED_FIT_FRACTION = 0.5
 _NEAR_SATURATION = 0.8
+# Beyond this the normal interval is as good, and SciPy's beta quantiles begin to fail.
+_MOST_EXACT_COUNT = 1e9
 
 
 @dataclass(frozen=True)
@@ -115,6 +121,10 @@ def binomial_interval(errors: float, shots: float) -> tuple[float, float]:
     """Clopper and Pearson's interval, which keeps its coverage down to zero errors."""
     from scipy.special import betaincinv
 
+    if min(errors, shots - errors) > _MOST_EXACT_COUNT:
+        chance = errors / shots
+        spread = SIGMAS * math.sqrt(chance * (1 - chance) / shots)
+        return chance - spread, chance + spread
     low = float(betaincinv(errors, shots - errors + 1, TAIL)) if errors else 0.0
     high = float(betaincinv(errors + 1, shots - errors, 1 - TAIL)) if errors < shots else 1.0
     return low, high

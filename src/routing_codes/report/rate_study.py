@@ -23,6 +23,7 @@ from routing_codes.studies import (
     readings,
     thresholds,
 )
+from routing_codes.studies.curves import full_noise_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -90,7 +91,7 @@ class RateStudy:
         groups = defaultdict(list)
         for curve in self.curves:
             family = "" if curve.family == "other" else f"{curve.family} codes"
-            groups[", ".join(filter(None, (family, curve.decoder, curve.noise)))].append(curve)
+            groups[", ".join(filter(None, (family, curve.decoder, full_noise_name(curve))))].append(curve)
         if len(groups) == 1 or (len(self.curves) > _MAX_CURVES_TOGETHER and len(groups) <= _MAX_PANELS):
             return groups
         decoders = {curve.decoder for curve in self.curves}

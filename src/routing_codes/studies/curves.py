@@ -3,24 +3,24 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
-from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
 
 from routing_codes.codes import parse_code
 from routing_codes.errors import InputError
-from routing_codes.rates.error_rate import TAIL, ErrorRate, is_near_saturation
+from routing_codes.rates.error_rate import SIGMAS, ErrorRate, is_near_saturation
 from routing_codes.rates.known_distance import circuit_distance_bounds
 from routing_codes.rates.per_round import guessing_failure
 from routing_codes.sampling.points import name_without_p
 from routing_codes.sampling.task import digest
 
-SIGMAS = NormalDist().inv_cdf(1 - TAIL)
-"""Half of an interval, in standard deviations."""
-
+# A fit is extrapolated until its rate has fallen this many times, or is uncertain by this factor.
+_MAX_FALL = 1000
+_MAX_UNCERTAINTY = 10
+_MAX_MISS = 2
 _DISTANCE_TIMEOUT_S = 3
 _BICYCLE_STEPS = 8
 
@@ -45,8 +45,9 @@ def log_sigma(rate: ErrorRate) -> float:
 class ErrorFit:
     """p_L = p^exponent · exp(c0 + c1·p + c2·p²), by weighted least squares on ln p_L.
 
-    The exponent is d_circ/2 where that distance is known; otherwise it is fitted, in place of c2.
-    Two points fit only two parameters. Outside ``p_min`` to ``p_max`` the curve is an extrapolation.
+    The exponent is d_circ/2 where that distance is known and the rates follow it; otherwise it is fitted,
+    in place of c2. Two points fit only two parameters. Outside ``p_min`` to ``p_max`` the curve is
+    an extrapolation.
     """
 
     exponent: float
@@ -57,6 +58,8 @@ class ErrorFit:
     p_max: float
     covariance: tuple[tuple[float, ...], ...] = field(repr=False)
     """Of (exponent, c0, c1, c2), widened where the points scatter more than their intervals allow."""
+    p_least: float = 0.0
+    """Nothing is drawn or compared below this p. ``error_curves`` puts it where the data's support ends."""
 
     def rate(self, p: float) -> float:
         return _chance(float(_terms(p) @ (self.exponent, self.c0, self.c1, self.c2)))
@@ -76,10 +79,14 @@ def _terms(p: float) -> NDArray[np.float64]:
     return np.array([math.log(p), 1, p, p * p])
 
 
+def _fitted_points(rates: Iterable[ErrorRate]) -> list[tuple[float, ErrorRate]]:
+    # Near saturation the rate levels off, which the fit's form cannot follow.
+    return [(r.p, r) for r in rates if r.p and is_measured(r) and not is_near_saturation(r)]
+
+
 def fit_rates(rates: Iterable[ErrorRate], circuit_distance: int | None) -> ErrorFit | None:
     """The fit to the measured rates, or None if they are at fewer than two values of p."""
-    # Near saturation the rate levels off, which the fit's form cannot follow.
-    points = [(r.p, r) for r in rates if r.p and is_measured(r) and not is_near_saturation(r)]
+    points = _fitted_points(rates)
     ps = {p for p, _ in points}
     if len(ps) < 2:
         return None
@@ -99,12 +106,38 @@ def fit_rates(rates: Iterable[ErrorRate], circuit_distance: int | None) -> Error
     return ErrorFit(exponent, c0, c1, c2, min(ps), max(ps), tuple(map(tuple, covariance.tolist())))
 
 
+def _checked_fit(rates: Sequence[ErrorRate], circuit_distance: int | None) -> ErrorFit | None:
+    """The fit with its ``p_least``. Its exponent is freed if only that lets it follow the rates."""
+    points = _fitted_points(rates)
+
+    def misses(fit: ErrorFit) -> bool:
+        return any(not r.rate_low / _MAX_MISS < fit.rate(p) < r.rate_high * _MAX_MISS for p, r in points)
+
+    fit = fit_rates(rates, circuit_distance)
+    # With post-selection, for one, rates follow p^d and not p^(d/2).
+    if fit and misses(fit) and (free := fit_rates(rates, None)) and not misses(free):
+        fit = free
+    return fit and replace(fit, p_least=_least_supported_p(fit))
+
+
+def _least_supported_p(fit: ErrorFit) -> float:
+    """Going down from the data, the last p at which the fit still falls, and is within both limits."""
+    least, floor = fit.p_min, fit.rate(fit.p_min) / _MAX_FALL
+    for p in np.geomspace(fit.p_min, fit.p_min / _MAX_FALL, 300)[1:].tolist():
+        rate = fit.rate(p)
+        if not floor <= rate < fit.rate(least) or fit.interval(p)[0] < rate / _MAX_UNCERTAINTY:
+            break
+        least = p
+    return least
+
+
 @dataclass(frozen=True)
 class ErrorCurve:
     """The rates of one code under one decoder and noise model, in order of p.
 
     ``decoder`` has a suffix where the data holds that decoder with several settings, and ``code``
-    has one where the name alone does not tell the circuit. ``family`` is
+    has one where the name alone does not tell the circuit. ``noise`` ends with the ``circuit_variant``
+    where the data holds several for the family. ``family`` is
     "routing", "bicycle" or "surface" for our codes, and ``qubits`` counts data and check qubits.
     ``circuit_distance`` is None unless proven, or given as ``d`` by another program's metadata.
     """
@@ -131,11 +164,31 @@ def error_curves(rates: Iterable[ErrorRate]) -> list[ErrorCurve]:
     usable = [rate for rate in rates if rate.p and rate.shots]
     variants = Counter(decoder for decoder, _ in {(rate.decoder, rate.settings_id) for rate in usable})
     groups: defaultdict[tuple[str, str, str, int | None], list[ErrorRate]] = defaultdict(list)
-    for rate, code in zip(usable, _circuit_names(usable), strict=True):
+    for rate, code, noise in zip(usable, _circuit_names(usable), _noise_names(usable), strict=True):
         decoder = rate.decoder if variants[rate.decoder] == 1 else f"{rate.decoder} #{rate.settings_id}"
-        groups[code, decoder, rate.metadata.get("noise", ""), rate.rounds].append(rate)
+        groups[code, decoder, noise, rate.rounds].append(rate)
     curves = [_curve(*key, sorted(group, key=lambda rate: rate.p or 0)) for key, group in groups.items()]
     return sorted(curves, key=lambda c: (c.family, c.circuit_distance or 0, c.qubits or 0, c.code, c.decoder))
+
+
+def circuit_variant(rate: ErrorRate) -> str:
+    """A suffix for the noise's name: the native gates, and the revision of the noise's rules, if any."""
+    gates, revision = rate.metadata.get("gates"), rate.metadata.get("noise_revision")
+    parts = [str(part) for part in (gates, revision and f"revision {revision}") if part]
+    return f" ({', '.join(parts)})" if parts else ""
+
+
+def full_noise_name(curve: ErrorCurve) -> str:
+    """The curve's ``noise``, always with its variant."""
+    variant = circuit_variant(curve.rates[0]) if curve.rates else ""
+    return curve.noise.removesuffix(variant) + variant
+
+
+def _noise_names(rates: Sequence[ErrorRate]) -> list[str]:
+    """For each rate, a name that it shares within its family only with rates of the same variant."""
+    kinds = [(r.metadata.get("family"), r.metadata.get("noise", ""), circuit_variant(r)) for r in rates]
+    variants = Counter((family, noise) for family, noise, _ in set(kinds))
+    return [noise + variant * (variants[family, noise] > 1) for family, noise, variant in kinds]
 
 
 def _circuit_names(rates: Sequence[ErrorRate]) -> list[str]:
@@ -187,7 +240,7 @@ def _curve(code: str, decoder: str, noise: str, rounds: int | None, rates: Seque
     distance = _proven_distance(rates[0].code) if "n" in metadata else metadata.get("d")
     distance = distance if isinstance(distance, int) and 0 < distance < 1000 else None
     family, k, qubits = metadata.get("family", "other"), metadata.get("k", 1), metadata.get("qubits")
-    fit = fit_rates(rates, distance)
+    fit = _checked_fit(rates, distance)
     return ErrorCurve(code, decoder, family, noise, rounds, k, qubits, distance, tuple(rates), fit)
 
 

@@ -1,12 +1,13 @@
 """How many qubits a code saves over the surface code."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from routing_codes.errors import InputError
-from routing_codes.studies.curves import ErrorCurve, log_sigma
+from routing_codes.studies.curves import ErrorCurve, circuit_variant, log_sigma
 
 PAPER_P = 1e-3
 
@@ -42,7 +43,8 @@ class Overhead:
     that could be nearest within the rates' intervals. ``bound`` is "at least" or "at most" when
     the code's rate lies beyond every surface code in the data. ``measured`` is False if either
     rate comes from a fit. If either is ``extrapolated``, the ratio has no range, and both ends equal it.
-    ``by_splitting`` says that splitting measured either.
+    ``by_splitting`` says that splitting measured either. ``noise`` and ``surface_noise`` name the noise
+    model of each side, with its native gates and the revision of its rules, if any.
     """
 
     code: str
@@ -60,6 +62,8 @@ class Overhead:
     measured: bool
     extrapolated: bool = False
     by_splitting: bool = False
+    noise: str = ""
+    surface_noise: str = ""
 
 
 def readings(curves: Iterable[ErrorCurve], p: float) -> list[Reading]:
@@ -72,9 +76,9 @@ def readings(curves: Iterable[ErrorCurve], p: float) -> list[Reading]:
             found.append(Reading(curve, *values, measured=True, by_splitting=rate.method == "splitting"))
         elif rate := next((r for r in curve.rates if r.p == p and r.extrapolated and r.rate), None):
             found.append(_extrapolation(curve, rate.rate))
-        elif curve.fit and p < curve.fit.p_min:
+        elif curve.fit and curve.fit.p_least <= p < curve.fit.p_min:
             found.append(_extrapolation(curve, curve.fit.rate(p)))
-        elif curve.fit and p <= curve.fit.p_max:
+        elif curve.fit and curve.fit.p_min <= p <= curve.fit.p_max:
             found.append(Reading(curve, curve.fit.rate(p), *curve.fit.interval(p), measured=False))
     return found
 
@@ -98,16 +102,48 @@ def overheads(curves: Iterable[ErrorCurve], p: float = PAPER_P) -> list[Overhead
     codes = [r for r in found if r.curve.family != "surface"]
     same, best = [], []
     for code in codes:
-        baselines = [r for r in surfaces if _conditions(r) == _conditions(code)]
-        if alike := [r for r in baselines if r.curve.decoder == code.curve.decoder]:
-            same.append(_overhead("same decoder", p, code, alike))
-        if baselines and _is_best(code, codes):
-            best.append(_overhead("best decoders", p, code, [r for r in baselines if _is_best(r, baselines)]))
+        for baselines in _baselines(code, surfaces):
+            if alike := [r for r in baselines if r.curve.decoder == code.curve.decoder]:
+                same.append(_overhead("same decoder", p, code, alike))
+            if _is_best(code, codes):
+                lowest = [r for r in baselines if _is_best(r, baselines)]
+                best.append(_overhead("best decoders", p, code, lowest))
     return same + best
 
 
-def _conditions(reading: Reading) -> tuple[str, int | None]:
-    return reading.curve.noise, reading.curve.rounds
+class _Conditions(NamedTuple):
+    model: str
+    rounds: int | None
+    variant: str = ""
+    gates: object = None
+    revision: object = None
+
+    @property
+    def noise(self) -> str:
+        return self.model + self.variant
+
+
+def _conditions(reading: Reading) -> _Conditions:
+    curve = reading.curve
+    if not curve.rates:
+        return _Conditions(curve.noise, curve.rounds)
+    variant, facts = circuit_variant(curve.rates[0]), curve.rates[0].metadata
+    model = curve.noise.removesuffix(variant)
+    return _Conditions(model, curve.rounds, variant, facts.get("gates"), facts.get("noise_revision"))
+
+
+def _baselines(code: Reading, surfaces: Sequence[Reading]) -> list[list[Reading]]:
+    """The surface codes of the circuit variant that is most like the code's, or of each of several such.
+
+    A compiled circuit is compared only with compiled ones. Equal variants cannot be demanded: each family
+    has its own native gate, and a revision marks only the circuits that it changed.
+    """
+    own, groups = _conditions(code), defaultdict(list)
+    for surface in surfaces:
+        its = _conditions(surface)
+        if (its.model, its.rounds, bool(its.gates)) == (own.model, own.rounds, bool(own.gates)):
+            groups[(its.gates != own.gates, its.revision != own.revision), its.variant].append(surface)
+    return [group for (unlikeness, _), group in groups.items() if unlikeness == min(groups)[0]]
 
 
 def _is_best(reading: Reading, among: Sequence[Reading]) -> bool:
@@ -148,4 +184,6 @@ def _overhead(
         measured=code.measured and match.measured,
         extrapolated=extrapolated,
         by_splitting=code.by_splitting or match.by_splitting,
+        noise=_conditions(code).noise,
+        surface_noise=_conditions(match).noise,
     )

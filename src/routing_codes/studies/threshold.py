@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routing_codes.rates.error_rate import TAIL
-from routing_codes.studies.curves import ErrorCurve, log_sigma, unusual_cycle
+from routing_codes.studies.curves import ErrorCurve, circuit_variant, log_sigma, unusual_cycle
 
 _DRAWS = 2000
 
@@ -34,15 +34,14 @@ class Threshold:
 
 
 def thresholds(curves: Iterable[ErrorCurve]) -> list[Threshold]:
-    """One for each family, decoder and noise model whose curves cross within their data."""
+    """One for each family, decoder, noise model and circuit variant whose curves cross within their data."""
     groups: defaultdict[tuple[str, str, str, int | None, str], list[ErrorCurve]] = defaultdict(list)
     for curve in curves:
         if curve.circuit_distance and len(curve.measured()) > 1:
             # Other programs often run d rounds for distance d.
             rounds = curve.rounds if "n" in curve.rates[0].metadata else None
-            groups[curve.family, curve.decoder, curve.noise, rounds, unusual_cycle(curve.rates[0])].append(
-                curve
-            )
+            variant = unusual_cycle(curve.rates[0]) + circuit_variant(curve.rates[0])
+            groups[curve.family, curve.decoder, curve.noise, rounds, variant].append(curve)
     return [found for group in groups.values() if (found := _threshold(group))]
 
 

@@ -34,9 +34,16 @@ def command(
 
     require_suffix(out)
     rates = read_rates(*results)
-    for line in dict.fromkeys(f"{rate.code}: {text}" for rate in rates for text in rate.notes):
+    notes = (f"{r.code}{f' at p = {r.p:g}' if r.p else ''}: {text}" for r in rates for text in r.notes)
+    for line in dict.fromkeys(notes):
         note(line)
     study = RateStudy.from_rates(rates, overhead_p=overhead_p)
+    for curve in study.curves:
+        if curve.fit and study.overhead_p < curve.fit.p_least and study.overhead_p not in curve.measured():
+            note(
+                f"{curve.code}, {curve.decoder}: the data supports its fit only down to "
+                f"p = {curve.fit.p_least:.2g}; `simulate --method auto` can measure at {study.overhead_p:g}"
+            )
     save_figure(study.figure(), out)
     if as_json:
         document: dict[str, object] = {"path": str(out), "curves": list(map(_curve_json, study.curves))}
@@ -62,14 +69,18 @@ def _overhead_json(overhead: Overhead) -> dict[str, object]:
 
 
 def _print_fits(study: RateStudy) -> None:
+    from routing_codes.studies.curves import full_noise_name
+
     print("Fits of p_L = p^exponent exp(c0 + c1 p + c2 p^2)")
-    rows = []
+    rows, several = [], len(set(map(full_noise_name, study.curves))) > 1
     for curve in study.curves:
         fit = curve.fit
         values = [f"{value:.4g}" for value in (fit.exponent, fit.c0, fit.c1, fit.c2)] if fit else ["-"] * 4
         span = f"{fit.p_min:g} to {fit.p_max:g}" if fit else "needs failures at two p"
-        rows.append([curve.code, curve.decoder, curve.circuit_distance or "?", *values, span])
-    print_table(("code", "decoder", "d_circ", "exponent", "c0", "c1", "c2", "fitted p"), rows)
+        noise = [full_noise_name(curve) or "-"] * several
+        rows.append([curve.code, curve.decoder, *noise, curve.circuit_distance or "?", *values, span])
+    header = "code", "decoder", *["noise"] * several, "d_circ", "exponent", "c0", "c1", "c2", "fitted p"
+    print_table(header, rows)
 
 
 def _print_thresholds(study: RateStudy) -> None:
@@ -87,10 +98,12 @@ def _print_thresholds(study: RateStudy) -> None:
 def _print_overheads(study: RateStudy) -> None:
     if not study.overheads:
         print(
-            f"\nNo overhead: it needs surface codes and another code, with rates at p = {study.overhead_p:g}."
+            f"\nNo overhead: it needs surface codes and another code, with rates at "
+            f"p = {study.overhead_p:g} under one noise model, all compiled to native gates or none."
         )
         return
     print(f"\nQubits saved over the surface code at p = {study.overhead_p:g}")
+    several = len({noise for o in study.overheads for noise in (o.noise, o.surface_noise)}) > 1
     rows = [
         (
             *(o.comparison, o.code, o.decoder, f"{o.rate:.1e}"),
@@ -102,8 +115,9 @@ def _print_overheads(study: RateStudy) -> None:
             else "extrapolated"
             if o.extrapolated
             else "from a fit",
+            *(o.noise, o.surface_noise) * several,
         )
         for o in study.overheads
     ]
     header = "comparison", "code", "decoder", "p_L", "surface d", "decoder", "p_L", "ratio", "range", "rates"
-    print_table(header, rows)
+    print_table((*header, *("noise", "surface's noise") * several), rows)
