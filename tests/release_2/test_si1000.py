@@ -20,16 +20,14 @@ def record():
     shutil.copy("si1000.csv", STORED)
 
 
-def test_the_rows_are_read_and_drawn(tmp_path):
+def test_the_rows_are_read():
     then = pinned("si1000")["counts"]
     assert counts(rate.to_json() for rate in read_rates(STORED / "si1000.csv")) == then
-    curves = run("plot", STORED / "si1000.csv", "-o", tmp_path / "rates.svg")["curves"]
-    assert len(curves) == len(CODES)
-    assert counts(rate for curve in curves for rate in curve["rates"]) == then
 
 
-def test_the_file_takes_a_new_run_and_keeps_its_counts(tmp_path):
-    out = shutil.copy(STORED / "si1000.csv", tmp_path)
-    run("simulate", *CODES, "-p", 0.003, *OPTIONS.split(), "-o", out)
-    now = counts(rate.to_json() for rate in read_rates(out))
-    assert all(row in now for row in pinned("si1000")["counts"])
+def test_new_shots_join_neither_their_rates_nor_their_curves(tmp_path):
+    out, then = shutil.copy(STORED / "si1000.csv", tmp_path), pinned("si1000")["counts"]
+    new = counts(run("simulate", *CODES, "-p", 0.003, *OPTIONS.split(), "-o", out))
+    curves = run("plot", out, "-o", tmp_path / "rates.svg")["curves"]
+    apart = [[row for row in rows if row[0] == code] for rows in (then, new) for code in CODES]
+    assert sorted(counts(curve["rates"]) for curve in curves) == sorted(apart)
