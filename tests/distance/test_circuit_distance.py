@@ -15,9 +15,9 @@ from routing_codes import (
     load_code,
     memory_circuit,
 )
+from routing_codes.algebra.gf2 import odd_support
 from routing_codes.circuits import FaultModel
 from routing_codes.circuits.basis_split import BasisPart
-from routing_codes.codes.gf2 import odd_support
 from routing_codes.distance import exact, integer_program, randomised, subjects
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.circuit_faults import error_model_of, probe_circuit

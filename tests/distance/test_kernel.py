@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from repeating_circuits import repeating_circuit
 
 from routing_codes import InputError, load_code
+from routing_codes.algebra.gf2 import odd_support
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.gf2 import odd_support
 from routing_codes.distance import _minweight
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.searcher import Searcher, shortest_cycle

@@ -16,8 +16,8 @@ from routing_codes import (
     memory_circuit,
     verify_certificate,
 )
+from routing_codes.algebra.gf2 import odd_support
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.gf2 import odd_support
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.subjects import ModelSubject
 

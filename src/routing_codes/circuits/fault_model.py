@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import stim
 
+from routing_codes.algebra.gf2 import Support, odd_support, transpose
+from routing_codes.algebra.sparse import to_matrix
 from routing_codes.codes import Basis, CssCode
-from routing_codes.codes.gf2 import Support, odd_support, transpose
-from routing_codes.codes.sparse import to_matrix
 from routing_codes.errors import InputError, require_count
 
 if TYPE_CHECKING:

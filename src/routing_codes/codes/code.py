@@ -5,8 +5,8 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
+from routing_codes.algebra.gf2 import Support
 from routing_codes.codes.css import CssCode
-from routing_codes.codes.gf2 import Support
 from routing_codes.codes.schedule import CheckQubit, Schedule
 from routing_codes.codes.torus import Torus, Vector
 from routing_codes.drawable import Drawable

@@ -7,9 +7,9 @@ from functools import cached_property, reduce
 from operator import xor
 from typing import TYPE_CHECKING, Any, Literal
 
-from routing_codes.codes.components import component_labels
-from routing_codes.codes.gf2 import Span, Support, pack, transpose, unpack
-from routing_codes.codes.sparse import from_matrix, to_matrix
+from routing_codes.algebra.components import component_labels
+from routing_codes.algebra.gf2 import Span, Support, pack, transpose, unpack
+from routing_codes.algebra.sparse import from_matrix, to_matrix
 from routing_codes.errors import InputError, require_count
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import gcd
 
+from routing_codes.algebra.gf2 import odd_support
 from routing_codes.codes.css import MAX_CHECKS, Basis, CssCode
-from routing_codes.codes.gf2 import odd_support
 from routing_codes.codes.torus import Vector, dot
 from routing_codes.codes.walk import Walk
 from routing_codes.errors import InputError

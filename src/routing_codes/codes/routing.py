@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from routing_codes.algebra.gf2 import Support, odd_support
 from routing_codes.codes.code import Code
 from routing_codes.codes.css import BASES, Basis, CssCode
-from routing_codes.codes.gf2 import Support, odd_support
 from routing_codes.codes.polynomials import format_polynomial
 from routing_codes.codes.schedule import CheckQubit, Gate, Round, Schedule, layered_round
 from routing_codes.codes.torus import Torus, Vector

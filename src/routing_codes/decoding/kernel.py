@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
+from routing_codes.algebra.sparse import compressed
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.sparse import compressed
 from routing_codes.decoding import _relay
 from routing_codes.decoding.shots import Packed, packed_width
 from routing_codes.decoding.windows import Window

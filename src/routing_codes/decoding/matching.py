@@ -12,8 +12,8 @@ import numpy as np
 import sinter
 import stim
 
+from routing_codes.algebra.gf2 import odd_support
 from routing_codes.circuits import FaultModel, error_lines
-from routing_codes.codes.gf2 import odd_support
 from routing_codes.decoding.problem import CompiledDecoder, Decode, Error, Symptom, written
 from routing_codes.errors import InputError
 

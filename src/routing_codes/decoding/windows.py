@@ -14,8 +14,8 @@ from statistics import median
 
 import numpy as np
 
+from routing_codes.algebra.gf2 import Span, Support, pack
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.gf2 import Span, Support, pack
 
 _MIN_OVERLAP_DETECTORS = 128
 _MAX_ELIMINATED = 16_384

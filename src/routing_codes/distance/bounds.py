@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+from routing_codes.algebra.gf2 import Support
 from routing_codes.codes import Basis
-from routing_codes.codes.gf2 import Support
 from routing_codes.distance.budget import Budget, Stop
 from routing_codes.distance.elimination import any_witness, outcome
 from routing_codes.distance.history import SearchHistory

@@ -5,9 +5,9 @@ import os
 from dataclasses import asdict
 from typing import Any
 
+from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import BASES, Basis, CssCode, parse_code
-from routing_codes.codes.gf2 import Support
 from routing_codes.distance.experiment_sides import Experiments
 from routing_codes.distance.lengths import rounds_per_repetition
 from routing_codes.distance.result import (

@@ -5,8 +5,8 @@ from itertools import islice
 
 import numpy as np
 
+from routing_codes.algebra.gf2 import Support, odd_support, pack, unpack
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.gf2 import Support, odd_support, pack, unpack
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.result import Symptom
 

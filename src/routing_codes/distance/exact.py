@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from routing_codes.codes.gf2 import Span, Support, pack, transpose
+from routing_codes.algebra.gf2 import Span, Support, pack, transpose
 from routing_codes.distance.bounds import Bounds
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.heuristics import Heuristics

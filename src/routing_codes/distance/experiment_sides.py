@@ -6,11 +6,11 @@ from itertools import chain
 
 import stim
 
+from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
 from routing_codes.circuits.basis_split import BasisPart
 from routing_codes.circuits.fault_model import error_model
 from routing_codes.codes import BASES, Basis
-from routing_codes.codes.gf2 import Support
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.folding import Fold, summed_symptoms
 from routing_codes.distance.lengths import longer, stops_growing

@@ -12,8 +12,8 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 
+from routing_codes.algebra.gf2 import Support, odd_support, transpose
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.gf2 import Support, odd_support, transpose
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.elimination import any_witness
 from routing_codes.distance.result import DetectorSums, Symptom

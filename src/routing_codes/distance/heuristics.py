@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from routing_codes.algebra.gf2 import Support, odd_support, transpose
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.gf2 import Support, odd_support, transpose
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.elimination import lightest_of_two
 from routing_codes.distance.searcher import MAX_WEIGHT, Searcher

@@ -12,7 +12,7 @@ import numpy as np
 import stim
 from numpy.typing import NDArray
 
-from routing_codes.codes.gf2 import Support
+from routing_codes.algebra.gf2 import Support
 from routing_codes.distance.circuit_faults import reading_arrays
 from routing_codes.distance.unrolled import (
     UnrolledCircuit,

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from routing_codes.codes.gf2 import Span, Support, odd_support, pack, transpose, unpack
+from routing_codes.algebra.gf2 import Span, Support, odd_support, pack, transpose, unpack
 from routing_codes.distance.timelines import Event
 from routing_codes.distance.unrolled import UnrolledCircuit
 

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain, islice
 
+from routing_codes.algebra.gf2 import Support, pack, unpack
 from routing_codes.circuits import FaultModel
 from routing_codes.circuits.basis_split import BasisPart
-from routing_codes.codes.gf2 import Support, pack, unpack
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.elimination import outcome
 from routing_codes.distance.folding import Fold, steps_from_observables, watching

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from routing_codes.algebra.components import component_labels
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.components import component_labels
 from routing_codes.distance.bounds import false_proof
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.elimination import lightest_of_two

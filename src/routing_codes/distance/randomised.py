@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.gf2 import Support
 from routing_codes.distance.bounds import Bounds
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.sides import Side

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import BASES, Basis
-from routing_codes.codes.gf2 import Support
 
 Method = Literal["exact", "ilp", "bposd"]
 METHODS: tuple[Method, ...] = ("exact", "ilp", "bposd")

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from routing_codes.algebra.components import component_labels
+from routing_codes.algebra.gf2 import Support
+from routing_codes.algebra.sparse import compressed
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.components import component_labels
-from routing_codes.codes.gf2 import Support
-from routing_codes.codes.sparse import compressed
 from routing_codes.distance.budget import Budget
 
 MAX_WEIGHT = 1000

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.gf2 import Support
 from routing_codes.distance.budget import Budget, OutOfTime
 from routing_codes.distance.result import PartialSearch
 from routing_codes.distance.searcher import Outcome, Searcher

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import count
 
+from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import Basis, Code, CssCode
-from routing_codes.codes.gf2 import Support
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.circuit_faults import locate_faults, probe_circuit
 from routing_codes.distance.folding import Fold

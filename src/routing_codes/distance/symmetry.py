@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from routing_codes.algebra.gf2 import Span, pack, transpose
+from routing_codes.algebra.sparse import compressed
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.gf2 import Span, pack, transpose
-from routing_codes.codes.sparse import compressed
 from routing_codes.distance.budget import Budget
 
 Permutation = tuple[int, ...]

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import stim
 
+from routing_codes.algebra.gf2 import odd_support, pack, transpose, unpack
 from routing_codes.circuits import FaultModel
-from routing_codes.codes.gf2 import odd_support, pack, transpose, unpack
 from routing_codes.distance.budget import Budget
 
 _PASSES = 3

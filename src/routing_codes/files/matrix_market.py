@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+from routing_codes.algebra.sparse import MAX_ONES
 from routing_codes.codes import CssCode
-from routing_codes.codes.sparse import MAX_ONES
 from routing_codes.errors import InputError, excerpt, require_count
 from routing_codes.files.atomic import atomic_writer
 from routing_codes.files.text import naming, read_text

@@ -11,7 +11,7 @@ from math import gcd
 
 import numpy as np
 
-from routing_codes.codes.gf2 import Span
+from routing_codes.algebra.gf2 import Span
 from routing_codes.logical.symmetries import Matrix, times
 
 

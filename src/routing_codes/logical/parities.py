@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from typing import NamedTuple, TypeVar
 
+from routing_codes.algebra.gf2 import Support
 from routing_codes.codes import BASES, Basis
-from routing_codes.codes.gf2 import Support
 from routing_codes.experiments import Detector, Moment, Observable, Operation
 from routing_codes.experiments.rounds import MEASUREMENTS, including
 from routing_codes.logical.stages import Check, CheckRound, DataGate, Stage

@@ -6,8 +6,8 @@ from functools import cache
 from itertools import count, islice
 from typing import NamedTuple
 
+from routing_codes.algebra.components import component_labels
 from routing_codes.codes import Vector
-from routing_codes.codes.components import component_labels
 from routing_codes.logical.symmetries import Actions
 from routing_codes.logical.walks import HOME, Placement, RoundPlan, Walks, parity
 

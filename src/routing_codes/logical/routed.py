@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import chain, pairwise
 
+from routing_codes.algebra.gf2 import Span, pack, unpack
 from routing_codes.codes import BASES, Basis, CheckQubit, Gate, RoutingCode
-from routing_codes.codes.gf2 import Span, pack, unpack
 from routing_codes.codes.schedule import check_gate, layered_round
 from routing_codes.experiments import Moment, Operation, round_moments
 from routing_codes.experiments.rounds import RESETS

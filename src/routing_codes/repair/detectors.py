@@ -11,8 +11,8 @@ begin in one round are a problem of their own, and it is the same in every cycle
 
 from typing import NamedTuple
 
+from routing_codes.algebra.gf2 import Span, pack
 from routing_codes.codes import BASES, Basis
-from routing_codes.codes.gf2 import Span, pack
 from routing_codes.repair.plan import Measurement
 from routing_codes.repair.regions import OTHER, avoiding, covered, thin, thinned
 from routing_codes.repair.subsystem import Subsystem

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, count
 
+from routing_codes.algebra.gf2 import pack, unpack
 from routing_codes.codes import BASES, Basis, Vector
-from routing_codes.codes.gf2 import pack, unpack
 from routing_codes.experiments import Detector, Experiment, Moment, Observable, Operation, Repeat
 from routing_codes.experiments.rounds import MEASUREMENTS, RESETS
 from routing_codes.repair.detectors import MAX_SPAN, DetectorFinder, DetectorRegion

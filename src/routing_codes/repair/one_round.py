@@ -11,9 +11,9 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
+from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import Basis
-from routing_codes.codes.gf2 import Support
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.searcher import Searcher
 from routing_codes.repair._beam import search

@@ -7,8 +7,8 @@ on the live sites. An X and a Z operator *clash* if they anticommute.
 
 from functools import cached_property
 
+from routing_codes.algebra.gf2 import Span, pack, unpack
 from routing_codes.codes import BASES, Basis
-from routing_codes.codes.gf2 import Span, pack, unpack
 from routing_codes.repair.plan import Measurement, Plan
 from routing_codes.repair.regions import OTHER, avoiding, single_site_regions, thin, union
 

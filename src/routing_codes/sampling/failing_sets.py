@@ -7,7 +7,7 @@ no strike, and the order within a row means nothing.
 import numpy as np
 from numpy.typing import NDArray
 
-from routing_codes.codes.sparse import compressed
+from routing_codes.algebra.sparse import compressed
 from routing_codes.sampling.strikes import Shots, StrikeModel
 
 Sets = NDArray[np.int64]

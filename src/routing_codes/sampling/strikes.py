@@ -14,8 +14,8 @@ import numpy as np
 import stim
 from numpy.typing import NDArray
 
+from routing_codes.algebra.sparse import compressed
 from routing_codes.circuits import FaultModel, error_model
-from routing_codes.codes.sparse import compressed
 from routing_codes.sampling import _sampler
 
 Noisy: TypeAlias = stim.Circuit | stim.DetectorErrorModel

@@ -29,8 +29,8 @@ from math import gcd
 import numpy as np
 from numpy.typing import NDArray
 
+from routing_codes.algebra.gf2 import pack
 from routing_codes.codes import Vector
-from routing_codes.codes.gf2 import pack
 
 _Numbers = NDArray[np.int64]
 

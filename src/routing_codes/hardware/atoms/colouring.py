@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from routing_codes.codes.gf2 import pack, unpack
+from routing_codes.algebra.gf2 import pack, unpack
 
 _MAX_NODES = 30_000
 

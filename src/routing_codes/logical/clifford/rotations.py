@@ -10,7 +10,7 @@ import numpy as np
 import stim
 from numpy.typing import NDArray
 
-from routing_codes.codes.gf2 import Span
+from routing_codes.algebra.gf2 import Span
 
 Products = NDArray[np.int64]
 

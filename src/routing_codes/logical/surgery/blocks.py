@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from routing_codes.algebra.gf2 import Support
 from routing_codes.codes import Basis, CheckQubit, Code, Round, Step, Vector
-from routing_codes.codes.gf2 import Support
 from routing_codes.errors import InputError
 
 CheckName = tuple[Basis, int]

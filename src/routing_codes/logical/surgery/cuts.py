@@ -13,7 +13,7 @@ from operator import xor
 from random import Random
 from typing import NamedTuple
 
-from routing_codes.codes.gf2 import pack, unpack
+from routing_codes.algebra.gf2 import pack, unpack
 from routing_codes.logical.surgery.graph import Graph
 
 _STEPS = 300

@@ -13,8 +13,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
+from routing_codes.algebra.gf2 import pack, unpack
 from routing_codes.codes import BASES, Basis
-from routing_codes.codes.gf2 import pack, unpack
 from routing_codes.experiments import Operation
 from routing_codes.logical.surgery.gadget import Gadget
 from routing_codes.logical.surgery.products import Pauli, commuting

@@ -14,8 +14,8 @@ from functools import cached_property, reduce
 from operator import xor
 from random import Random
 
+from routing_codes.algebra.gf2 import Span, Support, pack, unpack
 from routing_codes.codes import Basis
-from routing_codes.codes.gf2 import Span, Support, pack, unpack
 from routing_codes.logical.surgery.blocks import Blocks, CheckName
 from routing_codes.logical.surgery.products import Pauli
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import stim
 
+from routing_codes.algebra.gf2 import Support, pack, transpose, unpack
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import BASES, Basis, Code
-from routing_codes.codes.gf2 import Support, pack, transpose, unpack
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.elimination import any_witness, lightest_of_two
 from routing_codes.errors import InputError, excerpt, require_count

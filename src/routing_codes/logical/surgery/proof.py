@@ -22,9 +22,9 @@ from functools import reduce
 from operator import xor
 from typing import NamedTuple
 
+from routing_codes.algebra.gf2 import pack, unpack
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import BASES, Basis
-from routing_codes.codes.gf2 import pack, unpack
 from routing_codes.distance.budget import Budget
 from routing_codes.logical.surgery.faults import Flips, gadget_faults
 from routing_codes.logical.surgery.gadget import Gadget

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import BASES, Code
-from routing_codes.codes.gf2 import Support
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.elimination import any_witness
 from routing_codes.distance.heuristics import Heuristics

@@ -3,7 +3,7 @@
 from collections import Counter
 from random import Random
 
-from routing_codes.codes.gf2 import transpose
+from routing_codes.algebra.gf2 import transpose
 from routing_codes.logical.surgery.graph import Graph
 
 Timetable = tuple[tuple[tuple[int, int], ...], ...]

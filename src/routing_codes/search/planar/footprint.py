@@ -5,8 +5,8 @@ from functools import reduce
 from itertools import accumulate
 from operator import or_
 
+from routing_codes.algebra.gf2 import pack
 from routing_codes.codes import Vector
-from routing_codes.codes.gf2 import pack
 from routing_codes.codes.walk import X_START, Z_START, walk
 
 

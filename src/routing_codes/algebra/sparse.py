@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import chain, pairwise
 from typing import TYPE_CHECKING, Any
 
-from routing_codes.codes.gf2 import Support
+from routing_codes.algebra.gf2 import Support
 from routing_codes.errors import InputError
 
 if TYPE_CHECKING:
