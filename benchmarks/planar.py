@@ -21,8 +21,8 @@ from routing_codes import (
     load_code,
     simulate,
 )
-from routing_codes.codes.bulk import bad_sides, bulk_dimension, good_sides
-from routing_codes.codes.planar import planar_walk
+from routing_codes.codes.planar.bulk import bad_sides, bulk_dimension, good_sides
+from routing_codes.codes.planar.code import planar_walk
 
 PATCHES = (
     "(1,-5)x8 (1,-3)x7: N E (3,0) N (3,0) E N",

@@ -9,8 +9,8 @@ from scipy.spatial import ConvexHull, QhullError
 
 from routing_codes import InputError, PlanarCode, circuit_distance, code_distance, load_code, memory_circuit
 from routing_codes.codes import parse_vectors
-from routing_codes.codes.bulk import bad_sides, bulk_dimension, check_polynomials
-from routing_codes.codes.straight_wiring import straight_layers
+from routing_codes.codes.planar.bulk import bad_sides, bulk_dimension, check_polynomials
+from routing_codes.codes.planar.straight_wiring import straight_layers
 from routing_codes.codes.walk import walk
 from routing_codes.hardware.atoms.conflicts import segments_meet
 

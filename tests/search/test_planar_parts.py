@@ -7,7 +7,7 @@ import pytest
 
 from routing_codes import PlanarCode, SearchLimits, circuit_distance, load_code
 from routing_codes.codes import parse_vectors
-from routing_codes.codes.bulk import bulk_dimension
+from routing_codes.codes.planar.bulk import bulk_dimension
 from routing_codes.codes.walk import walk
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.rooted import has_witness

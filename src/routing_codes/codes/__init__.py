@@ -5,8 +5,8 @@ from routing_codes.codes.catalogue import CatalogueEntry, catalogue, catalogue_e
 from routing_codes.codes.code import Code
 from routing_codes.codes.css import BASES, MAX_QUBITS, Basis, CssCode
 from routing_codes.codes.notation import parse_code, parse_vectors
-from routing_codes.codes.patch import Strip
-from routing_codes.codes.planar import PlanarCode
+from routing_codes.codes.planar.code import PlanarCode
+from routing_codes.codes.planar.patch import Strip
 from routing_codes.codes.routing import RoutingCode
 from routing_codes.codes.schedule import CheckQubit, Gate, Round, Schedule, Step
 from routing_codes.codes.surface import SurfaceCode

@@ -6,8 +6,8 @@ import unicodedata
 from routing_codes.codes.bicycle import BicycleCode
 from routing_codes.codes.catalogue import catalogue
 from routing_codes.codes.code import Code
-from routing_codes.codes.planar import PlanarCode, Vectors
-from routing_codes.codes.planar_notation import parse_patch
+from routing_codes.codes.planar.code import PlanarCode, Vectors
+from routing_codes.codes.planar.notation import parse_patch
 from routing_codes.codes.polynomials import parse_polynomial
 from routing_codes.codes.routing import MAX_STEPS, RoutingCode
 from routing_codes.codes.surface import SurfaceCode

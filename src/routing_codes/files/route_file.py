@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from routing_codes.codes import Code, CssCode, PlanarCode, RoutingCode, Torus, parse_vectors
-from routing_codes.codes.corners import require_no_light_logicals
 from routing_codes.codes.notation import parse_planar
+from routing_codes.codes.planar.corners import require_no_light_logicals
 from routing_codes.errors import InputError
 from routing_codes.files.documents import fields, items, whole_number, whole_numbers
 

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from routing_codes.codes.catalogue import catalogue_entry
 from routing_codes.codes.code import Code
 from routing_codes.codes.css import Basis
-from routing_codes.codes.planar import PlanarCode
+from routing_codes.codes.planar.code import PlanarCode
 from routing_codes.codes.routing import format_paths
 from routing_codes.errors import InputError
 from routing_codes.pictures.canvas import (

@@ -11,7 +11,7 @@ _WIRING: dict[object, str] = {
 def command(source: CodeArgument, device: DeviceOption = None, as_json: JsonFlag = False) -> None:
     """Check a route, and show its code's size, couplers and polynomials."""
     from routing_codes.codes import PlanarCode, RoutingCode
-    from routing_codes.codes.straight_wiring import straight_layers
+    from routing_codes.codes.planar.straight_wiring import straight_layers
     from routing_codes.devices import resolve_device
     from routing_codes.files import load_code, load_device, naming
 

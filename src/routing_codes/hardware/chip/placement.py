@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routing_codes.codes import Torus
-from routing_codes.codes.bulk import normals
+from routing_codes.codes.planar.bulk import normals
 from routing_codes.hardware.chip.graph import CouplerGraph, Pairs
 
 Points = NDArray[np.float64]

@@ -12,8 +12,8 @@ from numbers import Integral
 from typing import Any
 
 from routing_codes.codes import Code, PlanarCode, RoutingCode, parse_code
-from routing_codes.codes.bulk import bulk_dimension
-from routing_codes.codes.planar import Vectors, planar_walk
+from routing_codes.codes.planar.bulk import bulk_dimension
+from routing_codes.codes.planar.code import Vectors, planar_walk
 from routing_codes.codes.routing import as_route, format_paths
 from routing_codes.distance import Distance, circuit_distance
 from routing_codes.distance.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime

@@ -13,8 +13,8 @@ from itertools import combinations, islice, product
 from typing import NamedTuple
 
 from routing_codes.codes import Vector
-from routing_codes.codes.bulk import is_good_side, normals
-from routing_codes.codes.patch import Strip, strip_cells
+from routing_codes.codes.planar.bulk import is_good_side, normals
+from routing_codes.codes.planar.patch import Strip, strip_cells
 from routing_codes.codes.torus import dot, unsigned
 from routing_codes.codes.walk import Walk, walk
 from routing_codes.search.planar._crossing import Charges

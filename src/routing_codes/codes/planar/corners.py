@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from routing_codes.codes.bulk import bad_sides, bulk_dimension, good_sides
-from routing_codes.codes.patch import Patch, Strip, by_rows, cut_patch, met, strip_cells
+from routing_codes.codes.planar.bulk import bad_sides, bulk_dimension, good_sides
+from routing_codes.codes.planar.patch import Patch, Strip, by_rows, cut_patch, met, strip_cells
 from routing_codes.codes.torus import Vector, unsigned
 from routing_codes.codes.walk import Walk
 from routing_codes.errors import InputError

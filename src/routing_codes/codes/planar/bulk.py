@@ -14,7 +14,7 @@ from itertools import combinations, count
 from math import gcd
 
 from routing_codes.algebra.gf2 import pack
-from routing_codes.codes.patch import line_basis
+from routing_codes.codes.planar.patch import line_basis
 from routing_codes.codes.torus import Vector, dot, unsigned
 from routing_codes.codes.walk import Walk
 

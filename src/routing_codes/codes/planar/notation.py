@@ -2,9 +2,9 @@
 
 import re
 
-from routing_codes.codes.corners import require_no_light_logicals
 from routing_codes.codes.css import BASES, MAX_CHECKS
-from routing_codes.codes.planar import PlanarCode, Vectors
+from routing_codes.codes.planar.code import PlanarCode, Vectors
+from routing_codes.codes.planar.corners import require_no_light_logicals
 from routing_codes.codes.torus import Vector
 from routing_codes.errors import InputError, excerpt, require_count
 

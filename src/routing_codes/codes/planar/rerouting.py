@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from routing_codes.codes.planar_schedule import Paths, visited_sites
+from routing_codes.codes.planar.schedule import Paths, visited_sites
 
 _MOST_MOVES = 100
 """How many idle qubits may be rerouted in the attempt to close one site."""

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import groupby
 
-from routing_codes.codes.bulk import bulk_dimension
 from routing_codes.codes.code import Code
-from routing_codes.codes.corners import repaired_patch, require_no_light_logicals
 from routing_codes.codes.css import BASES, MAX_CHECKS, CssCode
-from routing_codes.codes.patch import Patch, Strip, by_rows, cut_patch, strip_cells
-from routing_codes.codes.planar_schedule import Paths, planar_schedule, visited_sites, window_paths
-from routing_codes.codes.rerouting import rerouted_paths
+from routing_codes.codes.planar.bulk import bulk_dimension
+from routing_codes.codes.planar.corners import repaired_patch, require_no_light_logicals
+from routing_codes.codes.planar.patch import Patch, Strip, by_rows, cut_patch, strip_cells
+from routing_codes.codes.planar.rerouting import rerouted_paths
+from routing_codes.codes.planar.schedule import Paths, planar_schedule, visited_sites, window_paths
 from routing_codes.codes.routing import as_route, as_vectors, format_paths
 from routing_codes.codes.schedule import Schedule
 from routing_codes.codes.torus import Vector

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from routing_codes.codes.css import BASES, Basis
-from routing_codes.codes.patch import Patch, by_rows, met
+from routing_codes.codes.planar.patch import Patch, by_rows, met
 from routing_codes.codes.schedule import CheckQubit, Gate, Schedule, layered_round
 from routing_codes.codes.torus import Vector
 from routing_codes.codes.walk import X_START, Z_START
