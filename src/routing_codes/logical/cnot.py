@@ -6,9 +6,9 @@ from itertools import chain
 import stim
 
 from routing_codes.codes import Code
+from routing_codes.experiments.blocks import Blocks
 from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.stages import Check, DataGate, Stage, layer, plain_rounds
-from routing_codes.logical.surgery.blocks import Blocks
 from routing_codes.logical.symmetries import require_few_logicals
 
 

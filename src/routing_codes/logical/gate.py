@@ -11,10 +11,10 @@ import stim
 from routing_codes.codes import Basis, Code
 from routing_codes.errors import InputError
 from routing_codes.experiments import Experiment, Moment, Operation, Procedure, Repeat
+from routing_codes.experiments.blocks import Blocks
 from routing_codes.experiments.rounds import RESETS, including
 from routing_codes.logical.parities import Tracker
 from routing_codes.logical.stages import CheckRound, Stage, plain_rounds
-from routing_codes.logical.surgery.blocks import Blocks
 
 _USUAL_ROUNDS = 10
 

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeVar
 from routing_codes.algebra.gf2 import Support
 from routing_codes.codes import BASES, Basis
 from routing_codes.experiments import Detector, Moment, Observable, Operation
+from routing_codes.experiments.blocks import Blocks
 from routing_codes.experiments.rounds import MEASUREMENTS, including
 from routing_codes.logical.stages import Check, CheckRound, DataGate, Stage
-from routing_codes.logical.surgery.blocks import Blocks
 
 Pauli = frozenset[int]
 """A product of one-qubit Paulis, without its sign."""

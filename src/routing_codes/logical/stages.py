@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from routing_codes.experiments import Moment, Operation, round_moments
-from routing_codes.logical.surgery.blocks import Blocks
+from routing_codes.experiments.blocks import Blocks
 
 Check = tuple[str, int]
 """A check's basis and number, which is also the name of its result."""

@@ -24,9 +24,9 @@ from typing import NamedTuple
 
 from routing_codes.codes import Basis, Step
 from routing_codes.experiments import Moment, Operation, round_moments
+from routing_codes.experiments.blocks import Blocks
 from routing_codes.experiments.rounds import MEASUREMENTS, RESETS, including
 from routing_codes.experiments.timing import shorten_idling
-from routing_codes.logical.surgery.blocks import Blocks
 from routing_codes.logical.surgery.graph import Graph
 from routing_codes.logical.surgery.products import OTHER, Pauli
 from routing_codes.logical.surgery.timetable import Timetable

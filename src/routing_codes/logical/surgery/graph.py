@@ -16,7 +16,7 @@ from random import Random
 
 from routing_codes.algebra.gf2 import Span, Support, pack, unpack
 from routing_codes.codes import Basis
-from routing_codes.logical.surgery.blocks import Blocks, CheckName
+from routing_codes.experiments.blocks import Blocks, CheckName
 from routing_codes.logical.surgery.products import Pauli
 
 

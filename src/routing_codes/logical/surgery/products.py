@@ -14,7 +14,7 @@ from routing_codes.codes import BASES, Basis, Code
 from routing_codes.distance.budget import Budget
 from routing_codes.distance.elimination import any_witness, lightest_of_two
 from routing_codes.errors import InputError, excerpt, require_count
-from routing_codes.logical.surgery.blocks import Blocks
+from routing_codes.experiments.blocks import Blocks
 
 MAX_DATA_QUBITS = 1000
 OTHER: dict[Basis, Basis] = {"x": "z", "z": "x"}

@@ -6,8 +6,8 @@ from typing import Any
 
 from routing_codes.codes import BASES, Vector
 from routing_codes.experiments import Detector, Moment, Observable, Repeat, round_moments
+from routing_codes.experiments.blocks import CheckName
 from routing_codes.experiments.timing import overlapped, shorten_idling
-from routing_codes.logical.surgery.blocks import CheckName
 from routing_codes.logical.surgery.gadget import Gadget, Name
 from routing_codes.logical.surgery.graph import Graph
 from routing_codes.logical.surgery.products import Pauli
