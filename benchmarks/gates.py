@@ -11,7 +11,7 @@ from time import process_time
 from tables import header, row
 
 from routing_codes import circuit_distance, load_code, logical_gates, logical_operation, simulate
-from routing_codes.logical.failures import failures
+from routing_codes.computer.failures import failures
 
 OPTIONS = {"seed": 2026, "workers": 1, "out": "gates.csv"}
 SMALL = ("54-8-6", "70-8-7")

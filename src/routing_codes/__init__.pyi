@@ -16,6 +16,8 @@ from .codes import RoutingCode as RoutingCode
 from .codes import SurfaceCode as SurfaceCode
 from .codes import Torus as Torus
 from .codes import catalogue as catalogue
+from .computer import CliffordProgram as CliffordProgram
+from .computer import compile_clifford as compile_clifford
 from .decoding import RelayDecoder as RelayDecoder
 from .decoding import sinter_decoders as sinter_decoders
 from .devices import Device as Device
@@ -37,11 +39,9 @@ from .hardware.atoms import schedule_atoms as schedule_atoms
 from .hardware.chip import ChipLayout as ChipLayout
 from .hardware.chip import ChipRules as ChipRules
 from .hardware.chip import lay_out_chip as lay_out_chip
-from .logical import CliffordProgram as CliffordProgram
 from .logical import LogicalGate as LogicalGate
 from .logical import LogicalGates as LogicalGates
 from .logical import Surgery as Surgery
-from .logical import compile_clifford as compile_clifford
 from .logical import logical_gates as logical_gates
 from .logical import logical_operation as logical_operation
 from .pictures.code import draw_code as draw_code

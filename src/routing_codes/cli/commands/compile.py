@@ -17,7 +17,7 @@ from routing_codes.cli.output import note, print_fields, print_json, print_table
 from routing_codes.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
-    from routing_codes.logical.clifford.program import CliffordProgram, FailureEstimate
+    from routing_codes.computer.program import CliffordProgram, FailureEstimate
 
 
 def command(
@@ -47,10 +47,10 @@ def command(
 ) -> None:
     """Turn a small Clifford circuit into shifts and measurements on one block, and give its cost."""
     from routing_codes.circuits import noise_model
+    from routing_codes.computer import compile_clifford
     from routing_codes.decoding import resolve_decoder
     from routing_codes.files import load_code, naming, read_text, write_text
     from routing_codes.files.stim_text import parse_circuit
-    from routing_codes.logical import compile_clifford
 
     noise_model(noise, p)
     resolve_decoder(decoder)

@@ -6,12 +6,12 @@ from numbers import Integral
 import stim
 
 from routing_codes.codes import Code, RoutingCode
+from routing_codes.computer.gadget_set import GadgetSet, Reading, find_gadget_set
+from routing_codes.computer.program import CliffordProgram
+from routing_codes.computer.rotations import number, undoing
+from routing_codes.computer.source import Source, read_source, verify
 from routing_codes.errors import InputError
 from routing_codes.logical.block_gates import GateFinder
-from routing_codes.logical.clifford.gadget_set import GadgetSet, Reading, find_gadget_set
-from routing_codes.logical.clifford.program import CliffordProgram
-from routing_codes.logical.clifford.rotations import number, undoing
-from routing_codes.logical.clifford.source import Source, read_source, verify
 from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.surgery import measurement
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed

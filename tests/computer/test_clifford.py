@@ -9,9 +9,9 @@ import pytest
 import stim
 
 from routing_codes import InputError, compile_clifford, load_code, logical_operation, simulate
-from routing_codes.logical.clifford import compiler
-from routing_codes.logical.clifford.rotations import Turns, generates, may_generate
-from routing_codes.logical.failures import failures
+from routing_codes.computer import compiler
+from routing_codes.computer.failures import failures
+from routing_codes.computer.rotations import Turns, generates, may_generate
 from routing_codes.logical.surgery import measurement
 
 SMALL = "dir-36-4-4"
