@@ -45,7 +45,7 @@ endfunction()
 
 add_kernel(crossing search/planar)
 add_kernel(beam repair)
-add_kernel(minweight distance)
+add_kernel(minweight minweight)
 add_kernel(relay decoding)
 add_kernel(router hardware/chip)
 add_kernel(sampler sampling)

@@ -14,7 +14,7 @@ from tables import header, row
 
 from routing_codes import SearchLimits
 from routing_codes.codes.walk import walk
-from routing_codes.distance.periodic import TooHard
+from routing_codes.minweight.periodic import TooHard
 from routing_codes.search.routes import Route, coupler_directions
 from routing_codes.search.screen import Space, _candidates
 

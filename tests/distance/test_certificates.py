@@ -119,7 +119,7 @@ def test_a_check_cut_short_claims_nothing(cli, certificates, monkeypatch):
 
 def test_checking_needs_no_search_kernel(certificates):
     script = (
-        "import sys; sys.modules['routing_codes.distance._minweight'] = None\n"
+        "import sys; sys.modules['routing_codes.minweight._minweight'] = None\n"
         "from routing_codes.cli import main; main(['verify', sys.argv[1], '--json'])"
     )
     done = subprocess.run([sys.executable, "-c", script, certificates["code"][0]], capture_output=True)

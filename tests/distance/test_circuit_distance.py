@@ -19,13 +19,13 @@ from routing_codes.algebra.gf2 import odd_support
 from routing_codes.circuits import FaultModel
 from routing_codes.circuits.basis_split import BasisPart
 from routing_codes.distance import exact, integer_program, randomised, subjects
-from routing_codes.distance.budget import Budget
 from routing_codes.distance.circuit_faults import error_model_of, probe_circuit
 from routing_codes.distance.folding import Fold
 from routing_codes.distance.sides import circuit_side
 from routing_codes.distance.timelines import detectors_per_cycle
 from routing_codes.experiments import memory_experiment
 from routing_codes.runs import Runner
+from routing_codes.runs.budget import Budget
 
 SMALL = "8x6: (1,0) (2,1) (0,1) (0,1) (1,0)"
 

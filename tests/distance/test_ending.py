@@ -9,9 +9,10 @@ from brute_force import lightest_failure
 
 from routing_codes import InputError, circuit_distance, load, load_code, verify_certificate
 from routing_codes.circuits import FaultModel
-from routing_codes.distance import exact, symmetry
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.symmetry import Allowance, find_symmetries
+from routing_codes.distance import exact
+from routing_codes.minweight import symmetry
+from routing_codes.minweight.symmetry import Allowance, find_symmetries
+from routing_codes.runs.budget import Budget
 
 CASES = Path(__file__).parent / "cases"
 

@@ -10,11 +10,11 @@ from repeating_circuits import repeating_circuit
 from routing_codes import InputError, load_code
 from routing_codes.algebra.gf2 import odd_support
 from routing_codes.circuits import FaultModel
-from routing_codes.distance import _minweight
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.searcher import Searcher, shortest_cycle
 from routing_codes.distance.sides import circuit_side
-from routing_codes.distance.symmetry import find_isomorphism, find_symmetries, is_isomorphism, orbit_labels
+from routing_codes.minweight import _minweight
+from routing_codes.minweight.searcher import Searcher, shortest_cycle
+from routing_codes.minweight.symmetry import find_isomorphism, find_symmetries, is_isomorphism, orbit_labels
+from routing_codes.runs.budget import Budget
 
 pytestmark = pytest.mark.kernel
 ISAS = _minweight.supported_isas()
@@ -133,7 +133,7 @@ def test_heavy_faults_and_wide_problems(copies, seed):
 
 def test_wide_models_in_their_own_order_against_brute_force(monkeypatch):
     """Each depth of the search then keeps only a window of the faults, and starts from only a few."""
-    monkeypatch.setattr("routing_codes.distance.searcher._MOST_FAULTS_SORTED", 0)
+    monkeypatch.setattr("routing_codes.minweight.searcher._MOST_FAULTS_SORTED", 0)
     for seed in range(8):
         model = FaultModel.from_circuit(repeating_circuit(seed, rounds=12))
         model = model.subset(range(min(model.num_faults, 700)))

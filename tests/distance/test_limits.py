@@ -10,8 +10,9 @@ import stim
 
 from routing_codes import InputError, Interrupted, UniformNoise, circuit_distance, load_code, memory_circuit
 from routing_codes.cli.commands import distance as distance_command
-from routing_codes.distance import budget, exact, subjects
-from routing_codes.distance.budget import Budget, OutOfTime
+from routing_codes.distance import exact, subjects
+from routing_codes.runs import budget
+from routing_codes.runs.budget import Budget, OutOfTime
 
 
 @pytest.fixture(scope="module")

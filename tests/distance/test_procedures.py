@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import pytest
 
 from routing_codes import InputError, UniformNoise, circuit_distance, load_code, verify_certificate
-from routing_codes.distance.budget import Budget
 from routing_codes.distance.lengths import stops_growing
 from routing_codes.distance.solve import distance_at_least
 from routing_codes.distance.subjects import ProcedureSubject
 from routing_codes.distance.unrolled import UnrolledCircuit
 from routing_codes.experiments import Procedure, memory_experiment
 from routing_codes.experiments.experiment import Detector, Experiment, Moment, Observable, Operation, Repeat
+from routing_codes.runs.budget import Budget
 
 SMALL = "8x6: (1,0) (2,1) (0,1) (0,1) (1,0)"
 

@@ -18,8 +18,8 @@ from routing_codes import (
 )
 from routing_codes.algebra.gf2 import odd_support
 from routing_codes.circuits import FaultModel
-from routing_codes.distance.budget import Budget
 from routing_codes.distance.subjects import ModelSubject
+from routing_codes.runs.budget import Budget
 
 
 def assert_agrees(source, tmp_path):

@@ -7,9 +7,9 @@ import pytest
 
 from routing_codes import InputError, Interrupted, circuit_distance, load_code, verify_certificate
 from routing_codes.distance import history, shares
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.searcher import Searcher
 from routing_codes.distance.sides import circuit_side
+from routing_codes.minweight.searcher import Searcher
+from routing_codes.runs.budget import Budget
 
 CODE = "70-8-7"
 

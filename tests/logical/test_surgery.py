@@ -20,7 +20,6 @@ from routing_codes import (
     memory_circuit,
 )
 from routing_codes.circuits import FaultModel, memory_basis_detectors
-from routing_codes.distance.budget import Budget
 from routing_codes.logical.surgery import design, light_operator, measurement
 from routing_codes.logical.surgery.cuts import repaired
 from routing_codes.logical.surgery.gadget import Gadget
@@ -28,6 +27,7 @@ from routing_codes.logical.surgery.graph import Graph
 from routing_codes.logical.surgery.proof import examine
 from routing_codes.logical.surgery.search import Effort
 from routing_codes.logical.surgery.timetable import timetable
+from routing_codes.runs.budget import Budget
 
 NOISE = UniformNoise(1e-3)
 SMALL = "dir-36-4-4"

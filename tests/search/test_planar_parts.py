@@ -9,8 +9,8 @@ from routing_codes import PlanarCode, SearchLimits, circuit_distance, load_code
 from routing_codes.codes import parse_vectors
 from routing_codes.codes.planar.bulk import bulk_dimension
 from routing_codes.codes.walk import walk
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.rooted import has_witness
+from routing_codes.minweight.rooted import has_witness
+from routing_codes.runs.budget import Budget
 from routing_codes.search.planar.drafts import Draft
 from routing_codes.search.planar.footprint import count_qubits
 from routing_codes.search.planar.pruning import falls_short, removable_checks

@@ -20,8 +20,8 @@ from routing_codes import (
     search_codes,
 )
 from routing_codes.codes.walk import walk
-from routing_codes.distance._minweight import dependent_checks
-from routing_codes.distance.periodic import PeriodicCodes, cells_of
+from routing_codes.minweight._minweight import dependent_checks
+from routing_codes.minweight.periodic import PeriodicCodes, cells_of
 from routing_codes.search import screen
 from routing_codes.search.roots import Roots
 from routing_codes.search.routes import ISOMETRIES

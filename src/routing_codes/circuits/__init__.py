@@ -1,7 +1,7 @@
 """Passes over any Stim circuit: noise, compilation to native gates, and the list of its faults."""
 
 from routing_codes.circuits.basis_split import BasisPart, memory_basis_detectors, split_bases
-from routing_codes.circuits.fault_model import FaultModel, error_lines, error_model
+from routing_codes.circuits.fault_model import FaultModel, Symptom, error_lines, error_model
 from routing_codes.circuits.gate_sets import GateSet
 from routing_codes.circuits.native import compile_to_iswap
 from routing_codes.circuits.noise import add_noise, is_noisy
@@ -20,6 +20,7 @@ __all__ = [
     "NoiseChoice",
     "NoiseModel",
     "SI1000Noise",
+    "Symptom",
     "UniformNoise",
     "add_noise",
     "compile_to_iswap",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import stim
 
@@ -16,6 +16,9 @@ from routing_codes.errors import InputError, require_count
 if TYPE_CHECKING:
     import numpy as np
     from scipy.sparse import csc_matrix
+
+Symptom: TypeAlias = tuple[Support, Support]
+"""The detectors and the observables that a fault flips."""
 
 MAX_FAULTS = 5_000_000
 """The most errors in a model, with its loops unrolled."""
@@ -111,7 +114,7 @@ class FaultModel:
         """uint8 of shape (observables, faults)."""
         return to_matrix(self.observables, self.num_observables).T
 
-    def symptoms(self, faults: Iterable[int]) -> list[tuple[Support, Support]]:
+    def symptoms(self, faults: Iterable[int]) -> list[Symptom]:
         """The detectors and observables that each of these faults flips."""
         return [(self.detectors[fault], self.observables[fault]) for fault in faults]
 

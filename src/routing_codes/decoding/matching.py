@@ -13,8 +13,8 @@ import sinter
 import stim
 
 from routing_codes.algebra.gf2 import odd_support
-from routing_codes.circuits import FaultModel, error_lines
-from routing_codes.decoding.problem import CompiledDecoder, Decode, Error, Symptom, written
+from routing_codes.circuits import FaultModel, Symptom, error_lines
+from routing_codes.decoding.problem import CompiledDecoder, Decode, Error, written
 from routing_codes.errors import InputError
 
 # A Y error is no likelier than its X part alone. An error this much likelier than a part is its own edge.

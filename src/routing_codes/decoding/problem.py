@@ -8,12 +8,9 @@ import numpy as np
 import sinter
 import stim
 
-from routing_codes.algebra.gf2 import Support
-from routing_codes.circuits import FaultModel, memory_basis_detectors
+from routing_codes.circuits import FaultModel, Symptom, memory_basis_detectors
 from routing_codes.decoding.shots import Packed, packed_row, packed_width, require_shots, select_bits
 
-Symptom = tuple[Support, Support]
-"""Detectors and observables."""
 Error = tuple[float, Sequence[Symptom]]
 """A chance, and the parts that Stim separates by ``^``."""
 Decode = Callable[[Packed], Packed]

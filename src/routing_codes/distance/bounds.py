@@ -6,14 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from routing_codes.algebra.gf2 import Support
+from routing_codes.circuits import Symptom
 from routing_codes.codes import Basis
-from routing_codes.distance.budget import Budget, Stop
-from routing_codes.distance.elimination import any_witness, outcome
 from routing_codes.distance.history import SearchHistory
-from routing_codes.distance.result import Distance, Estimate, Method, ModelFaults, Proof, Symptom, Witness
+from routing_codes.distance.result import Distance, Estimate, Method, ModelFaults, Proof, Witness
 from routing_codes.distance.sides import Relaxation
 from routing_codes.distance.subjects import Subject
 from routing_codes.errors import InputError
+from routing_codes.minweight.elimination import any_witness, outcome
+from routing_codes.runs.budget import Budget, Stop
 
 _MOST_ESTIMATES = 8
 _SECONDS_BETWEEN_NOTES = 5

@@ -9,9 +9,9 @@ from collections import defaultdict
 
 import stim
 
-from routing_codes.circuits import UniformNoise
+from routing_codes.circuits import Symptom, UniformNoise
 from routing_codes.codes import Basis, Code
-from routing_codes.distance.result import CircuitFaults, Fault, Symptom
+from routing_codes.distance.result import CircuitFaults, Fault
 from routing_codes.errors import InputError
 from routing_codes.experiments import memory_experiment
 

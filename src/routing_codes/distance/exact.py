@@ -7,21 +7,21 @@ from dataclasses import replace
 
 from routing_codes.algebra.gf2 import Span, Support, pack, transpose
 from routing_codes.distance.bounds import Bounds
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.heuristics import Heuristics
 from routing_codes.distance.history import SearchHistory
 from routing_codes.distance.result import PartialSearch, Proof
-from routing_codes.distance.searcher import MAX_WEIGHT, Searcher, shortest_cycle
 from routing_codes.distance.shares import search_shares, shares_for
 from routing_codes.distance.sides import Side
-from routing_codes.distance.symmetry import (
+from routing_codes.errors import InputError
+from routing_codes.minweight.heuristics import Heuristics
+from routing_codes.minweight.searcher import MAX_WEIGHT, Searcher, shortest_cycle
+from routing_codes.minweight.symmetry import (
     Allowance,
     Permutation,
     find_isomorphism,
     find_symmetries,
     orbit_labels,
 )
-from routing_codes.errors import InputError
+from routing_codes.runs.budget import Budget
 
 # Smaller searches end sooner than the symmetries could be found.
 _NODES_WORTH_PREPARING = 5_000
@@ -107,7 +107,14 @@ class _Prover:
             self._searcher = Searcher(model, budget, orbit_labels(model.num_faults, found))
             self._restart(self._history.step)
         if is_more or not self._heuristics:
-            self._heuristics = Heuristics(self._relaxation, self._searcher, found, budget, self._seed)
+            self._heuristics = Heuristics(
+                self._relaxation.model,
+                self._searcher,
+                found,
+                budget,
+                self._seed,
+                self._relaxation.folded_rounds,
+            )
 
     def advance(self) -> None:
         if self._lightest <= self.lower:
@@ -202,7 +209,9 @@ class _Prover:
             allowance = Allowance(_SHARE_FOR_SYMMETRIES * work_left)
             symmetries = find_symmetries(window.model, budget, allowance) if self._symmetries else []
             searcher = Searcher(window.model, budget, orbit_labels(window.model.num_faults, symmetries))
-            heuristics = Heuristics(window, searcher, symmetries, budget, self._seed)
+            heuristics = Heuristics(
+                window.model, searcher, symmetries, budget, self._seed, window.folded_rounds
+            )
             while work_left > 0 and self.lower < bounds.upper:
                 faults, work = heuristics.turn(int(min(bounds.wanted, MAX_WEIGHT)))
                 work_left -= work

@@ -7,20 +7,20 @@ from itertools import chain
 import stim
 
 from routing_codes.algebra.gf2 import Support
-from routing_codes.circuits import FaultModel
+from routing_codes.circuits import FaultModel, Symptom
 from routing_codes.circuits.basis_split import BasisPart
 from routing_codes.circuits.fault_model import error_model
 from routing_codes.codes import BASES, Basis
-from routing_codes.distance.budget import Budget
 from routing_codes.distance.folding import Fold, summed_symptoms
 from routing_codes.distance.lengths import longer, stops_growing
 from routing_codes.distance.memory_rows import Kept, Rows, periodic_rows, rows_with_margins
 from routing_codes.distance.parts import Source, part_relaxations
-from routing_codes.distance.result import CircuitFaults, DetectorSums, Symptom, Witness
+from routing_codes.distance.result import CircuitFaults, DetectorSums, Witness
 from routing_codes.distance.sides import Relaxation, Side, short_windows
 from routing_codes.distance.timelines import events_from_results
 from routing_codes.distance.unrolled import UnrolledCircuit, model_of
 from routing_codes.errors import InputError
+from routing_codes.runs.budget import Budget
 
 _BYTES_A_PLACE = 1_000
 _LONGEST_PLAIN_FOLD = 4

@@ -13,11 +13,11 @@ from functools import cached_property
 from itertools import chain
 
 from routing_codes.algebra.gf2 import Support, odd_support, transpose
-from routing_codes.circuits import FaultModel
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.elimination import any_witness
-from routing_codes.distance.result import DetectorSums, Symptom
-from routing_codes.distance.searcher import MAX_WEIGHT, Searcher
+from routing_codes.circuits import FaultModel, Symptom
+from routing_codes.distance.result import DetectorSums
+from routing_codes.minweight.elimination import any_witness
+from routing_codes.minweight.searcher import MAX_WEIGHT, Searcher
+from routing_codes.runs.budget import Budget
 
 _LIFT_NODES = 300_000
 

@@ -9,10 +9,10 @@ import numpy as np
 from routing_codes.algebra.gf2 import Span, Support, pack, transpose
 from routing_codes.circuits import FaultModel
 from routing_codes.distance.bounds import Bounds
-from routing_codes.distance.budget import Budget
 from routing_codes.distance.sides import Relaxation, Side
 from routing_codes.errors import InputError
 from routing_codes.runs import Runner
+from routing_codes.runs.budget import Budget
 
 _ROUNDING = 1e-4
 

@@ -14,14 +14,14 @@ from functools import cached_property
 from itertools import accumulate, chain, islice
 
 from routing_codes.algebra.gf2 import Support, pack, unpack
-from routing_codes.circuits import FaultModel
+from routing_codes.circuits import FaultModel, Symptom
 from routing_codes.circuits.basis_split import BasisPart
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.elimination import outcome
 from routing_codes.distance.folding import Fold, steps_from_observables, watching
-from routing_codes.distance.result import DetectorSums, Symptom, Witness
+from routing_codes.distance.result import DetectorSums, Witness
 from routing_codes.distance.sides import Relaxation, short_windows
 from routing_codes.distance.timelines import Event, detectors_per_cycle, fold_rows, folded_size
+from routing_codes.minweight.elimination import outcome
+from routing_codes.runs.budget import Budget
 
 _MOST_LEFT_BY_A_FOLD = 0.75
 # A witness this light that does not lift is mended by the next fold, sooner than by any heuristic.

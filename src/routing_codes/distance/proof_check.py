@@ -6,12 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from routing_codes.algebra.components import component_labels
-from routing_codes.circuits import FaultModel
+from routing_codes.circuits import FaultModel, Symptom
 from routing_codes.distance.bounds import false_proof
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.elimination import lightest_of_two
 from routing_codes.distance.folding import Fold, summed_symptoms
-from routing_codes.distance.result import DetectorSums, Distance, ModelFaults, Proof, Symptom
+from routing_codes.distance.result import DetectorSums, Distance, ModelFaults, Proof
 from routing_codes.distance.sides import (
     SECONDS_A_FAULT,
     circuit_model,
@@ -19,9 +17,11 @@ from routing_codes.distance.sides import (
     rounds_per_cycle,
 )
 from routing_codes.distance.subjects import CodeSubject, ModelSubject, ProcedureSubject, Subject
-from routing_codes.distance.symmetry import is_isomorphism
 from routing_codes.distance.timelines import detectors_per_cycle
 from routing_codes.errors import InputError
+from routing_codes.minweight.elimination import lightest_of_two
+from routing_codes.minweight.symmetry import is_isomorphism
+from routing_codes.runs.budget import Budget
 
 _INFORMATION_SETS = 8
 _MOST_DETECTORS_SAMPLED = 2_000

@@ -8,9 +8,9 @@ import numpy as np
 from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
 from routing_codes.distance.bounds import Bounds
-from routing_codes.distance.budget import Budget
 from routing_codes.distance.sides import Side
 from routing_codes.runs import Runner
+from routing_codes.runs.budget import Budget
 
 _TRIALS_A_BATCH = 5
 _LIFTING_S = 2

@@ -4,15 +4,12 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from routing_codes.algebra.gf2 import Support
-from routing_codes.circuits import FaultModel
+from routing_codes.circuits import FaultModel, Symptom
 from routing_codes.codes import BASES, Basis
 
 Method = Literal["exact", "ilp", "bposd"]
 METHODS: tuple[Method, ...] = ("exact", "ilp", "bposd")
 Kind = Literal["code", "circuit"]
-
-Symptom = tuple[Support, Support]
-"""The detectors and the observables that a fault flips."""
 
 
 @dataclass(frozen=True)

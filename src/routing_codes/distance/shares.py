@@ -15,10 +15,10 @@ import numpy as np
 
 from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
-from routing_codes.distance.budget import Budget, OutOfTime
 from routing_codes.distance.result import PartialSearch
-from routing_codes.distance.searcher import Outcome, Searcher
+from routing_codes.minweight.searcher import Outcome, Searcher
 from routing_codes.runs import Runner
+from routing_codes.runs.budget import Budget, OutOfTime
 
 MAX_SHARES = 4096
 _NODES_A_SHARE = 5_000_000

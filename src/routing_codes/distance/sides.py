@@ -8,11 +8,11 @@ from itertools import count
 from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import Basis, Code, CssCode
-from routing_codes.distance.budget import Budget
 from routing_codes.distance.circuit_faults import locate_faults, probe_circuit
 from routing_codes.distance.folding import Fold
 from routing_codes.distance.result import DetectorSums, LogicalOperator, Proof, Witness
 from routing_codes.errors import InputError
+from routing_codes.runs.budget import Budget
 
 # Rough costs of a fault model in Python, which decide only what is refused or given to a worker.
 BYTES_A_FAULT = 600

@@ -14,7 +14,6 @@ import stim
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import BASES, Basis, Code, CssCode
 from routing_codes.distance.bounds import Bounds, false_proof
-from routing_codes.distance.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime, Stop
 from routing_codes.distance.certificate import (
     read_certificate,
     same_but_for_noise,
@@ -38,6 +37,7 @@ from routing_codes.experiments import Memory, Procedure
 from routing_codes.files import naming
 from routing_codes.progress import OnProgress, ignore_progress
 from routing_codes.runs import Cluster
+from routing_codes.runs.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime, Stop
 
 _CHECKING = "checking the certificate"
 _LEAST_CHECKING_S = 10

@@ -5,17 +5,15 @@ from functools import cache, partial
 
 import stim
 
-from routing_codes.circuits import FaultModel, UniformNoise, memory_basis_detectors
+from routing_codes.circuits import FaultModel, Symptom, UniformNoise, memory_basis_detectors
 from routing_codes.circuits.basis_split import BasisPart, linked_parts
 from routing_codes.circuits.fault_model import error_model
 from routing_codes.codes import BASES, Basis, Code, CssCode
-from routing_codes.distance.budget import Budget
 from routing_codes.distance.circuit_faults import replay
-from routing_codes.distance.elimination import any_witness, outcome
 from routing_codes.distance.experiment_sides import Experiments
 from routing_codes.distance.lengths import shortest_lengths
 from routing_codes.distance.parts import Source, part_relaxations
-from routing_codes.distance.result import CircuitFaults, Kind, LogicalOperator, ModelFaults, Symptom, Witness
+from routing_codes.distance.result import CircuitFaults, Kind, LogicalOperator, ModelFaults, Witness
 from routing_codes.distance.sides import (
     BYTES_A_FAULT,
     SECONDS_A_FAULT,
@@ -29,6 +27,8 @@ from routing_codes.distance.sides import (
 from routing_codes.distance.timelines import Event, events_from_coordinates, events_from_results
 from routing_codes.errors import InputError
 from routing_codes.experiments import Procedure
+from routing_codes.minweight.elimination import any_witness, outcome
+from routing_codes.runs.budget import Budget
 
 # About what Stim takes to find a circuit's error model.
 _SECONDS_A_CHARACTER = 5e-7

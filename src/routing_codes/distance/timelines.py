@@ -12,7 +12,7 @@ import stim
 
 from routing_codes.algebra.gf2 import odd_support, pack, transpose, unpack
 from routing_codes.circuits import FaultModel
-from routing_codes.distance.budget import Budget
+from routing_codes.runs.budget import Budget
 
 _PASSES = 3
 

@@ -10,10 +10,10 @@ from itertools import chain, product
 import stim
 
 from routing_codes.algebra.gf2 import Support
-from routing_codes.circuits import FaultModel
+from routing_codes.circuits import FaultModel, Symptom
 from routing_codes.circuits.fault_model import error_lines, error_model
 from routing_codes.distance.circuit_faults import error_model_of, reading_arrays
-from routing_codes.distance.result import Fault, Symptom
+from routing_codes.distance.result import Fault
 from routing_codes.errors import InputError
 
 _LINE = re.compile(r"(\w+)(?:\[[^\]]*\])?(\([^)]*\))?(.*)")

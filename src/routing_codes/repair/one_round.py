@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import Basis
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.searcher import Searcher
+from routing_codes.minweight.searcher import Searcher
 from routing_codes.repair._beam import search
 from routing_codes.repair.subsystem import Subsystem
+from routing_codes.runs.budget import Budget
 
 COST_UNIT = 32
 """A fault of chance p has the weight √p, and the cost −ln(weight) in this many parts."""

@@ -12,9 +12,9 @@ from routing_codes.codes import Code, RoutingCode, catalogue_entry, parse_code
 from routing_codes.codes.torus import length_squared
 from routing_codes.codes.walk import walk
 from routing_codes.distance import circuit_distance, code_distance
-from routing_codes.distance.periodic import MAX_QUBITS, PeriodicCodes, cells_of
 from routing_codes.errors import InputError, excerpt
 from routing_codes.files import fields, format_by_suffix, items, load_code, naming, read_json, whole_number
+from routing_codes.minweight.periodic import MAX_QUBITS, PeriodicCodes, cells_of
 from routing_codes.progress import OnProgress, Progress
 from routing_codes.search.frontier import Candidate
 from routing_codes.search.result import FoundCode

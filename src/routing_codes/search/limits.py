@@ -7,8 +7,8 @@ from typing import Literal, get_args
 from routing_codes.codes import Vector
 from routing_codes.codes.routing import as_vectors
 from routing_codes.codes.torus import length_squared
-from routing_codes.distance.periodic import MAX_QUBITS
 from routing_codes.errors import InputError, require_known
+from routing_codes.minweight.periodic import MAX_QUBITS
 
 Symmetry = Literal["reversed", "identical", "both", "free"]
 Ranking = Literal["circuit", "code", "rate"]

@@ -12,10 +12,10 @@ from routing_codes.codes.routing import format_paths
 from routing_codes.codes.torus import length_squared
 from routing_codes.codes.walk import meetings, walk
 from routing_codes.distance.bounds import Bounds
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.periodic import PeriodicCodes, TooHard
 from routing_codes.distance.solve import tighten
 from routing_codes.distance.subjects import CircuitSubject, CodeSubject
+from routing_codes.minweight.periodic import PeriodicCodes, TooHard
+from routing_codes.runs.budget import Budget
 from routing_codes.search.frontier import Candidate, Frontier, RequiredDistance
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.race.entrants import Entrants

@@ -61,11 +61,11 @@ def command(
     from routing_codes.cli.subjects import load_chip, load_procedure
     from routing_codes.codes import Code, CssCode
     from routing_codes.distance import Distance, circuit_distance, code_distance
-    from routing_codes.distance.budget import Budget, OutOfTime
     from routing_codes.errors import InputError, Interrupted
     from routing_codes.experiments.procedure import chosen_gates
     from routing_codes.files import load, naming
     from routing_codes.progress import ignore_progress
+    from routing_codes.runs.budget import Budget, OutOfTime
 
     if (device or logical) and not circuit:
         raise InputError("--device and --logical change the circuit and not the code; add --circuit")

@@ -103,8 +103,8 @@ def command(
     shorter than (6,3).
     """
     from routing_codes.codes import parse_vectors
-    from routing_codes.distance.periodic import MAX_QUBITS
     from routing_codes.errors import InputError, Interrupted
+    from routing_codes.minweight.periodic import MAX_QUBITS
     from routing_codes.search import FoundCode, SearchLimits, search_codes
     from routing_codes.search.known import MAX_KNOWN, is_connected, load_known
 

@@ -5,7 +5,6 @@ from numbers import Integral
 from random import Random
 
 from routing_codes.codes import Code
-from routing_codes.distance.budget import Budget
 from routing_codes.errors import InputError
 from routing_codes.logical.surgery.cuts import Cut, cuts_of_failure, repaired
 from routing_codes.logical.surgery.gadget import Gadget
@@ -16,6 +15,7 @@ from routing_codes.logical.surgery.proof import examine
 from routing_codes.logical.surgery.search import Effort, memory_distance
 from routing_codes.logical.surgery.timetable import timetable
 from routing_codes.progress import OnProgress, ignore_progress
+from routing_codes.runs.budget import Budget
 
 # A core does about four million units of work a second.
 _WORK_A_SEARCH = 3e8

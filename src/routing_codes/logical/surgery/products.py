@@ -11,10 +11,10 @@ import stim
 from routing_codes.algebra.gf2 import Support, pack, transpose, unpack
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import BASES, Basis, Code
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.elimination import any_witness, lightest_of_two
 from routing_codes.errors import InputError, excerpt, require_count
 from routing_codes.experiments.blocks import Blocks
+from routing_codes.minweight.elimination import any_witness, lightest_of_two
+from routing_codes.runs.budget import Budget
 
 MAX_DATA_QUBITS = 1000
 OTHER: dict[Basis, Basis] = {"x": "z", "z": "x"}

@@ -25,12 +25,12 @@ from typing import NamedTuple
 from routing_codes.algebra.gf2 import pack, unpack
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import BASES, Basis
-from routing_codes.distance.budget import Budget
 from routing_codes.logical.surgery.faults import Flips, gadget_faults
 from routing_codes.logical.surgery.gadget import Gadget
 from routing_codes.logical.surgery.graph import Graph
 from routing_codes.logical.surgery.products import OTHER
 from routing_codes.logical.surgery.search import Effort, any_lighter
+from routing_codes.runs.budget import Budget
 
 
 class Verdict(NamedTuple):

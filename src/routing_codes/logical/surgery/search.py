@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import BASES, Code
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.elimination import any_witness
-from routing_codes.distance.heuristics import Heuristics
-from routing_codes.distance.searcher import Searcher
-from routing_codes.distance.sides import Relaxation
 from routing_codes.distance.subjects import CircuitSubject, ProcedureSubject
-from routing_codes.distance.symmetry import find_symmetries, orbit_labels
 from routing_codes.experiments import Memory
+from routing_codes.minweight.elimination import any_witness
+from routing_codes.minweight.heuristics import Heuristics
+from routing_codes.minweight.searcher import Searcher
+from routing_codes.minweight.symmetry import find_symmetries, orbit_labels
+from routing_codes.runs.budget import Budget
 
 _NODES_WORTH_A_QUICK_LOOK = 10_000
 _QUICK_REACH = 3.5
@@ -81,9 +80,7 @@ def _search(
         # A witness is far cheaper to come upon than to search for, so look before each costly weight.
         left = _HEURISTIC_SHARE * nodes if nodes > _NODES_WORTH_HEURISTICS else 0
         while left > 0 and lower < below:
-            heuristics = heuristics or Heuristics(
-                Relaxation(model, lambda _: None), searcher, symmetries, budget, 0
-            )
+            heuristics = heuristics or Heuristics(model, searcher, symmetries, budget, 0)
             found, used = heuristics.turn(below)
             left, effort.spent = left - used, effort.spent + used * price
             if found and stop_at_first:

@@ -16,11 +16,11 @@ from routing_codes.codes.planar.bulk import bulk_dimension
 from routing_codes.codes.planar.code import Vectors, planar_walk
 from routing_codes.codes.routing import as_route, format_paths
 from routing_codes.distance import Distance, circuit_distance
-from routing_codes.distance.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime
 from routing_codes.distance.result import CircuitFaults
 from routing_codes.errors import InputError, Interrupted, require_count
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
 from routing_codes.runs import Journal, Runner, uninterrupted
+from routing_codes.runs.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime
 from routing_codes.search.coverage import replaying
 from routing_codes.search.limits import MAX_PLANAR_DISTANCE, MAX_WEIGHT
 from routing_codes.search.planar._crossing import MOST_LOGICALS

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from routing_codes.codes import BASES, PlanarCode
 from routing_codes.codes.planar.patch import Strip
-from routing_codes.distance.budget import Budget
 from routing_codes.errors import InputError
+from routing_codes.runs.budget import Budget
 from routing_codes.search.planar.pruning import Check, falls_short, removable_checks, without_checks
 from routing_codes.search.planar.strips import BEAMS, StripEstimate
 from routing_codes.search.routes import Route

@@ -11,11 +11,11 @@ from typing import NamedTuple
 from routing_codes.codes import Code, parse_vectors
 from routing_codes.codes.torus import length_squared
 from routing_codes.distance import code_distance
-from routing_codes.distance.budget import Budget, OutOfTime
 from routing_codes.errors import InputError, Interrupted
 from routing_codes.files import load_code
 from routing_codes.progress import OnProgress, Progress
 from routing_codes.runs import Cluster, Journal, Runner, uninterrupted
+from routing_codes.runs.budget import Budget, OutOfTime
 from routing_codes.search.coverage import NUMBERING, replaying, screen_gaps
 from routing_codes.search.known import as_candidates
 from routing_codes.search.limits import SearchLimits

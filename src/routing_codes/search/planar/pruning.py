@@ -15,8 +15,8 @@ from typing import NamedTuple
 from routing_codes.algebra.gf2 import pack, transpose
 from routing_codes.codes import BASES, Basis, PlanarCode, Vector
 from routing_codes.codes.planar.patch import Patch, met
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.rooted import has_witness
+from routing_codes.minweight.rooted import has_witness
+from routing_codes.runs.budget import Budget
 from routing_codes.search.planar.footprint import Footprint
 
 

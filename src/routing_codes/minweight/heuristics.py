@@ -12,11 +12,10 @@ from numpy.typing import NDArray
 
 from routing_codes.algebra.gf2 import Support, odd_support, transpose
 from routing_codes.circuits import FaultModel
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.elimination import lightest_of_two
-from routing_codes.distance.searcher import MAX_WEIGHT, Searcher
-from routing_codes.distance.sides import Relaxation
-from routing_codes.distance.symmetry import Permutation, orbit_labels
+from routing_codes.minweight.elimination import lightest_of_two
+from routing_codes.minweight.searcher import MAX_WEIGHT, Searcher
+from routing_codes.minweight.symmetry import Permutation, orbit_labels
+from routing_codes.runs.budget import Budget
 
 _Turns = Iterator[tuple[Support, float]]
 """A witness or none, with the work that it took."""
@@ -36,15 +35,16 @@ class _Heuristic:
 class Heuristics:
     def __init__(
         self,
-        relaxation: Relaxation,
+        model: FaultModel,
         searcher: Searcher,
         symmetries: Sequence[Permutation],
         budget: Budget,
         seed: int,
+        folded_rounds: int | None = None,
     ) -> None:
-        self._model, self._searcher, self._budget = relaxation.model, searcher, budget
+        self._model, self._searcher, self._budget = model, searcher, budget
         self._symmetries = [np.array(symmetry) for symmetry in symmetries]
-        self._orbits = orbit_labels(relaxation.model.num_faults, symmetries)
+        self._orbits = orbit_labels(model.num_faults, symmetries)
         self._random = np.random.default_rng(seed)
         self._bound = MAX_WEIGHT
         self._lightest: Support = ()
@@ -54,10 +54,10 @@ class Heuristics:
             _Heuristic(self._nearby()),
         ]
         self._active += [_Heuristic(self._string_like(reach), 1.5**i) for i, reach in enumerate(_REACHES)]
-        if rounds := relaxation.folded_rounds:
+        if folded_rounds:
             # The faults that one round's detectors see alone hold the code's own logical operators.
-            rows = relaxation.model.num_detectors // rounds
-            static = [j for j, seen in enumerate(relaxation.model.detectors) if max(seen, default=0) < rows]
+            rows = model.num_detectors // folded_rounds
+            static = [j for j, seen in enumerate(model.detectors) if max(seen, default=0) < rows]
             self._active.append(_Heuristic(self._among(np.array(static, int)), 2))
 
     def turn(self, bound: int) -> tuple[Support, float]:

@@ -5,7 +5,7 @@ from collections.abc import Set
 import numpy as np
 from numpy.typing import NDArray
 
-from routing_codes.distance.budget import Budget
+from routing_codes.runs.budget import Budget
 
 
 def has_witness(
@@ -16,7 +16,7 @@ def has_witness(
     A fault's symptom has a bit for each of the ``detectors``, and the observables above them. Only sets
     that hold one of the ``roots`` are tried. Unless ``exact``, a short search may miss a witness.
     """
-    from routing_codes.distance._minweight import Problem
+    from routing_codes.minweight._minweight import Problem
 
     # The kernel starts from each root with the earlier ones banned, so the roots must come first.
     first = sorted(roots - {0}, key=int.bit_count, reverse=True)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from routing_codes.codes import Torus, Vector
 from routing_codes.codes.walk import Walk
-from routing_codes.distance._minweight import Problem, dependent_checks, is_connected
+from routing_codes.minweight._minweight import Problem, dependent_checks, is_connected
 
 MAX_QUBITS = 1024
 

@@ -12,7 +12,7 @@ from routing_codes.algebra.components import component_labels
 from routing_codes.algebra.gf2 import Support
 from routing_codes.algebra.sparse import compressed
 from routing_codes.circuits import FaultModel
-from routing_codes.distance.budget import Budget
+from routing_codes.runs.budget import Budget
 
 MAX_WEIGHT = 1000
 _NODES_WORTH_A_THREAD = 2_000
@@ -23,7 +23,7 @@ _FEW = 1 / 4
 
 def shortest_cycle(model: FaultModel, budget: Budget) -> Support:
     """The lightest witness where no fault flips more than two detectors, by breadth-first search."""
-    from routing_codes.distance import _minweight
+    from routing_codes.minweight import _minweight
 
     columns = *compressed(model.detectors), *compressed(model.observables)
     return tuple(sorted(_minweight.shortest_cycle(model.num_detectors, *columns, budget.watch)))
@@ -50,7 +50,7 @@ class Searcher:
 
     def __init__(self, model: FaultModel, budget: Budget, orbits: NDArray[np.int64] | None = None) -> None:
         # Imported here so that certificates can be checked without it.
-        from routing_codes.distance._minweight import Problem
+        from routing_codes.minweight._minweight import Problem
 
         self._budget = budget
         faults = model.num_faults

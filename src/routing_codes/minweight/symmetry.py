@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from routing_codes.algebra.gf2 import Span, pack, transpose
 from routing_codes.algebra.sparse import compressed
 from routing_codes.circuits import FaultModel
-from routing_codes.distance.budget import Budget
+from routing_codes.runs.budget import Budget
 
 Permutation = tuple[int, ...]
 """Fault j goes to fault ``permutation[j]``."""

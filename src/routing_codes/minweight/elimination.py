@@ -6,9 +6,8 @@ from itertools import islice
 import numpy as np
 
 from routing_codes.algebra.gf2 import Support, odd_support, pack, unpack
-from routing_codes.circuits import FaultModel
-from routing_codes.distance.budget import Budget
-from routing_codes.distance.result import Symptom
+from routing_codes.circuits import FaultModel, Symptom
+from routing_codes.runs.budget import Budget
 
 _SETS_COMBINED = 256
 
