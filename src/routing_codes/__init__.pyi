@@ -3,10 +3,6 @@ from .atlas.best import best_codes as best_codes
 from .atlas.entries import Atlas as Atlas
 from .atlas.rebuild import rebuild_atlas as rebuild_atlas
 from .atlas.stored import load_atlas as load_atlas
-from .circuits import NoiseModel as NoiseModel
-from .circuits import SI1000Noise as SI1000Noise
-from .circuits import UniformNoise as UniformNoise
-from .circuits import add_noise as add_noise
 from .circuits import compile_to_iswap as compile_to_iswap
 from .codes import BicycleCode as BicycleCode
 from .codes import Code as Code
@@ -44,6 +40,10 @@ from .logical import LogicalGates as LogicalGates
 from .logical import Surgery as Surgery
 from .logical import logical_gates as logical_gates
 from .logical import logical_operation as logical_operation
+from .noise import NoiseModel as NoiseModel
+from .noise import SI1000Noise as SI1000Noise
+from .noise import UniformNoise as UniformNoise
+from .noise import add_noise as add_noise
 from .pictures.code import draw_code as draw_code
 from .progress import Progress as Progress
 from .rates import ErrorRate as ErrorRate

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 import stim
 
-from routing_codes.circuits import FaultModel, UniformNoise, memory_basis_detectors
+from routing_codes.circuits import FaultModel, memory_basis_detectors
 from routing_codes.codes import parse_code
 from routing_codes.errors import InputError
 from routing_codes.experiments import memory_circuit
 from routing_codes.files import load
+from routing_codes.noise import UniformNoise
 
 
 def model_of(text):

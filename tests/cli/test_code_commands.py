@@ -5,9 +5,9 @@ import sys
 import pytest
 import stim
 
-from routing_codes.circuits import SI1000Noise, UniformNoise
 from routing_codes.experiments import memory_circuit
 from routing_codes.files import load, load_code
+from routing_codes.noise import SI1000Noise, UniformNoise
 
 ROUTE = "20x10: (1,0) (0,1) (0,1) (2,1) (2,1) (2,1) (1,0)"
 

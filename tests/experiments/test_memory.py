@@ -9,10 +9,11 @@ from codes.shared import shared_code
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
-from routing_codes.circuits import FaultModel, SI1000Noise, UniformNoise
+from routing_codes.circuits import FaultModel
 from routing_codes.codes import BicycleCode, RoutingCode, Torus, catalogue, parse_code
 from routing_codes.errors import InputError
 from routing_codes.experiments import memory_circuit
+from routing_codes.noise import SI1000Noise, UniformNoise
 
 NOISE = UniformNoise(1e-3)
 

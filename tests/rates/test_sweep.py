@@ -9,11 +9,11 @@ import sinter
 import stim
 from sinter._command._main import main as sinter_main
 
-from routing_codes.circuits import NoiseModel, SI1000Noise, UniformNoise
 from routing_codes.codes import SurfaceCode
 from routing_codes.decoding import RelayDecoder
 from routing_codes.experiments import memory_circuit
 from routing_codes.files.results_csv import read_rows
+from routing_codes.noise import NoiseModel, SI1000Noise, UniformNoise
 from routing_codes.rates import read_rates, simulate, sweep
 from routing_codes.sampling import collector, scheduler
 from routing_codes.sampling.compiled import CompiledTask

@@ -25,6 +25,7 @@ from routing_codes import (
     simulate,
 )
 from routing_codes.devices import resolve_device
+from routing_codes.noise import device_noise
 from routing_codes.progress import ignore_progress
 from routing_codes.runs import Runner
 from routing_codes.sampling.counts import Counts
@@ -159,7 +160,7 @@ def test_the_noise_and_the_long_coupler_factor_apply():
     assert errors(long, long_coupler_factor=8) > 2 * errors(long)
     assert errors(short, long_coupler_factor=8) == errors(short) < errors(short, noise="si1000")
     code = load_code(long)
-    noise = resolve_device(Device(long_coupler_factor=8), code).noise(SI1000Noise(0.002))
+    noise = device_noise(resolve_device(Device(long_coupler_factor=8), code), SI1000Noise(0.002))
     circuit = memory_circuit(code, rounds=2, noise=noise, detectors="basis")
     expected = simulate(circuit, max_shots=4000, seed=1, workers=1).errors
     assert errors(long, noise="si1000", long_coupler_factor=8) == pytest.approx(expected, rel=0.2)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from routing_codes.atlas.entries import LEAST_ERRORS, Atlas, AtlasEntry, Family, Measurement
 from routing_codes.atlas.stored import atlas_text
-from routing_codes.circuits import GateSet, noise_model
+from routing_codes.circuits import GateSet
 from routing_codes.circuits.gate_sets import require_gate_set
 from routing_codes.codes import BicycleCode, Code, SurfaceCode, catalogue, catalogue_entry, code_name
 from routing_codes.codes.torus import length_squared
@@ -17,6 +17,7 @@ from routing_codes.distance import circuit_distance, code_distance
 from routing_codes.errors import InputError, Interrupted
 from routing_codes.experiments.procedure import chosen_gates
 from routing_codes.files import load_code, write_text
+from routing_codes.noise import noise_model
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
 from routing_codes.rates import sweep
 from routing_codes.rates.estimator import require_counts

@@ -1,33 +1,20 @@
-"""Passes over any Stim circuit: noise, compilation to native gates, and the list of its faults."""
+"""Passes over any Stim circuit: compilation to native gates, and the list of its faults."""
 
 from routing_codes.circuits.basis_split import BasisPart, memory_basis_detectors, split_bases
 from routing_codes.circuits.fault_model import FaultModel, Symptom, error_lines, error_model
 from routing_codes.circuits.gate_sets import GateSet
 from routing_codes.circuits.native import compile_to_iswap
-from routing_codes.circuits.noise import add_noise, is_noisy
-from routing_codes.circuits.noise_models import (
-    NoiseChoice,
-    NoiseModel,
-    SI1000Noise,
-    UniformNoise,
-    noise_model,
-)
+from routing_codes.circuits.rewriting import is_noisy
 
 __all__ = [
     "BasisPart",
     "FaultModel",
     "GateSet",
-    "NoiseChoice",
-    "NoiseModel",
-    "SI1000Noise",
     "Symptom",
-    "UniformNoise",
-    "add_noise",
     "compile_to_iswap",
     "error_lines",
     "error_model",
     "is_noisy",
     "memory_basis_detectors",
-    "noise_model",
     "split_bases",
 ]

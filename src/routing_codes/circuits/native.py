@@ -8,8 +8,6 @@ from typing import NamedTuple
 import stim
 
 from routing_codes.circuits.gate_sets import FORMS, Form, GateSet, in_layers, require_gate_set
-from routing_codes.circuits.noise import NoisyCircuit, require_noiseless, with_noise
-from routing_codes.circuits.noise_models import NoiseModel
 from routing_codes.circuits.rewriting import (
     GATES,
     Instruction,
@@ -19,6 +17,7 @@ from routing_codes.circuits.rewriting import (
     observed_qubits,
     plain,
     read,
+    require_noiseless,
     rewrite,
     write,
 )
@@ -46,18 +45,8 @@ def compile_to_iswap(circuit: stim.Circuit) -> stim.Circuit:
     TICK
     M 0
     """
-    return compiled_with_noise(circuit, None, "iswap").circuit
-
-
-def compiled_with_noise(
-    circuit: stim.Circuit, noise: NoiseModel | None, gates: GateSet | None, *, doubles_iswaps: bool = False
-) -> NoisyCircuit:
-    """A user's noiseless circuit in these gates, or as it is written, and then with the noise."""
     require_noiseless(circuit)
-    items = with_native_gates(read(circuit), gates or "cxswap", doubles_iswaps=doubles_iswaps)
-    if noise is None:
-        return NoisyCircuit(write(items))
-    return with_noise(items, noise, circuit.get_final_qubit_coordinates())
+    return write(with_native_gates(read(circuit), "iswap"))
 
 
 def with_native_gates(items: list[Item], gates: GateSet, *, doubles_iswaps: bool = False) -> list[Item]:

@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import stim
 
 from routing_codes.circuits import tags
+from routing_codes.errors import InputError, excerpt
 
 GATES = stim.gate_data()
 _CHANNELS = {
@@ -90,6 +91,21 @@ def first_noise(circuit: stim.Circuit) -> stim.CircuitInstruction | None:
         elif (GATES[line.name].is_noisy_gate or line.name == "MPAD") and any(line.gate_args_copy()):
             return line
     return None
+
+
+def is_noisy(circuit: stim.Circuit) -> bool:
+    """Whether any channel or measurement of the circuit has a chance above 0 of going wrong."""
+    return first_noise(circuit) is not None
+
+
+def require_noiseless(circuit: stim.Circuit) -> None:
+    if not isinstance(circuit, stim.Circuit):
+        raise InputError(f"this needs a stim.Circuit, not a {type(circuit).__name__}")
+    if (found := first_noise(circuit)) is not None:
+        raise InputError(
+            f"the circuit is already noisy: it has {excerpt(str(found))}; "
+            "use it as it is, or strip it with Stim's without_noise()"
+        )
 
 
 def read(circuit: stim.Circuit) -> list[Item]:

@@ -9,10 +9,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from routing_codes.circuits import GateSet, NoiseChoice, noise_model
+from routing_codes.circuits import GateSet
 from routing_codes.codes import Code
 from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.surgery import Surgery
+from routing_codes.noise import NoiseChoice, noise_model
 from routing_codes.rates import ErrorRate, sweep
 from routing_codes.rates.per_round import failure_in_rounds
 

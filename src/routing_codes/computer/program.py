@@ -9,12 +9,13 @@ from typing import Literal
 
 import stim
 
-from routing_codes.circuits import GateSet, NoiseChoice
+from routing_codes.circuits import GateSet
 from routing_codes.codes import Code, code_name
 from routing_codes.computer.failures import Failure, Operation, failures, rounds_covered
 from routing_codes.errors import Interrupted
 from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.surgery import Surgery
+from routing_codes.noise import NoiseChoice
 from routing_codes.progress import OnProgress, ignore_progress
 
 _MAX_SHOTS = 100_000

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import stim
 
-from routing_codes.circuits.noise import require_noiseless
+from routing_codes.circuits.rewriting import require_noiseless
 from routing_codes.circuits.tags import non_clifford_gate
 from routing_codes.errors import InputError, excerpt, require_count
 

@@ -5,15 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from routing_codes.codes import Code, Vector
-from routing_codes.codes.torus import length_squared
 from routing_codes.devices.device import Coupler, Device, SiteRates, coupler_name, site_name
 from routing_codes.errors import InputError
-
-if TYPE_CHECKING:
-    from routing_codes.circuits import NoiseModel
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,17 +71,6 @@ class ResolvedDevice:
         return frozenset(
             pair for pair in self.couplers if pair not in dead and self.dead_sites.isdisjoint(pair)
         )
-
-    def noise(self, model: NoiseModel) -> NoiseModel:
-        """The model with the device's rates. A device that has none leaves it as it is."""
-        # Reading a device and describing it need neither Stim nor NumPy, which these load.
-        from routing_codes.circuits.noise_models import require_model
-        from routing_codes.devices.noise import DeviceNoise
-
-        if not self.device.has_rates:
-            return require_model(model)
-        long = (pair for pair, vector in self.couplers.items() if length_squared(vector) > 1)
-        return DeviceNoise(require_model(model).p, model, self.device, frozenset(self.coordinates(long)))
 
     def summary(self) -> dict[str, Any]:
         """What ``info --device --json`` adds."""

@@ -9,11 +9,12 @@ from collections import defaultdict
 
 import stim
 
-from routing_codes.circuits import Symptom, UniformNoise
+from routing_codes.circuits import Symptom
 from routing_codes.codes import Basis, Code
 from routing_codes.distance.result import CircuitFaults, Fault
 from routing_codes.errors import InputError
 from routing_codes.experiments import memory_experiment
+from routing_codes.noise import UniformNoise
 
 # Stim can deadlock if two threads, as in a Dask worker, first ask it for arrays together.
 reading_arrays = threading.Lock()

@@ -5,7 +5,7 @@ from functools import cache, partial
 
 import stim
 
-from routing_codes.circuits import FaultModel, Symptom, UniformNoise, memory_basis_detectors
+from routing_codes.circuits import FaultModel, Symptom, memory_basis_detectors
 from routing_codes.circuits.basis_split import BasisPart, linked_parts
 from routing_codes.circuits.fault_model import error_model
 from routing_codes.codes import BASES, Basis, Code, CssCode
@@ -28,6 +28,7 @@ from routing_codes.distance.timelines import Event, events_from_coordinates, eve
 from routing_codes.errors import InputError
 from routing_codes.experiments import Procedure
 from routing_codes.minweight.elimination import any_witness, outcome
+from routing_codes.noise import UniformNoise
 from routing_codes.runs.budget import Budget
 
 # About what Stim takes to find a circuit's error model.

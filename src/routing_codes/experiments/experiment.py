@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import stim
 
-from routing_codes.circuits import GateSet, NoiseModel
+from routing_codes.circuits import GateSet
 from routing_codes.circuits.native import with_native_gates
-from routing_codes.circuits.noise import NoisyCircuit, with_noise
 from routing_codes.circuits.rewriting import GATES, Item, Loop, Tick, plain, stim_line, write
 from routing_codes.errors import InputError, require_known
+from routing_codes.noise import NoiseModel
+from routing_codes.noise.channels import NoisyCircuit, with_noise
 
 _OPERATIONS = {
     name: gate

@@ -6,13 +6,14 @@ from typing import Literal
 
 import stim
 
-from routing_codes.circuits import GateSet, NoiseModel
+from routing_codes.circuits import GateSet
 from routing_codes.codes import BASES, Basis, Code
 from routing_codes.errors import require_known
 from routing_codes.experiments.experiment import Detector, Experiment, Moment, Observable, Operation, Repeat
 from routing_codes.experiments.procedure import Procedure, require_rounds
 from routing_codes.experiments.rounds import MEASUREMENTS, RESETS, including, round_moments
 from routing_codes.experiments.timing import overlapped, possible_overlap, shorten_idling
+from routing_codes.noise import NoiseModel
 
 
 @dataclass(frozen=True)

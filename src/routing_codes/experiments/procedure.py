@@ -6,14 +6,15 @@ from typing import ClassVar
 
 import stim
 
-from routing_codes.circuits import GateSet, NoiseModel
+from routing_codes.circuits import GateSet
 from routing_codes.circuits.gate_sets import require_gate_set
-from routing_codes.circuits.noise import NoisyCircuit
-from routing_codes.circuits.noise_models import require_model
 from routing_codes.codes import BASES, Basis, Code, code_name
 from routing_codes.drawable import Drawable
 from routing_codes.errors import InputError, require_known
 from routing_codes.experiments.experiment import Experiment, compile_experiment
+from routing_codes.noise import NoiseModel
+from routing_codes.noise.channels import NoisyCircuit
+from routing_codes.noise.models import require_model
 
 MAX_ROUNDS = 1_000_000
 

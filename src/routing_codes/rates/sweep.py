@@ -13,12 +13,13 @@ from typing import Literal, get_args
 
 import sinter
 
-from routing_codes.circuits import GateSet, NoiseChoice
+from routing_codes.circuits import GateSet
 from routing_codes.codes import Code
 from routing_codes.decoding import resolve_decoder
 from routing_codes.errors import InputError, Interrupted, unknown_name
 from routing_codes.experiments import Procedure
 from routing_codes.files.results_csv import ResultsFile
+from routing_codes.noise import NoiseChoice
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.rates.auto import AutoEstimator
 from routing_codes.rates.direct import DirectEstimator

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routing_codes.circuits.gate_sets import GateSet, native_gate_count
-from routing_codes.circuits.noise_models import NoiseModel, Place
 from routing_codes.codes import BASES, Basis
 from routing_codes.devices import ResolvedDevice
+from routing_codes.noise import NoiseModel, device_noise
+from routing_codes.noise.models import Place
 from routing_codes.repair.plan import Layers, Plan
 from routing_codes.repair.regions import spreading
 
@@ -19,7 +20,7 @@ def _rate(chip: ResolvedDevice, model: NoiseModel, kind: str, *sites: int) -> fl
 
 class Chances:
     def __init__(self, chip: ResolvedDevice, model: NoiseModel, gates: GateSet = "cxswap") -> None:
-        rate = partial(_rate, chip, chip.noise(model))
+        rate = partial(_rate, chip, device_noise(chip, model))
         self._idle, self._waiting, self._reset, self._measurement = (
             np.array([0 if site in chip.dead_sites else rate(kind, site) for site in range(len(chip.sites))])
             for kind in ("idle", "waiting", "reset", "measurement")

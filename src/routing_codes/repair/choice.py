@@ -5,11 +5,12 @@ from dataclasses import replace
 from math import exp
 from typing import NamedTuple
 
-from routing_codes.circuits import GateSet, NoiseChoice, noise_model
+from routing_codes.circuits import GateSet
 from routing_codes.codes import BASES, Code
 from routing_codes.devices import Device, ResolvedDevice, resolve_device
 from routing_codes.errors import InputError, Interrupted, require_count, require_known
 from routing_codes.experiments.procedure import chosen_gates
+from routing_codes.noise import NoiseChoice, noise_model
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.repair.chances import Chances
 from routing_codes.repair.detours import Detours

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from routing_codes.circuits import NoiseModel
 from routing_codes.codes import BASES, Basis, Code
 from routing_codes.devices import Device, ResolvedDevice, resolve_device
 from routing_codes.errors import InputError, require_known
 from routing_codes.experiments import Experiment, Memory, Procedure, memory_experiment
 from routing_codes.experiments.procedure import require_rounds
+from routing_codes.noise import NoiseModel, device_noise
 from routing_codes.repair.memory import RepairedMemory
 from routing_codes.repair.mirrors import Mirror
 from routing_codes.repair.plan import Measurement, PairGate, Plan
@@ -90,7 +90,7 @@ class Repair(Procedure):
         return (unrepaired if self.method == "none" else self).experiment(rounds=rounds, basis=basis)
 
     def local_noise(self, noise: NoiseModel) -> NoiseModel:
-        return self._chip.noise(noise)
+        return device_noise(self._chip, noise)
 
     @property
     def _usual_measurements(self) -> set[Measurement]:

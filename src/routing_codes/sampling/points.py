@@ -14,18 +14,8 @@ from typing import Any, TypeAlias
 
 import stim
 
-from routing_codes.circuits import (
-    GateSet,
-    NoiseChoice,
-    NoiseModel,
-    SI1000Noise,
-    UniformNoise,
-    is_noisy,
-    noise_model,
-)
+from routing_codes.circuits import GateSet, is_noisy
 from routing_codes.circuits.gate_sets import require_gate_set
-from routing_codes.circuits.native import compiled_with_noise
-from routing_codes.circuits.noise import REVISION, NoisyCircuit
 from routing_codes.circuits.rewriting import exact_text
 from routing_codes.circuits.tags import warn_of_stand_in
 from routing_codes.codes import (
@@ -43,6 +33,8 @@ from routing_codes.errors import InputError
 from routing_codes.experiments import Memory, Procedure, memory_circuit
 from routing_codes.experiments.procedure import chosen_gates, compile_procedure
 from routing_codes.files import load, naming
+from routing_codes.noise import NoiseChoice, NoiseModel, SI1000Noise, UniformNoise, noise_model
+from routing_codes.noise.channels import REVISION, NoisyCircuit, compiled_with_noise
 from routing_codes.sampling.strikes import Noisy
 from routing_codes.sampling.task import Task, digest
 

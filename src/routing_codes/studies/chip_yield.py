@@ -12,8 +12,7 @@ from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
-from routing_codes.circuits import GateSet, noise_model
-from routing_codes.circuits.noise import REVISION
+from routing_codes.circuits import GateSet
 from routing_codes.codes import Code
 from routing_codes.decoding import resolve_decoder
 from routing_codes.devices import Device, random_device
@@ -21,6 +20,8 @@ from routing_codes.drawable import Drawable, pictures
 from routing_codes.errors import InputError, InputWarning, Interrupted
 from routing_codes.experiments.procedure import chosen_gates, require_rounds
 from routing_codes.files import load_code, naming
+from routing_codes.noise import noise_model
+from routing_codes.noise.channels import REVISION
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.repair import repair_code
 from routing_codes.runs import Cluster, Journal, Runner, uninterrupted

@@ -35,12 +35,12 @@ def command(
     """Write a memory or a logical operation as a Stim circuit, or add noise to a circuit of your own."""
     import stim
 
-    from routing_codes.circuits import noise_model
-    from routing_codes.circuits.native import compiled_with_noise
     from routing_codes.codes import Code, CssCode
     from routing_codes.errors import InputError
     from routing_codes.experiments import memory_circuit
     from routing_codes.files import load, naming, write_text
+    from routing_codes.noise import noise_model
+    from routing_codes.noise.channels import compiled_with_noise
 
     model = noise_model(noise, p)
     if procedure := load_procedure(

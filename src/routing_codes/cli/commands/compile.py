@@ -46,11 +46,11 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Turn a small Clifford circuit into shifts and measurements on one block, and give its cost."""
-    from routing_codes.circuits import noise_model
     from routing_codes.computer import compile_clifford
     from routing_codes.decoding import resolve_decoder
     from routing_codes.files import load_code, naming, read_text, write_text
     from routing_codes.files.stim_text import parse_circuit
+    from routing_codes.noise import noise_model
 
     noise_model(noise, p)
     resolve_decoder(decoder)

@@ -55,8 +55,7 @@ def command(
     """Prove a code distance or a circuit distance, with a witness."""
     import stim
 
-    from routing_codes.circuits import is_noisy, noise_model
-    from routing_codes.circuits.native import compiled_with_noise
+    from routing_codes.circuits import is_noisy
     from routing_codes.cli.distance_output import print_distance
     from routing_codes.cli.subjects import load_chip, load_procedure
     from routing_codes.codes import Code, CssCode
@@ -64,6 +63,8 @@ def command(
     from routing_codes.errors import InputError, Interrupted
     from routing_codes.experiments.procedure import chosen_gates
     from routing_codes.files import load, naming
+    from routing_codes.noise import noise_model
+    from routing_codes.noise.channels import compiled_with_noise
     from routing_codes.progress import ignore_progress
     from routing_codes.runs.budget import Budget, OutOfTime
 

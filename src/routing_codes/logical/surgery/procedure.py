@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 import stim
 
-from routing_codes.circuits import GateSet, NoiseModel
-from routing_codes.circuits.native import compiled_with_noise
+from routing_codes.circuits import GateSet
 from routing_codes.circuits.tags import noiseless_block
 from routing_codes.codes import BASES, Basis, Vector
 from routing_codes.errors import InputError
@@ -17,6 +16,8 @@ from routing_codes.experiments.rounds import MEASUREMENTS, RESETS, including
 from routing_codes.logical.surgery.gadget import Gadget
 from routing_codes.logical.surgery.products import Pauli, commuting, logical_product, signed
 from routing_codes.logical.surgery.rounds import after_a_plain_round, result_name, surgery_rounds
+from routing_codes.noise import NoiseModel
+from routing_codes.noise.channels import compiled_with_noise
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import sinter
 
-from routing_codes.circuits import GateSet, NoiseChoice, noise_model
+from routing_codes.circuits import GateSet
 from routing_codes.codes import parse_code
 from routing_codes.decoding import resolve_decoder
 from routing_codes.devices import Device, resolve_device
 from routing_codes.errors import InputError
 from routing_codes.experiments.procedure import chosen_gates
+from routing_codes.noise import NoiseChoice, device_noise, noise_model
 from routing_codes.rates.direct import DEFAULT_SHOTS
 from routing_codes.rates.estimator import DEFAULT_ERRORS, require_counts
 from routing_codes.sampling.counts import STREAM_VERSION, Counts
@@ -61,7 +62,10 @@ class RaceSettings:
     def _point(self, route: str, rounds: int) -> Point:
         code, device = parse_code(route), Device(long_coupler_factor=self.long_coupler_factor)
         model = noise_model(self.noise, self.p)
-        noise, gates = resolve_device(device, code).noise(model), chosen_gates(code, model, self.gates)
+        noise, gates = (
+            device_noise(resolve_device(device, code), model),
+            chosen_gates(code, model, self.gates),
+        )
         metadata = {"code": route, "k": code.k, "p": self.p, "rounds": rounds}
         return Point(route, code, noise, resolve_decoder(self.decoder), metadata, gates)
 

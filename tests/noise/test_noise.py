@@ -9,10 +9,11 @@ from circuits.random_circuits import ANY, circuits
 from hypothesis import given, settings
 
 from routing_codes import NoiseModel, SI1000Noise, UniformNoise, add_noise
-from routing_codes.circuits import FaultModel, is_noisy, noise_model
+from routing_codes.circuits import FaultModel, is_noisy
 from routing_codes.codes import parse_code
 from routing_codes.errors import InputError
 from routing_codes.experiments import memory_circuit
+from routing_codes.noise import noise_model
 
 P = 0.001
 CHANNELS = ("X_ERROR", "Z_ERROR", "DEPOLARIZE1", "DEPOLARIZE2")

@@ -8,23 +8,25 @@ from typing import NamedTuple
 
 import stim
 
-from routing_codes.circuits.noise_models import NoiseModel, Place, require_model
-from routing_codes.circuits.reuse import with_reuse_marked
+from routing_codes.circuits.gate_sets import GateSet
+from routing_codes.circuits.native import with_native_gates
 from routing_codes.circuits.rewriting import (
     GATES,
     Instruction,
     Item,
     Loop,
     Tick,
-    first_noise,
     operations,
     read,
+    require_noiseless,
     rewrite,
     stim_line,
     write,
 )
 from routing_codes.circuits.tags import NOISELESS_TAG
 from routing_codes.errors import InputError, excerpt
+from routing_codes.noise.models import NoiseModel, Place, require_model
+from routing_codes.noise.reuse import with_reuse_marked
 
 REVISION = 2
 """Of the rules below. Stored results name it wherever release 0.2 put other noise on their circuit."""
@@ -33,21 +35,6 @@ Z_ROTATIONS = ("Z", "S", "S_DAG")
 
 # Past these chances a depolarizing channel has no error model.
 _MAX_CHANCE = {"DEPOLARIZE1": 3 / 4, "DEPOLARIZE2": 15 / 16}
-
-
-def is_noisy(circuit: stim.Circuit) -> bool:
-    """Whether any channel or measurement of the circuit has a chance above 0 of going wrong."""
-    return first_noise(circuit) is not None
-
-
-def require_noiseless(circuit: stim.Circuit) -> None:
-    if not isinstance(circuit, stim.Circuit):
-        raise InputError(f"this needs a stim.Circuit, not a {type(circuit).__name__}")
-    if (found := first_noise(circuit)) is not None:
-        raise InputError(
-            f"the circuit is already noisy: it has {excerpt(str(found))}; "
-            "use it as it is, or strip it with Stim's without_noise()"
-        )
 
 
 def add_noise(circuit: stim.Circuit, model: NoiseModel) -> stim.Circuit:
@@ -69,14 +56,24 @@ def add_noise(circuit: stim.Circuit, model: NoiseModel) -> stim.Circuit:
     M 1
     DEPOLARIZE1(0.01) 0
     """
-    require_noiseless(circuit)
-    return with_noise(read(circuit), model, circuit.get_final_qubit_coordinates()).circuit
+    return compiled_with_noise(circuit, require_model(model), "cxswap").circuit
 
 
 class NoisyCircuit(NamedTuple):
     circuit: stim.Circuit
     is_revised: bool = False
     """Whether a rule of this ``REVISION`` made its noise differ from that of the revision before."""
+
+
+def compiled_with_noise(
+    circuit: stim.Circuit, noise: NoiseModel | None, gates: GateSet | None, *, doubles_iswaps: bool = False
+) -> NoisyCircuit:
+    """A user's noiseless circuit in these gates, or as it is written, and then with the noise."""
+    require_noiseless(circuit)
+    items = with_native_gates(read(circuit), gates or "cxswap", doubles_iswaps=doubles_iswaps)
+    if noise is None:
+        return NoisyCircuit(write(items))
+    return with_noise(items, noise, circuit.get_final_qubit_coordinates())
 
 
 def with_noise(items: list[Item], model: NoiseModel, sites: Mapping[int, Sequence[float]]) -> NoisyCircuit:

@@ -3,15 +3,17 @@ from collections import defaultdict
 import pytest
 
 from routing_codes import Device, InputError, SI1000Noise, UniformNoise, load_code, memory_circuit
-from routing_codes.circuits import noise_model
 from routing_codes.devices import resolve_device
+from routing_codes.noise import device_noise, noise_model
 
 CODE = load_code("54-8-6")
 
 
 def channels(device, model, code=CODE, **options):
     """The chances of each channel, by the coordinates that it acts on."""
-    circuit = memory_circuit(code, rounds=3, noise=resolve_device(device, code).noise(model), **options)
+    circuit = memory_circuit(
+        code, rounds=3, noise=device_noise(resolve_device(device, code), model), **options
+    )
     sites, found = circuit.get_final_qubit_coordinates(), defaultdict(set)
     for line in circuit.flattened():
         if line.name.startswith("DEPOLARIZE") or line.name.endswith("_ERROR"):
@@ -34,7 +36,7 @@ def test_a_rate_replaces_the_models_at_its_place_and_nowhere_else(gates):
 def test_idling_keeps_the_models_own_timing():
     device, place = Device(sites=[{"at": (0, 0), "idle": 0.03}]), ("DEPOLARIZE1", (0, 0))
     # One-qubit gates take no time under uniform noise, so compiling them in adds no idle step.
-    noise = resolve_device(device, CODE).noise(UniformNoise(0.001))
+    noise = device_noise(resolve_device(device, CODE), UniformNoise(0.001))
     steps = [str(memory_circuit(CODE, noise=noise, gates=g)).count("(0.03)") for g in ("cxswap", "iswap")]
     assert steps[0] == steps[1] > 0
     assert channels(device, SI1000Noise(0.001))[place] == {0.03, 0.002}
@@ -57,7 +59,7 @@ def test_a_coupler_across_the_seam_is_long_only_if_its_vector_is(name):
 def test_the_factor_follows_p_and_spares_a_measured_coupler():
     measured, other = ((0, 1), (3, 1)), ((0, 3), (3, 3))
     device = Device(long_coupler_factor=4, couplers=[{"between": measured, "error": 0.001}])
-    noise = resolve_device(device, CODE).noise(UniformNoise(0.01))
+    noise = device_noise(resolve_device(device, CODE), UniformNoise(0.01))
     lines = str(memory_circuit(CODE, rounds=1, noise=noise_model(noise, 0.02)))
     assert "DEPOLARIZE2(0.08)" in lines and "DEPOLARIZE2(0.001)" in lines and "(0.01)" not in lines
     found = channels(device, UniformNoise(0.01))

@@ -4,9 +4,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from routing_codes.circuits.noise_models import NoiseModel, Place, noise_model
+from routing_codes.codes.torus import length_squared
+from routing_codes.devices import ResolvedDevice
 from routing_codes.devices.device import MAX_RATE, Coupler, Device, coupler_name
 from routing_codes.errors import InputError
+from routing_codes.noise.models import NoiseModel, Place, noise_model, require_model
+
+
+def device_noise(chip: ResolvedDevice, model: NoiseModel) -> NoiseModel:
+    """The model with the device's rates. A device that has none leaves it as it is."""
+    if not chip.device.has_rates:
+        return require_model(model)
+    long = (pair for pair, vector in chip.couplers.items() if length_squared(vector) > 1)
+    return DeviceNoise(require_model(model).p, model, chip.device, frozenset(chip.coordinates(long)))
 
 
 @dataclass(frozen=True)
