@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import stim
-from numpy.typing import NDArray
 
 from routing_codes.codes import Code, CssCode, Torus
+from routing_codes.devices.coupler_graph import CouplerGraph, Pairs
 from routing_codes.errors import InputError, excerpt
 from routing_codes.experiments import Procedure, Repeat
 
@@ -21,24 +20,7 @@ MAX_CHIP_QUBITS = 4096
 MAX_COUPLERS = 16_384
 _MAX_COORDINATE = 100_000
 
-Pairs: TypeAlias = NDArray[np.int32]
-"""Shape (count, 2): points (x, y), or the two qubits of each coupler."""
-
 ChipSource: TypeAlias = "Code | Procedure | CssCode | nx.Graph[Any]"
-
-
-@dataclass(frozen=True, eq=False)
-class CouplerGraph:
-    """Named qubits and their couplers, with the qubits' own coordinates and torus where they have them."""
-
-    names: tuple[str, ...]
-    couplers: Pairs
-    coordinates: Pairs | None = None
-    torus: Torus | None = None
-
-    def vectors(self, positions: Pairs) -> Pairs:
-        """What each coupler spans when the qubits are at these positions."""
-        return positions[self.couplers[:, 1]] - positions[self.couplers[:, 0]]
 
 
 def coupler_graph(source: ChipSource) -> CouplerGraph:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from routing_codes.hardware.chip.graph import Pairs
+from routing_codes.devices.coupler_graph import Pairs
 from routing_codes.hardware.chip.rules import MAX_GRID_CELLS, ChipRules, GridTooSmall
 
 GridShape = Literal["rectangular", "square"]

@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from routing_codes.devices.coupler_graph import Pairs
 from routing_codes.drawable import Drawable, pictures
 from routing_codes.files import write_text
 from routing_codes.files.picture_file import PICTURE_SUFFIXES, require_suffix, save_figure
-from routing_codes.hardware.chip.graph import Pairs
 from routing_codes.hardware.chip.grid import GridShape
 from routing_codes.hardware.chip.rules import ChipRules
 

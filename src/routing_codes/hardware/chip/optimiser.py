@@ -6,8 +6,8 @@ from statistics import fmean
 
 import numpy as np
 
+from routing_codes.devices.coupler_graph import CouplerGraph, Pairs
 from routing_codes.hardware.chip import _router
-from routing_codes.hardware.chip.graph import CouplerGraph, Pairs
 from routing_codes.hardware.chip.layout import ChipLayout
 
 _COST_UNIT = 16

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from routing_codes.codes import Torus
 from routing_codes.codes.planar.bulk import normals
-from routing_codes.hardware.chip.graph import CouplerGraph, Pairs
+from routing_codes.devices.coupler_graph import CouplerGraph, Pairs
 
 Points = NDArray[np.float64]
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routing_codes.devices.coupler_graph import CouplerGraph, Pairs
 from routing_codes.errors import InputError
 from routing_codes.files import fields, items, naming, whole_number, whole_numbers
-from routing_codes.hardware.chip.graph import CouplerGraph, Pairs
 from routing_codes.hardware.chip.rules import ChipRules
 from routing_codes.runs import Journal
 

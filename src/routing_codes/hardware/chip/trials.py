@@ -9,9 +9,10 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
+from routing_codes.devices.coupler_graph import CouplerGraph, Pairs
 from routing_codes.errors import InputError, Interrupted, require_known
 from routing_codes.hardware.chip.checker import layout_faults
-from routing_codes.hardware.chip.graph import ChipSource, CouplerGraph, Pairs, coupler_graph
+from routing_codes.hardware.chip.graph import ChipSource, coupler_graph
 from routing_codes.hardware.chip.grid import GRID_SHAPES, GridShape
 from routing_codes.hardware.chip.layout import ChipLayout
 from routing_codes.hardware.chip.optimiser import (

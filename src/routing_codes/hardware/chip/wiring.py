@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from routing_codes.devices.coupler_graph import CouplerGraph, Pairs
 from routing_codes.hardware.chip import _router
-from routing_codes.hardware.chip.graph import CouplerGraph, Pairs
 from routing_codes.hardware.chip.grid import GridShape, fit_grid
 from routing_codes.hardware.chip.layout import ChipLayout, Trace
 from routing_codes.hardware.chip.rules import MAX_TIERS, ChipRules, GridTooSmall
