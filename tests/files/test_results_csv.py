@@ -124,7 +124,7 @@ def test_sinters_own_rows_are_read(tmp_path):
     path.write_text("\n".join([sinter.CSV_HEADER, *(stats.to_csv_line() for stats in lines)]))
     both, *unmerged = read_rates(path)
     assert (both.code, both.p, both.shots, both.errors) == ("d=3", 0.01, 3000, 80)
-    assert both.rate == pytest.approx(1 - (1 - (0.02 + 0.04) / 2) ** 0.5)
+    assert both.rate == pytest.approx((1 - (1 - 2 * (0.02 + 0.04) / 2) ** 0.5) / 2)
     assert [rate.rate for rate in unmerged] == pytest.approx([0.001, 0.002])
 
 

@@ -10,13 +10,12 @@ from statistics import geometric_mean
 import numpy as np
 from numpy.typing import NDArray
 
-from routing_codes.rates.error_rate import TAIL
+from routing_codes.rates.error_rate import SIGMAS, TAIL
 from routing_codes.report.paper import published
 from routing_codes.report.paper.comparisons import Comparisons, interval
 from routing_codes.report.paper.efforts import ROUTING_DECODER, SURFACE_DECODER
 from routing_codes.report.paper.verdicts import NO_DATA, Evidence, PaperClaim, Range, count_outcomes, judge
 from routing_codes.studies import readings
-from routing_codes.studies.curves import SIGMAS
 from routing_codes.studies.overhead import Reading
 
 _SAVING_BAND = 0.75 * published.SAVING, 1.25 * published.SAVING
