@@ -1,24 +1,26 @@
 """PyMatching, for error models that are graphs."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
-from itertools import chain
+from itertools import compress, islice
 from typing import Any
 
 import numpy as np
 import sinter
 import stim
 
-from routing_codes.algebra.gf2 import odd_support
-from routing_codes.circuits import FaultModel, Symptom, error_lines
-from routing_codes.decoding.problem import CompiledDecoder, Decode, Error, written
+from routing_codes.algebra.gf2 import Support, transpose
+from routing_codes.circuits import FaultModel
+from routing_codes.decoding.edges import as_edges, errors_of, sum_of
+from routing_codes.decoding.problem import CompiledDecoder, Decode, Error, without_twins, written
+from routing_codes.decoding.shots import Packed, packed_width
 from routing_codes.errors import InputError
 
-# A Y error is no likelier than its X part alone. An error this much likelier than a part is its own edge.
-_MAX_RATIO_TO_PART = 2
+_MOST_HALVINGS = 8
+_MOST_BYTES_CHECKED = 1 << 30
+_BYTES_A_BATCH = 1 << 22
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,24 +43,18 @@ class MatchingDecoder(sinter.Decoder):  # type: ignore[misc]
     def settings(self) -> dict[str, Any]:
         return {
             "algorithm": "matching",
-            "revision": 2,
+            "revision": 3,
             "correlated": self.correlated,
             "pymatching": version("pymatching"),
         }
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        errors = list(_errors(dem))
-        sums = [_sum(parts) for _, parts in errors]
+        errors = list(errors_of(dem))
+        sums = [sum_of(parts) for _, parts in errors]
 
         def compile(model: FaultModel) -> Decode:
-            from pymatching import Matching
-
-            graph = written(model, _without_twins(list(_as_edges(errors, sums, self.correlated))))
-            matching = Matching.from_detector_error_model(graph, enable_correlations=self.correlated)
-            options = {"bit_packed_shots": True, "bit_packed_predictions": True}
-            return lambda shots: np.asarray(
-                matching.decode_batch(shots, enable_correlations=self.correlated, **options), np.uint8
-            )
+            edges = as_edges(errors, sums, model.num_detectors, correlated=self.correlated)
+            return _correlated(model, edges) if self.correlated else _matching(model, edges, correlated=False)
 
         faults = ((*total, p) for total, (p, _) in zip(sums, errors, strict=True))
         return CompiledDecoder(
@@ -66,66 +62,82 @@ class MatchingDecoder(sinter.Decoder):  # type: ignore[misc]
         )
 
 
-def _errors(dem: stim.DetectorErrorModel) -> Iterator[Error]:
-    """The errors with their parts. Most parts recur in many errors, and are read only once."""
+def _matching(model: FaultModel, errors: Iterable[Error], *, correlated: bool) -> Decode:
+    from pymatching import Matching
 
-    @cache
-    def part(text: str) -> Symptom:
-        targets = text.split()
-        detectors, observables = (odd_support([int(t[1:]) for t in targets if t[0] == kind]) for kind in "DL")
-        return detectors, observables
-
-    for line in error_lines(dem):
-        head, _, targets = line.partition(")")
-        yield float(head.removeprefix("error(")), [part(text.strip()) for text in targets.split("^")]
+    matching = Matching.from_detector_error_model(written(model, errors), enable_correlations=correlated)
+    options = {"bit_packed_shots": True, "bit_packed_predictions": True, "enable_correlations": correlated}
+    return lambda shots: np.asarray(matching.decode_batch(shots, **options), np.uint8)
 
 
-def _sum(parts: Sequence[Symptom]) -> Symptom:
-    if len(parts) == 1:
-        return parts[0]
-    detectors, observables = (odd_support(chain(*supports)) for supports in zip(*parts, strict=True))
-    return detectors, observables
+def _correlated(model: FaultModel, errors: Sequence[Error]) -> Decode:
+    """Correlated matching, with the correlations weakened wherever they make it misread a single fault.
 
-
-def _as_edges(errors: Sequence[Error], sums: Sequence[Symptom], correlated: bool) -> Iterator[Error]:
-    """The errors in parts of one or two detectors. A likely error stands for its absence.
-
-    Stim also splits errors that are edges already. That is right for a Y error at a boundary, which
-    would otherwise join the two bases, but it loses an edge that is no such coincidence. Correlated
-    matching can infer a rare part from a common one, as from a herald, so for it that error stays split.
+    The second pass makes each edge likelier that can come with an edge of the first. It takes these
+    for independent, though they exclude each other. At distance 3 two of them can then outbid the
+    true edge. Halving the correlations halves that edge's chance, but quarters the pair's.
     """
-    visible = [
-        (min(p, 1 - p), parts, total)
-        for (p, parts), total in zip(errors, sums, strict=True)
-        if 0 < p < 1 and total[0]
-    ]
-    is_graph = all(len(detectors) <= 2 for _, _, (detectors, _) in visible)
-    alone: defaultdict[Symptom, float] = defaultdict(float)
-    for p, _, total in visible:
-        alone[total] += p
-    for p, parts, total in visible:
-        edges = [part for part in parts if part[0]]
-        rare = [p > _MAX_RATIO_TO_PART * alone[edge] for edge in edges]
-        is_own_edge = is_graph or (all(rare) if correlated else any(rare))
-        if len(total[0]) <= 2 and (is_own_edge or any(len(detectors) > 2 for detectors, _ in edges)):
-            edges = [total]
-        elif len(edges) < len(parts):
-            edges[0] = _sum([edges[0], *(part for part in parts if not part[0])])
-        if (size := max(len(detectors) for detectors, _ in edges)) > 2:
-            raise InputError(
-                f"matching needs a graph-like error model, but an error flips {size} detectors and is not "
-                "split into parts of at most two; decode it with relay or bposd"
-            )
-        yield p, edges
+    decode = _matching(model, errors, correlated=True)
+    if model.num_faults * packed_width(model.num_detectors) > _MOST_BYTES_CHECKED:
+        return decode
+    singles, plain = without_twins(model), cache(lambda: _matching(model, errors, correlated=False))
+
+    def needlessly_misread() -> set[int]:
+        faults = _likelier_than_pairs(singles, _misread(singles, range(singles.num_faults), decode))
+        return faults and faults - _misread(singles, faults, plain())
+
+    misread, shares = needlessly_misread(), [1.0] * len(errors)
+    for _ in range(_MOST_HALVINGS):
+        if not (near := {d for fault in misread for d in singles.detectors[fault]}):
+            break
+        for i, (_, parts) in enumerate(errors):
+            if len(parts) > 1 and any(d in near for detectors, _ in parts for d in detectors):
+                shares[i] /= 2
+        decode = _matching(model, _weakened(errors, shares), correlated=True)
+        misread = _misread(singles, misread, decode) or needlessly_misread()
+    return decode
 
 
-def _without_twins(errors: Sequence[Error]) -> Iterator[Error]:
-    """Of parallel edges with different observables, keep the likeliest. PyMatching would keep the first."""
-    chances: defaultdict[Symptom, float] = defaultdict(float)
-    for p, edges in errors:
-        for edge in edges:
-            chances[edge] += p - 2 * p * chances[edge]
-    likeliest = dict(sorted(chances, key=chances.__getitem__))
-    for p, edges in errors:
-        if kept := [edge for edge in dict.fromkeys(edges) if likeliest[edge[0]] == edge[1]]:
-            yield p, kept
+def _weakened(errors: Sequence[Error], shares: Sequence[float]) -> Iterator[Error]:
+    """Each error with a share of its chance. Its parts get the rest, each by itself."""
+    for (p, parts), share in zip(errors, shares, strict=True):
+        yield p * share, parts
+        if share < 1:
+            yield from ((p * (1 - share) / (1 - 2 * p * share), [part]) for part in parts)
+
+
+def _misread(model: FaultModel, faults: Iterable[int], decode: Decode) -> set[int]:
+    """Those of the faults that get a wrong answer when they happen alone."""
+    rest, wrong = iter(faults), set[int]()
+    step = 1 + _BYTES_A_BATCH // packed_width(max(model.num_detectors, model.num_observables))
+    while batch := list(islice(rest, step)):
+        part = model.subset(batch)
+        answers = decode(_packed(part.detectors, model.num_detectors))
+        wrong.update(
+            compress(batch, (answers != _packed(part.observables, model.num_observables)).any(axis=1))
+        )
+    return wrong
+
+
+def _likelier_than_pairs(model: FaultModel, faults: set[int]) -> set[int]:
+    """Those of the faults that are likelier than all pairs with their detectors and other observables."""
+    if not faults:
+        return faults
+    fault_with = {detectors: j for j, detectors in enumerate(model.detectors)}
+    faults_of, odds = transpose(model.detectors, model.num_detectors), [p / (1 - p) for p in model.priors]
+
+    def rivals(fault: int) -> Iterator[float]:
+        for first in faults_of[model.detectors[fault][0]]:
+            detectors, observables = sum_of(model.symptoms([fault, first]))
+            if (second := fault_with.get(detectors)) is not None and model.observables[second] != observables:
+                yield odds[first] * odds[second]
+
+    return {fault for fault in faults if odds[fault] > sum(rivals(fault))}
+
+
+def _packed(supports: Sequence[Support], bits: int) -> Packed:
+    rows = np.repeat(np.arange(len(supports)), [len(support) for support in supports])
+    positions = np.array([position for support in supports for position in support], np.intp)
+    packed = np.zeros((len(supports), packed_width(bits)), np.uint8)
+    np.bitwise_or.at(packed, (rows, positions >> 3), (1 << (positions & 7)).astype(np.uint8))
+    return packed
