@@ -13,6 +13,7 @@ from routing_codes.circuits.gate_sets import require_gate_set
 from routing_codes.codes import BicycleCode, Code, SurfaceCode, catalogue, catalogue_entry, code_name
 from routing_codes.codes.torus import length_squared
 from routing_codes.decoding import resolve_decoder
+from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.distance import circuit_distance, code_distance
 from routing_codes.errors import InputError, Interrupted
 from routing_codes.experiments.procedure import chosen_gates
@@ -48,7 +49,7 @@ def rebuild_atlas(
     *,
     noise: str = "uniform",
     gates: GateSet | None = None,
-    decoder: str = "relay",
+    decoder: str = DEFAULT_DECODER,
     rounds: int = DEFAULT_ROUNDS,
     max_shots: int = MAX_SHOTS,
     max_errors: int = 100,

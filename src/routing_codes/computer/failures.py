@@ -11,6 +11,7 @@ from typing import Any
 
 from routing_codes.circuits import GateSet
 from routing_codes.codes import Code
+from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.surgery import Surgery
 from routing_codes.noise import NoiseChoice, noise_model
@@ -47,7 +48,7 @@ def failures(
     *,
     noise: NoiseChoice = "uniform",
     gates: GateSet | None = None,
-    decoder: str = "relay",
+    decoder: str = DEFAULT_DECODER,
     **options: Any,
 ) -> list[Failure]:
     """Simulate each operation. The other options are those of ``sweep``."""

@@ -12,6 +12,7 @@ import stim
 from routing_codes.circuits import GateSet
 from routing_codes.codes import Code, code_name
 from routing_codes.computer.failures import Failure, Operation, failures, rounds_covered
+from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.errors import Interrupted
 from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.surgery import Surgery
@@ -88,7 +89,7 @@ class CliffordProgram:
         *,
         noise: NoiseChoice = "uniform",
         gates: GateSet | None = None,
-        decoder: str = "relay",
+        decoder: str = DEFAULT_DECODER,
         method: Literal["direct", "splitting", "auto"] = "direct",
         max_shots: int | None = None,
         max_errors: int | None = 20,

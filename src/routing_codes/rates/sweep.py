@@ -16,6 +16,7 @@ import sinter
 from routing_codes.circuits import GateSet
 from routing_codes.codes import Code
 from routing_codes.decoding import resolve_decoder
+from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.errors import InputError, Interrupted, unknown_name
 from routing_codes.experiments import Procedure
 from routing_codes.files.results_csv import ResultsFile
@@ -53,7 +54,7 @@ def simulate(
     rounds: int | None = None,
     noise: NoiseChoice = "uniform",
     gates: GateSet | None = None,
-    decoder: str | sinter.Decoder = "relay",
+    decoder: str | sinter.Decoder = DEFAULT_DECODER,
     decoder_options: Mapping[str, str] | None = None,
     method: Method = "direct",
     max_shots: int | None = None,
@@ -106,7 +107,7 @@ def sweep(
     rounds: int | None = None,
     noise: NoiseChoice = "uniform",
     gates: GateSet | None = None,
-    decoders: Iterable[str | sinter.Decoder] = ("relay",),
+    decoders: Iterable[str | sinter.Decoder] = (DEFAULT_DECODER,),
     decoder_options: Mapping[str, str] | None = None,
     method: Method = "direct",
     max_shots: int | None = None,

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 from routing_codes.circuits import GateSet
 from routing_codes.codes import Code
 from routing_codes.decoding import resolve_decoder
+from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.devices import Device, random_device
 from routing_codes.drawable import Drawable, pictures
 from routing_codes.errors import InputError, InputWarning, Interrupted
@@ -75,7 +76,7 @@ def study_yield(
     timeout_s: float = 60,
     p: float | None = None,
     rounds: int = 10,
-    decoder: str = "relay",
+    decoder: str = DEFAULT_DECODER,
     max_errors: int = 30,
     max_shots: int = 100_000,
     journal: str | os.PathLike[str] | None = None,

@@ -12,6 +12,7 @@ from routing_codes.cli.options import (
     WorkersOption,
 )
 from routing_codes.cli.output import note, print_json, progress_display
+from routing_codes.defaults import DEFAULT_DECODER
 
 
 def command(
@@ -24,7 +25,7 @@ def command(
     ] = None,
     noise: NoiseOption = "uniform",
     gates: GatesOption = None,
-    decoder: Annotated[str, typer.Option(help="For all but surface codes.")] = "relay",
+    decoder: Annotated[str, typer.Option(help="For all but surface codes.")] = DEFAULT_DECODER,
     rounds: Annotated[int, typer.Option(help="Rounds of a memory.")] = 10,
     max_shots: Annotated[int | None, typer.Option(help="For a code at p = 0.003; more at lower p.")] = None,
     max_errors: Annotated[int, typer.Option(help="For a code at p = 0.003; fewer at other p.")] = 100,

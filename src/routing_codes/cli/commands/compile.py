@@ -14,6 +14,7 @@ from routing_codes.cli.options import (
     WorkersOption,
 )
 from routing_codes.cli.output import note, print_fields, print_json, print_table, progress_display
+from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def command(
     p: Annotated[float, typer.Option("-p", help="The physical error rate; 0 skips the simulations.")] = 0.001,
     noise: NoiseOption = "uniform",
     gates: GatesOption = None,
-    decoder: Annotated[str, typer.Option(metavar="NAME", help="As for `simulate`.")] = "relay",
+    decoder: Annotated[str, typer.Option(metavar="NAME", help="As for `simulate`.")] = DEFAULT_DECODER,
     method: Annotated[
         Literal["direct", "splitting", "auto"], typer.Option(case_sensitive=False, help="As for `simulate`.")
     ] = "direct",

@@ -18,6 +18,7 @@ from routing_codes.cli.options import (
 )
 from routing_codes.cli.output import note, print_json, print_table, progress_display
 from routing_codes.cli.subjects import load_chip, load_procedure
+from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.errors import InputError, Interrupted, excerpt
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ def command(
                 rounds=rounds,
                 noise=noise,
                 gates=gates,
-                decoders=_listed(decoder) or ["relay"],
+                decoders=_listed(decoder) or [DEFAULT_DECODER],
                 decoder_options=dict(map(_setting, decoder_option or ())),
                 method=method,
                 max_shots=max_shots,

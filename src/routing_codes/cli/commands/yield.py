@@ -17,6 +17,7 @@ from routing_codes.cli.options import (
     WorkersOption,
 )
 from routing_codes.cli.output import note, print_fields, print_json, print_table, progress_display
+from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.errors import Interrupted
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ def command(
     timeout: Annotated[float, typer.Option(metavar="S", help="Seconds for one chip's proof.")] = 60,
     p: Annotated[float | None, typer.Option("-p", metavar="P", help="Simulate each chip at this p.")] = None,
     rounds: Annotated[int, typer.Option(help="Rounds of a simulated memory.")] = 10,
-    decoder: Annotated[str, typer.Option(metavar="NAME", help="As for `simulate`.")] = "relay",
+    decoder: Annotated[str, typer.Option(metavar="NAME", help="As for `simulate`.")] = DEFAULT_DECODER,
     max_errors: Annotated[int, typer.Option(help="A chip's simulation ends after this many failures,")] = 30,
     max_shots: Annotated[int, typer.Option(help="or after this many shots.")] = 100_000,
     out: Annotated[

@@ -8,6 +8,7 @@ from functools import partial
 from operator import call
 
 from routing_codes.codes import BicycleCode, Code, SurfaceCode, catalogue, catalogue_entry, parse_code
+from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.pictures.error_curves import draw_error_curves
 from routing_codes.pictures.qubit_overhead import draw_qubit_costs
 from routing_codes.progress import OnProgress, Progress
@@ -57,7 +58,7 @@ class ComparedCode:
     @property
     def decoder(self) -> str:
         if not isinstance(self.code, SurfaceCode):
-            return "relay"
+            return DEFAULT_DECODER
         # After a repair a fault may flip more detectors than matching can take.
         return "relay-correlated" if self.repair and self.repair.method != "none" else "matching-correlated"
 

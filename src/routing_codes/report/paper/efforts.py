@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.report.paper.published import (
     ALL_CODES,
     COMPARISON_P,
@@ -69,7 +70,7 @@ _LOW = (COMPARISON_P,)
 # Points where failures are out of reach are left out, or get just enough shots for an upper limit.
 EFFORTS = {
     "quick": EffortLevel(
-        decoder="relay",
+        decoder=DEFAULT_DECODER,
         first_try_s=1.5,
         second_try_s=10,
         retried=_MAIN,

@@ -10,6 +10,7 @@ import sinter
 from routing_codes.circuits import GateSet
 from routing_codes.codes import parse_code
 from routing_codes.decoding import resolve_decoder
+from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.devices import Device, resolve_device
 from routing_codes.errors import InputError
 from routing_codes.experiments.procedure import chosen_gates
@@ -42,7 +43,7 @@ class RaceSettings:
     p: float
     noise: NoiseChoice = "uniform"
     long_coupler_factor: float = 1.0
-    decoder: str | sinter.Decoder = "relay"
+    decoder: str | sinter.Decoder = DEFAULT_DECODER
     rounds: int = DEFAULT_ROUNDS
     max_errors: int = DEFAULT_ERRORS
     max_shots: int = DEFAULT_SHOTS

@@ -1,0 +1,3 @@
+"""Defaults that the command line shows without loading a large library."""
+
+DEFAULT_DECODER = "relay"
