@@ -28,3 +28,12 @@ def test_the_interval_is_normal_at_any_size():
         low, high = binomial_interval(chance * shots, shots)
         assert low < chance < high
         assert high - low == pytest.approx(3.92 * (chance * (1 - chance) / shots) ** 0.5, rel=0.01, abs=0)
+
+
+@pytest.mark.parametrize("errors", [999, 1000])
+@pytest.mark.parametrize("shots", [10**9, 10**12])
+def test_a_thousand_rare_failures_have_poissons_interval(errors, shots):
+    from scipy.special import gammaincinv
+
+    poisson = gammaincinv(errors, 0.025), gammaincinv(errors + 1, 0.975)
+    assert [end * shots for end in binomial_interval(errors, shots)] == pytest.approx(poisson, rel=1e-4)

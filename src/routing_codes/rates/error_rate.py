@@ -125,6 +125,8 @@ def binomial_interval(errors: float, shots: float) -> tuple[float, float]:
         chance = errors / shots
         spread = SIGMAS * math.sqrt(chance * (1 - chance) / shots)
         return chance - spread, chance + spread
+    # SciPy 1.17 is far off when the first argument is exactly 1000 and the second is large.
+    errors += 1e-6 * (errors in (999, 1000) and errors < shots)
     low = float(betaincinv(errors, shots - errors + 1, TAIL)) if errors else 0.0
     high = float(betaincinv(errors + 1, shots - errors, 1 - TAIL)) if errors < shots else 1.0
     return low, high
