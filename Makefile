@@ -1,12 +1,13 @@
 # Each target sets up what it needs, in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/pip install -q
+PIP := $(BIN)/pip install -q $(CONSTRAINTS)
+TEST_FLAGS ?= -n auto --dist worksteal
 CLANG ?= clang++-14
 # The tests start many processes, each of which would otherwise compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint sanitize clang cross benchmarks sdist clean
+.PHONY: demo test floors lint sanitize clang cross benchmarks sdist clean
 
 demo: with-package
 	$(BIN)/routing-codes info 100-8-10
@@ -15,8 +16,17 @@ demo: with-package
 	mkdir -p demo
 	$(BIN)/routing-codes report 100-8-10 -o demo/100-8-10.html
 
-test: with-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+test: with-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q $(TEST_FLAGS)
+
+# The tests on a copy of the project, in whose own .venv every "name>=version" of pyproject.toml is held at
+# that version. PYTHON must be the oldest that we support, since old releases lack wheels for later ones.
+COPIED := CITATION.cff CMakeLists.txt Makefile README.md pyproject.toml benchmarks cpp docs src tests
+floors:
+	mkdir -p build/floors && cd build/floors && rm -rf $(COPIED) .venv/kernels
+	cp -Rp $(COPIED) build/floors
+	grep -oE '"[A-Za-z0-9_.-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > build/floors/floors.txt
+	$(MAKE) -C build/floors test CONSTRAINTS="-c floors.txt"
 
 lint: with-dev
 	$(BIN)/ruff check .
@@ -109,7 +119,8 @@ requirements = $(BIN)/python -c "import tomllib; print(*tomllib.load(open('pypro
 	echo "$(CURDIR)/src" > "$$($(BIN)/python -c "import site; print(site.getsitepackages()[0])")/routing_codes.pth"
 	touch $@
 
-.venv/dev .venv/benchmarks: .venv/%: .venv/package
+.venv/dev: .venv/test
+.venv/test .venv/dev .venv/benchmarks: .venv/%: .venv/package
 	$(call requirements,['project']['optional-dependencies']['$*']) > $@.txt
 	$(PIP) -r $@.txt
 	touch $@
