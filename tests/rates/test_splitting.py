@@ -195,7 +195,6 @@ def test_auto_gives_no_end_until_each_point_has_its_method_and_keeps_splittings_
     [
         (Path(__file__).with_name("spectrum_else.stim"), "exclude one another"),
         (stim.DetectorErrorModel("error(0.5) D0 L0"), "chance of 0.5"),
-        (stim.DetectorErrorModel("logical_observable L0"), "0 faults"),
         (stim.DetectorErrorModel("error(0.1) D0 L0"), "however strong"),
     ],
 )
@@ -206,3 +205,11 @@ def test_what_it_cannot_treat_is_refused_and_auto_samples_it(source, cause):
     assert rate.method == "direct"
     # Common failures are counted before splitting is even considered.
     assert rate.errors >= 100 or cause in rate.notes[0]
+
+
+def test_noise_of_no_strength_is_refused_and_auto_samples_it():
+    options = OPTIONS | {"rounds": 1, "decoder": "matching"}
+    with pytest.raises(InputError, match="0 faults"):
+        simulate("surface-3", 0, **options)
+    rate = simulate("surface-3", 0, **options | {"method": "auto"})
+    assert rate.method == "direct" and "0 faults" in rate.notes[0]
