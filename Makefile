@@ -7,7 +7,7 @@ CLANG ?= clang++-14
 # The tests start many processes, each of which would otherwise compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test floors lint sanitize clang cross benchmarks sdist clean
+.PHONY: demo test floors lint docs sanitize clang cross benchmarks sdist clean
 
 demo: with-package
 	$(BIN)/routing-codes info 100-8-10
@@ -33,6 +33,11 @@ lint: with-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# Built afresh, since Sphinx cannot tell when the generated reference is out of date.
+docs: with-docs
+	$(BIN)/python -m sphinx -q -E -W --keep-going -d build/doctrees docs build/docs
+	@echo "The manual is build/docs/index.html"
 
 benchmarks: with-benchmarks
 	for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || exit; done
@@ -120,7 +125,7 @@ requirements = $(BIN)/python -c "import tomllib; print(*tomllib.load(open('pypro
 	touch $@
 
 .venv/dev: .venv/test
-.venv/test .venv/dev .venv/benchmarks: .venv/%: .venv/package
+.venv/test .venv/dev .venv/docs .venv/benchmarks: .venv/%: .venv/package
 	$(call requirements,['project']['optional-dependencies']['$*']) > $@.txt
 	$(PIP) -r $@.txt
 	touch $@
