@@ -170,7 +170,7 @@ def test_the_command_prints_its_results_after_ctrl_c(cli, tmp_path, monkeypatch)
         (["54-8-6", "-o", "folder.html"], "Is a directory"),
         (["54-8-6", "54-8-7", "-o", "page.html"], "54-8-7"),
         (["54-8-6"] * 7 + ["-o", "page.html"], "1 to 6 codes"),
-        *((["54-8-6", "-o", "page.html", "--budget", bad], "budget") for bad in ("0", "-1", "nan", "inf")),
+        *((["54-8-6", "-o", "page.html", "--timeout", bad], "timeout") for bad in ("0", "-1", "nan", "inf")),
     ],
 )
 def test_bad_input_is_refused_and_loses_nothing(cli, tmp_path, monkeypatch, arguments, cause):

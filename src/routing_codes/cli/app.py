@@ -11,35 +11,11 @@ from typing import Annotated, Any
 
 import typer
 
+from routing_codes.cli.help import EXAMPLES, Command, Program
 from routing_codes.cli.output import note, printable_output
 from routing_codes.errors import InputError, InputWarning
 
-# Each is the function `command` of the module of that name in `commands`.
-COMMANDS = (
-    "list",
-    "info",
-    "draw",
-    "distance",
-    "verify",
-    "circuit",
-    "simulate",
-    "repair",
-    "plot",
-    "yield",
-    "search",
-    "best",
-    "explore",
-    "atlas",
-    "patch",
-    "chip",
-    "atoms",
-    "gates",
-    "compile",
-    "export",
-    "report",
-    "reproduce",
-    "catalogue",
-)
+COMMANDS = tuple(EXAMPLES)
 
 
 def _print_version(wanted: bool) -> None:
@@ -55,12 +31,16 @@ def _root(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Design, certify and judge routing codes. Start with `list`, then `info 100-8-10`."""
+    """Design, certify and judge routing codes. Start with `list`, then `info 100-8-10`.
+
+    `routing-codes COMMAND --help` gives a command's options and an example.
+    """
 
 
 def build_app(names: Sequence[str]) -> typer.Typer:
     """The program with these commands. Loading only the one in use keeps the start quick."""
     app = typer.Typer(
+        cls=Program,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -69,7 +49,8 @@ def build_app(names: Sequence[str]) -> typer.Typer:
     )
     app.callback()(_root)
     for name in names:
-        app.command(name)(import_module(f"routing_codes.cli.commands.{name}").command)
+        module = import_module(f"routing_codes.cli.commands.{name}")
+        app.command(name, cls=Command, epilog=EXAMPLES[name])(module.command)
     return app
 
 

@@ -83,7 +83,7 @@ def _solve(program: _Program) -> tuple[int, Support, bool]:
         options={"time_limit": program.time_limit_s, "mip_rel_gap": 0},
     )
     if result.status not in (0, 1):  # Solved, or out of time. SciPy gives 2 for a broken model too.
-        raise InputError(f"HiGHS could not solve the integer program: {result.message} Use --method exact.")
+        raise InputError(f"HiGHS could not solve the integer program: {result.message} Use --solver exact.")
     found = () if result.x is None else tuple(np.flatnonzero(result.x[:faults] > 0.5).tolist())
     bound = math.ceil(max(result.mip_dual_bound or 1, 1) - _ROUNDING)
     return bound, found, result.status == 0

@@ -81,7 +81,7 @@ class Budget:
     def require_memory(self, size_bytes: float, what: str) -> None:
         if size_bytes > self.memory_mb * 2**20:
             raise InputError(
-                f"{what} is past the memory limit of {self.memory_mb:,} MB; raise it with --memory"
+                f"{what} is past the memory limit of {self.memory_mb:,} MB; raise it with --memory-mb"
             )
 
     def call(self, function: Callable[..., T], *arguments: object, expected_s: float) -> T:

@@ -3,36 +3,30 @@ from typing import Annotated
 
 import typer
 
-from routing_codes.cli.options import (
-    ClusterOption,
-    GatesOption,
-    JsonFlag,
-    NoiseOption,
-    SeedOption,
-    WorkersOption,
-)
+from routing_codes.cli import options
 from routing_codes.cli.output import note, print_json, progress_display
 from routing_codes.defaults import DEFAULT_DECODER
 
 
 def command(
-    out: Annotated[
-        Path, typer.Option("-o", "--out", metavar="DIR", help="Write atlas.json here, and resume from here.")
-    ],
+    out: Annotated[Path, options.out("atlas.json and the shots, from which a run resumes", "DIR")],
     codes: Annotated[
         list[str] | None,
         typer.Argument(metavar="[CODE]...", help="By default, those of the package's atlas."),
     ] = None,
-    noise: NoiseOption = "uniform",
-    gates: GatesOption = None,
-    decoder: Annotated[str, typer.Option(help="For all but surface codes.")] = DEFAULT_DECODER,
-    rounds: Annotated[int, typer.Option(help="Rounds of a memory.")] = 10,
-    max_shots: Annotated[int | None, typer.Option(help="For a code at p = 0.003; more at lower p.")] = None,
-    max_errors: Annotated[int, typer.Option(help="For a code at p = 0.003; fewer at other p.")] = 100,
-    seed: SeedOption = 0,
-    workers: WorkersOption = None,
-    cluster: ClusterOption = None,
-    as_json: JsonFlag = False,
+    noise: options.Noise = "uniform",
+    gates: options.Gates = None,
+    decoder: Annotated[str, options.decoder("Surface codes get matching-correlated.")] = DEFAULT_DECODER,
+    rounds: Annotated[int, options.rounds()] = 10,
+    max_shots: Annotated[
+        int | None,
+        typer.Option("--base-shots", metavar="N", help="Shots for a code at p = 0.003; lower p get more."),
+    ] = None,
+    max_errors: Annotated[int, options.max_errors("That is at p = 0.003; other p get fewer.")] = 100,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
 ) -> None:
     """Measure the atlas again, or one of your own. This takes long; `best` only looks things up."""
     from routing_codes.atlas.rebuild import MAX_SHOTS, rebuild_atlas

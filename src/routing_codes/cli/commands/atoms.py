@@ -3,15 +3,14 @@ from typing import Annotated
 
 import typer
 
-from routing_codes.cli.options import CodeArgument, JsonFlag
+from routing_codes.cli import options
 from routing_codes.cli.output import print_json, print_table, progress_display
 
 
 def command(
-    source: CodeArgument,
+    source: options.Code,
     out: Annotated[
-        Path | None,
-        typer.Option("-o", "--out", help="The schedule (.json), an animation (.gif), or .png, .svg or .pdf."),
+        Path | None, options.out("the schedule (.json), an animation (.gif), or a .png, .svg or .pdf")
     ] = None,
     against: Annotated[
         list[str] | None,
@@ -20,14 +19,20 @@ def command(
             help="Compare with this; repeatable. The text shows the nearest bicycle code by default.",
         ),
     ] = None,
-    spacing_um: Annotated[float, typer.Option(help="Between gate sites.")] = 12.0,
-    clearance_um: Annotated[float, typer.Option(help="From a moving trap to any other atom.")] = 2.0,
-    blockade_um: Annotated[float, typer.Option(help="A pulse entangles atoms this close.")] = 4.0,
-    acceleration_m_s2: Annotated[float, typer.Option(help="A move lasts √(distance / this).")] = 2750.0,
-    transfer_us: Annotated[float, typer.Option(help="One pick-up, or one drop.")] = 15.0,
-    gate_us: Annotated[float, typer.Option(help="One layer of gates.")] = 0.0,
-    readout_us: Annotated[float, typer.Option(help="Measurement and reset, once a cycle.")] = 0.0,
-    as_json: JsonFlag = False,
+    spacing_um: Annotated[float, typer.Option(help="Micrometres between gate sites.")] = 12.0,
+    clearance_um: Annotated[
+        float, typer.Option(help="Micrometres from a moving trap to any other atom.")
+    ] = 2.0,
+    blockade_um: Annotated[
+        float, typer.Option(help="A pulse entangles atoms within this many micrometres.")
+    ] = 4.0,
+    acceleration_m_s2: Annotated[
+        float, typer.Option(help="In m/s². A move lasts √(distance / this).")
+    ] = 2750.0,
+    transfer_us: Annotated[float, typer.Option(help="Microseconds for one pick-up, or one drop.")] = 15.0,
+    gate_us: Annotated[float, typer.Option(help="Microseconds for one layer of gates.")] = 0.0,
+    readout_us: Annotated[float, typer.Option(help="Microseconds to measure and reset, once a cycle.")] = 0.0,
+    as_json: options.Json = False,
 ) -> None:
     """Schedule a code's cycle on a neutral-atom array with one deflector."""
     from routing_codes.codes import BicycleCode, catalogue

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from routing_codes.cli.options import AtlasOption, JsonFlag
+from routing_codes.cli import options
 from routing_codes.cli.output import note, print_json, print_table, rate_cells
 
 if TYPE_CHECKING:
@@ -21,20 +21,18 @@ def command(
     max_qubits: Annotated[
         int | None, typer.Option(metavar="N", help="The most qubits in a block: data, checks and helpers.")
     ] = None,
-    min_k: Annotated[int | None, typer.Option(metavar="K", help="The fewest logical qubits.")] = None,
-    max_degree: Annotated[int | None, typer.Option(metavar="D", help="The most couplers at a site.")] = None,
-    max_length: Annotated[
-        float | None, typer.Option(metavar="L", help="The longest coupler, in sites.")
-    ] = None,
-    planar: Annotated[bool, typer.Option("--planar", help="Only codes in which no coupler wraps.")] = False,
-    p: Annotated[float, typer.Option("-p", metavar="P", help="The physical error rate.")] = 0.003,
+    min_k: Annotated[int | None, options.min_k()] = None,
+    max_degree: options.MaxDegree = None,
+    max_length: Annotated[float | None, options.max_length()] = None,
+    planar: Annotated[bool, options.planar()] = False,
+    p: Annotated[float, options.p()] = 0.003,
     top: Annotated[
         int | None, typer.Option(min=1, metavar="N", help=f"List this many: {_TOP}, or with --json all.")
     ] = None,
-    atlas: AtlasOption = None,
-    as_json: JsonFlag = False,
+    atlas: options.Atlas = None,
+    as_json: options.Json = False,
 ) -> None:
-    """Name the known routing codes with the lowest error rates within a budget. Nothing is simulated."""
+    """Name the known routing codes of lowest error rate within hardware limits. Nothing is simulated."""
     from routing_codes.atlas.best import best_codes
 
     best = best_codes(

@@ -3,22 +3,19 @@ from typing import Annotated
 
 import typer
 
-from routing_codes.cli.options import JsonFlag, WorkersOption
+from routing_codes.cli import options
 from routing_codes.cli.output import note, progress_display
 
 
 def command(
     names: Annotated[list[str] | None, typer.Argument(metavar="[NAME]…", help="All by default.")] = None,
-    timeout: Annotated[float, typer.Option(metavar="S", help="Seconds for each distance.")] = 600,
+    timeout: Annotated[float, options.proof_timeout()] = 600,
     certificates: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Keep the proofs here, and resume from them.")
     ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option("-o", "--out", help="Write the whole catalogue, with the proven entries renewed."),
-    ] = None,
-    workers: WorkersOption = None,
-    as_json: JsonFlag = False,
+    out: Annotated[Path | None, options.out("the whole catalogue, with the proven entries renewed")] = None,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
 ) -> None:
     """Compute the figures that `list` shows again, from the routes alone."""
     from routing_codes.cli.entries import print_entries

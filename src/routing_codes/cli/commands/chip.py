@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import JsonFlag, LogicalOption, SeedOption, WorkersOption
+from routing_codes.cli import options
 from routing_codes.cli.output import note, print_fields, print_json, progress_display
 from routing_codes.cli.subjects import load_procedure
 from routing_codes.errors import InputError, Interrupted
@@ -22,12 +22,9 @@ def command(
         ),
     ],
     out: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "-o", "--out", help="Each tier as .png, .svg or .pdf, or the geometry as .json. Repeatable."
-        ),
+        list[Path] | None, options.out("the tiers (.png, .svg, .pdf) or geometry (.json); repeatable")
     ] = None,
-    logical: LogicalOption = None,
+    logical: options.Logical = None,
     placement: Annotated[
         Literal["best", "coordinates", "sheared", "folded", "automatic", "optimised"],
         typer.Option(case_sensitive=False, help="best tries all the others."),
@@ -37,12 +34,13 @@ def command(
         typer.Option(case_sensitive=False, help="Use only this shape of tier."),
     ] = None,
     budget: Annotated[
-        int | None, typer.Option(help="Placements for the optimiser to route: 18, or fewer for large codes.")
+        int | None,
+        typer.Option(
+            "--placements", metavar="N", help="How many the optimiser routes: 18, or fewer for large codes."
+        ),
     ] = None,
-    journal: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Keep the work, and resume it.")
-    ] = None,
-    seed: SeedOption = 0,
+    journal: options.Journal = None,
+    seed: options.Seed = 0,
     grid_cells: Annotated[int, typer.Option(help="The side of a square tier.")] = 500,
     margin_cells: Annotated[int, typer.Option(help="The part of that side without qubits.")] = 10,
     pad_cells: Annotated[int, typer.Option(help="The side of a qubit's pad; odd.")] = 3,
@@ -51,8 +49,8 @@ def command(
     max_tiers: Annotated[int, typer.Option(help="Tier 0 included.")] = 64,
     diagonal_cost: Annotated[int, typer.Option(help="What A* pays for a diagonal step: 1 or 2.")] = 2,
     bump_cost: Annotated[int, typer.Option(help="What A* pays for a change of layer.")] = 1,
-    workers: WorkersOption = None,
-    as_json: JsonFlag = False,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
 ) -> None:
     """Lay out a code on a multi-tier superconducting chip, and score it as HAL does."""
     from routing_codes.codes import Code, CssCode

@@ -3,14 +3,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import (
-    DeviceOption,
-    GatesOption,
-    JsonFlag,
-    LogicalOption,
-    NoiseOption,
-    SitesOption,
-)
+from routing_codes.cli import options
 from routing_codes.cli.output import print_json
 from routing_codes.cli.subjects import load_chip, load_procedure
 
@@ -19,18 +12,16 @@ def command(
     source: Annotated[
         str, typer.Argument(metavar="CODE|FILE", help="A code, or a Stim circuit without noise.")
     ],
-    p: Annotated[float, typer.Option("-p", help="The physical error rate.")],
-    rounds: Annotated[int | None, typer.Option(help="Rounds of check measurements; 10 by default.")] = None,
-    basis: Annotated[
-        Literal["z", "x"] | None, typer.Option(case_sensitive=False, help="The starting basis; z by default.")
-    ] = None,
-    noise: NoiseOption = "uniform",
-    gates: GatesOption = None,
-    device: DeviceOption = None,
-    sites: SitesOption = None,
-    logical: LogicalOption = None,
-    out: Annotated[Path | None, typer.Option("-o", "--out", help="Write to this file.")] = None,
-    as_json: JsonFlag = False,
+    p: Annotated[float, options.p()],
+    rounds: Annotated[int | None, options.rounds("10 by default.")] = None,
+    basis: Annotated[Literal["z", "x"] | None, options.basis("The data starts in it; z by default.")] = None,
+    noise: options.Noise = "uniform",
+    gates: options.Gates = None,
+    device: options.Device = None,
+    sites: options.Sites = None,
+    logical: options.Logical = None,
+    out: Annotated[Path | None, options.out("the circuit; by default it is printed")] = None,
+    as_json: options.Json = False,
 ) -> None:
     """Write a memory or a logical operation as a Stim circuit, or add noise to a circuit of your own."""
     import stim

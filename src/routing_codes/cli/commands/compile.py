@@ -5,14 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import (
-    CodeArgument,
-    GatesOption,
-    JsonFlag,
-    NoiseOption,
-    SeedOption,
-    WorkersOption,
-)
+from routing_codes.cli import options
 from routing_codes.cli.output import note, print_fields, print_json, print_table, progress_display
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.errors import InputError, Interrupted
@@ -22,29 +15,23 @@ if TYPE_CHECKING:
 
 
 def command(
-    source: CodeArgument,
+    source: options.Code,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A Stim circuit without noise.")],
-    p: Annotated[float, typer.Option("-p", help="The physical error rate; 0 skips the simulations.")] = 0.001,
-    noise: NoiseOption = "uniform",
-    gates: GatesOption = None,
-    decoder: Annotated[str, typer.Option(metavar="NAME", help="As for `simulate`.")] = DEFAULT_DECODER,
-    method: Annotated[
-        Literal["direct", "splitting", "auto"], typer.Option(case_sensitive=False, help="As for `simulate`.")
-    ] = "direct",
-    max_shots: Annotated[
-        int | None, typer.Option(min=1, help="For each kind of operation; 100,000 if direct.")
-    ] = None,
-    max_errors: Annotated[int, typer.Option(min=1, help="Failures for each kind of operation.")] = 20,
-    timeout: Annotated[float | None, typer.Option(metavar="S", help="Seconds for the simulations.")] = None,
+    p: Annotated[float, options.p("0 skips the simulations.")] = 0.001,
+    noise: options.Noise = "uniform",
+    gates: options.Gates = None,
+    decoder: options.Decoder = DEFAULT_DECODER,
+    method: Annotated[Literal["direct", "splitting", "auto"], options.method()] = "direct",
+    max_shots: Annotated[int | None, options.max_shots("100,000 if direct.")] = None,
+    max_errors: Annotated[int, options.max_errors("Each kind of operation has its own rate.")] = 20,
+    timeout: Annotated[float | None, options.timeout("Only the simulations count.")] = None,
     results: Annotated[
         Path | None, typer.Option(metavar="CSV", help="Keep the simulations in this file, and reuse them.")
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option("-o", "--out", help="Write the sequence as a logical Stim circuit.")
-    ] = None,
-    seed: SeedOption = 0,
-    workers: WorkersOption = None,
-    as_json: JsonFlag = False,
+    out: Annotated[Path | None, options.out("the sequence, as a logical Stim circuit")] = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
 ) -> None:
     """Turn a small Clifford circuit into shifts and measurements on one block, and give its cost."""
     from routing_codes.computer import compile_clifford

@@ -4,17 +4,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import (
-    ClusterOption,
-    DeviceOption,
-    GatesOption,
-    JsonFlag,
-    LogicalOption,
-    MemoryOption,
-    SeedOption,
-    SitesOption,
-    WorkersOption,
-)
+from routing_codes.cli import options
 from routing_codes.cli.output import note, progress_display
 
 
@@ -24,33 +14,28 @@ def command(
         typer.Argument(metavar="CODE|FILE", help="A code, check matrices, or a Stim circuit or error model."),
     ],
     circuit: Annotated[bool, typer.Option("--circuit", help="The circuit distance of the code.")] = False,
-    device: DeviceOption = None,
-    sites: SitesOption = None,
+    device: options.Device = None,
+    sites: options.Sites = None,
     noise: Annotated[
-        str | None,
-        typer.Option(help="uniform or si1000: what a repair is chosen for, or a circuit without noise gets."),
+        str | None, options.noise("A repair is chosen for it, and a circuit without noise gets it.")
     ] = None,
-    gates: GatesOption = None,
-    logical: LogicalOption = None,
+    gates: options.Gates = None,
+    logical: options.Logical = None,
     method: Annotated[
         Literal["exact", "ilp", "bposd"],
-        typer.Option(case_sensitive=False, help="Our search, or the paper's integer program or sampling."),
+        typer.Option(
+            "--solver", case_sensitive=False, help="Our search, or the paper's integer program or sampling."
+        ),
     ] = "exact",
-    basis: Annotated[
-        Literal["x", "z"] | None, typer.Option(case_sensitive=False, help="One basis only; both by default.")
-    ] = None,
-    timeout: Annotated[
-        float | None, typer.Option(metavar="S", help="Give the bounds so far after this many seconds.")
-    ] = None,
-    certificate: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Keep the result in this file, and resume from it.")
-    ] = None,
-    memory: MemoryOption = 2048,
+    basis: Annotated[Literal["x", "z"] | None, options.basis("Both by default.")] = None,
+    timeout: options.Timeout = None,
+    certificate: options.Certificate = None,
+    memory: options.MemoryMb = 2048,
     trials: Annotated[int, typer.Option(min=1, help="Samples for each basis, with bposd.")] = 200,
-    seed: SeedOption = 0,
-    workers: WorkersOption = None,
-    cluster: ClusterOption = None,
-    as_json: JsonFlag = False,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
 ) -> None:
     """Prove a code distance or a circuit distance, with a witness."""
     import stim

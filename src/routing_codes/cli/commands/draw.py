@@ -3,32 +3,24 @@ from typing import Annotated
 
 import typer
 
-from routing_codes.cli.options import (
-    CodeArgument,
-    DeviceOption,
-    GatesOption,
-    JsonFlag,
-    LogicalOption,
-    NoiseOption,
-    SitesOption,
-)
+from routing_codes.cli import options
 from routing_codes.cli.output import print_json
 from routing_codes.cli.subjects import load_chip, load_procedure
 from routing_codes.errors import InputError
 
 
 def command(
-    source: CodeArgument,
-    out: Annotated[Path, typer.Option("-o", "--out", metavar="PICTURE", help="A .png, .svg or .pdf file.")],
+    source: options.Code,
+    out: Annotated[Path, options.out("the picture: a .png, .svg or .pdf file")],
     layer: Annotated[
         int | None, typer.Option(help="Show the qubits after this many layers of gates.")
     ] = None,
-    device: DeviceOption = None,
-    sites: SitesOption = None,
-    noise: NoiseOption = "uniform",
-    gates: GatesOption = None,
-    logical: LogicalOption = None,
-    as_json: JsonFlag = False,
+    device: options.Device = None,
+    sites: options.Sites = None,
+    noise: options.Noise = "uniform",
+    gates: options.Gates = None,
+    logical: options.Logical = None,
+    as_json: options.Json = False,
 ) -> None:
     """Draw a code's qubits, couplers and walks; or a chip's repair, or a logical operation."""
     from routing_codes.files import load_code

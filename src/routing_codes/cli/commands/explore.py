@@ -1,18 +1,14 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from routing_codes.cli.options import AtlasOption, JsonFlag
+from routing_codes.cli import options
 from routing_codes.cli.output import print_json, progress_display
 
 
 def command(
-    out: Annotated[Path, typer.Option("-o", "--out", metavar="FILE.html", help="The page to write.")] = Path(
-        "atlas.html"
-    ),
-    atlas: AtlasOption = None,
-    as_json: JsonFlag = False,
+    out: Annotated[Path, options.out("the page", "FILE.html")] = Path("atlas.html"),
+    atlas: options.Atlas = None,
+    as_json: options.Json = False,
 ) -> None:
     """Write the atlas as one offline page: qubits against error rate, with filters and each code's walk."""
     from routing_codes.report.explorer import write_explorer

@@ -2,7 +2,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import JsonFlag, WorkersOption
+from routing_codes.cli import options
 from routing_codes.cli.output import note, print_json, progress_display
 from routing_codes.errors import InputError
 
@@ -17,17 +17,13 @@ def command(
             case_sensitive=False, help="NumPy, a MatrixMarket pair, qldpc-challenge JSON, or a route file."
         ),
     ],
-    out: Annotated[
-        str, typer.Option("-o", "--out", metavar="PATH", help="For mtx, a.mtx gives a_hx.mtx and a_hz.mtx.")
-    ],
+    out: Annotated[str, options.out("the code; for mtx, a.mtx gives a_hx.mtx and a_hz.mtx")],
     author: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="For challenge; repeat it for each author.")
     ] = None,
-    timeout: Annotated[
-        float, typer.Option(metavar="S", help="For challenge: seconds to prove each distance in.")
-    ] = 30,
-    workers: WorkersOption = None,
-    as_json: JsonFlag = False,
+    timeout: Annotated[float, options.proof_timeout("For challenge.")] = 30,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
 ) -> None:
     """Write a code's check matrices for other tools, or its route file."""
     from routing_codes.codes import Code, CssCode

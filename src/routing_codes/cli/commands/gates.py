@@ -1,9 +1,9 @@
-from routing_codes.cli.options import CodeArgument, JsonFlag, LogicalOption
+from routing_codes.cli import options
 from routing_codes.cli.output import print_fields, print_json, print_table
 from routing_codes.cli.subjects import load_operation
 
 
-def command(source: CodeArgument, logical: LogicalOption = None, as_json: JsonFlag = False) -> None:
+def command(source: options.Code, logical: options.Logical = None, as_json: options.Json = False) -> None:
     """List a routing code's logical gates, with their actions and costs; or describe one operation."""
     from routing_codes.files import load_code
     from routing_codes.logical import logical_gates

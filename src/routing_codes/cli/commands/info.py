@@ -1,4 +1,4 @@
-from routing_codes.cli.options import CodeArgument, DeviceOption, JsonFlag
+from routing_codes.cli import options
 from routing_codes.cli.output import print_fields, print_json
 
 _WIRING: dict[object, str] = {
@@ -8,7 +8,7 @@ _WIRING: dict[object, str] = {
 }
 
 
-def command(source: CodeArgument, device: DeviceOption = None, as_json: JsonFlag = False) -> None:
+def command(source: options.Code, device: options.Device = None, as_json: options.Json = False) -> None:
     """Check a route, and show its code's size, couplers and polynomials."""
     from routing_codes.codes import PlanarCode, RoutingCode
     from routing_codes.codes.planar.straight_wiring import straight_layers

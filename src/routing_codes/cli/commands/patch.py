@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from routing_codes.cli.options import JsonFlag, SeedOption, WorkersOption
+from routing_codes.cli import options
 from routing_codes.cli.output import note, print_fields, print_json, progress_display
 from routing_codes.errors import InputError, Interrupted
 
@@ -19,19 +19,13 @@ def command(
         str, typer.Argument(metavar="ROUTE", help="Steps such as 'N2ESEN2', or any routing code.")
     ],
     distance: Annotated[int, typer.Option("-d", "--distance", help="The circuit distance wanted.")],
-    out: Annotated[
-        Path | None, typer.Option("-o", "--out", metavar="FILE", help="Write a JSON route file.")
-    ] = None,
+    out: Annotated[Path | None, options.out("the patch, as a JSON route file")] = None,
     tries: Annotated[int, typer.Option(help="Patches to prune; more may save qubits.")] = 4,
-    timeout: Annotated[
-        float | None, typer.Option(metavar="S", help="Give the best patch so far after this.")
-    ] = None,
-    journal: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Keep the work, and resume it.")
-    ] = None,
-    seed: SeedOption = 0,
-    workers: WorkersOption = None,
-    as_json: JsonFlag = False,
+    timeout: options.Timeout = None,
+    journal: options.Journal = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
 ) -> None:
     """Choose a planar patch of few qubits on which a route has a circuit distance, with proof."""
     from routing_codes.files import format_by_suffix, write_text

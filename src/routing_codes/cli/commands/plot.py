@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from routing_codes.cli.options import JsonFlag
+from routing_codes.cli import options
 from routing_codes.cli.output import note, print_json, print_table
 
 if TYPE_CHECKING:
@@ -18,14 +18,14 @@ def command(
     results: Annotated[
         list[Path], typer.Argument(metavar="CSV...", help="Results of simulate or of sinter.")
     ],
-    out: Annotated[Path, typer.Option("-o", "--out", metavar="FILE", help="A .png, .svg or .pdf file.")],
+    out: Annotated[Path, options.out("the picture: a .png, .svg or .pdf file")],
     overhead_p: Annotated[
         float | None,
         typer.Option(
             metavar="P", help="Compare with the surface code at this p; 0.001 if the data spans it."
         ),
     ] = None,
-    as_json: JsonFlag = False,
+    as_json: options.Json = False,
 ) -> None:
     """Draw error curves with their fits, the crossing point, and the qubits saved over the surface code."""
     from routing_codes.files.picture_file import require_suffix, save_figure

@@ -1,38 +1,21 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from routing_codes.cli.options import (
-    CodeArgument,
-    GatesOption,
-    JsonFlag,
-    NoiseOption,
-    SitesOption,
-    WorkersOption,
-)
+from routing_codes.cli import options
 from routing_codes.cli.output import note, print_fields, print_json, progress_display
 
 
 def command(
-    source: CodeArgument,
-    device: Annotated[Path, typer.Option(metavar="FILE", help="The chip: its dead parts and its noise.")],
-    sites: SitesOption = None,
-    noise: NoiseOption = "uniform",
-    gates: GatesOption = None,
-    method: Annotated[
-        str | None,
-        typer.Option(help="gauge, drop or detour, perhaps with +search. By default the noise model chooses."),
-    ] = None,
-    timeout: Annotated[
-        float,
-        typer.Option(metavar="S", min=0, help="Give the bounds so far after this many seconds of proof."),
-    ] = 300,
-    certificate: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Keep the proof in this file, and resume from it.")
-    ] = None,
-    workers: WorkersOption = None,
-    as_json: JsonFlag = False,
+    source: options.Code,
+    device: Annotated[Path, options.device()],
+    sites: options.Sites = None,
+    noise: options.Noise = "uniform",
+    gates: options.Gates = None,
+    method: Annotated[str | None, options.strategy()] = None,
+    timeout: Annotated[float, options.timeout("Only the proof counts.")] = 300,
+    certificate: options.Certificate = None,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
 ) -> None:
     """Adapt a code's circuit to a chip with dead parts, and prove its circuit distance."""
     from routing_codes.distance import Distance, circuit_distance

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from routing_codes.cli.options import DeviceOption, JsonFlag, SitesOption, WorkersOption
+from routing_codes.cli import options
 from routing_codes.cli.output import note, print_json, print_table, progress_display
 from routing_codes.cli.subjects import load_chip
 from routing_codes.errors import Interrupted
@@ -18,15 +18,13 @@ def command(
     sources: Annotated[
         list[str], typer.Argument(metavar="CODE...", help="Up to six catalogue names, routes or route files.")
     ],
-    out: Annotated[Path, typer.Option("-o", "--out", metavar="FILE.html", help="The page to write.")],
-    device: DeviceOption = None,
-    sites: SitesOption = None,
-    budget: Annotated[
-        float | None, typer.Option(metavar="S", help="Seconds for the whole page; 45 a code by default.")
-    ] = None,
-    seed: Annotated[int, typer.Option(min=0, help="Fixes whatever the budget does not cut short.")] = 0,
-    workers: WorkersOption = None,
-    as_json: JsonFlag = False,
+    out: Annotated[Path, options.out("the page", "FILE.html")],
+    device: options.Device = None,
+    sites: options.Sites = None,
+    budget: Annotated[float | None, options.timeout("45 for each code by default.")] = None,
+    seed: Annotated[int, options.seed("It fixes whatever the timeout does not cut short.")] = 0,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
 ) -> None:
     """Write one offline page on a code, or several: proofs, walk, error curves, chip and atoms."""
     from routing_codes.report.code_page import write_report

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import JsonFlag, SeedOption, WorkersOption
+from routing_codes.cli import options
 from routing_codes.cli.output import note, print_json, progress_display
 from routing_codes.errors import Interrupted
 
@@ -18,17 +18,14 @@ _INDENT = 13
 
 
 def command(
-    out: Annotated[
-        Path,
-        typer.Option("-o", "--out", metavar="DIR", help="For the page and its data. A run resumes from it."),
-    ],
+    out: Annotated[Path, options.out("the page and its data, from which a run resumes", "DIR")],
     effort: Annotated[
         Literal["quick", "full"],
         typer.Option(case_sensitive=False, help="On two cores: under 5 minutes, or under two hours."),
     ] = "quick",
-    seed: SeedOption = 0,
-    workers: WorkersOption = None,
-    as_json: JsonFlag = False,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
 ) -> None:
     """Recompute the paper's tables and figures, and judge each of its claims."""
     from routing_codes.report.paper import reproduce_paper

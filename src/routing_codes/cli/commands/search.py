@@ -1,12 +1,11 @@
 from __future__ import annotations
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from routing_codes.cli.options import ClusterOption, GatesOption, JsonFlag, SeedOption, WorkersOption
+from routing_codes.cli import options
 from routing_codes.cli.output import note, print_json, print_table, progress_display, rate_cells
 
 if TYPE_CHECKING:
@@ -32,10 +31,10 @@ def command(
     weight: Annotated[int, typer.Option(help="Steps in a route: the check weight and circuit depth.")],
     max_n: Annotated[int | None, typer.Option(help="The most data qubits; required for tori.")] = None,
     min_n: Annotated[int, typer.Option(help="The fewest data qubits.")] = 2,
-    min_k: Annotated[int, typer.Option(help="The fewest logical qubits.")] = 1,
+    min_k: Annotated[int, options.min_k()] = 1,
     min_distance: Annotated[int, typer.Option(help="The least distance of the kind ranked by.")] = 3,
-    max_degree: Annotated[int | None, typer.Option(help="The most couplers at a site.")] = None,
-    max_length: Annotated[float | None, typer.Option(help="Allow every vector up to this length.")] = None,
+    max_degree: options.MaxDegree = None,
+    max_length: Annotated[float | None, options.max_length("Every vector up to it is allowed.")] = None,
     vectors: Annotated[
         str | None, typer.Option(help="Allow these long vectors, as in '(2,1) (3,0)'.")
     ] = None,
@@ -52,29 +51,25 @@ def command(
             case_sensitive=False, help="The circuit's distance, the code's, or the error rate at -p."
         ),
     ] = "circuit",
-    p: Annotated[float | None, typer.Option("-p", help="By rate: the physical error rate.")] = None,
-    noise: Annotated[str | None, typer.Option(help="By rate: uniform (the default) or si1000.")] = None,
-    gates: GatesOption = None,
+    p: Annotated[float | None, options.p("For --rank-by rate.")] = None,
+    noise: Annotated[str | None, options.noise("For --rank-by rate; uniform by default.")] = None,
+    gates: options.Gates = None,
     long_coupler_factor: Annotated[
         float | None, typer.Option(metavar="F", help="By rate: how much noisier a coupler longer than 1 is.")
     ] = None,
-    decoder: Annotated[str | None, typer.Option(help="By rate: as for simulate; relay by default.")] = None,
-    rounds: Annotated[int | None, typer.Option(help="By rate: rounds of a memory; 10 by default.")] = None,
-    max_errors: Annotated[
-        int | None, typer.Option(help="By rate: the most failures for a code; 100 by default.")
+    decoder: Annotated[
+        str | None, options.decoder("For --rank-by rate; by default as in `simulate`.")
     ] = None,
-    max_shots: Annotated[
-        int | None, typer.Option(help="By rate: the most shots for a code; a million by default.")
-    ] = None,
+    rounds: Annotated[int | None, options.rounds("For --rank-by rate; 10 by default.")] = None,
+    max_errors: Annotated[int | None, options.max_errors("For --rank-by rate; 100 by default.")] = None,
+    max_shots: Annotated[int | None, options.max_shots("For --rank-by rate; a million by default.")] = None,
     ties: Annotated[
         int | None, typer.Option(help="By rate: codes of equal distance that race; 4 by default.")
     ] = None,
     disconnected: Annotated[
         bool, typer.Option("--disconnected", help="Allow codes that are several smaller ones side by side.")
     ] = False,
-    planar: Annotated[
-        bool, typer.Option("--planar", help="Patches of the plane, ranked by k·d_circ² over all qubits.")
-    ] = False,
+    planar: Annotated[bool, options.planar("They are ranked by k·d_circ² over all qubits.")] = False,
     shortlist: Annotated[
         int | None, typer.Option(help="With --planar: the routes that get a proven patch; 10 by default.")
     ] = None,
@@ -85,17 +80,13 @@ def command(
         list[str] | None,
         typer.Option(metavar="CODE", help="Keep only what improves on this code, or on a search's JSON."),
     ] = None,
-    timeout: Annotated[
-        float | None, typer.Option(metavar="S", help="Give the result so far after this.")
-    ] = None,
+    timeout: options.Timeout = None,
     candidate_timeout: Annotated[float, typer.Option(metavar="S", help="Seconds for one distance.")] = 60,
-    journal: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Keep the work, and resume it.")
-    ] = None,
-    seed: SeedOption = 0,
-    workers: WorkersOption = None,
-    cluster: ClusterOption = None,
-    as_json: JsonFlag = False,
+    journal: options.Journal = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
 ) -> None:
     """Find the best routing codes within hardware limits, with proof.
 

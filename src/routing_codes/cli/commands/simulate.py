@@ -6,16 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from routing_codes.cli.options import (
-    ClusterOption,
-    DeviceOption,
-    GatesOption,
-    JsonFlag,
-    LogicalOption,
-    NoiseOption,
-    SitesOption,
-    WorkersOption,
-)
+from routing_codes.cli import options
 from routing_codes.cli.output import note, print_json, print_table, progress_display
 from routing_codes.cli.subjects import load_chip, load_procedure
 from routing_codes.defaults import DEFAULT_DECODER
@@ -31,21 +22,14 @@ def command(
         typer.Argument(metavar="CODE|FILE...", help="Codes, Stim circuits or error models."),
     ],
     p: Annotated[
-        list[str] | None,
-        typer.Option(
-            "-p", metavar="P[,P...]", help="Physical error rates, for codes and noiseless circuits."
-        ),
+        list[str] | None, options.p("For codes and noiseless circuits; several as 0.001,0.003.")
     ] = None,
-    rounds: Annotated[
-        int | None,
-        typer.Option(help="Rounds of a memory; 10 by default. For a file, the rounds that it has."),
-    ] = None,
+    rounds: Annotated[int | None, options.rounds("10 by default; for a file, those that it has.")] = None,
     decoder: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME[,NAME...]",
-            help="relay (the default), relay-accurate, relay-correlated, bposd, matching or "
-            "matching-correlated.",
+        options.decoder(
+            "relay (the default), relay-accurate, relay-correlated, bposd, matching or matching-correlated; "
+            "several as relay,bposd."
         ),
     ] = None,
     decoder_option: Annotated[
@@ -54,36 +38,25 @@ def command(
             metavar="KEY=VALUE", help="A setting of the decoders, such as windows=false. Repeatable."
         ),
     ] = None,
-    noise: NoiseOption = "uniform",
-    gates: GatesOption = None,
-    device: DeviceOption = None,
-    sites: SitesOption = None,
-    logical: LogicalOption = None,
-    max_shots: Annotated[
-        int | None, typer.Option(min=1, help="Shots for each rate. With neither limit: 1,000,000.")
-    ] = None,
-    max_errors: Annotated[
-        int | None, typer.Option(min=1, help="Stop soon after this many failures. With neither limit: 100.")
-    ] = None,
-    timeout: Annotated[
-        float | None, typer.Option(metavar="S", help="Seconds, shared among the rates.")
-    ] = None,
+    noise: options.Noise = "uniform",
+    gates: options.Gates = None,
+    device: options.Device = None,
+    sites: options.Sites = None,
+    logical: options.Logical = None,
+    max_shots: Annotated[int | None, options.max_shots("With neither limit: 1,000,000.")] = None,
+    max_errors: Annotated[int | None, options.max_errors("With neither limit: 100.")] = None,
+    timeout: Annotated[float | None, options.timeout("The rates share them.")] = None,
     method: Annotated[
         Literal["direct", "spectrum", "splitting", "auto"],
-        typer.Option(
-            case_sensitive=False,
-            help="splitting measures rates too low to sample directly, and spectrum extrapolates to them. "
-            "auto takes direct or splitting, whichever is cheaper.",
-        ),
+        options.method("spectrum extrapolates to low rates."),
     ] = "direct",
-    seed: Annotated[int | None, typer.Option(min=0, help="Fixes the counts; random by default.")] = None,
+    seed: Annotated[int | None, options.seed("It fixes the counts; random by default.")] = None,
     out: Annotated[
-        Path | None,
-        typer.Option("-o", "--out", metavar="CSV", help="Add to this sinter CSV, and resume from it."),
+        Path | None, options.out("the shots: a sinter CSV that a run adds to and resumes from")
     ] = None,
-    workers: WorkersOption = None,
-    cluster: ClusterOption = None,
-    as_json: JsonFlag = False,
+    workers: options.Workers = None,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
 ) -> None:
     """Estimate logical error rates, per logical qubit and round, for each code, p and decoder."""
     from routing_codes.rates import sweep

@@ -3,18 +3,20 @@ from typing import Annotated
 
 import typer
 
-from routing_codes.cli.options import ClusterOption, JsonFlag, MemoryOption, WorkersOption
+from routing_codes.cli import options
 from routing_codes.cli.output import note, progress_display
 
 
 def command(
-    certificate: Annotated[Path, typer.Argument(help="A file from `distance --certificate`.")],
+    certificate: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A file from `distance --certificate`.")
+    ],
     search: Annotated[bool, typer.Option("--search", help="Prove the lower bound again too.")] = False,
-    timeout: Annotated[float | None, typer.Option(metavar="S", help="Stop after this many seconds.")] = None,
-    memory: MemoryOption = 2048,
-    workers: WorkersOption = None,
-    cluster: ClusterOption = None,
-    as_json: JsonFlag = False,
+    timeout: options.Timeout = None,
+    memory: options.MemoryMb = 2048,
+    workers: options.Workers = None,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
 ) -> None:
     """Check a certificate's witness and proofs against the problem that it states."""
     from routing_codes.cli.distance_output import print_distance

@@ -7,15 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from routing_codes.cli.options import (
-    ClusterOption,
-    CodeArgument,
-    GatesOption,
-    JsonFlag,
-    NoiseOption,
-    SeedOption,
-    WorkersOption,
-)
+from routing_codes.cli import options
 from routing_codes.cli.output import note, print_fields, print_json, print_table, progress_display
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.errors import Interrupted
@@ -25,32 +17,29 @@ if TYPE_CHECKING:
 
 
 def command(
-    source: CodeArgument,
-    dead_sites: Annotated[float, typer.Option(metavar="F", help="Each site's chance of being dead.")] = 0,
-    dead_couplers: Annotated[float, typer.Option(metavar="F", help="Each coupler's; 1% is 0.01.")] = 0,
+    source: options.Code,
+    dead_sites: Annotated[
+        float, typer.Option(metavar="F", help="Each site's chance of being dead; 1% is 0.01.")
+    ] = 0,
+    dead_couplers: Annotated[
+        float, typer.Option(metavar="F", help="Each coupler's chance of being dead.")
+    ] = 0,
     chips: Annotated[int, typer.Option(metavar="N", help="How many chips to draw.")] = 20,
-    seed: SeedOption = 0,
-    noise: NoiseOption = "uniform",
-    gates: GatesOption = None,
-    method: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="One method of `repair`; gauge is quick. The best by default."),
-    ] = None,
-    timeout: Annotated[float, typer.Option(metavar="S", help="Seconds for one chip's proof.")] = 60,
-    p: Annotated[float | None, typer.Option("-p", metavar="P", help="Simulate each chip at this p.")] = None,
-    rounds: Annotated[int, typer.Option(help="Rounds of a simulated memory.")] = 10,
-    decoder: Annotated[str, typer.Option(metavar="NAME", help="As for `simulate`.")] = DEFAULT_DECODER,
-    max_errors: Annotated[int, typer.Option(help="A chip's simulation ends after this many failures,")] = 30,
-    max_shots: Annotated[int, typer.Option(help="or after this many shots.")] = 100_000,
-    out: Annotated[
-        Path | None, typer.Option("-o", "--out", metavar="PICTURE", help="Plot to a .png, .svg or .pdf file.")
-    ] = None,
-    journal: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Keep the work, and resume it.")
-    ] = None,
-    workers: WorkersOption = None,
-    cluster: ClusterOption = None,
-    as_json: JsonFlag = False,
+    seed: options.Seed = 0,
+    noise: options.Noise = "uniform",
+    gates: options.Gates = None,
+    method: Annotated[str | None, options.strategy()] = None,
+    timeout: Annotated[float, options.proof_timeout()] = 60,
+    p: Annotated[float | None, options.p("With it, each chip is simulated.")] = None,
+    rounds: Annotated[int, options.rounds()] = 10,
+    decoder: options.Decoder = DEFAULT_DECODER,
+    max_errors: Annotated[int, options.max_errors()] = 30,
+    max_shots: Annotated[int, options.max_shots()] = 100_000,
+    out: Annotated[Path | None, options.out("the picture: a .png, .svg or .pdf file")] = None,
+    journal: options.Journal = None,
+    workers: options.Workers = None,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
 ) -> None:
     """Repair a code on random chips, and show how k, the circuit distance and the error rate vary."""
     from routing_codes.files.picture_file import require_writable
@@ -100,7 +89,7 @@ def _show(study: YieldStudy, out: Path | None, as_json: bool) -> None:
         print()
         print_fields(_summary(study))
     if any(chip.lower != chip.upper for chip in study.chips):
-        note("some distances are only bounded; a longer --timeout may settle them")
+        note("some distances are only bounded; a longer --proof-timeout may settle them")
     if out is not None and study.chips:
         save_figure(study.figure(), out)
 

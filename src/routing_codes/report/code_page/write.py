@@ -57,7 +57,7 @@ def write_report(
     started = time.monotonic()
     require_writable(path, (".html", ".htm"))
     if budget_s is not None and not 0 < budget_s <= MAX_BUDGET_S:
-        raise InputError(f"the budget must be more than 0 and at most {MAX_BUDGET_S:,} s, not {budget_s:g}")
+        raise InputError(f"the timeout must be more than 0 and at most {MAX_BUDGET_S:,} s, not {budget_s:g}")
     if not 0 <= seed < 2**64:
         raise InputError(f"the seed must be from 0 to 2^64 − 1, not {seed}")
     workers = Runner(workers=workers).workers

@@ -14,7 +14,7 @@ from routing_codes.report.paper.verdicts import NO_DATA, PaperClaim, count_outco
 _READINGS = {"paper_steps": "on the torus", "chord_steps": "drawn across the array"}
 _PROPORTIONAL = 0.1
 _BREAKING_A_TIE = (
-    "A tie ends only with a layout of one tier fewer. The command chip, with a larger --budget, searches "
+    "A tie ends only with a layout of one tier fewer. The command chip, with more --placements, searches "
     "longer, at about a CPU-second a trial, but no budget proves that there is none."
 )
 
