@@ -1,6 +1,8 @@
 """The exceptions that callers handle: bad input, and Ctrl-C."""
 
 from collections.abc import Collection, Iterable
+from math import inf
+from numbers import Integral
 from typing import Any
 
 
@@ -43,6 +45,16 @@ def require_count(whole: str, parts: str, count: int, limit: int) -> None:
     """Refuse a whole, such as a circuit, that has too many of some parts, such as detectors."""
     if count > limit:
         raise InputError(f"the {whole} has {count:,} {parts}; the limit is {limit:,}")
+
+
+def require_range(name: str, value: float, low: int, high: float = inf, *, whole: bool = True) -> int:
+    """Refuse a setting outside its limits. Returns it as Python's own integer, which NumPy's are not."""
+    if whole and not isinstance(value, Integral):
+        raise InputError(f"{name} must be a whole number, not {excerpt(str(value))}")
+    if not low <= value <= high:
+        limits = f"the least is {low:,}" if high == inf else f"the limits are {low:,} and {high:,}"
+        raise InputError(f"{name} = {value} is out of range: {limits}")
+    return int(value)
 
 
 class Interrupted(KeyboardInterrupt):
