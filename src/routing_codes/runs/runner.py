@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from queue import Empty, SimpleQueue
 from typing import Self, TypeVar
 
-from routing_codes.errors import InputError
+from routing_codes.errors import require_range
 from routing_codes.runs.cluster import Cluster, ClusterPool
 from routing_codes.runs.local import LocalPool
 from routing_codes.runs.pool import Job, Pool
@@ -31,8 +31,8 @@ class Runner:
     """
 
     def __init__(self, *, workers: int | None = None, cluster: Cluster | None = None) -> None:
-        if workers is not None and workers < 1:
-            raise InputError(f"workers = {workers} is out of range: the least is 1")
+        if workers is not None:
+            require_range("workers", workers, 1, whole=False)
         self._pool: Pool | None = None
         if cluster is not None:
             self._pool = ClusterPool(cluster)
@@ -43,6 +43,10 @@ class Runner:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """End the workers, before the block does if their memory is wanted."""
         if self._pool:
             self._pool.close()
 
