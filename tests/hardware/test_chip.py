@@ -374,8 +374,8 @@ def placed(*points):
         (nx.path_graph(3), {"placement": "folded"}, "needs a code on a torus"),
         (nx.path_graph(3), {"placement": "optimized"}, "did you mean optimised"),
         (nx.path_graph(3), {"grid": "round"}, "unknown grid"),
-        (nx.path_graph(3), {"placement": "optimised", "budget": 0}, "budget has the limits"),
-        (nx.path_graph(3), {"seed": -1}, "seed has the limits"),
+        (nx.path_graph(3), {"placement": "optimised", "budget": 0}, "budget = 0 is out of range"),
+        (nx.path_graph(3), {"seed": -1}, "seed = -1 is out of range"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(source, options, cause):
@@ -386,7 +386,7 @@ def test_bad_input_is_refused_with_its_cause(source, options, cause):
 @pytest.mark.parametrize(
     ("rule", "cause"),
     [
-        ({"grid_cells": 10**9}, "grid_cells has the limits"),
+        ({"grid_cells": 10**9}, "grid_cells = 1000000000 is out of range"),
         ({"grid_cells": 10}, "raise grid_cells"),
         ({"max_tiers": 2.5}, "whole number"),
         ({"pad_cells": 4}, "odd"),

@@ -158,10 +158,10 @@ def test_the_catalogue_supplies_no_result(tmp_path, monkeypatch):
 
 
 def test_ctrl_c_prints_the_verdicts_so_far(tmp_path, cli, monkeypatch):
-    def interrupt(_):
+    def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(reproduction.Computation, "run", interrupt)
+    monkeypatch.setattr(reproduction.Computation, "work", interrupt)
     outcome = cli("reproduce", "-o", tmp_path)
     assert outcome.status == 130 and "resumes" in outcome.err
     assert "not decided  The weight-7 codes have a threshold" in outcome.out

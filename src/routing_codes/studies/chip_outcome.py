@@ -8,9 +8,11 @@ from routing_codes.codes import Code
 from routing_codes.devices import Device
 from routing_codes.distance import circuit_distance
 from routing_codes.errors import InputError
+from routing_codes.noise.channels import REVISION
 from routing_codes.rates import ErrorRate, simulate
 from routing_codes.rates.error_rate import error_rate
 from routing_codes.repair import repair_code
+from routing_codes.runs import Record
 from routing_codes.sampling.counts import Counts
 
 
@@ -39,7 +41,7 @@ class ChipOutcome:
         return self.to_json() | {"rate": self.rate and asdict(self.rate), "flips_cancel": True}
 
     @classmethod
-    def from_record(cls, record: dict[str, Any]) -> Self:
+    def from_record(cls, record: Record) -> Self:
         try:
             rate = record["rate"] and ErrorRate(**record["rate"] | {"notes": tuple(record["rate"]["notes"])})
             if rate and not record.get("flips_cancel"):
@@ -51,7 +53,7 @@ class ChipOutcome:
             upper = record["upper"] and int(record["upper"])
             return cls(Device(**record["device"]), k, lower, upper, str(record["method"]), depth, rate)
         except (KeyError, TypeError, ValueError):
-            raise InputError("a record is not that of a chip; delete its line to resume") from None
+            raise InputError("it is not that of a chip") from None
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,10 @@ class ChipTest:
     """Options of ``simulate``."""
     gates: GateSet | None = None
 
-    def __call__(self, device: Device) -> ChipOutcome:
+    def record(self, device: Device) -> Record:
+        return self._outcome(device).to_record() | {"timeout_s": self.timeout_s, "noise_revision": REVISION}
+
+    def _outcome(self, device: Device) -> ChipOutcome:
         # With the default seed this is the very repair that the other commands give for the device.
         repair = repair_code(self.code, device, noise=self.noise, gates=self.gates, method=self.method)
         if not repair.k:

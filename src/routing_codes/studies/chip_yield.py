@@ -5,11 +5,9 @@ from __future__ import annotations
 import math
 import os
 import warnings
-from collections.abc import Callable
-from contextlib import ExitStack
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import partial
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from routing_codes.circuits import GateSet
@@ -18,22 +16,21 @@ from routing_codes.decoding import resolve_decoder
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.devices import Device, random_device
 from routing_codes.drawable import Drawable, pictures
-from routing_codes.errors import InputError, InputWarning, Interrupted
+from routing_codes.errors import InputError, InputWarning, require_range
 from routing_codes.experiments.procedure import chosen_gates, require_rounds
-from routing_codes.files import load_code, naming
+from routing_codes.files import load_code
 from routing_codes.noise import noise_model
 from routing_codes.noise.channels import REVISION
-from routing_codes.progress import OnProgress, Progress, ignore_progress
+from routing_codes.progress import OnProgress, ignore_progress
+from routing_codes.rates.estimator import MAX_SHOTS
 from routing_codes.repair import repair_code
-from routing_codes.runs import Cluster, Journal, Runner, uninterrupted
+from routing_codes.runs import Cluster, Record, Resumable, Run, drive
 from routing_codes.studies.chip_outcome import ChipOutcome, ChipTest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_CHIPS = 100_000
-
-_RECORD_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -98,7 +95,9 @@ def study_yield(
     """
     code = code if isinstance(code, Code) else load_code(code)
     code.css.require_logical_qubits()
-    _require_counts(chips=(chips, MAX_CHIPS), max_errors=(max_errors, 10**15), max_shots=(max_shots, 10**15))
+    require_range("chips", chips, 1, MAX_CHIPS)
+    require_range("max_errors", max_errors, 1, MAX_SHOTS)
+    require_range("max_shots", max_shots, 1, MAX_SHOTS)
     if not 0 < timeout_s < math.inf:
         raise InputError(f"the timeout must be positive and finite, not {timeout_s}")
     if not isinstance(noise, str):
@@ -111,15 +110,11 @@ def study_yield(
     draw(number=0)
 
     named = resolve_decoder(decoder)
-    sampling = {
-        "rounds": require_rounds(rounds),
-        "max_errors": max_errors,
-        "max_shots": max_shots,
-        "seed": seed,
-    }
-    job = {
+    rounds = require_rounds(rounds)
+    sampling = {"rounds": rounds, "max_errors": max_errors, "max_shots": max_shots, "seed": seed}
+    job: dict[str, Any] = {
         "command": "yield",
-        "records": _RECORD_VERSION,
+        "records": 1,
         "code": str(code),
         "noise": noise,
         "method": method,
@@ -130,65 +125,42 @@ def study_yield(
     if p is not None:
         job |= sampling | {"decoder": named.name, "decoder_settings": named.settings}
     test = ChipTest(code, noise, method, timeout_s, p, sampling | {"decoder": decoder}, gates)
-
-    devices: list[Device] = []
-    done: dict[Device, ChipOutcome] = {}
-
-    def study() -> YieldStudy:
-        finished = tuple(done[device] for device in devices if device in done)
-        return YieldStudy(code, dead_sites, dead_couplers, noise, p, done.get(Device()), finished)
-
-    try:
-        with ExitStack() as stack:
-            runner = stack.enter_context(Runner(workers=workers, cluster=cluster))
-            store = _resume(stack, journal, job, timeout_s, done) if journal is not None else None
-            devices += (draw(number=number) for number in range(chips))
-            # Equal chips, as the perfect ones are, are worked out once.
-            waiting = [device for device in dict.fromkeys([Device(), *devices]) if device not in done]
-            progress(Progress("chips", 0, len(waiting)))
-            for count, (device, outcome) in enumerate(runner.map(test, waiting), 1):
-                with uninterrupted():
-                    if store:
-                        store(outcome)
-                    done[device] = outcome
-                progress(Progress("chips", count, len(waiting)))
-    except KeyboardInterrupt:
-        raise Interrupted(study()) from None
-    return study()
+    study = YieldStudy(code, dead_sites, dead_couplers, noise, p, None, ())
+    batch = _Batch(job, test, study, (draw(number=number) for number in range(chips)))
+    return drive(batch, journal=journal, workers=workers, cluster=cluster, progress=progress)
 
 
-def _require_counts(**counts: tuple[int, int]) -> None:
-    for name, (count, limit) in counts.items():
-        if not isinstance(count, Integral) or not 1 <= count <= limit:
-            raise InputError(f"{name} = {count} is out of range: it is a whole number from 1 to {limit:,}")
+class _Batch(Resumable[YieldStudy]):
+    """Fills in an empty ``study`` by the ``test`` of each chip that is ``drawn``."""
 
+    def __init__(self, header: Record, test: ChipTest, study: YieldStudy, drawn: Iterable[Device]) -> None:
+        self.header, self._test, self._study, self._drawn = header, test, study, drawn
+        self._devices: list[Device] = []
+        self._done: dict[Device, ChipOutcome] = {}
+        self._outdated: set[Device] = set()
 
-def _resume(
-    stack: ExitStack,
-    path: str | os.PathLike[str],
-    job: dict[str, Any],
-    timeout_s: float,
-    done: dict[Device, ChipOutcome],
-) -> Callable[[ChipOutcome], None]:
-    """Add the journal's chips to ``done``, but for proofs that had less time and did not end.
+    def apply(self, record: Record) -> None:
+        """A chip is done, unless its proof had less time and did not end.
 
-    Chips are also worked out again if the rules of noise have since changed their circuit: under SI1000, or
-    where a gauge repair measures a qubit without resetting it.
-    """
-    journal = stack.enter_context(Journal(path, job))
-    outdated = set()
-    with naming(path):
-        for record in journal.records:
-            outcome, had_s = ChipOutcome.from_record(record), record.get("timeout_s")
-            is_revised = job["noise"] != "uniform" or outcome.method.startswith("gauge")
-            if is_revised and outcome.k and record.get("noise_revision") != REVISION:
-                outdated.add(outcome.device)
-            elif outcome.lower == outcome.upper or (isinstance(had_s, int | float) and had_s >= timeout_s):
-                done[outcome.device] = outcome
-    if count := len(outdated - done.keys()):
-        message = (
-            f"{count} of the journal's chips had the noise of an earlier release, and are worked out again"
-        )
-        warnings.warn(InputWarning(message), stacklevel=3)
-    more = {"timeout_s": timeout_s, "noise_revision": REVISION}
-    return lambda outcome: journal.append(outcome.to_record() | more)
+        It is also worked out again if the rules of noise have since changed its circuit: under SI1000, or
+        where a gauge repair measures a qubit without resetting it.
+        """
+        outcome = ChipOutcome.from_record(record)
+        is_revised = self._test.noise != "uniform" or outcome.method.startswith("gauge")
+        if is_revised and outcome.k and record.get("noise_revision") != REVISION:
+            self._outdated.add(outcome.device)
+        elif outcome.lower == outcome.upper or record.get("timeout_s", 0) >= self._test.timeout_s:
+            self._done[outcome.device] = outcome
+
+    def work(self, run: Run) -> None:
+        if count := len(self._outdated - self._done.keys()):
+            message = f"{count} of the journal's chips had the noise of an earlier release"
+            warnings.warn(InputWarning(f"{message}, and are worked out again"), stacklevel=4)
+        self._devices += self._drawn
+        # Equal chips, as the perfect ones are, are worked out once.
+        waiting = [device for device in dict.fromkeys([Device(), *self._devices]) if device not in self._done]
+        run.perform("chips", (partial(self._test.record, device) for device in waiting), len(waiting))
+
+    def result(self, *, interrupted: bool) -> YieldStudy:
+        finished = tuple(self._done[device] for device in self._devices if device in self._done)
+        return replace(self._study, perfect=self._done.get(Device()), chips=finished)

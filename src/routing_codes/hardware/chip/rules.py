@@ -1,10 +1,9 @@
 """The design rules of a chip, and how its cost is scored. The defaults are HAL's (arXiv:2507.23011)."""
 
 import math
-import operator
 from dataclasses import dataclass
 
-from routing_codes.errors import InputError, excerpt
+from routing_codes.errors import InputError, require_range
 
 MAX_GRID_CELLS = 2000
 MAX_TIERS = 64
@@ -20,17 +19,6 @@ _LIMITS = {
     "bump_cost": (1, 100),
 }
 _BASELINE = (1, 1, 0, 0)
-
-
-def in_range(name: str, value: int, low: int, high: int) -> int:
-    """The value as an int, or an error that names the setting and its limits."""
-    try:
-        number = operator.index(value)
-    except TypeError:
-        raise InputError(f"{name} must be a whole number, not {excerpt(str(value))}") from None
-    if not low <= number <= high:
-        raise InputError(f"{name} has the limits {low:,} and {high:,}, not {number:,}")
-    return number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +50,7 @@ class ChipRules:
 
     def __post_init__(self) -> None:
         for name, (low, high) in _LIMITS.items():
-            object.__setattr__(self, name, in_range(name, getattr(self, name), low, high))
+            object.__setattr__(self, name, require_range(name, getattr(self, name), low, high))
         if self.pad_cells % 2 == 0:
             raise InputError(f"pad_cells must be odd, so that a pad has a centre, not {self.pad_cells}")
         if self.margin_cells <= self.pad_cells:

@@ -3,14 +3,13 @@
 import math
 import os
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
 from routing_codes.devices.coupler_graph import CouplerGraph, Pairs
-from routing_codes.errors import InputError, Interrupted, require_known
+from routing_codes.errors import InputError, require_known, require_range
 from routing_codes.hardware.chip.checker import layout_faults
 from routing_codes.hardware.chip.graph import ChipSource, coupler_graph
 from routing_codes.hardware.chip.grid import GRID_SHAPES, GridShape
@@ -23,13 +22,13 @@ from routing_codes.hardware.chip.optimiser import (
     guarded_complexity,
 )
 from routing_codes.hardware.chip.placement import automatic, folded, own_coordinates, sheared
-from routing_codes.hardware.chip.rules import ChipRules, GridTooSmall, in_range
-from routing_codes.hardware.chip.trial_journal import Finished, TrialJournal, digest
+from routing_codes.hardware.chip.rules import ChipRules, GridTooSmall
+from routing_codes.hardware.chip.trial_journal import Finished, digest, header
 from routing_codes.hardware.chip.wiring import route
 from routing_codes.progress import OnProgress, Progress, ignore_progress
-from routing_codes.runs import Runner
+from routing_codes.runs import Record, Resumable, Run, drive
 
-Placement = Literal["best", "coordinates", "sheared", "folded", "automatic", "optimised"]
+PlacementChoice = Literal["best", "coordinates", "sheared", "folded", "automatic", "optimised"]
 
 DEFAULT_BUDGET = 18
 MAX_BUDGET = 100_000
@@ -43,7 +42,7 @@ _BATCHES_PER_RESTART = 3
 def lay_out_chip(
     source: ChipSource,
     *,
-    placement: Placement = "best",
+    placement: PlacementChoice = "best",
     grid: GridShape | None = None,
     rules: ChipRules | None = None,
     budget: int | None = None,
@@ -67,7 +66,7 @@ def lay_out_chip(
     >>> lay_out_chip(load_code("54-8-6"), placement="coordinates", workers=1)
     <ChipLayout of 108 qubits on 2 tiers, coordinates: complexity 1.443>
     """
-    require_known("placement", placement, get_args(Placement))
+    require_known("placement", placement, get_args(PlacementChoice))
     if grid is not None:
         require_known("grid", grid, GRID_SHAPES)
     graph = coupler_graph(source)
@@ -81,22 +80,10 @@ def lay_out_chip(
         )
     if budget is None:
         budget = math.ceil(DEFAULT_BUDGET * min(1, _FULL_BUDGET_COUPLERS / len(graph.couplers)) ** 2)
-    budget = in_range("budget", budget, int(placement == "optimised"), MAX_BUDGET)
-    seed = in_range("seed", seed, 0, 2**64 - 1)
-
-    rules = rules or ChipRules()
-    with (
-        Runner(workers=workers) as runner,
-        nullcontext() if journal is None else TrialJournal(journal, graph, rules) as kept,
-    ):
-        search = _Search(graph, rules, grid, runner, kept, progress)
-        try:
-            search.run(placement, budget, seed)
-        except KeyboardInterrupt:
-            if search.cutoff == math.inf:
-                raise
-            raise Interrupted(search.result()) from None
-    return search.result()
+    budget = require_range("budget", budget, int(placement == "optimised"), MAX_BUDGET)
+    seed = require_range("seed", seed, 0, 2**64 - 1)
+    trials = _Trials(graph, rules or ChipRules(), (grid,) if grid else GRID_SHAPES, placement, budget, seed)
+    return drive(trials, journal=journal, workers=workers, progress=progress)
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,24 +119,26 @@ def _attempt(trial: _Trial) -> tuple[ChipLayout | GridTooSmall | None, Pairs]:
     return layout, positions
 
 
-class _Search:
+@dataclass
+class _Trials(Resumable[ChipLayout]):
     """The best trial of each placement so far."""
 
-    def __init__(
-        self,
-        graph: CouplerGraph,
-        rules: ChipRules,
-        grid: GridShape | None,
-        runner: Runner,
-        journal: TrialJournal | None,
-        progress: OnProgress,
-    ) -> None:
-        self._graph, self._rules, self._runner, self._progress = graph, rules, runner, progress
-        self._journal = journal
-        self._shapes = (grid,) if grid else GRID_SHAPES
+    graph: CouplerGraph
+    rules: ChipRules
+    shapes: Sequence[GridShape]
+    placement: PlacementChoice
+    budget: int
+    seed: int
+
+    def __post_init__(self) -> None:
+        self.header = header(self.graph, self.rules)
+        self._finished: dict[str, Finished] = {}
         self._best: dict[str, _Routed] = {}
         self._errors: list[GridTooSmall] = []
         self._done = self._total = 0
+
+    def apply(self, record: Record) -> None:
+        self._finished[record["trial"]] = Finished.from_record(record, len(self.graph.names))
 
     @property
     def cutoff(self) -> float:
@@ -158,79 +147,78 @@ class _Search:
             (best.layout.complexity for best in self._best.values() if not best.rank[0]), default=math.inf
         )
 
-    def run(self, placement: Placement, budget: int, seed: int) -> None:
-        graph = self._graph
-        own = graph.coordinates
+    def work(self, run: Run) -> None:
+        graph, own, placement = self.graph, self.graph.coordinates, self.placement
         if own is not None and placement != "folded" and np.all(abs(graph.vectors(own)).sum(axis=1) == 1):
             # Nothing beats a nearest-neighbour array at its own coordinates.
             placement = "coordinates"
-        wanted = {placement} if placement != "best" else set(get_args(Placement))
+        wanted = {placement} if placement != "best" else set(get_args(PlacementChoice))
         fixed = [
             (name, positions, shape)
             for name, place in (("folded", folded), ("sheared", sheared), ("coordinates", own_coordinates))
             if name in wanted
             for positions in place(graph)
-            for shape in self._shapes
+            for shape in self.shapes
         ]
-        self._total = ("automatic" in wanted) + budget * ("optimised" in wanted) + len(fixed)
-        self._report()
+        self._total = ("automatic" in wanted) + self.budget * ("optimised" in wanted) + len(fixed)
+        self._count(run, 0)
         # The likely winners go first, since their score lets the slow losers be abandoned.
         if wanted & {"automatic", "optimised"}:
             drawn = automatic(graph)
             if "automatic" in wanted:
-                self._try([_Trial(graph, self._rules, "automatic", drawn, self._shapes[0])])
+                self._try(run, [_Trial(graph, self.rules, "automatic", drawn, self.shapes[0])])
             if "optimised" in wanted:
-                self._optimise([drawn, *folded(graph)], budget, seed)
-        self._try([_Trial(graph, self._rules, *candidate, self.cutoff) for candidate in fixed])
+                self._optimise(run, [drawn, *folded(graph)])
+        self._try(run, [_Trial(graph, self.rules, *candidate, self.cutoff) for candidate in fixed])
 
-    def result(self) -> ChipLayout:
+    def result(self, *, interrupted: bool) -> ChipLayout:
+        if interrupted and self.cutoff == math.inf:
+            raise KeyboardInterrupt from None
         if not self._best:
             raise min(self._errors, key=lambda error: (error.needed_cells, str(error)))
         # Among equals the plainest placement wins.
-        bests = [self._best[name] for name in get_args(Placement) if name in self._best]
+        bests = [self._best[name] for name in get_args(PlacementChoice) if name in self._best]
         layout = min(bests, key=lambda best: (best.rank[0], best.layout.complexity)).layout
-        if layout.tiers > self._rules.max_tiers:
+        if layout.tiers > self.rules.max_tiers:
             raise InputError(
-                f"no layout found meets the limit of {self._rules.max_tiers} on tiers; raise max_tiers to "
+                f"no layout found meets the limit of {self.rules.max_tiers} on tiers; raise max_tiers to "
                 f"{layout.tiers}, or raise grid_cells or the budget"
             )
-        if faults := layout_faults(layout, self._graph.couplers.tolist()):
+        if faults := layout_faults(layout, self.graph.couplers.tolist()):
             raise RuntimeError(f"the router made an illegal layout, which is a bug: {faults[0]}")
         return layout
 
-    def _optimise(self, starts: Sequence[Pairs], budget: int, seed: int) -> None:
-        graph, rules, shape = self._graph, self._rules, self._shapes[0]
-        for first in range(0, budget, _BATCH):
+    def _optimise(self, run: Run, starts: Sequence[Pairs]) -> None:
+        graph, rules, shape = self.graph, self.rules, self.shapes[0]
+        for first in range(0, self.budget, _BATCH):
             best, trials = self._best.get("optimised"), []
             # The guarded score is never below the complexity, so this abandons only losers.
             cutoff = best.rank[1] if best and not best.rank[0] else math.inf
-            for number in range(first, min(first + _BATCH, budget)):
+            for number in range(first, min(first + _BATCH, self.budget)):
                 if best and first // _BATCH % _BATCHES_PER_RESTART:
                     positions, annealing = best.positions, COOL_ANNEALING
                 else:
                     positions = starts[number % len(starts)]
                     annealing = HOT_ANNEALINGS[number % len(HOT_ANNEALINGS)]
-                stream = int(np.random.SeedSequence([seed, number]).generate_state(1, np.uint64)[0])
+                stream = int(np.random.SeedSequence([self.seed, number]).generate_state(1, np.uint64)[0])
                 trials.append(
                     _Trial(graph, rules, "optimised", positions, shape, cutoff, (annealing, stream))
                 )
-            self._try(trials)
+            self._try(run, trials)
 
-    def _try(self, trials: list[_Trial]) -> None:
+    def _try(self, run: Run, trials: list[_Trial]) -> None:
         numbers = {trial: number for number, trial in enumerate(trials, self._done)}
-        finished = self._journal.finished if self._journal else {}
-        earlier = {trial: finished[trial.key] for trial in trials if trial.key in finished}
+        earlier = {trial: self._finished[trial.key] for trial in trials if trial.key in self._finished}
         # Best first, so that only a trial that takes the lead is routed again.
         for trial, (tiers, score, positions) in sorted(earlier.items(), key=lambda pair: pair[1][:2]):
             if score < math.inf and self._leads(trial, (tiers, score, numbers[trial])):
-                self._rank(
-                    trial, numbers[trial], *_attempt(replace(trial, positions=positions, annealing=None))
-                )
-            self._count()
-        for trial, outcome in self._runner.map(_attempt, [trial for trial in trials if trial not in earlier]):
-            if (ranked := self._rank(trial, numbers[trial], *outcome)) and self._journal:
-                self._journal.add(trial.key, ranked)
-            self._count()
+                again = replace(trial, positions=positions, annealing=None)
+                self._rank(trial, numbers[trial], *_attempt(again))
+            self._count(run)
+        for trial, outcome in run.runner.map(_attempt, [trial for trial in trials if trial not in earlier]):
+            if ranked := self._rank(trial, numbers[trial], *outcome):
+                run.keep({"trial": trial.key, **ranked.to_record()})
+            self._count(run)
 
     def _rank(
         self, trial: _Trial, number: int, outcome: ChipLayout | GridTooSmall | None, positions: Pairs
@@ -242,7 +230,7 @@ class _Search:
         if outcome is None:
             return Finished(0, math.inf, positions)
         score = guarded_complexity(outcome) if trial.annealing else outcome.complexity
-        rank = max(0, outcome.tiers - self._rules.max_tiers), score, number
+        rank = max(0, outcome.tiers - self.rules.max_tiers), score, number
         if self._leads(trial, rank):
             self._best[trial.placement] = _Routed(rank, outcome, positions)
         return Finished(rank[0], score, positions)
@@ -250,10 +238,7 @@ class _Search:
     def _leads(self, trial: _Trial, rank: tuple[int, float, int]) -> bool:
         return trial.placement not in self._best or rank < self._best[trial.placement].rank
 
-    def _count(self) -> None:
-        self._done += 1
-        self._report()
-
-    def _report(self) -> None:
+    def _count(self, run: Run, trials: int = 1) -> None:
+        self._done += trials
         so_far = f", best complexity {self.cutoff:.3f}" if self.cutoff < math.inf else ""
-        self._progress(Progress(f"routing placements{so_far}", self._done, self._total))
+        run.progress(Progress(f"routing placements{so_far}", self._done, self._total))

@@ -1,7 +1,7 @@
 """How much work each effort does. Simulations are sized by counts, so the machine's load changes none."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.report.paper.published import (
@@ -29,6 +29,10 @@ class Sampling:
     errors: int | None = None
     decoder: str | None = None
 
+    @property
+    def limits(self) -> dict[str, Any]:
+        return {"max_shots": self.shots, "max_errors": self.errors}
+
 
 @dataclass(frozen=True)
 class Splitting:
@@ -39,6 +43,10 @@ class Splitting:
     populations: int
     size: int
     decoder: str | None = None
+
+    @property
+    def limits(self) -> dict[str, Any]:
+        return {"method": "splitting", "max_populations": self.populations, "population_size": self.size}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from routing_codes.codes import parse_code
-from routing_codes.errors import InputError, Interrupted, unknown_name
+from routing_codes.errors import InputError, require_known, require_range
 from routing_codes.files import write_text
 from routing_codes.files.picture_file import save_figure
 from routing_codes.progress import OnProgress, Progress, ignore_progress
@@ -22,9 +22,7 @@ from routing_codes.report.paper.published import ALL_CODES
 from routing_codes.report.paper.rate_claims import rate_claims
 from routing_codes.report.paper.tables import tables
 from routing_codes.report.paper.verdicts import PaperClaim
-from routing_codes.runs import Journal
-
-_MAX_SEED = 2**63 - 1
+from routing_codes.runs import Run, drive
 
 
 @dataclass(frozen=True)
@@ -55,24 +53,26 @@ def reproduce_paper(
     The seed fixes the simulations and the chips; how far a distance gets depends on the machine.
     Ctrl-C raises Interrupted, which holds the verdicts so far, and leaves any earlier page as it is.
     """
-    if effort not in EFFORTS:
-        raise unknown_name("effort", effort, EFFORTS)
-    if not 0 <= seed <= _MAX_SEED:
-        raise InputError(f"seed = {seed} is out of range: the limits are 0 and 2^63 − 1")
+    require_known("effort", effort, EFFORTS)
+    seed = require_range("seed", seed, 0, 2**63 - 1)
     folder = Path(out)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; name a folder for the page and its data")
     folder.mkdir(parents=True, exist_ok=True)
     found = Findings({row.name: parse_code(row.name) for row in ALL_CODES}, EFFORTS[effort].decoder)
-    with Journal(folder / "journal.jsonl", {"task": "reproduce", "effort": effort, "seed": seed}) as journal:
-        try:
-            Computation(found, EFFORTS[effort], folder, journal, seed, workers, progress).run()
-            progress(Progress("drawing the figures"))
-            result = Reproduction(effort, seed, folder / "index.html", judge_claims(found))
-            _write(result, Comparisons(found), folder)
-        except KeyboardInterrupt:
-            raise Interrupted(Reproduction(effort, seed, None, judge_claims(found))) from None
-    return result
+    job = _Reproducing(found, effort, seed, folder)
+    return drive(job, journal=folder / "journal.jsonl", workers=workers, progress=progress)
+
+
+class _Reproducing(Computation[Reproduction]):
+    def work(self, run: Run) -> None:
+        super().work(run)
+        run.progress(Progress("drawing the figures"))
+        _write(self.result(interrupted=False), Comparisons(self.findings), self.folder)
+
+    def result(self, *, interrupted: bool) -> Reproduction:
+        page = None if interrupted else self.folder / "index.html"
+        return Reproduction(self.header["effort"], self.seed, page, judge_claims(self.findings))
 
 
 def judge_claims(found: Findings) -> tuple[PaperClaim, ...]:
