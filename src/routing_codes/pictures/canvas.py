@@ -1,18 +1,16 @@
 """The page on which a code's sites and couplers are drawn: one cell of its torus, or its patch."""
 
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 
 from routing_codes.codes.code import Code
-from routing_codes.codes.torus import Vector
 from routing_codes.pictures.walks import Cell, Points
 
 INK = "#22272e"
@@ -38,11 +36,30 @@ _BACKING = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "
 class Canvas:
     """Axes on which sizes are in lattice spacings, and a line that leaves the cell comes back opposite."""
 
-    def __init__(self, axes: Axes, cell: Cell, spacing_points: float) -> None:
-        self.axes, self.cell, self.unit = axes, cell, spacing_points
+    def __init__(self, code: Code, title: str, captions: Iterable[str]) -> None:
+        """An empty cell under a title and its captions, with room below for a legend."""
+        self.code, self.cell = code, (cell := Cell.of(code))
+        if cell.twisted:
+            captions = *captions, _TWISTED
+        low, high = cell.outline.min(axis=0) - 0.3, cell.outline.max(axis=0) + 0.3
+        spacing = min(_MAX_SPACING, *(_MAX_SIZE / (high - low)))
+        size, self.unit = (high - low) * spacing, 72 * spacing
+        lines = [line for text in captions for line in textwrap.wrap(text, 95, max_lines=4, placeholder=" …")]
+        width = max(size[0] + 2 * (_MARGIN + _ROW_LABEL * cell.twisted), _MIN_WIDTH)
+        height = size[1] + _LEGEND + _TITLE + _CAPTION_LINE * len(lines)
+        self.figure = figure = Figure(figsize=(width, height), dpi=130, facecolor="white")
+        self.axes = figure.add_axes(((1 - size[0] / width) / 2, _LEGEND / height, *size / (width, height)))
+        self.axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+        self.axes.set_axis_off()
+
+        style: dict[str, Any] = {"ha": "center", "va": "top", "parse_math": False}
+        figure.text(0.5, 1 - 0.15 / height, title, fontsize=14, weight="bold", color=INK, **style)
+        figure.text(0.5, 1 - 0.45 / height, "\n".join(lines), fontsize=9.5, color=COLOURS["data"], **style)
         self.frame = Polygon(cell.outline, facecolor="#fafbfc", edgecolor="#8c959f", linewidth=0.8, zorder=0)
         self.frame.set(linestyle=(0, (4, 3)), visible=cell.periodic)
-        axes.add_patch(self.frame)
+        self.axes.add_patch(self.frame)
+        if cell.twisted:
+            self._number_rows()
 
     def marks(self, points: Points, marker: str, size: float, edge: float, **style: Any) -> None:
         style = {"zorder": 4, "linewidths": edge * self.unit} | style
@@ -58,6 +75,53 @@ class Canvas:
         if self.cell.periodic:
             collection.set_clip_path(self.frame)
 
+    def couplers(self, pairs: Iterable[tuple[int, int]], width: float, **style: Any) -> None:
+        vectors = {pair: self.code.schedule.couplers[pair] for pair in pairs}
+        starts = self.cell.sites[[a for a, _ in vectors]]
+        self.lines(curves_along(starts, np.reshape([*vectors.values()], (-1, 2))), width, **style)
+
+    def wiring(self, pairs: Collection[tuple[int, int]]) -> None:
+        """These couplers, in the pale colours that tell local ones from long ones."""
+        local = {pair for pair in pairs if np.abs(self.code.schedule.couplers[pair]).sum() == 1}
+        self.couplers((p for p in pairs if p in local), 0.04, colors=LOCAL, zorder=1.1, label="local")
+        self.couplers(
+            (p for p in pairs if p not in local), 0.028, colors=NON_LOCAL, zorder=1, label="non-local"
+        )
+
+    def label(self, point: Points, text: str, colour: str, size: float, box: str, va: str = "center") -> None:
+        """Bold text on a white backing, unless it would be too small to read."""
+        if size * self.unit >= 3:
+            style: dict[str, Any] = {"color": colour, "fontsize": size * self.unit, "weight": "bold"}
+            style["bbox"] = _BACKING | {"boxstyle": f"{box},pad=0.08"}
+            self.axes.text(point[0], point[1], text, ha="center", va=va, zorder=7, **style)
+
+    def legend(self, handles: Sequence[Line2D], *, columns: int = 8) -> None:
+        spacing = {"handlelength": 1.4, "handletextpad": 0.4, "columnspacing": 1.2}
+        self.figure.legend(
+            handles=handles, loc="lower center", ncols=columns, frameon=False, fontsize=9, **spacing
+        )
+
+    def number_axes(self) -> None:
+        """The coordinates along two edges, every so many that they do not touch."""
+        every = int(16 // self.unit) + 1
+        low, high = self.cell.sites.min(axis=0).astype(int), self.cell.sites.max(axis=0).astype(int)
+        for x in range(low[0], high[0] + 1, every):
+            self.axes.annotate(str(x), (x, low[1] - 0.5), (0, -3), ha="center", va="top", **_NUMBERS)
+        for y in range(low[1], high[1] + 1, every):
+            self.axes.annotate(str(y), (low[0] - 0.5, y), (-3, 0), ha="right", va="center", **_NUMBERS)
+
+    def _number_rows(self) -> None:
+        """The coordinates of the first and the last site of each row, or of every so many rows."""
+        places, sites = self.cell.sites, self.code.schedule.sites
+        for y in np.unique(places[:, 1])[:: int(9 // self.unit) + 1]:
+            (row,) = np.nonzero(places[:, 1] == y)
+            row = row[np.argsort(places[row, 0])]
+            for site, side, align in ((row[0], -1, "right"), (row[-1], 1, "left")):
+                text, offset = "({},{})".format(*sites[site]), (side * (0.3 * self.unit + 2), 0)
+                self.axes.annotate(
+                    text, places[site], offset, ha=align, va="center", bbox=_BACKING, **_NUMBERS
+                )
+
 
 def curves_along(starts: Points, vectors: Points) -> Points:
     """A curve for each coupler, bowed if a straight one would run over other sites."""
@@ -68,66 +132,3 @@ def curves_along(starts: Points, vectors: Points) -> Points:
     bow = np.where(np.gcd.reduce(vectors.astype(int), axis=1) > 1, 0.4 * side / lengths, 0)
     normals = vectors[:, ::-1] * [-1, 1] * bow[:, None]
     return np.asarray(starts[:, None] + t * vectors[:, None] + 4 * t * (1 - t) * normals[:, None])
-
-
-def coupler_curves(couplers: Mapping[tuple[int, int], Vector], sites: Points) -> Points:
-    return curves_along(
-        sites[[a for a, _ in couplers]], np.array(list(couplers.values()), float).reshape(-1, 2)
-    )
-
-
-def draw_couplers(canvas: Canvas, couplers: Mapping[tuple[int, int], Vector], sites: Points) -> None:
-    curves = coupler_curves(couplers, sites)
-    local = np.array([abs(x) + abs(y) == 1 for x, y in couplers.values()], bool)
-    canvas.lines(curves[local], 0.04, colors=LOCAL, zorder=1.1, label="local")
-    canvas.lines(curves[~local], 0.028, colors=NON_LOCAL, zorder=1, label="non-local")
-
-
-def new_page(code: Code, cell: Cell, title: str, captions: Iterable[str]) -> tuple[Figure, Canvas]:
-    """An empty cell under a title and its captions, with room below for a legend."""
-    if cell.twisted:
-        captions = *captions, _TWISTED
-    low, high = cell.outline.min(axis=0) - 0.3, cell.outline.max(axis=0) + 0.3
-    spacing = min(_MAX_SPACING, *(_MAX_SIZE / (high - low)))
-    width, height = (high - low) * spacing
-    lines = [line for text in captions for line in textwrap.wrap(text, 95, max_lines=4, placeholder=" …")]
-    margin = _MARGIN + _ROW_LABEL * cell.twisted
-    page = max(width + 2 * margin, _MIN_WIDTH), height + _LEGEND + _TITLE + _CAPTION_LINE * len(lines)
-    figure = Figure(figsize=page, dpi=130, facecolor="white")
-    axes = figure.add_axes(((1 - width / page[0]) / 2, _LEGEND / page[1], width / page[0], height / page[1]))
-    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-    axes.set_axis_off()
-
-    style: dict[str, Any] = {"ha": "center", "va": "top", "parse_math": False}
-    figure.text(0.5, 1 - 0.15 / page[1], title, fontsize=14, weight="bold", color=INK, **style)
-    figure.text(0.5, 1 - 0.45 / page[1], "\n".join(lines), fontsize=9.5, color=COLOURS["data"], **style)
-    canvas = Canvas(axes, cell, 72 * spacing)
-    if cell.twisted:
-        _number_rows(canvas, np.array(code.schedule.sites))
-    return figure, canvas
-
-
-def number_axes(canvas: Canvas, sites: Points) -> None:
-    """The coordinates along two edges, every so many that they do not touch."""
-    every = int(16 // canvas.unit) + 1
-    low, high = sites.min(axis=0).astype(int), sites.max(axis=0).astype(int)
-    for x in range(low[0], high[0] + 1, every):
-        canvas.axes.annotate(str(x), (x, low[1] - 0.5), (0, -3), ha="center", va="top", **_NUMBERS)
-    for y in range(low[1], high[1] + 1, every):
-        canvas.axes.annotate(str(y), (low[0] - 0.5, y), (-3, 0), ha="right", va="center", **_NUMBERS)
-
-
-def _number_rows(canvas: Canvas, sites: Points) -> None:
-    """The coordinates of the first and the last site of each row, or of every so many rows."""
-    places = sites + canvas.cell.shift(sites)
-    for y in np.unique(places[:, 1])[:: int(9 // canvas.unit) + 1]:
-        (row,) = np.nonzero(places[:, 1] == y)
-        row = row[np.argsort(places[row, 0])]
-        for site, side, align in ((row[0], -1, "right"), (row[-1], 1, "left")):
-            text, offset = "({},{})".format(*sites[site]), (side * (0.3 * canvas.unit + 2), 0)
-            canvas.axes.annotate(text, places[site], offset, ha=align, va="center", bbox=_BACKING, **_NUMBERS)
-
-
-def add_legend(figure: Figure, handles: Sequence[Line2D], *, columns: int = 8) -> None:
-    spacing = {"handlelength": 1.4, "handletextpad": 0.4, "columnspacing": 1.2}
-    figure.legend(handles=handles, loc="lower center", ncols=columns, frameon=False, fontsize=9, **spacing)

@@ -1,7 +1,5 @@
 """A picture of any code: its sites by role, its couplers, and the walks of an X and a Z check."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
@@ -13,19 +11,8 @@ from routing_codes.codes.css import Basis
 from routing_codes.codes.planar.code import PlanarCode
 from routing_codes.codes.routing import format_paths
 from routing_codes.errors import InputError
-from routing_codes.pictures.canvas import (
-    COLOURS,
-    INK,
-    LOCAL,
-    NON_LOCAL,
-    SAMPLES,
-    Canvas,
-    add_legend,
-    curves_along,
-    draw_couplers,
-    new_page,
-)
-from routing_codes.pictures.walks import Cell, Hop, Points, follow_checks, sample_checks
+from routing_codes.pictures.canvas import COLOURS, INK, LOCAL, NON_LOCAL, SAMPLES, Canvas, curves_along
+from routing_codes.pictures.walks import Hop, follow_checks, sample_checks
 
 _PALE = {"data": "#ffffff", "x": "#f3b5ab", "z": "#a9cbf0", "helper": "#bfe5d2"}
 _MARKERS = {"data": ("o", 0.36), "x": ("s", 0.31), "z": ("D", 0.28), "helper": ("^", 0.3)}
@@ -47,15 +34,10 @@ def draw_code(code: Code, *, layer: int | None = None) -> Figure:
     """
     if layer is not None and layer not in range(code.depth + 1):
         raise InputError(f"the layer must be from 0 to {code.depth}, the code's depth, not {layer}")
-    cell = Cell.of(code)
-    sites = np.array(code.schedule.sites, float)
-    sites += cell.shift(sites)
-    hops, holders = follow_checks(code)
-    samples = sample_checks(code, cell, sites, hops)
+    canvas = Canvas(code, _title(code, layer), [_caption(code)])
+    sites, (hops, holders) = canvas.cell.sites, follow_checks(code)
     positions = sites[np.argsort(holders[layer or 0])]
-
-    figure, canvas = new_page(code, cell, _title(code, layer), [_caption(code)])
-    draw_couplers(canvas, code.schedule.couplers, sites)
+    canvas.wiring(code.schedule.couplers)
     if layer:
         gates = code.schedule.rounds[0].layers[layer - 1]
         active = curves_along(sites[[g.control for g in gates]], np.array([g.vector for g in gates], float))
@@ -67,9 +49,9 @@ def draw_code(code: Code, *, layer: int | None = None) -> Figure:
         style = {"facecolors": _PALE[role], "edgecolors": COLOURS[role], "label": role}
         if role in roles:
             canvas.marks(positions[roles == role], marker, size, 0.02, **style)
-    for basis, check in samples.items():
+    for basis, check in sample_checks(code, canvas.cell, hops).items():
         walked = [hop for hop in hops[check] if layer is None or hop.layer <= layer]
-        _draw_walk(canvas, basis, walked, sites)
+        _draw_walk(canvas, basis, walked)
         if layer:
             ring = {"facecolors": "none", "edgecolors": COLOURS[basis], "label": f"{basis} reads"}
             read = [hop.partner for hop in walked if roles[hop.partner] == "data"]
@@ -78,16 +60,16 @@ def draw_code(code: Code, *, layer: int | None = None) -> Figure:
         canvas.marks(
             positions[[check]], marker, 1.35 * size, 0.03, c=COLOURS[basis], edgecolors="white", zorder=6
         )
-    _add_legend(figure, code, rings=layer is not None)
-    return figure
+    canvas.legend(_keys(code, rings=layer is not None))
+    return canvas.figure
 
 
-def _draw_walk(canvas: Canvas, basis: Basis, hops: list[Hop], sites: Points) -> None:
+def _draw_walk(canvas: Canvas, basis: Basis, hops: list[Hop]) -> None:
     if not hops:
         return
     colour, cell = COLOURS[basis], canvas.cell
     vectors = np.array([hop.vector for hop in hops], float)
-    curves = curves_along(sites[[hop.site for hop in hops]], vectors)
+    curves = curves_along(cell.sites[[hop.site for hop in hops]], vectors)
     canvas.lines(curves, 0.17, colors="white", zorder=2.5)
     canvas.lines(curves, 0.085, colors=colour, zorder=3, label=f"{basis} walk")
 
@@ -96,18 +78,15 @@ def _draw_walk(canvas: Canvas, basis: Basis, hops: list[Hop], sites: Points) -> 
     across, ends = ahead[:, ::-1] * [-1, 1], curves[:, -1] + cell.shift(curves[:, -1])
     heads = [ends - 0.17 * ahead, ends - 0.43 * ahead + 0.13 * across, ends - 0.43 * ahead - 0.13 * across]
     canvas.axes.add_collection(PolyCollection(list(np.stack(heads, 1)), color=colour, linewidth=0, zorder=5))
-    if (size := 0.24 * canvas.unit) >= 3:
-        # A label goes outside a bow, or to the left of an arrow.
-        # The middle of a long arrow passes close to a site, so its label comes earlier.
-        halfway = curves[:, SAMPLES // 2]
-        bows = halfway - (curves[:, 0] + curves[:, -1]) / 2
-        early = np.where(np.abs(vectors).sum(axis=1, keepdims=True) > 1, 0.4, 0.06) * ahead
-        bowed = np.abs(bows).sum(axis=1, keepdims=True) > 0.1
-        middles = halfway + np.where(bowed, 0.7 * bows, 0.25 * across - early)
-        backing = {"boxstyle": "circle,pad=0.08", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
-        for hop, (x, y) in zip(hops, middles + cell.shift(middles), strict=True):
-            style: dict[str, Any] = {"color": colour, "fontsize": size, "weight": "bold", "bbox": backing}
-            canvas.axes.text(x, y, str(hop.layer), ha="center", va="center_baseline", zorder=7, **style)
+    # A label goes outside a bow, or to the left of an arrow.
+    # The middle of a long arrow passes close to a site, so its label comes earlier.
+    halfway = curves[:, SAMPLES // 2]
+    bows = halfway - (curves[:, 0] + curves[:, -1]) / 2
+    early = np.where(np.abs(vectors).sum(axis=1, keepdims=True) > 1, 0.4, 0.06) * ahead
+    bowed = np.abs(bows).sum(axis=1, keepdims=True) > 0.1
+    middles = halfway + np.where(bowed, 0.7 * bows, 0.25 * across - early)
+    for hop, middle in zip(hops, middles + cell.shift(middles), strict=True):
+        canvas.label(middle, str(hop.layer), colour, 0.24, "circle", va="center_baseline")
 
 
 def _caption(code: Code) -> str:
@@ -123,7 +102,7 @@ def _title(code: Code, layer: int | None) -> str:
     return title if layer is None else f"{title} after {layer} of {code.depth} layers"
 
 
-def _add_legend(figure: Figure, code: Code, *, rings: bool) -> None:
+def _keys(code: Code, *, rings: bool) -> list[Line2D]:
     def mark(role: str, label: str) -> Line2D:
         marker, size = _MARKERS[role]
         return Line2D(
@@ -141,4 +120,4 @@ def _add_legend(figure: Figure, code: Code, *, rings: bool) -> None:
         handles.append(
             Line2D([], [], ls="", marker="o", ms=11, mfc="none", mec=INK, mew=1.5, label="data read")
         )
-    add_legend(figure, handles)
+    return handles

@@ -1,6 +1,7 @@
 """The geometry of a code's picture: one cell of the torus, and the walks of two checks across it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ Points = NDArray[np.float64]
 class Cell:
     """The parallelogram on two ``sides`` that the sites are drawn in."""
 
+    coordinates: Points
     corner: Points
     sides: Points
     periodic: bool
@@ -26,16 +28,20 @@ class Cell:
 
     @classmethod
     def of(cls, code: Code) -> "Cell":
-        torus = code.torus
+        torus, sites = code.torus, np.array(code.schedule.sites, float)
         if not torus:
-            sites = np.array(code.schedule.sites, float)
-            return cls(sites.min(axis=0) - 0.5, np.diag(np.ptp(sites, axis=0) + 1), periodic=False)
+            return cls(sites, sites.min(axis=0) - 0.5, np.diag(np.ptp(sites, axis=0) + 1), periodic=False)
         periods = torus.reduced_periods if torus.twist else ((torus.width, 0), (0, torus.height))
         sides = np.array(periods, float)
         # Sites lie on lines parallel to each side, gcd(side) / size of the way across from each other.
         # The edges run halfway between two such lines.
         gaps = np.gcd.reduce(np.array(periods), axis=1)[::-1] / torus.size
-        return cls(-gaps / 2 @ sides, sides, periodic=True, twisted=bool(torus.twist))
+        return cls(sites, -gaps / 2 @ sides, sides, periodic=True, twisted=bool(torus.twist))
+
+    @cached_property
+    def sites(self) -> Points:
+        """Where each site is drawn."""
+        return self.coordinates + self.shift(self.coordinates)
 
     @property
     def outline(self) -> Points:
@@ -82,7 +88,7 @@ def follow_checks(code: Code) -> tuple[dict[int, list[Hop]], list[list[int]]]:
     return hops, holders
 
 
-def sample_checks(code: Code, cell: Cell, sites: Points, hops: dict[int, list[Hop]]) -> dict[Basis, int]:
+def sample_checks(code: Code, cell: Cell, hops: dict[int, list[Hop]]) -> dict[Basis, int]:
     """An X and a Z check of full weight, whose walks keep apart and cross the cell's edge least."""
     long_side = int(np.argmax(np.linalg.norm(cell.sides, axis=1)))
     chosen: dict[Basis, int] = {}
@@ -96,7 +102,7 @@ def sample_checks(code: Code, cell: Cell, sites: Points, hops: dict[int, list[Ho
         for hop in hops[checks[0]]:
             trail.append(here + hop.vector)
             here = trail[-1] if hop.swaps else here
-        walks = sites[checks, None] + trail
+        walks = cell.sites[checks, None] + trail
         fractions = cell.fractions(walks)
         outside = ((fractions < 0) | (fractions > 1)).any(axis=-1).sum(axis=1)
         crowded = sum((np.abs(walks - point).max(axis=-1) < 1.5).sum(axis=1) for point in taken)

@@ -3,8 +3,6 @@
 import os
 from dataclasses import asdict
 
-import numpy as np
-
 from routing_codes.atlas.entries import AtlasEntry
 from routing_codes.atlas.stored import load_atlas
 from routing_codes.codes import Code, parse_code
@@ -44,8 +42,7 @@ def _walk(code: Code) -> dict[str, object]:
     drawn as one cell, and a walk that leaves it goes straight on.
     """
     cell, (hops, _) = Cell.of(code), follow_checks(code)
-    sites = np.array(code.schedule.sites, float)
-    sites += cell.shift(sites)
+    sites = cell.sites
     roles = {
         qubit.site: qubit.basis if qubit.site in hops else "helper" for qubit in code.schedule.check_qubits
     }
@@ -53,7 +50,7 @@ def _walk(code: Code) -> dict[str, object]:
     for site, place in enumerate(sites):
         by_role.setdefault(roles.get(site, "data"), []).extend(_whole(place))
     gates: dict[str, list[list[int]]] = {}
-    for basis, check in sample_checks(code, cell, sites, hops).items():
+    for basis, check in sample_checks(code, cell, hops).items():
         here, gates[basis] = sites[check], []
         for hop in hops[check]:
             there = here + hop.vector
