@@ -166,11 +166,18 @@ private:
             const auto checks = graph_.checks_of[fault];
             if (!std::equal(checks.begin(), checks.end(), guess.violated.begin(), guess.violated.end())) continue;
             if (graph_.priors[fault] > settings_.message_limit) continue;
+            if (batch_.reweighted && has_twin(fault)) return false;  // The shot's own weights must choose.
             flip(guess.faults, fault);
             guess.violated.clear();
             return true;
         }
         return false;
+    }
+
+    bool has_twin(int fault) const {
+        int alike = 0;
+        graph_.for_each_with(graph_.hashes[fault], [&](int) { ++alike; });
+        return alike > 1;
     }
 
     // The same, after replacing one of its faults by another: an early guess often takes a fault for a

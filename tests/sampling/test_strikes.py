@@ -17,7 +17,7 @@ THREE = stim.DetectorErrorModel("error(0.4) D0\nerror(0.1) D1\nerror(0.01) L0")
 
 
 def bits(shots):
-    return np.unpackbits(np.hstack(shots), axis=1, bitorder="little")
+    return np.unpackbits(np.hstack(shots[:2]), axis=1, bitorder="little")
 
 
 def ours_and_stims(noisy, count):

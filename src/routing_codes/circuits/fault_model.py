@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import stim
 
@@ -15,6 +15,7 @@ from routing_codes.errors import InputError, require_count
 
 if TYPE_CHECKING:
     import numpy as np
+    from numpy.typing import NDArray
     from scipy.sparse import csc_matrix
 
 Symptom: TypeAlias = tuple[Support, Support]
@@ -51,6 +52,13 @@ def require_model_size(model: stim.DetectorErrorModel) -> None:
     require_count("error model", "observables", model.num_observables, MAX_OBSERVABLES)
 
 
+class Origins(NamedTuple):
+    """Origin i happens with chance ``chances[i]``, of which the share ``shares[i, j]`` goes to fault j."""
+
+    chances: NDArray[np.float64]
+    shares: csc_matrix[np.float64]
+
+
 @dataclass(frozen=True)
 class FaultModel:
     """Fault j happens with chance ``priors[j]``, and flips ``detectors[j]`` and ``observables[j]``."""
@@ -60,6 +68,8 @@ class FaultModel:
     detectors: tuple[Support, ...] = field(repr=False)
     observables: tuple[Support, ...] = field(repr=False)
     priors: tuple[float, ...] = field(repr=False)
+    origins: Origins | None = field(default=None, repr=False, compare=False)
+    """Only if asked for: the errors of Stim's model, or the places in a circuit, that cause the faults."""
 
     @classmethod
     def from_faults(
@@ -79,15 +89,23 @@ class FaultModel:
         return cls(num_detectors, num_observables, detector_sets, observable_sets, tuple(merged.values()))
 
     @classmethod
-    def from_error_model(cls, model: stim.DetectorErrorModel) -> FaultModel:
+    def from_error_model(cls, model: stim.DetectorErrorModel, *, traced: bool = False) -> FaultModel:
         """Read Stim's model. The parts of a decomposed error are one fault, and repeated targets cancel.
+
+        With ``traced``, origin i is error i of the unrolled model.
 
         >>> FaultModel.from_error_model(stim.DetectorErrorModel("error(0.1) D0 D1 ^ D1 D2 L0")).detectors
         ((0, 2),)
         """
-        return cls.from_faults(
-            model.num_detectors, model.num_observables, map(_parse_error, error_lines(model))
-        )
+        errors = map(_parse_error, error_lines(model))
+        if not traced:
+            return cls.from_faults(model.num_detectors, model.num_observables, errors)
+        import numpy as np
+        from scipy.sparse import identity
+
+        listed = list(errors)
+        origins = Origins(np.array([p for *_, p in listed]), identity(len(listed)).tocsc())
+        return cls(model.num_detectors, model.num_observables, (), (), ()).merged(listed, origins)
 
     @classmethod
     def from_circuit(cls, circuit: stim.Circuit) -> FaultModel:
@@ -125,6 +143,7 @@ class FaultModel:
             detectors=tuple(self.detectors[fault] for fault in faults),
             observables=tuple(self.observables[fault] for fault in faults),
             priors=tuple(self.priors[fault] for fault in faults),
+            origins=self.origins and self.origins._replace(shares=self.origins.shares[:, list(faults)]),
         )
 
     def restricted(self, detectors: Sequence[int]) -> FaultModel:
@@ -132,7 +151,19 @@ class FaultModel:
         number = {detector: i for i, detector in enumerate(detectors)}
         seen = (tuple(number[d] for d in fault if d in number) for fault in self.detectors)
         faults = zip(seen, self.observables, self.priors, strict=True)
-        return self.from_faults(len(number), self.num_observables, faults)
+        return replace(self, num_detectors=len(number)).merged(faults, self.origins)
+
+    def merged(self, faults: Iterable[tuple[Support, Support, float]], origins: Origins | None) -> FaultModel:
+        """A model of this size and these faults, as ``from_faults`` makes it, with their origins."""
+        faults = list(faults) if origins else faults
+        model = self.from_faults(self.num_detectors, self.num_observables, faults)
+        return model.with_origins(origins, (fault[:2] for fault in faults)) if origins else model
+
+    def with_origins(self, origins: Origins, symptoms: Iterable[Symptom]) -> FaultModel:
+        """Column i of the shares goes to the fault with ``symptoms[i]``, if there is one."""
+        number = {symptom: (j,) for j, symptom in enumerate(self.symptoms(range(self.num_faults)))}
+        into = to_matrix([number.get(symptom, ()) for symptom in symptoms], self.num_faults)
+        return replace(self, origins=origins._replace(shares=(origins.shares @ into).tocsc()))
 
 
 def error_lines(model: stim.DetectorErrorModel) -> list[str]:

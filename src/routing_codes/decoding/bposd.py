@@ -9,7 +9,15 @@ import sinter
 import stim
 
 from routing_codes.circuits import FaultModel
-from routing_codes.decoding.problem import CompiledDecoder, Decode, on_memory_basis, without_twins, written
+from routing_codes.decoding.problem import (
+    CompiledDecoder,
+    ModelDecoder,
+    Solve,
+    on_memory_basis,
+    plainly,
+    without_twins,
+    written,
+)
 
 
 @dataclass(frozen=True)
@@ -28,16 +36,15 @@ class BposdDecoder(sinter.Decoder):  # type: ignore[misc]
             **{name: version(name) for name in ("stimbposd", "ldpc")},
         }
 
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return CompiledDecoder(FaultModel.from_error_model(dem), on_memory_basis(_compile))
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
+        return ModelDecoder(FaultModel.from_error_model(dem), on_memory_basis(_compile))
 
 
-def _compile(model: FaultModel) -> Decode:
+def _compile(model: FaultModel) -> Solve:
     from stimbposd import BPOSD
 
     model = without_twins(model)
     symptoms = model.symptoms(range(model.num_faults))
     bposd = BPOSD(written(model, ((p, [symptom]) for p, symptom in zip(model.priors, symptoms, strict=True))))
-    return lambda shots: np.asarray(
-        bposd.decode_batch(shots, bit_packed_shots=True, bit_packed_predictions=True), np.uint8
-    )
+    packed = {"bit_packed_shots": True, "bit_packed_predictions": True}
+    return plainly(lambda shots: np.asarray(bposd.decode_batch(shots, **packed), np.uint8))

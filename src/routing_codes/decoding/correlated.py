@@ -20,8 +20,15 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 from routing_codes.circuits import BasisPart, FaultModel, split_bases
-from routing_codes.decoding.kernel import Answers, Sparse
-from routing_codes.decoding.problem import CompiledDecoder, Decode, without_twins
+from routing_codes.decoding.kernel import Answers
+from routing_codes.decoding.problem import (
+    CompiledDecoder,
+    ModelDecoder,
+    Solve,
+    Sparse,
+    plainly,
+    without_twins,
+)
 from routing_codes.decoding.relay import (
     ACCURATE,
     REVISION,
@@ -37,6 +44,7 @@ from routing_codes.decoding.shots import Packed, select_bits
 # A solution is not certain. Its parts count as this likely, and the others keep this share of their prior.
 _TRUST = 0.9
 _DOUBT = 0.15
+_MAX_RAISED_CHANCE = 0.45
 # The exhaustive search grows as a power of the faults on a detector, so it sees both bases only in a
 # model that is small or sparse. Surface codes have about 50 faults on a detector, and routing codes 300.
 _MAX_SMALL_FAULTS = 3000
@@ -76,10 +84,10 @@ class CorrelatedRelayDecoder(sinter.Decoder):  # type: ignore[misc]
             n: getattr(self, n) for n in names
         }
 
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return CompiledDecoder(FaultModel.from_error_model(dem), self._compile)
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
+        return ModelDecoder(FaultModel.from_error_model(dem), self._compile)
 
-    def _compile(self, model: FaultModel) -> Decode:
+    def _compile(self, model: FaultModel) -> Solve:
         bases = split_bases(model)
         if bases is None:
             return compile_relay(self._like(ACCURATE), model)
@@ -87,8 +95,8 @@ class CorrelatedRelayDecoder(sinter.Decoder):  # type: ignore[misc]
         both = _TwoBases(self, relay, model, bases)
         mean_degree = sum(map(len, model.detectors)) / model.num_detectors
         if model.num_faults <= _MAX_SMALL_FAULTS or mean_degree <= _MAX_SPARSE_DEGREE:
-            return exhaustive_first(relay, model, both.decode)
-        return both.decode if bases[1].observables else both.decode_unless_plain
+            return plainly(exhaustive_first(relay, model, both.decode))
+        return plainly(both.decode if bases[1].observables else both.decode_unless_plain)
 
     def _like(self, relay: RelayDecoder) -> RelayDecoder:
         return replace(relay, windows=self.windows, seed=self.seed, instruction_set=self.instruction_set)
@@ -123,7 +131,11 @@ class _BasisDecoder:
         if other is None:
             return self.blind.decode(syndromes.copy(), settings, list_faults=True)
         return self._informed.decode(
-            syndromes.copy(), settings, added=other @ self._raised_by, list_faults=True
+            syndromes.copy(),
+            settings,
+            added=other @ self._raised_by,
+            most=_MAX_RAISED_CHANCE,
+            list_faults=True,
         )
 
 

@@ -1,7 +1,7 @@
 """Running the Relay-BP kernel over the windows of one model."""
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from scipy.sparse import csr_matrix
 from routing_codes.algebra.sparse import compressed
 from routing_codes.circuits import FaultModel
 from routing_codes.decoding import _relay
+from routing_codes.decoding.problem import Sparse
 from routing_codes.decoding.shots import Packed, packed_width
 from routing_codes.decoding.windows import Window
 
@@ -18,17 +19,14 @@ MAX_OSD_DETECTORS = 16_384
 
 # Messages are 8-bit integers, on a scale where the median fault's log-likelihood ratio is 20.
 _MEDIAN_PRIOR = 20
-_MAX_RAISED_CHANCE = 0.45
-
-
-Sparse: TypeAlias = "csr_matrix[np.float64]"
+_LEAST_CHANCE = 1e-300
 
 
 class Answers(NamedTuple):
     flips: Packed
     legs: NDArray[np.uint8]
     """For each shot, the legs that it ran to their end, up to 255. A quick answer has none."""
-    faults: "Sparse"
+    faults: Sparse
     """A row a shot. If asked for, it has a 1 for each fault of the answer."""
 
     def select(self, shots: NDArray[np.bool_]) -> "Answers":
@@ -77,9 +75,13 @@ class RelayKernel:
         settings: Mapping[str, int],
         *,
         added: "Sparse | None" = None,
+        most: float = 0.5,
         list_faults: bool = False,
     ) -> Answers:
-        """Overwrites ``syndromes``. ``added[i, j]`` is added to the chance of fault j in shot i."""
+        """Overwrites ``syndromes``. ``added[i, j]`` is added to the chance of fault j in shot i.
+
+        The sum is at most ``most``. With ``added``, every shot skips the quick stages.
+        """
         shots = len(syndromes)
         flips = np.zeros((shots, packed_width(self._num_observables)), np.uint8)
         legs = np.zeros(shots, np.uint8)
@@ -89,7 +91,7 @@ class RelayKernel:
             if added is not None:
                 into = csr_matrix((np.ones(len(faults)), (faults, places)), (self._num_faults, len(priors)))
                 rows = (added @ into).sorted_indices()
-                chances = np.minimum(priors[rows.indices] + rows.data, _MAX_RAISED_CHANCE)
+                chances = np.clip(priors[rows.indices] + rows.data, _LEAST_CHANCE, most)
                 new_weights = (rows.indptr.astype(np.int32), rows.indices.astype(np.int32)), _weights(chances)
             limits = {"osd_faults": -1} if window.model.num_detectors > MAX_OSD_DETECTORS else {}
             fitted = _relay.Settings(**{**settings, **limits}, trusted_checks=window.num_required)

@@ -14,7 +14,16 @@ import stim
 from routing_codes.algebra.gf2 import Support, transpose
 from routing_codes.circuits import FaultModel
 from routing_codes.decoding.edges import as_edges, errors_of, sum_of
-from routing_codes.decoding.problem import CompiledDecoder, Decode, Error, without_twins, written
+from routing_codes.decoding.problem import (
+    CompiledDecoder,
+    Decode,
+    Error,
+    ModelDecoder,
+    Solve,
+    plainly,
+    without_twins,
+    written,
+)
 from routing_codes.decoding.shots import Packed, packed_width
 from routing_codes.errors import InputError
 
@@ -48,18 +57,18 @@ class MatchingDecoder(sinter.Decoder):  # type: ignore[misc]
             "pymatching": version("pymatching"),
         }
 
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
         errors = list(errors_of(dem))
         sums = [sum_of(parts) for _, parts in errors]
 
-        def compile(model: FaultModel) -> Decode:
+        def compile(model: FaultModel) -> Solve:
             edges = as_edges(errors, sums, model.num_detectors, correlated=self.correlated)
-            return _correlated(model, edges) if self.correlated else _matching(model, edges, correlated=False)
+            return plainly(
+                _correlated(model, edges) if self.correlated else _matching(model, edges, correlated=False)
+            )
 
         faults = ((*total, p) for total, (p, _) in zip(sums, errors, strict=True))
-        return CompiledDecoder(
-            FaultModel.from_faults(dem.num_detectors, dem.num_observables, faults), compile
-        )
+        return ModelDecoder(FaultModel.from_faults(dem.num_detectors, dem.num_observables, faults), compile)
 
 
 def _matching(model: FaultModel, errors: Iterable[Error], *, correlated: bool) -> Decode:

@@ -24,6 +24,7 @@ import sinter
 import stim
 
 from routing_codes.circuits import error_model
+from routing_codes.decoding.problem import CompiledDecoder, Decoded
 from routing_codes.decoding.shots import Packed, packed_width
 from routing_codes.errors import InputError
 
@@ -44,7 +45,7 @@ class NamedDecoder:
     def shots_per_call(self) -> int:
         return int(getattr(self.decoder, "shots_per_call", 2))
 
-    def compile(self, noisy: stim.Circuit | stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+    def compile(self, noisy: stim.Circuit | stim.DetectorErrorModel) -> CompiledDecoder:
         """The decoder for a circuit or error model. As in sinter, errors are decomposed if they can be."""
         dem = noisy
         if isinstance(noisy, stim.Circuit):
@@ -52,21 +53,22 @@ class NamedDecoder:
             if getattr(self.decoder, "needs_decomposition", True):
                 with suppress(ValueError):
                     dem = noisy.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
-        return _Checked(self, dem)
+        compiled = None
+        with suppress(NotImplementedError):  # sinter also admits decoders that work only through files.
+            compiled = self.decoder.compile_decoder_for_dem(dem=dem)
+        return compiled if isinstance(compiled, CompiledDecoder) else _Checked(self, dem, compiled)
 
 
-class _Checked(sinter.CompiledDecoder):  # type: ignore[misc]
-    """Checks the form of each answer, since a wrong one would be counted as failures."""
+@dataclass
+class _Checked(CompiledDecoder):
+    """Any sinter decoder. An answer of the wrong form is refused, since it would count as failures."""
 
-    def __init__(self, named: NamedDecoder, dem: stim.DetectorErrorModel) -> None:
-        self._named, self._dem, self._num_observables = named, dem, dem.num_observables
-        try:
-            self._compiled = named.decoder.compile_decoder_for_dem(dem=dem)
-        except NotImplementedError:
-            self._compiled = None  # sinter also admits decoders that work only through files.
+    _named: NamedDecoder
+    _dem: stim.DetectorErrorModel
+    _compiled: sinter.CompiledDecoder | None
 
-    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Packed) -> Packed:
-        shots, name = bit_packed_detection_event_data, self._named.name
+    def _decode(self, shots: Packed, *_: object) -> Decoded:
+        name = self._named.name
         if self._compiled is not None:
             flips = self._compiled.decode_shots_bit_packed(bit_packed_detection_event_data=shots)
         else:
@@ -76,13 +78,13 @@ class _Checked(sinter.CompiledDecoder):  # type: ignore[misc]
                 decoder=name,
                 custom_decoders={name: self._named.decoder},
             )
-        flips, shape = np.asarray(flips), (len(shots), packed_width(self._num_observables))
+        flips, shape = np.asarray(flips), (len(shots), packed_width(self._dem.num_observables))
         if flips.dtype != np.uint8 or flips.shape != shape:
             raise InputError(
                 f"the decoder {name} must answer with bit-packed uint8 of shape {shape}, "
                 f"not {flips.dtype} of shape {flips.shape}"
             )
-        return np.asarray(flips, np.uint8)
+        return Decoded(np.asarray(flips, np.uint8))
 
 
 def settings_of(decoder: sinter.Decoder) -> dict[str, Any]:

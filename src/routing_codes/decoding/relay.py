@@ -1,17 +1,28 @@
 """Relay-BP (Müller et al., arXiv:2506.01779) as a sinter decoder."""
 
 from dataclasses import asdict, dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
+import numpy as np
 import sinter
 import stim
+from scipy.sparse import csr_matrix
 
 from routing_codes.circuits import FaultModel
 from routing_codes.decoding import _relay
 from routing_codes.decoding.kernel import RelayKernel
-from routing_codes.decoding.problem import CompiledDecoder, Decode, on_memory_basis, without_twins
-from routing_codes.decoding.shots import Packed
+from routing_codes.decoding.problem import (
+    CompiledDecoder,
+    Decode,
+    Decoded,
+    ModelDecoder,
+    Solve,
+    Sparse,
+    on_memory_basis,
+    without_twins,
+)
+from routing_codes.decoding.shots import Packed, packed_width
 from routing_codes.decoding.windows import sliding_windows, whole
 from routing_codes.errors import InputError
 
@@ -31,7 +42,6 @@ class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
     A shot's answer depends on the model, the settings and that shot alone: not on the other shots
     of its batch, nor on the processor. The defaults are those of the decoder named ``relay``.
 
-    >>> import numpy as np
     >>> decoder = RelayDecoder(solutions=3)
     >>> model = stim.DetectorErrorModel("error(0.1) D0 L0 \\n error(0.1) D0 D1 \\n error(0.1) D1")
     >>> compiled = decoder.compile_decoder_for_dem(dem=model)
@@ -97,10 +107,9 @@ class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
             del settings["lone_sweep"]
         return {"algorithm": "relay-bp", "revision": REVISION, **settings}
 
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return CompiledDecoder(
-            FaultModel.from_error_model(dem), on_memory_basis(partial(compile_relay, self))
-        )
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
+        model = FaultModel.from_error_model(dem, traced=True)
+        return ModelDecoder(model, on_memory_basis(partial(compile_relay, self)))
 
 
 def require_number(name: str, value: object, kind: type[float], low: float, high: float) -> None:
@@ -112,14 +121,29 @@ def require_number(name: str, value: object, kind: type[float], low: float, high
 ACCURATE = RelayDecoder(solutions=5, legs=30, trusted_iterations=4, lone_sweep=False, osd_faults=500)
 
 
-def compile_relay(relay: RelayDecoder, model: FaultModel) -> Decode:
+def compile_relay(relay: RelayDecoder, model: FaultModel) -> Solve:
     plain = without_twins(model)
     kernel, settings = relay_kernel(relay, plain), kernel_settings(relay)
+    has_twins = plain.num_faults < model.num_faults
 
     def decode(syndromes: Packed) -> Packed:
         return kernel.decode(syndromes, settings).flips
 
-    return decode if plain.num_faults == model.num_faults else exhaustive_first(relay, model, decode)
+    usual = exhaustive_first(relay, model, decode) if has_twins else decode
+    # A shot's priors may favour any twin.
+    with_twins = cache(lambda: relay_kernel(relay, model) if has_twins else kernel)
+    origins, width = model.origins, packed_width(model.num_observables)
+
+    def solve(syndromes: Packed, added: "Sparse | None", _: bool) -> Decoded:
+        if added is None or not origins:
+            return Decoded(usual(syndromes))
+        added = csr_matrix(added @ origins.shares)
+        own, flips = np.diff(added.indptr) > 0, np.empty((len(syndromes), width), np.uint8)
+        flips[~own] = usual(syndromes[~own])
+        flips[own] = with_twins().decode(syndromes[own], settings, added=added[own]).flips
+        return Decoded(flips)
+
+    return solve
 
 
 def exhaustive_first(relay: RelayDecoder, model: FaultModel, decode: Decode) -> Decode:

@@ -134,6 +134,6 @@ def _window(
         seen[j] = detectors, model.observables[j] if detectors[0] + start < committed else (), model.priors[j]
     ordered = sorted(seen.values(), key=lambda fault: fault[0][::-1])
     part = FaultModel.from_faults(stop - start, model.num_observables, ordered)
-    place = {detectors: i for i, detectors in enumerate(part.detectors)}
-    places = [place[detectors] for detectors, _, _ in seen.values()]
+    place = {symptom: i for i, symptom in enumerate(part.symptoms(range(part.num_faults)))}
+    places = [place[fault[:2]] for fault in seen.values()]
     return Window(start, committed - start, required - start, part, faults, places)

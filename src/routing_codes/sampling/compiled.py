@@ -56,7 +56,7 @@ class CompiledTask:
 
     def fails(self, shots: Shots) -> NDArray[np.bool_]:
         """For each shot, whether the decoder gets any observable wrong."""
-        wrong = self._decoder.decode_shots_bit_packed(bit_packed_detection_event_data=shots[0]) != shots[1]
+        wrong = self._decoder.decode(shots.detectors, shots.heralds).flips != shots.observables
         return wrong[:, 0] if wrong.shape[1] == 1 else np.asarray(wrong.any(axis=1))
 
     def stream(self, task: Task, name: str) -> Stream:
@@ -91,7 +91,9 @@ class CompiledTask:
             first = start // size
             blocks = [block(number) for number in range(first, -(-stop // size))]
             rows = slice(start - first * size, stop - first * size)
-            return np.concatenate([b[0] for b in blocks])[rows], np.concatenate([b[1] for b in blocks])[rows]
+            return Shots(
+                np.concatenate([b[0] for b in blocks]), np.concatenate([b[1] for b in blocks])
+            ).select(rows)
 
         return read
 
@@ -101,7 +103,7 @@ class CompiledTask:
             detectors, observables = sampler.sample(count, bit_packed=True, separate_observables=True)
         else:
             detectors, observables, _ = self._noisy.compile_sampler(seed=seed).sample(count, bit_packed=True)
-        return detectors, observables
+        return Shots(detectors, observables)
 
 
 def compiled(task: Task) -> CompiledTask:

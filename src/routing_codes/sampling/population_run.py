@@ -73,7 +73,7 @@ class _Decoding:
             # The calls grow while they fit into the time, since a decoder may take seconds a shot.
             room = min(self._run.limit_s / max(self.seconds, 1e-6) - 1, 4)
             rows = slice(done, done + max(int(room * self._decoded), self._run.task.decoder.shots_per_call))
-            parts.append(self._task.fails((shots[0][rows], shots[1][rows])))
+            parts.append(self._task.fails(shots.select(rows)))
             self.answers.append(parts[-1])
             self._decoded += len(parts[-1])
             self.seconds = time.monotonic() - self._started

@@ -8,7 +8,7 @@ in proportion to the intensities. So a shot takes one draw for the total, and on
 
 import copy
 import math
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import stim
@@ -16,11 +16,25 @@ from numpy.typing import NDArray
 
 from routing_codes.algebra.sparse import compressed
 from routing_codes.circuits import FaultModel, error_model
+from routing_codes.decoding.problem import Sparse
 from routing_codes.sampling import _sampler
 
 Noisy: TypeAlias = stim.Circuit | stim.DetectorErrorModel
-Shots = tuple[NDArray[np.uint8], NDArray[np.uint8]]
-"""Detectors and observables, bit-packed, one row a shot."""
+
+
+class Shots(NamedTuple):
+    """One row a shot. The detectors and observables are bit-packed."""
+
+    detectors: NDArray[np.uint8]
+    observables: NDArray[np.uint8]
+    heralds: "Sparse | None" = None
+    """What heralds tell the decoder, as its priors for each shot."""
+
+    def select(self, rows: slice) -> "Shots":
+        return Shots(
+            self.detectors[rows], self.observables[rows], None if self.heralds is None else self.heralds[rows]
+        )
+
 
 # Intensities keep this many bits, so that a platform's last bits of a logarithm change no shot.
 _KEPT_BITS = 30
@@ -87,19 +101,21 @@ class StrikeModel:
 
     def sample(self, strikes: _sampler.Strikes, seed: int, start: int, stop: int) -> Shots:
         """Shots ``start`` to ``stop`` of the seed's endless stream. They are the same on every platform."""
-        detectors, observables = self._blank(stop - start)
-        strikes.sample(seed, start, self._detectors, detectors, self._observables, observables)
-        return detectors, observables
+        shots = self._blank(stop - start)
+        strikes.sample(seed, start, self._detectors, shots.detectors, self._observables, shots.observables)
+        return shots
 
     def effects(self, count: int, shots: NDArray[np.int64], faults: NDArray[np.int64]) -> Shots:
         """The ``count`` shots in which strike i belongs to shot ``shots[i]`` and hits ``faults[i]``."""
-        detectors, observables = self._blank(count)
-        self._detectors.apply(shots, faults, detectors)
-        self._observables.apply(shots, faults, observables)
-        return detectors, observables
+        struck = self._blank(count)
+        self._detectors.apply(shots, faults, struck.detectors)
+        self._observables.apply(shots, faults, struck.observables)
+        return struck
 
     def _blank(self, count: int) -> Shots:
-        return np.zeros((count, self._widths[0]), np.uint8), np.zeros((count, self._widths[1]), np.uint8)
+        return Shots(
+            np.zeros((count, self._widths[0]), np.uint8), np.zeros((count, self._widths[1]), np.uint8)
+        )
 
 
 def _whole_weights(weights: NDArray[np.float64]) -> NDArray[np.uint64]:
