@@ -32,7 +32,6 @@ def test_the_import_check_fails_on_a_circle_inside_a_folder(tmp_path):
 def test_no_circle_runs_through_a_folders_init():
     """import-linter compares siblings, and so misses a module that imports its own folder back."""
     graph = grimp.build_graph("routing_codes", cache_dir=None)
-    graph.remove_import(importer="routing_codes.drawable", imported="routing_codes.pictures.dispatch")
 
     def is_real(importer, imported):
         # A compiled kernel, such as _router, is unknown to the graph and so shows as its folder.

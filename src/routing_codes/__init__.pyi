@@ -24,8 +24,16 @@ from .distance import verify_certificate as verify_certificate
 from .distance.recompute import recompute_catalogue as recompute_catalogue
 from .distance.witnessed_export import export_code as export_code
 from .errors import InputError as InputError
+from .errors import InputWarning as InputWarning
 from .errors import Interrupted as Interrupted
+from .experiments import Detector as Detector
+from .experiments import Experiment as Experiment
+from .experiments import Moment as Moment
+from .experiments import Observable as Observable
+from .experiments import Operation as Operation
+from .experiments import Procedure as Procedure
 from .experiments import memory_circuit as memory_circuit
+from .experiments import round_moments as round_moments
 from .files import load as load
 from .files import load_code as load_code
 from .files import load_device as load_device
@@ -41,6 +49,7 @@ from .logical import Surgery as Surgery
 from .logical import logical_gates as logical_gates
 from .logical import logical_operation as logical_operation
 from .noise import NoiseModel as NoiseModel
+from .noise import Place as Place
 from .noise import SI1000Noise as SI1000Noise
 from .noise import UniformNoise as UniformNoise
 from .noise import add_noise as add_noise

@@ -4,19 +4,31 @@ Pictures depend on the things that they draw. Those things can still offer to dr
 this module, which loads the drawing code, and Matplotlib, only when it is called.
 """
 
-from typing import Any
+from __future__ import annotations
+
+import io
+from abc import abstractmethod
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-def pictures() -> Any:
-    """The module that knows which picture belongs to which object."""
-    from routing_codes.pictures import dispatch
-
-    return dispatch
+def picture(module: str, function: str, *arguments: object) -> Figure:
+    """Call this function of this module of ``pictures``."""
+    figure: Figure = getattr(import_module(f"routing_codes.pictures.{module}"), function)(*arguments)
+    return figure
 
 
 class Drawable:
     """Something that a notebook shows as a picture."""
 
+    @abstractmethod
+    def figure(self) -> Figure:
+        """Its picture."""
+
     def _repr_png_(self) -> bytes:
-        png: bytes = pictures().png(self)
-        return png
+        buffer = io.BytesIO()
+        self.figure().savefig(buffer, format="png", dpi=90)
+        return buffer.getvalue()

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from routing_codes import Device, RateStudy, load_code, read_rates, sweep, write_report
-from routing_codes.pictures.dispatch import figure
 from routing_codes.repair import repair_code
 from routing_codes.report.code_page import comparison, write
 
@@ -22,7 +21,7 @@ def test_the_picture_puts_dead_parts_and_new_measurements_at_their_coordinates()
     repair = repair_code(
         code, Device(dead_sites=[(2, 5)], dead_couplers=[((11, 0), (11, 5))]), method="gauge"
     )
-    drawn = marks(figure(repair))
+    drawn = marks(repair.figure())
     assert drawn["dead sites"].get_offsets().tolist() == [[2, 5]]
     # The coupler crosses the seam, so it is drawn at both edges.
     ends = [sorted(map(tuple, curve[[0, -1]].tolist())) for curve in drawn["dead couplers"].get_segments()]
@@ -36,7 +35,7 @@ def test_a_detour_is_drawn_on_a_twisted_torus():
     code = load_code("dir-48-12-4")
     ends = [code.schedule.sites[site] for site in code.couplers[0]]
     repair = repair_code(code, Device(dead_couplers=[ends]), method="detour")
-    points = np.concatenate([curve[[0, -1]] for curve in marks(figure(repair))["detours"].get_segments()])
+    points = np.concatenate([curve[[0, -1]] for curve in marks(repair.figure())["detours"].get_segments()])
     on_the_way = {code.schedule.sites[site] for path in repair.detours for site in path}
     assert {code.torus.wrap(tuple(point)) for point in points.round().astype(int).tolist()} == on_the_way
 

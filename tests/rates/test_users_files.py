@@ -8,7 +8,8 @@ import stim
 from routing_codes import InputError, simulate
 from routing_codes.circuits.rewriting import exact_text
 from routing_codes.decoding import resolve_decoder
-from routing_codes.sampling.points import list_points, name_without_p
+from routing_codes.sampling.points import list_points
+from routing_codes.sampling.stim_identity import name_without_p
 
 HERE = Path(__file__).parent
 

@@ -10,21 +10,20 @@ from routing_codes.atlas.entries import LEAST_ERRORS, Atlas, AtlasEntry, Family,
 from routing_codes.atlas.stored import atlas_text
 from routing_codes.circuits import GateSet
 from routing_codes.circuits.gate_sets import require_gate_set
-from routing_codes.codes import BicycleCode, Code, SurfaceCode, catalogue, catalogue_entry, code_name
+from routing_codes.codes import Code, SurfaceCode, catalogue, catalogue_entry, code_name
 from routing_codes.codes.torus import length_squared
 from routing_codes.decoding import resolve_decoder
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.distance import circuit_distance, code_distance
 from routing_codes.errors import InputError, Interrupted
-from routing_codes.experiments.procedure import chosen_gates
-from routing_codes.files import load_code, write_text
+from routing_codes.experiments.procedure import DEFAULT_ROUNDS, chosen_gates
+from routing_codes.files import CodeSource, load_code, write_text
 from routing_codes.noise import noise_model
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
 from routing_codes.rates import sweep
 from routing_codes.rates.estimator import require_counts
 from routing_codes.rates.sweep import Method
 from routing_codes.runs import Cluster
-from routing_codes.sampling.points import DEFAULT_ROUNDS
 from routing_codes.search import FoundCode
 from routing_codes.search.known import known_frontier
 
@@ -33,6 +32,7 @@ MAX_SHOTS = 300_000
 _MOST_DATA_QUBITS = 224
 _SURFACE_DISTANCES = (3, 4, 5, 6, 7, 9)
 _SURFACE_DECODER = "matching-correlated"
+_BASELINES: dict[str, Family] = {"surface": "surface", "bicycle": "bicycle"}
 _DISTANCE_TIMEOUT_S = 60
 _LEAST_GAIN = 1.5
 """A code without a name must fail this many times less often than every code that costs no more."""
@@ -45,7 +45,7 @@ _POPULATION_SIZE = 64
 
 def rebuild_atlas(
     out: str | os.PathLike[str],
-    codes: Iterable[str | Code] = (),
+    codes: CodeSource | Iterable[CodeSource] = (),
     *,
     noise: str = "uniform",
     gates: GateSet | None = None,
@@ -132,7 +132,10 @@ def rebuild_atlas(
         return Atlas(noise, rounds, measured, gates or ("iswap" if model.is_for_native_gates else "cxswap"))
 
     try:
-        given = [code if isinstance(code, Code) else load_code(code) for code in codes]
+        given = [
+            load_code(code)
+            for code in ([codes] if not isinstance(codes, Iterable) or isinstance(codes, str) else codes)
+        ]
         optional = {} if given else {found.route: found for found in _frontier_codes()}
         for code in given or _named_codes():
             optional.pop(str(code), None)
@@ -192,11 +195,8 @@ def _entry(code: Code, found: FoundCode | None, decoder: str, workers: int | Non
             for prove in (code_distance, circuit_distance)
         )
         d, lower, upper = static.lower if static.exact else None, circuit.lower, circuit.upper
-    family: Family = "toric" if code.torus else "planar"
-    if isinstance(code, SurfaceCode):
-        family, decoder = "surface", _SURFACE_DECODER
-    elif isinstance(code, BicycleCode):
-        family = "bicycle"
+    family = _BASELINES.get(code.family, "toric" if code.torus else "planar")
+    decoder = _SURFACE_DECODER if family == "surface" else decoder
     length = math.sqrt(max(map(length_squared, code.long_vectors), default=1))
     sizes = code.n, code.k, len(code.schedule.sites), code.weight, code.degree, length
     return AtlasEntry(code_name(code), str(code), family, *sizes, d, lower, upper, decoder)

@@ -35,7 +35,7 @@ def noiseless_block(circuit: stim.Circuit) -> stim.Circuit:
 
 def tagged_lines(circuit: stim.Circuit) -> Iterator[stim.CircuitInstruction | stim.CircuitRepeatBlock]:
     """Each instruction and block that has a tag, with each block's body read once."""
-    for line in circuit:
+    for line in circuit if circuit != circuit.without_tags() else ():
         if line.tag:
             yield line
         if isinstance(line, stim.CircuitRepeatBlock):

@@ -41,13 +41,12 @@ def load_procedure(
     if device is not None and logical is not None:
         raise InputError("--device is for a memory, and cannot be combined with --logical")
     from routing_codes.cli.output import note, progress_display
-    from routing_codes.files import load_code
 
     if device is not None:
         from routing_codes.repair import repair_code
 
         with progress_display() as progress:
-            repair = repair_code(load_code(source), device, noise=noise, gates=gates, progress=progress)
+            repair = repair_code(source, device, noise=noise, gates=gates, progress=progress)
         if repair.method != "none":
             note(f"repair: {repair.method}, on the mirror image {repair.mirror}")
         if repair.shortfall:
@@ -65,11 +64,10 @@ def load_procedure(
 
 def load_operation(source: str, name: str) -> LogicalGate | Surgery:
     from routing_codes.cli.output import note, progress_display
-    from routing_codes.files import load_code
-    from routing_codes.logical import Surgery, logical_operation
+    from routing_codes.logical import logical_operation
 
     with progress_display() as progress:
-        operation = logical_operation(load_code(source), name, progress=progress)
-    if isinstance(operation, Surgery) and operation.shortfall:
+        operation = logical_operation(source, name, progress=progress)
+    if operation.shortfall:
         note(f"warning: {operation.shortfall}")
     return operation

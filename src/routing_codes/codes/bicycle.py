@@ -37,6 +37,8 @@ class BicycleCode(Code):
     b: tuple[Vector, ...]
     torus: Torus
 
+    family = "bicycle"
+
     def __init__(
         self,
         cells: tuple[int, int],

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from routing_codes.algebra.gf2 import Support
+from routing_codes.codes.catalogue import catalogue_entry
 from routing_codes.codes.css import CssCode
 from routing_codes.codes.schedule import CheckQubit, Schedule
 from routing_codes.codes.torus import Torus, Vector
-from routing_codes.drawable import Drawable
+from routing_codes.drawable import Drawable, picture
+from routing_codes.errors import InputError
 
 if TYPE_CHECKING:
     import numpy as np
+    from matplotlib.figure import Figure
     from scipy.sparse import csr_matrix
 
 
@@ -24,6 +27,16 @@ class Code(Drawable, ABC):
 
     torus: Torus | None
     """The torus that the sites lie on, or None for a planar code."""
+    family: ClassVar[str] = "other"
+    """What stored results call its family: ``"routing"``, ``"planar"``, ``"bicycle"`` or ``"surface"``."""
+    has_notation: ClassVar[bool] = True
+    """Whether ``load_code`` reads its text back. If not, a certificate keeps its circuits instead."""
+    has_geometry = True
+    """Whether its sites' coordinates are places in the plane or on its torus."""
+
+    def __init_subclass__(cls) -> None:
+        # A subclass may change anything, so it joins no curve of its parent's family.
+        cls.family = vars(cls).get("family", "other")
 
     @property
     @abstractmethod
@@ -99,3 +112,50 @@ class Code(Drawable, ABC):
     def long_vectors(self) -> tuple[Vector, ...]:
         """The vectors of the couplers longer than 1, up to sign."""
         return self.schedule.long_vectors
+
+    @property
+    def route(self) -> tuple[tuple[Vector, ...], tuple[Vector, ...]] | None:
+        """The steps v and w of the X and the Z checks' walks, if it is a routing code."""
+        return None
+
+    @property
+    def homes(self) -> tuple[Vector, ...]:
+        """For the qubit that starts on each site, its place in the lattice of which the code is a part."""
+        return self.schedule.sites
+
+    @property
+    def known_circuit_distance(self) -> tuple[int, int | None] | None:
+        """A lower and an upper bound that need no search, such as those in the catalogue."""
+        entry = catalogue_entry(str(self))
+        lower = entry and entry.circuit_distance_lower
+        return (lower, entry.circuit_distance_upper) if entry and lower else None
+
+    def summary(self) -> dict[str, object]:
+        """What ``info --json`` prints."""
+        sizes = {"n": self.n, "k": self.k, "weight": self.weight, "depth": self.depth}
+        chip = {
+            "qubits": len(self.schedule.sites),
+            "components": self.css.components,
+            "couplers": len(self.couplers),
+        }
+        return {"route": str(self), **sizes, **chip, "degree": self.degree, "long_vectors": self.long_vectors}
+
+    def description(self) -> dict[str, object]:
+        """The same in words, under headings."""
+        facts, (local, non_local) = Code.summary(self), self.schedule.connectivity
+        if (components := self.css.components) > 1:
+            facts["components"] = f"{components} (separate codes side by side, with no check between them)"
+        del facts["long_vectors"]
+        vectors = " ".join(f"({x},{y})" for x, y in self.long_vectors) or "none"
+        return facts | {
+            "degree": f"{self.degree} ({local} local + {non_local} non-local)",
+            "long vectors": vectors,
+        }
+
+    def require_geometry(self, purpose: str) -> None:
+        if not self.has_geometry:
+            raise InputError(f"{purpose} needs a place for each qubit, and {self} has none")
+
+    def figure(self) -> Figure:
+        """What ``draw_code`` gives."""
+        return picture("code", "draw_code", self)

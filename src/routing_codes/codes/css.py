@@ -78,6 +78,11 @@ class CssCode:
         return self._logicals[basis]
 
     @property
+    def css(self) -> CssCode:
+        """Itself, so that check matrices serve wherever only a code's ``css`` is needed."""
+        return self
+
+    @property
     def hx(self) -> csr_matrix[np.uint8]:
         """The X checks, uint8 of shape (checks, n)."""
         return to_matrix(self.x_checks, self.n)

@@ -73,6 +73,8 @@ class RoutingCode(Code):
     v: tuple[Vector, ...]
     w: tuple[Vector, ...]
 
+    family = "routing"
+
     def __init__(
         self, torus: Torus, v: Iterable[Sequence[int]], w: Iterable[Sequence[int]] | None = None
     ) -> None:
@@ -84,6 +86,10 @@ class RoutingCode(Code):
 
     def __str__(self) -> str:
         return f"{self.torus}: {format_paths(self.v, self.w)}"
+
+    @property
+    def route(self) -> tuple[tuple[Vector, ...], tuple[Vector, ...]]:
+        return self.v, self.w
 
     @property
     def polynomials(self) -> tuple[str, str]:
@@ -105,6 +111,17 @@ class RoutingCode(Code):
         xs, ys = zip(*self.v, strict=True)
         fits = sum(xs) < self.torus.width and sum(ys) < self.torus.height
         return self.satisfies_proposition_2 and min(xs + ys) >= 0 and fits
+
+    def description(self) -> dict[str, object]:
+        def applies(holds: bool, condition: str) -> str:
+            return f"applies ({condition})" if holds else f"does not apply (needs {condition})"
+
+        return super().description() | {
+            **dict(zip(("P(x,y)", "Q(x,y)"), self.polynomials, strict=True)),
+            "Proposition 1": "holds: the checks commute, and the gate order is valid (both checked)",
+            "Proposition 2": applies(self.satisfies_proposition_2, "v = w, its own reverse"),
+            "Proposition 3": applies(self.satisfies_proposition_3, "also non-negative, no wrapping"),
+        }
 
     @cached_property
     def css(self) -> CssCode:

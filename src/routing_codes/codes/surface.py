@@ -32,6 +32,7 @@ class SurfaceCode(Code):
 
     distance: int
     torus = None
+    family = "surface"
 
     def __post_init__(self) -> None:
         if not 2 <= self.distance <= isqrt(MAX_QUBITS):
@@ -41,6 +42,10 @@ class SurfaceCode(Code):
 
     def __str__(self) -> str:
         return f"surface-{self.distance}"
+
+    @property
+    def known_circuit_distance(self) -> tuple[int, int]:
+        return self.distance, self.distance
 
     @cached_property
     def css(self) -> CssCode:

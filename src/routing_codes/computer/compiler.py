@@ -5,13 +5,13 @@ from numbers import Integral
 
 import stim
 
-from routing_codes.codes import Code, RoutingCode
 from routing_codes.computer.gadget_set import GadgetSet, Reading, find_gadget_set
 from routing_codes.computer.program import CliffordProgram
 from routing_codes.computer.rotations import number, undoing
 from routing_codes.computer.source import Source, read_source, verify
 from routing_codes.errors import InputError
-from routing_codes.logical.block_gates import GateFinder
+from routing_codes.files import CodeSource, load_code
+from routing_codes.logical.block_gates import GateFinder, has_shifts
 from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.surgery import measurement
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
@@ -21,7 +21,7 @@ MAX_K = 12
 
 
 def compile_clifford(
-    code: Code, circuit: stim.Circuit, *, seed: int = 0, progress: OnProgress = ignore_progress
+    code: CodeSource, circuit: stim.Circuit, *, seed: int = 0, progress: OnProgress = ignore_progress
 ) -> CliffordProgram:
     """A noiseless Stim circuit on up to k − 1 qubits, as shifts and measurements on one block.
 
@@ -29,6 +29,7 @@ def compile_clifford(
     the set of gadgets, whatever the circuit. Each gadget is built, and the sequence is checked against
     all of the circuit's stabilizer flows, with their signs and results.
     """
+    code = load_code(code)
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
     if not 2 <= code.k <= MAX_K:
@@ -38,7 +39,7 @@ def compile_clifford(
     source = read_source(circuit, code.k - 1)
     progress(Progress("choosing the gadgets"))
     # Any other family has no shifts here, and makes up for that with more gadgets.
-    found = GateFinder(code).shifts if isinstance(code, RoutingCode) else {}
+    found = GateFinder(code).shifts if has_shifts(code) else {}
     shifts = [gate for number, gate in found.items() if number]
     gadgets = find_gadget_set(code, [stim.Tableau(code.k), *(gate.action for gate in shifts)], int(seed))
     writer = _Writer(gadgets, shifts)
@@ -51,6 +52,7 @@ def compile_clifford(
         code=code,
         gadgets=tuple(built),
         operations=tuple(built[step] if isinstance(step, int) else step for step in writer.steps),
+        shifts=tuple(step for step in writer.steps if not isinstance(step, int)),
         circuit=compiled,
         results=tuple(writer.results),
         encoding={q: (encoding.x_output(i), encoding.z_output(i)) for i, q in enumerate(source.qubits)},

@@ -10,16 +10,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from routing_codes.circuits import GateSet
-from routing_codes.codes import Code
 from routing_codes.defaults import DEFAULT_DECODER
-from routing_codes.logical.gate import LogicalGate
-from routing_codes.logical.surgery import Surgery
+from routing_codes.experiments import Procedure
 from routing_codes.noise import NoiseChoice, noise_model
 from routing_codes.rates import ErrorRate, sweep
 from routing_codes.rates.per_round import failure_in_rounds
-
-Operation = Code | LogicalGate | Surgery
-"""A code stands for one round of its memory."""
 
 
 @dataclass(frozen=True)
@@ -35,15 +30,8 @@ class Failure:
     rate_high: float
 
 
-def rounds_covered(operation: Operation) -> int:
-    """The noisy rounds of one use."""
-    if isinstance(operation, Surgery):
-        return operation.merged_rounds if operation.is_mixed else operation.default_rounds
-    return operation.rounds if isinstance(operation, LogicalGate) else 1
-
-
 def failures(
-    operations: Sequence[Operation],
+    operations: Sequence[Procedure],
     p: float,
     *,
     noise: NoiseChoice = "uniform",
@@ -53,12 +41,7 @@ def failures(
 ) -> list[Failure]:
     """Simulate each operation. The other options are those of ``sweep``."""
     model = noise_model(noise, p)
-    sources = [
-        step.complete_circuit(noise=model, gates=gates)
-        if isinstance(step, Surgery) and step.is_mixed
-        else step
-        for step in operations
-    ]
+    sources = [step.whole_use(model, gates) or step for step in operations]
     # `sweep` refuses a p if every source has its noise already.
     ps = [p] if any(source is step for source, step in zip(sources, operations, strict=True)) else []
     rates = (
@@ -69,12 +52,12 @@ def failures(
     return [_failure(step, rate) for step, rate in zip(operations, rates, strict=True)]
 
 
-def _failure(operation: Operation, rate: ErrorRate) -> Failure:
+def _failure(operation: Procedure, rate: ErrorRate) -> Failure:
     # A rate is per logical qubit and round, and the mean of the two bases. A complete circuit's is per shot.
-    rounds, bases = (rounds_covered(operation), 2) if rate.rounds else (1, 1)
+    rounds, bases = (operation.rounds_per_use, 2) if rate.rounds else (1, 1)
     chances = (
-        min(bases * failure_in_rounds(value, k=rate.metadata["k"], rounds=rounds), 1)
+        min(bases * failure_in_rounds(value, k=rate.identity.k, rounds=rounds), 1)
         for value in (rate.rate, rate.rate_low, rate.rate_high)
     )
-    name = "idle round" if isinstance(operation, Code) else operation.name
+    name = operation.labels.get("logical", "idle round")
     return Failure(name, rate.method, rate.shots, rate.errors, *chances)

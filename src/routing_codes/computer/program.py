@@ -11,9 +11,10 @@ import stim
 
 from routing_codes.circuits import GateSet
 from routing_codes.codes import Code, code_name
-from routing_codes.computer.failures import Failure, Operation, failures, rounds_covered
+from routing_codes.computer.failures import Failure, failures
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.errors import Interrupted
+from routing_codes.experiments import Memory, Procedure
 from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.surgery import Surgery
 from routing_codes.noise import NoiseChoice
@@ -59,6 +60,7 @@ class CliffordProgram:
     results: tuple[int, ...]
     encoding: Mapping[int, tuple[stim.PauliString, stim.PauliString]] = field(repr=False)
     keeps_state: bool
+    shifts: tuple[LogicalGate, ...] = field(default=(), repr=False)
 
     @property
     def qubits(self) -> int:
@@ -73,10 +75,11 @@ class CliffordProgram:
     @property
     def rounds(self) -> int:
         """A measurement takes an even number, so that the data is back on its own sites."""
-        return sum(
-            step.rounds if isinstance(step, LogicalGate) else step.default_rounds + step.default_rounds % 2
-            for step in self.operations
+        each = (
+            self.counts[gadget.name] * (gadget.default_rounds + gadget.default_rounds % 2)
+            for gadget in self.gadgets
         )
+        return sum(each) + sum(shift.rounds for shift in self.shifts)
 
     @property
     def counts(self) -> Counter[str]:
@@ -104,12 +107,12 @@ class CliffordProgram:
         The shift with the most move layers a round stands for all the shifts, round for round.
         """
         counts = self.counts
-        uses: list[tuple[float, Operation]] = [(counts[g.name], g) for g in self.gadgets if counts[g.name]]
-        if shifts := [step for step in self.operations if isinstance(step, LogicalGate)]:
+        uses: list[tuple[float, Procedure]] = [(counts[g.name], g) for g in self.gadgets if counts[g.name]]
+        if shifts := self.shifts:
             dearest = max(shifts, key=lambda shift: shift.extra_layers / shift.rounds)
             uses.append((sum(shift.rounds for shift in shifts) / dearest.rounds, dearest))
-        if plain := self.rounds - sum(rounds_covered(step) for step in self.operations):
-            uses.append((plain, self.code))
+        if plain := self.rounds - sum(step.rounds_per_use for step in self.operations):
+            uses.append((plain, Memory(self.code)))
         if method == "direct" and max_shots is None:
             max_shots = _MAX_SHOTS
         try:

@@ -34,8 +34,6 @@ class ResolvedDevice:
         owner: str = "the code",
     ) -> Self:
         """Find each part that the device names, and refuse one that ``owner`` lacks."""
-        if not isinstance(device, Device):
-            raise InputError(f"this needs a Device, as from load_device, not a {type(device).__name__}")
         indices = {site: i for i, site in enumerate(sites)}
 
         def index(site: Vector, context: str = "") -> int:

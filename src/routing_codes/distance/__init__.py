@@ -8,7 +8,12 @@ from routing_codes.distance.result import (
     LogicalOperator,
     ModelFaults,
 )
-from routing_codes.distance.solve import circuit_distance, code_distance, verify_certificate
+from routing_codes.distance.solve import (
+    circuit_distance,
+    circuit_distance_bounds,
+    code_distance,
+    verify_certificate,
+)
 
 __all__ = [
     "CircuitFaults",
@@ -17,6 +22,7 @@ __all__ = [
     "LogicalOperator",
     "ModelFaults",
     "circuit_distance",
+    "circuit_distance_bounds",
     "code_distance",
     "verify_certificate",
     "witness_json",

@@ -9,10 +9,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import stim
-
 from routing_codes.circuits import FaultModel
-from routing_codes.codes import BASES, Basis, Code, CssCode
+from routing_codes.codes import BASES, Basis
 from routing_codes.distance.bounds import Bounds, false_proof
 from routing_codes.distance.certificate import (
     read_certificate,
@@ -29,12 +27,12 @@ from routing_codes.distance.subjects import (
     CircuitSubject,
     CodeSubject,
     ModelSubject,
-    ProcedureSubject,
     Subject,
+    procedure_subject,
 )
 from routing_codes.errors import InputError, InputWarning, Interrupted, require_known
-from routing_codes.experiments import Memory, Procedure
-from routing_codes.files import naming
+from routing_codes.experiments import ExperimentSource, Procedure, load_experiment
+from routing_codes.files import CodeSource, load_checks, naming
 from routing_codes.progress import OnProgress, ignore_progress
 from routing_codes.runs import Cluster
 from routing_codes.runs.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime, Stop
@@ -45,7 +43,7 @@ _LEAST_CHECKING_S = 10
 
 
 def code_distance(
-    code: Code | CssCode,
+    code: CodeSource,
     *,
     basis: Basis | None = None,
     method: Method = "exact",
@@ -75,13 +73,13 @@ def code_distance(
     >>> distance.lower, distance.upper, distance.exact
     (10, 10, True)
     """
-    subject = CodeSubject(code.css if isinstance(code, Code) else code, _bases(basis))
+    subject = CodeSubject(load_checks(code).css, _bases(basis))
     budget = Budget.from_options(timeout_s, workers, memory_mb, progress, cluster)
     return _distance(subject, method, budget, trials, seed, certificate)
 
 
 def circuit_distance(
-    source: Code | Procedure | stim.Circuit | stim.DetectorErrorModel,
+    source: ExperimentSource,
     *,
     basis: Basis | None = None,
     method: Method = "exact",
@@ -109,7 +107,7 @@ def circuit_distance(
 
 
 def distance_at_least(
-    source: Code | Procedure | stim.Circuit | stim.DetectorErrorModel | FaultModel,
+    source: ExperimentSource | FaultModel,
     distance: int,
     *,
     basis: Basis | None = None,
@@ -188,17 +186,19 @@ def tighten(bounds: Bounds, budget: Budget, *, seed: int = 0, trials: int = 0) -
     return bounds.distance
 
 
-def _circuit_subject(
-    source: Code | Procedure | stim.Circuit | stim.DetectorErrorModel | FaultModel, basis: Basis | None
-) -> Subject:
-    if isinstance(source, CssCode):
-        raise InputError("check matrices have no circuit, so they have a code distance only")
+def circuit_distance_bounds(source: ExperimentSource, *, timeout_s: float) -> tuple[int, int | None]:
+    """Proven lower and upper bounds, with no search if the code knows them."""
+    loaded = load_experiment(source)
+    if isinstance(loaded, Procedure) and loaded.is_plain_memory and loaded.code.known_circuit_distance:
+        return loaded.code.known_circuit_distance
+    distance = circuit_distance(loaded, timeout_s=timeout_s)
+    return distance.lower, distance.upper
+
+
+def _circuit_subject(source: ExperimentSource | FaultModel, basis: Basis | None) -> Subject:
+    source = source if isinstance(source, FaultModel) else load_experiment(source)
     if isinstance(source, Procedure):
-        return ProcedureSubject.of(source, _bases(basis))
-    if isinstance(source, Code) and source.helpers:
-        return ProcedureSubject.of(Memory(source, "basis", overlap=False), _bases(basis))
-    if isinstance(source, Code):
-        return CircuitSubject(source, _bases(basis))
+        return procedure_subject(source, _bases(basis))
     if basis is not None:
         raise InputError("a Stim circuit or error model brings its own basis; do not give one")
     return ModelSubject(source)

@@ -125,6 +125,16 @@ class ProcedureSubject:
         _require_unseen_failure(*circuit.replay(witness.faults))
 
 
+def procedure_subject(
+    procedure: Procedure, bases: tuple[Basis, ...] = BASES
+) -> CircuitSubject | ProcedureSubject:
+    """A memory folds round on round, unless helpers add detectors. Its certificate names only the code."""
+    code = procedure.code
+    if procedure.is_plain_memory and code.has_notation and not code.helpers:
+        return CircuitSubject(code, bases)
+    return ProcedureSubject.of(procedure.in_one_basis(overlap=False), bases)
+
+
 class ModelSubject:
     bases: tuple[None] = (None,)
     kind: Kind = "circuit"

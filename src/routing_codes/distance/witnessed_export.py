@@ -4,15 +4,16 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from routing_codes.codes import Basis, Code, CssCode
+from routing_codes.codes import Basis
 from routing_codes.distance import LogicalOperator, code_distance
 from routing_codes.errors import InputError
+from routing_codes.files import CodeSource, load_checks
 from routing_codes.files.export import Format, write_code
 from routing_codes.progress import OnProgress, ignore_progress
 
 
 def export_code(
-    code: Code | CssCode,
+    code: CodeSource,
     path: str | os.PathLike[str],
     *,
     format: Format,
@@ -29,6 +30,7 @@ def export_code(
     each marked exact only if proven within its own ``timeout_s``. ``"route"`` is a JSON route file,
     which keeps the schedule too.
     """
+    code = load_checks(code)
 
     def witness(basis: Basis) -> tuple[Sequence[int], bool]:
         distance = code_distance(code, basis=basis, timeout_s=timeout_s, workers=workers, progress=progress)

@@ -1,19 +1,27 @@
 """What the hardware does, step by step, with the detectors and observables that go with it."""
 
 from routing_codes.experiments.experiment import Detector, Experiment, Moment, Observable, Operation, Repeat
-from routing_codes.experiments.memory import Memory, memory_circuit, memory_experiment
+from routing_codes.experiments.memory import (
+    ExperimentSource,
+    Memory,
+    load_experiment,
+    memory_circuit,
+    memory_experiment,
+)
 from routing_codes.experiments.procedure import Procedure
 from routing_codes.experiments.rounds import round_moments
 
 __all__ = [
     "Detector",
     "Experiment",
+    "ExperimentSource",
     "Memory",
     "Moment",
     "Observable",
     "Operation",
     "Procedure",
     "Repeat",
+    "load_experiment",
     "memory_circuit",
     "memory_experiment",
     "round_moments",

@@ -59,6 +59,16 @@ class Moment(NamedTuple):
     shift: Sequence[float] = ()
     """Added to the coordinates of all later detectors, so that a repeated moment can count the rounds."""
 
+    @property
+    def couplers(self) -> set[tuple[int, int]]:
+        """The pairs of sites a < b that share a gate."""
+        pairs = (
+            zip(s[::2], s[1::2], strict=True)
+            for gate, s, _ in self.operations
+            if GATES[gate].is_two_qubit_gate
+        )
+        return {(min(pair), max(pair)) for each in pairs for pair in each}
+
 
 class Repeat(NamedTuple):
     """Moments that run several times, and are written once."""

@@ -1,8 +1,9 @@
 """The memory experiment: prepare the data, measure the checks for some rounds, and read the data out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import stim
 
@@ -13,7 +14,11 @@ from routing_codes.experiments.experiment import Detector, Experiment, Moment, O
 from routing_codes.experiments.procedure import Procedure, require_rounds
 from routing_codes.experiments.rounds import MEASUREMENTS, RESETS, including, round_moments
 from routing_codes.experiments.timing import overlapped, possible_overlap, shorten_idling
+from routing_codes.files import CodeSource, load, load_code
+from routing_codes.files.sources import require_schedule
 from routing_codes.noise import NoiseModel
+
+ExperimentSource: TypeAlias = CodeSource | Procedure | stim.Circuit | stim.DetectorErrorModel
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,7 @@ class Memory(Procedure):
     overlap: bool = True
 
     any_rounds = True
+    is_plain_memory = True
 
     @property
     def labels(self) -> dict[str, str]:
@@ -35,12 +41,28 @@ class Memory(Procedure):
             self.code, rounds=rounds, basis=basis, detectors=self.detectors, overlap=self.overlap
         )
 
+    def in_one_basis(self, *, overlap: bool = True) -> Procedure:
+        return replace(self, detectors="basis", overlap=overlap)
+
+    def chip(self) -> tuple[Sequence[Sequence[float]], Sequence[tuple[int, int]]]:
+        return self.code.schedule.sites, self.code.couplers
+
     def _without_overlap(self, *, rounds: int, basis: Basis) -> Experiment:
         return replace(self, overlap=False).experiment(rounds=rounds, basis=basis)
 
 
+def load_experiment(source: ExperimentSource) -> Procedure | stim.Circuit | stim.DetectorErrorModel:
+    """What has faults: a procedure, a code's memory, or a Stim circuit or error model."""
+    if isinstance(source, Procedure):
+        return source
+    loaded = load(source)
+    if isinstance(loaded, stim.Circuit | stim.DetectorErrorModel):
+        return loaded
+    return Memory(require_schedule(loaded, source))
+
+
 def memory_circuit(
-    code: Code,
+    code: CodeSource,
     *,
     rounds: int = 10,
     noise: NoiseModel | None = None,
@@ -60,12 +82,12 @@ def memory_circuit(
     SI1000 noise takes the family's native gate, and other models take the schedule's own.
     ``detectors="basis"`` leaves out the other basis's detectors.
 
-    >>> from routing_codes import UniformNoise, load_code
-    >>> circuit = memory_circuit(load_code("100-8-10"), rounds=10, noise=UniformNoise(1e-3))
+    >>> from routing_codes import UniformNoise
+    >>> circuit = memory_circuit("100-8-10", rounds=10, noise=UniformNoise(1e-3))
     >>> circuit.num_qubits, circuit.num_detectors, circuit.num_observables
     (200, 1000, 8)
     """
-    return Memory(code, detectors).circuit(
+    return Memory(load_code(code), detectors).circuit(
         rounds=require_rounds(rounds), noise=noise, basis=basis, gates=gates
     )
 

@@ -1,8 +1,11 @@
 """What a block of a code is asked to do: hold its qubits on a real chip, run a gate, or be measured."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from numbers import Integral
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import stim
 
@@ -11,12 +14,16 @@ from routing_codes.circuits.gate_sets import require_gate_set
 from routing_codes.codes import BASES, Basis, Code, code_name
 from routing_codes.drawable import Drawable
 from routing_codes.errors import InputError, require_known
-from routing_codes.experiments.experiment import Experiment, compile_experiment
+from routing_codes.experiments.experiment import Experiment, Repeat, compile_experiment
 from routing_codes.noise import NoiseModel
 from routing_codes.noise.channels import NoisyCircuit
 from routing_codes.noise.models import require_model
 
+DEFAULT_ROUNDS = 10
 MAX_ROUNDS = 1_000_000
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Procedure(Drawable, ABC):
@@ -33,6 +40,8 @@ class Procedure(Drawable, ABC):
     More rounds must then only repeat one ``Repeat`` more often, and each round must end with a shift.
     Otherwise the distance is that of the experiment of ``default_rounds``.
     """
+    is_plain_memory: ClassVar[bool] = False
+    """Whether it is nothing but the code's own rounds, so that what is known of the code holds for it."""
 
     @property
     @abstractmethod
@@ -47,11 +56,40 @@ class Procedure(Drawable, ABC):
     @property
     def default_rounds(self) -> int:
         """The rounds that it takes unless told otherwise."""
-        return 10
+        return DEFAULT_ROUNDS
+
+    @property
+    def shortfall(self) -> str | None:
+        """A sentence on where it falls short of the code's perfect memory, if it does."""
+        return None
 
     @abstractmethod
     def experiment(self, *, rounds: int, basis: Basis) -> Experiment:
         """The experiment in which the logical qubits start in ``basis``, with all of its detectors."""
+
+    def in_one_basis(self, *, overlap: bool = True) -> Procedure:
+        """The same with only the starting basis's detectors, if it can tell them from the others.
+
+        Without ``overlap`` it may also give each step a moment of its own, which changes no distance.
+        """
+        return self
+
+    def chip(self) -> tuple[Sequence[Sequence[float]], Sequence[tuple[int, int]]]:
+        """Its sites' coordinates, and the pairs of sites a < b that share a gate."""
+        experiment = self.experiment(rounds=self.default_rounds, basis="z")
+        moments = (
+            m for part in experiment.moments for m in (part.moments if isinstance(part, Repeat) else [part])
+        )
+        return experiment.sites, sorted({pair for moment in moments for pair in moment.couplers})
+
+    @property
+    def rounds_per_use(self) -> int:
+        """The noisy rounds of one use in a program."""
+        return 1
+
+    def whole_use(self, noise: NoiseModel, gates: GateSet | None) -> stim.Circuit | None:
+        """A circuit with every failure of one use, if the experiments of the two bases would miss some."""
+        return None
 
     def operations_in(self, rounds: int) -> float | None:
         """How many uses of a logical operation an experiment of these rounds holds; None for a memory."""
@@ -71,6 +109,10 @@ class Procedure(Drawable, ABC):
     ) -> stim.Circuit:
         """The experiment as a Stim circuit. The options are those of ``memory_circuit``."""
         return compile_procedure(self, rounds, noise, basis, gates).circuit
+
+    def figure(self) -> Figure:
+        """The picture of its code, unless it has one of its own."""
+        return self.code.figure()
 
     def _without_overlap(self, *, rounds: int, basis: Basis) -> Experiment:
         """The experiment for slow measurements, which must not spread over the steps of the gates."""

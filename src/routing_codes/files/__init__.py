@@ -3,15 +3,17 @@
 from routing_codes.files.atomic import atomic_writer, write_text
 from routing_codes.files.device_file import load_device
 from routing_codes.files.documents import fields, items, read_json, whole_number, whole_numbers
-from routing_codes.files.sources import format_by_suffix, load, load_code
+from routing_codes.files.sources import CodeSource, format_by_suffix, load, load_checks, load_code
 from routing_codes.files.text import naming, read_text
 
 __all__ = [
+    "CodeSource",
     "atomic_writer",
     "fields",
     "format_by_suffix",
     "items",
     "load",
+    "load_checks",
     "load_code",
     "load_device",
     "naming",

@@ -22,13 +22,19 @@ _SIGNS = {"json": r"\A\s*(?:```\w*\s*)?\{", "toml": r"(?im)^[ \t]*(?:(?!sep=)\w+
 _LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){0,99}+"|'[^'\n]{0,99}+')[ \t]*+){32}""")
 
 
-def load_device(path: str | os.PathLike[str], *, sites: str | os.PathLike[str] | None = None) -> Device:
+def load_device(
+    path: str | os.PathLike[str] | Device, *, sites: str | os.PathLike[str] | None = None
+) -> Device:
     """The chip in a JSON or TOML device file, a calibration table in CSV, or Cirq's calibration JSON.
 
     The suffix gives the format. Without one of the three, the content does. ``sites`` is a table of
     ``qubit``, ``x`` and ``y`` that gives each of a vendor's qubits its site. An ``InputWarning`` names
     whatever is left out or converted.
     """
+    if isinstance(path, Device):
+        return path
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"this needs a Device or the name of its file, not a {type(path).__name__}")
     qubit_sites, notes = QubitSites(), []
     if sites is not None:
         with naming(sites):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Literal, get_args
 
-from routing_codes.codes import BASES, Basis, BicycleCode, Code, CssCode, PlanarCode, RoutingCode, SurfaceCode
+from routing_codes.codes import BASES, Basis, Code, CssCode
 from routing_codes.errors import InputError, require_known
 from routing_codes.files.atomic import write_text
 from routing_codes.files.challenge import require_admissible, write_challenge
@@ -18,11 +18,11 @@ from routing_codes.files.sources import format_by_suffix
 Format = Literal["npz", "mtx", "challenge", "route"]
 
 # The challenge's family tag, and the words for the construction.
-_FAMILIES: dict[type, tuple[str, str]] = {
-    RoutingCode: ("other", "Routing code"),
-    PlanarCode: ("other", "Planar routing code"),
-    BicycleCode: ("bivariate-bicycle", "Bivariate bicycle code"),
-    SurfaceCode: ("topological", "Rotated surface code"),
+_FAMILIES = {
+    "routing": ("other", "Routing code"),
+    "planar": ("other", "Planar routing code"),
+    "bicycle": ("bivariate-bicycle", "Bivariate bicycle code"),
+    "surface": ("topological", "Rotated surface code"),
 }
 
 
@@ -49,7 +49,7 @@ def write_code(
     if format == "route":
         write_text(path, route_text(code))
         return (Path(path),)
-    css = code.css if isinstance(code, Code) else code
+    css = code.css
     if format == "mtx":
         return write_pair(path, css)
     if format == "npz":
@@ -59,14 +59,14 @@ def write_code(
     if not Path(path).parent.is_dir():
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(path))
     found = {basis: witness(basis) for basis in BASES}
-    family, kind = _FAMILIES.get(type(code), ("other", "Code"))
+    family, kind = _FAMILIES.get(getattr(code, "family", ""), ("other", "Code"))
     write_challenge(
         path,
         css,
         witnesses={basis: qubits for basis, (qubits, _) in found.items()},
         exact={basis: exact for basis, (_, exact) in found.items()},
         authors=names or ["unspecified"],
-        construction=f"{kind} {code}" if isinstance(code, Code) else "Given by its check matrices",
+        construction="Given by its check matrices" if code is css else f"{kind} {code}",
         family=family,
     )
     return (Path(path),)

@@ -46,14 +46,14 @@ def route_from_document(document: object) -> RoutingCode | PlanarCode:
 
 def route_text(code: Code | CssCode) -> str:
     """The JSON that ``route_from_document`` reads back as the code."""
-    if not isinstance(code, RoutingCode | PlanarCode):
+    if isinstance(code, CssCode) or code.route is None:
         raise InputError("only a routing code, on a torus or on the plane, has a route file")
     document: dict[str, object] = {"version": VERSION}
-    if isinstance(code, RoutingCode):
+    if code.torus:
         document |= {"torus": [code.torus.width, code.torus.height], "twist": code.torus.twist}
     else:
         document["planar"] = str(code).partition(":")[0].removeprefix("planar ")
-    return json.dumps(document | {"v": code.v, "w": code.w}) + "\n"
+    return json.dumps(document | dict(zip("vw", code.route, strict=True))) + "\n"
 
 
 def _require_version(document: object) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from routing_codes.codes import Code, CssCode, parse_code
 from routing_codes.errors import InputError
@@ -17,6 +17,10 @@ from routing_codes.files.text import MAX_TEXT_BYTES, MIB, decode, naming, read_b
 
 if TYPE_CHECKING:
     import stim
+
+CodeSource: TypeAlias = str | os.PathLike[str] | Code | CssCode
+"""A catalogue name, a route, a file's name, or the code itself."""
+Loaded: TypeAlias = "Code | CssCode | stim.Circuit | stim.DetectorErrorModel"
 
 _SUFFIX = re.compile(r"(?i)\.(json|toml|stim|dem|npz|mtx|mmx)(?:\.gz)?$")
 _LIMIT_BYTES = {
@@ -36,29 +40,48 @@ _SIGNS = {
 }
 
 
-def load_code(source: str | os.PathLike[str]) -> Code:
+def load_code(source: CodeSource) -> Code:
     """The code, with its schedule, that a catalogue name, a route, or a JSON or TOML route file gives.
+
+    Every function that takes a code reads it this way, so each takes any of these, or the code itself.
 
     >>> load_code("[[100,8,10]]").n
     100
     """
-    loaded = load(source)
+    return require_schedule(load(source), source)
+
+
+def require_schedule(loaded: Loaded, source: object) -> Code:
+    """What was loaded from the source, if it is a code with a schedule."""
     if not isinstance(loaded, Code):
-        held = "only check matrices" if isinstance(loaded, CssCode) else "a Stim circuit or error model"
-        raise InputError(
-            f"{os.fspath(source)}: the file holds {held}, but this needs a code with its schedule: "
-            "a catalogue name, a route, or a route file"
-        )
+        raise _lacking(loaded, source, "a code with its schedule: a catalogue name, a route, or a route file")
     return loaded
 
 
-def load(source: str | os.PathLike[str]) -> Code | CssCode | stim.Circuit | stim.DetectorErrorModel:
+def load_checks(source: CodeSource) -> Code | CssCode:
+    """A code of which only the checks are needed."""
+    if not isinstance(loaded := load(source), Code | CssCode):
+        raise _lacking(loaded, source, "a code or its check matrices")
+    return loaded
+
+
+def _lacking(loaded: Loaded, source: object, need: str) -> InputError:
+    held = "only check matrices" if isinstance(loaded, CssCode) else "a Stim circuit or error model"
+    holder = f"{os.fspath(source)}: the file" if isinstance(source, str | os.PathLike) else "the argument"
+    return InputError(f"{holder} holds {held}, but this needs {need}")
+
+
+def load(source: str | os.PathLike[str] | Loaded) -> Loaded:
     """Whatever ``load_code`` reads, or someone else's file, perhaps gzipped.
 
     A ``.stim`` file gives a circuit and a ``.dem`` an error model. A qldpc-challenge ``.json``, an
     ``.npz`` with ``hx`` and ``hz``, or a MatrixMarket pair (``hx.mtx,hz.mtx``) gives a CssCode. A
-    name or route always means itself, even where a file has that name.
+    name or route always means itself, even where a file has that name. What is loaded already stays as it is.
     """
+    if isinstance(source, Code | CssCode):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        return _stim_object(source)
     text = os.fspath(source)
     if kind := format_by_suffix(text):
         if kind != "mtx" and not is_file(text) and all(map(is_file, text.split(","))):
@@ -84,7 +107,20 @@ def format_by_suffix(path: str | os.PathLike[str]) -> str | None:
     return suffix[1].lower().replace("mmx", "mtx") if suffix else None
 
 
-def _read(path: str, kind: str | None) -> Code | CssCode | stim.Circuit | stim.DetectorErrorModel:
+def _stim_object(source: object) -> Loaded:
+    import stim
+
+    from routing_codes.circuits.tags import warn_of_stand_in
+
+    if isinstance(source, stim.Circuit):
+        warn_of_stand_in(source)
+    elif not isinstance(source, stim.DetectorErrorModel):
+        hint = "; its code is its attribute `code`" if hasattr(source, "code") else ""
+        raise InputError(f"a {type(source).__name__} is no code, route, file's name or Stim circuit{hint}")
+    return source
+
+
+def _read(path: str, kind: str | None) -> Loaded:
     with naming(path):
         data = read_bytes(path, _LIMIT_BYTES[kind] if kind else MAX_TEXT_BYTES)
         if kind == "npz" or (kind is None and data.startswith(b"PK\x03\x04")):
@@ -96,15 +132,9 @@ def _read(path: str, kind: str | None) -> Code | CssCode | stim.Circuit | stim.D
             document = parse_json(text) if kind == "json" else parse_toml(text)
             return code_from_challenge(document) if is_challenge(document) else route_from_document(document)
         if kind != "mtx":
-            from routing_codes.circuits.tags import warn_of_stand_in
             from routing_codes.files.stim_text import parse_circuit, parse_error_model
 
-            if kind == "dem":
-                return parse_error_model(text)
-            circuit = parse_circuit(text)
-            if "[" in text.replace("rec[", ""):
-                warn_of_stand_in(circuit)
-            return circuit
+            return _stim_object(parse_circuit(text) if kind == "stim" else parse_error_model(text))
     return read_pair(path)
 
 

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import TypeGuard
 
 from routing_codes.codes import Code, RoutingCode, Vector, code_name
 from routing_codes.errors import InputError
+from routing_codes.files import CodeSource, load_code
 from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.group import group_order
 from routing_codes.logical.paths import Leg, Path, Paths, Rendezvous
@@ -40,7 +42,7 @@ class LogicalGates:
         return {"code": code_name(self.code), **counts, "gates": [gate.to_json() for gate in self.gates]}
 
 
-def logical_gates(code: Code) -> LogicalGates:
+def logical_gates(code: CodeSource) -> LogicalGates:
     """A routing code's shifts, each made in the cheapest way, and its Hadamard- and CZ-type gates.
 
     >>> from routing_codes import load_code
@@ -48,7 +50,7 @@ def logical_gates(code: Code) -> LogicalGates:
     >>> found.shifts, found.group_order, found.gates[-1].name
     (9, 54, 'CZ')
     """
-    finder = GateFinder(code)
+    finder = GateFinder(code := load_code(code))
     shifts, hadamards, cz = finder.shifts, finder.hadamards, finder.cz
     duality = finder.actions.of(cz[1]) if cz else None
     order = group_order(finder.actions.shifts, [matrix(gate.action) for gate in hadamards], duality)
@@ -56,11 +58,16 @@ def logical_gates(code: Code) -> LogicalGates:
     return LogicalGates(code, len(shifts), order, (*moving, *hadamards, *(cz[:1] if cz else ())))
 
 
+def has_shifts(code: Code) -> TypeGuard[RoutingCode]:
+    """Whether it has a route on a torus, whose translations are symmetries that its own gates can make."""
+    return code.route is not None and code.torus is not None
+
+
 class GateFinder:
     """Finds each kind of gate when it is first asked for."""
 
     def __init__(self, code: Code) -> None:
-        if not isinstance(code, RoutingCode):
+        if not has_shifts(code):
             raise InputError(
                 f"shifts, H and CZ are built for routing codes on a torus, and {code_name(code)} is not one; "
                 "CNOT and surgery work for every family"

@@ -45,7 +45,7 @@ class LogicalGate(Procedure):
         """The gate with its costs counted from its operations."""
         stages, size = build(), len(code.schedule.sites)
         rounds = sum(isinstance(stage, CheckRound) for stage in stages)
-        layers = [_pairs(moment) for stage in stages for moment in stage.moments]
+        layers = [moment.couplers for stage in stages for moment in stage.moments]
         usual = sum(len(round_.layers) for round_ in islice(cycle(code.schedule.rounds), rounds))
         own = {(a + at, b + at) for a, b in code.couplers for at in (0, size)}
         return cls(
@@ -74,6 +74,10 @@ class LogicalGate(Procedure):
     def operations_in(self, rounds: int) -> float:
         """The plain rounds that fill an experiment up count as part of a use."""
         return rounds / self.rounds
+
+    @property
+    def rounds_per_use(self) -> int:
+        return self.rounds
 
     @cached_property
     def _together(self) -> int:
@@ -116,12 +120,3 @@ class LogicalGate(Procedure):
         assert isinstance(first, Moment) and isinstance(last, Moment)
         first = including(first, Operation(RESETS[basis], blocks.rounds[1].data_sites))
         return Experiment(blocks.sites, [first, *middle, tracker.with_readout(last)])
-
-
-def _pairs(moment: Moment) -> set[tuple[int, int]]:
-    return {
-        (min(pair), max(pair))
-        for gate, sites, _ in moment.operations
-        if stim.gate_data(gate).is_two_qubit_gate
-        for pair in zip(sites[::2], sites[1::2], strict=True)
-    }

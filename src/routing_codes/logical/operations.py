@@ -4,6 +4,7 @@ import re
 
 from routing_codes.codes import Code, code_name
 from routing_codes.errors import InputError, excerpt, unknown_name
+from routing_codes.files import CodeSource, load_code
 from routing_codes.logical.block_gates import GateFinder
 from routing_codes.logical.cnot import cnot
 from routing_codes.logical.gate import LogicalGate
@@ -15,7 +16,7 @@ _FORMS = "shift(8,4), H, CZ, CNOT, MZ, MX, MZZ or M:Z0*X3; `routing-codes gates 
 
 
 def logical_operation(
-    code: Code, name: str, *, progress: OnProgress = ignore_progress
+    code: CodeSource, name: str, *, progress: OnProgress = ignore_progress
 ) -> LogicalGate | Surgery:
     """A gate that ``logical_gates`` lists, ``CNOT`` between two blocks, or a measurement by surgery.
 
@@ -27,6 +28,7 @@ def logical_operation(
     >>> gate.rounds, gate.extra_layers, gate.circuit(rounds=3).num_observables
     (1, 0, 8)
     """
+    code = load_code(code)
     if is_measurement(name):
         return measurement(code, name, progress=progress)
     plain = "".join(name.replace("−", "-").split()).upper()

@@ -46,6 +46,9 @@ class NoiseModel:
 
     To add parameters, make the subclass a frozen dataclass. The built-in models are the same on all
     qubits, and give ``rates`` instead, which is faster.
+
+    Stored results name a model by a hash of its fields and its source text, so any edit starts them afresh.
+    A model with a property ``settings`` is named by the ``repr`` of that alone, which must leave out ``p``.
     """
 
     p: float

@@ -8,9 +8,9 @@ from matplotlib.lines import Line2D
 from routing_codes.codes.catalogue import catalogue_entry
 from routing_codes.codes.code import Code
 from routing_codes.codes.css import Basis
-from routing_codes.codes.planar.code import PlanarCode
 from routing_codes.codes.routing import format_paths
 from routing_codes.errors import InputError
+from routing_codes.files import CodeSource, load_code
 from routing_codes.pictures.canvas import COLOURS, INK, LOCAL, NON_LOCAL, SAMPLES, Canvas, curves_along
 from routing_codes.pictures.walks import Hop, follow_checks, sample_checks
 
@@ -22,7 +22,7 @@ _ACTIVE = "#59636e"
 _LONGEST_CAPTION = 150
 
 
-def draw_code(code: Code, *, layer: int | None = None) -> Figure:
+def draw_code(code: CodeSource, *, layer: int | None = None) -> Figure:
     """The code's first round, on one cell of its torus.
 
     A twisted torus takes its most compact cell, and the ends of each row carry their sites' coordinates.
@@ -32,6 +32,8 @@ def draw_code(code: Code, *, layer: int | None = None) -> Figure:
     couplers of layer t are dark, and a ring marks each data qubit that a walk has read. Every layer's
     figure has the same size.
     """
+    code = load_code(code)
+    code.require_geometry("a picture")
     if layer is not None and layer not in range(code.depth + 1):
         raise InputError(f"the layer must be from 0 to {code.depth}, the code's depth, not {layer}")
     canvas = Canvas(code, _title(code, layer), [_caption(code)])
@@ -91,8 +93,8 @@ def _draw_walk(canvas: Canvas, basis: Basis, hops: list[Hop]) -> None:
 
 def _caption(code: Code) -> str:
     """The code's text, but for a pruned patch's list of checks, which would crowd out its route."""
-    if isinstance(code, PlanarCode) and len(str(code)) > _LONGEST_CAPTION:
-        return f"a patch of {len(code.sites):,} qubits: {format_paths(code.v, code.w)}"
+    if code.route and not code.torus and len(str(code)) > _LONGEST_CAPTION:
+        return f"a patch of {len(code.schedule.sites):,} qubits: {format_paths(*code.route)}"
     return str(code)
 
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from routing_codes.rates.per_round import failure_in_rounds, guessing_failure, per_qubit_and_round
 from routing_codes.sampling.counts import Counts
-from routing_codes.sampling.task import digest
+from routing_codes.sampling.identity import TaskIdentity, digest
 
 TAIL = 0.025
 """Every interval leaves this much out at each end."""
@@ -62,6 +62,11 @@ class ErrorRate:
     """The uses of a logical operation in one shot. A results file does not hold it."""
 
     @property
+    def identity(self) -> TaskIdentity:
+        """The ``metadata`` as a typed record."""
+        return TaskIdentity.of(self.metadata)
+
+    @property
     def rate_per_operation(self) -> float | None:
         """The chance that one use of a simulated gate or surgery fails, averaged over the two bases."""
         return per_operation(self)[0] if self.operations else None
@@ -74,7 +79,7 @@ class ErrorRate:
     @property
     def shot_failure(self) -> float:
         """P, the chance that a whole shot fails."""
-        return failure_in_rounds(self.rate, k=self.metadata.get("k", 1), rounds=self.rounds or 1)
+        return failure_in_rounds(self.rate, k=self.identity.k, rounds=self.rounds or 1)
 
     @property
     def settings_id(self) -> str:
@@ -93,13 +98,13 @@ class ErrorRate:
 
 def per_operation(rate: ErrorRate) -> list[float]:
     """``rate_per_operation``, and the two ends of its interval."""
-    k, ends = rate.metadata.get("k", 1), (rate.rate, rate.rate_low, rate.rate_high)
+    k, ends = rate.identity.k, (rate.rate, rate.rate_low, rate.rate_high)
     return [failure_in_rounds(end, k=k, rounds=(rate.rounds or 1) / (rate.operations or 1)) for end in ends]
 
 
 def is_near_saturation(rate: ErrorRate) -> bool:
     """Whether shots fail nearly as often as guesses would, so that they say little of one round."""
-    return rate.shot_failure > _NEAR_SATURATION * guessing_failure(rate.metadata.get("k", 1))
+    return rate.shot_failure > _NEAR_SATURATION * guessing_failure(rate.identity.k)
 
 
 def pooled(counts: Sequence[Counts]) -> tuple[float, float]:

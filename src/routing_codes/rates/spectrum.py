@@ -84,7 +84,7 @@ class SpectrumEstimator:
         self._mean = float(f"{noise.mean_strikes * 1.0001:.5g}")
         self._onset = math.ceil(max(self._distance(), 1) / 2)
         facts = {"method": "spectrum", "mean_faults": self._mean, "onset": self._onset}
-        self._tasks = [task.with_metadata(**facts) for task in self._tasks]
+        self._tasks = [task.with_identity(**facts) for task in self._tasks]
         self._weights = [1]
         while self._weights[-1] < _MAX_WEIGHT:
             self._weights.append(max(self._weights[-1] + 1, round(self._weights[-1] * _SPACING)))
@@ -97,7 +97,7 @@ class SpectrumEstimator:
 
     def _at(self, weight: int) -> ShotCollector:
         if weight not in self._collectors:
-            tasks = [task.with_metadata(faults=weight) for task in self._tasks]
+            tasks = [task.with_identity(faults=weight) for task in self._tasks]
             self._collectors[weight] = ShotCollector(tasks, self._results)
         return self._collectors[weight]
 

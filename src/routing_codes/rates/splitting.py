@@ -67,7 +67,7 @@ class SplittingEstimator:
         if self.noise.summary is None:
             return self.noise
         if self.obstacle:
-            name = self._tasks[0].metadata["code"]
+            name = self._tasks[0].identity.code
             raise InputError(f"{name}: splitting cannot treat this: {self.obstacle}; use --method direct")
         self.collector.want(self._next_count())
         return self.collector if self.collector.has_units else None

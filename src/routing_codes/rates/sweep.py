@@ -14,11 +14,11 @@ from typing import Literal, get_args
 import sinter
 
 from routing_codes.circuits import GateSet
-from routing_codes.codes import Code
 from routing_codes.decoding import resolve_decoder
 from routing_codes.defaults import DEFAULT_DECODER
+from routing_codes.distance import circuit_distance_bounds
 from routing_codes.errors import InputError, Interrupted, unknown_name
-from routing_codes.experiments import Procedure
+from routing_codes.experiments import ExperimentSource, Procedure
 from routing_codes.files.results_csv import ResultsFile
 from routing_codes.noise import NoiseChoice
 from routing_codes.progress import OnProgress, Progress, ignore_progress
@@ -26,15 +26,15 @@ from routing_codes.rates.auto import AutoEstimator
 from routing_codes.rates.direct import DirectEstimator
 from routing_codes.rates.error_rate import ErrorRate, error_rate
 from routing_codes.rates.estimator import Estimator, Limits, require_counts
-from routing_codes.rates.known_distance import circuit_distance_bounds
 from routing_codes.rates.spectrum import SpectrumEstimator
 from routing_codes.rates.splitting import SplittingEstimator
 from routing_codes.runs import Cluster, Runner
 from routing_codes.sampling.collector import Results
-from routing_codes.sampling.points import Point, Source, list_points
+from routing_codes.sampling.identity import digest
+from routing_codes.sampling.points import Point, list_points
 from routing_codes.sampling.population import MAX_SIZE, MIN_SIZE, SIZE
 from routing_codes.sampling.scheduler import Scheduler
-from routing_codes.sampling.task import Task, digest
+from routing_codes.sampling.task import Task
 
 _DISTANCE_TIMEOUT_S = 20
 
@@ -48,7 +48,7 @@ _ESTIMATORS: dict[str, Callable[[Sequence[Task], Results, Limits], Estimator]] =
 
 
 def simulate(
-    code: Source,
+    code: ExperimentSource,
     p: float | None = None,
     *,
     rounds: int | None = None,
@@ -101,7 +101,7 @@ def simulate(
 
 
 def sweep(
-    codes: Iterable[Source],
+    codes: ExperimentSource | Iterable[ExperimentSource],
     ps: Iterable[float] = (),
     *,
     rounds: int | None = None,
@@ -151,7 +151,7 @@ def sweep(
     require_counts(MIN_SIZE, MAX_SIZE, population_size=population_size)
     if timeout_s is not None and not timeout_s > 0:
         raise InputError(f"the timeout must be positive, not {timeout_s}")
-    codes = [codes] if isinstance(codes, str) else codes
+    codes = codes if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
     decoders = [decoders] if isinstance(decoders, str) or not isinstance(decoders, Iterable) else decoders
     named = [resolve_decoder(decoder, decoder_options) for decoder in decoders]
     limits = Limits(max_shots and int(max_shots), max_errors, max_populations, int(population_size))
@@ -188,20 +188,26 @@ def sweep(
 
 def _distinct(points: Iterable[Point]) -> list[Point]:
     """A point that is asked for twice must not take its shots twice."""
-    return list({digest([p.metadata, p.decoder.name, p.decoder.settings]): p for p in points}.values())
+    return list(
+        {digest([p.identity.to_json(), p.decoder.name, p.decoder.settings]): p for p in points}.values()
+    )
 
 
 def _rate(point: Point, estimator: Estimator | None) -> ErrorRate:
-    rate = estimator.rate() if estimator else error_rate(point.decoder.name, point.metadata, {})
+    rate = estimator.rate() if estimator else error_rate(point.decoder.name, point.identity.to_json(), {})
     if not rate.shots:
         rate = rate.with_note("the time ran out before any result")
     if isinstance(point.source, Procedure):
-        rate = replace(rate, operations=point.source.operations_in(point.metadata["rounds"]))
+        rate = replace(rate, operations=point.source.operations_in(point.identity.rounds or 1))
     return replace(rate, code=point.name)
 
 
 def _distance(point: Point, deadline: float) -> int:
     """A lower bound on the circuit distance. It puts a spectrum's onset early, and so its rate high."""
-    source = point.source if isinstance(point.source, Code) else point.tasks[0].parsed()
+    source = (
+        point.source
+        if isinstance(point.source, Procedure) and point.source.is_plain_memory
+        else point.tasks[0].parsed()
+    )
     timeout_s = min(_DISTANCE_TIMEOUT_S, max((deadline - time.monotonic()) / 4, 0.1))
     return circuit_distance_bounds(source, timeout_s=timeout_s)[0]

@@ -1,5 +1,6 @@
 """Trying each method on each mirror image of a code, and keeping the repair that should fail least."""
 
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import exp
@@ -10,6 +11,7 @@ from routing_codes.codes import BASES, Code
 from routing_codes.devices import Device, ResolvedDevice, resolve_device
 from routing_codes.errors import InputError, Interrupted, require_count, require_known
 from routing_codes.experiments.procedure import chosen_gates
+from routing_codes.files import CodeSource, load_code, load_device
 from routing_codes.noise import NoiseChoice, noise_model
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.repair.chances import Chances
@@ -50,8 +52,8 @@ class _Entry(NamedTuple):
 
 
 def repair_code(
-    code: Code,
-    device: Device,
+    code: CodeSource,
+    device: Device | str | os.PathLike[str],
     *,
     noise: NoiseChoice = "uniform",
     gates: GateSet | None = None,
@@ -71,6 +73,7 @@ def repair_code(
     >>> repair.k, repair.depth
     (8, 7)
     """
+    code, device = load_code(code), load_device(device)
     chip, model = resolve_device(device, code), noise_model(noise, REFERENCE_P)
     code.css.require_logical_qubits()
     gates = chosen_gates(code, model, gates)

@@ -1,10 +1,14 @@
 """A repaired memory, and what was changed to get it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from routing_codes.codes import BASES, Basis, Code
 from routing_codes.devices import Device, ResolvedDevice, resolve_device
+from routing_codes.drawable import picture
 from routing_codes.errors import InputError, require_known
 from routing_codes.experiments import Experiment, Memory, Procedure, memory_experiment
 from routing_codes.experiments.procedure import require_rounds
@@ -13,6 +17,9 @@ from routing_codes.repair.memory import RepairedMemory
 from routing_codes.repair.mirrors import Mirror
 from routing_codes.repair.plan import Measurement, PairGate, Plan
 from routing_codes.repair.subsystem import Subsystem
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -88,6 +95,10 @@ class Repair(Procedure):
     def _without_overlap(self, *, rounds: int, basis: Basis) -> Experiment:
         unrepaired = Memory(self.code, overlap=False)
         return (unrepaired if self.method == "none" else self).experiment(rounds=rounds, basis=basis)
+
+    def figure(self) -> Figure:
+        """The chip, with its dead parts and what the repair changes."""
+        return picture("repair", "draw_repair", self)
 
     def local_noise(self, noise: NoiseModel) -> NoiseModel:
         return device_noise(self._chip, noise)

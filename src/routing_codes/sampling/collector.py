@@ -83,7 +83,7 @@ class ShotCollector:
 
     @property
     def by_basis(self) -> dict[str, Counts]:
-        return {shots.task.metadata.get("basis", ""): shots.counts for shots in self._tasks.values()}
+        return {shots.task.identity.basis or "": shots.counts for shots in self._tasks.values()}
 
     @property
     def total(self) -> Counts:

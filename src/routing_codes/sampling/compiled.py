@@ -18,8 +18,9 @@ from numpy.typing import NDArray
 from routing_codes.circuits.fault_model import flips_an_observable
 from routing_codes.errors import InputError
 from routing_codes.files import naming
+from routing_codes.sampling.identity import digest
 from routing_codes.sampling.strikes import NotIndependentError, Shots, StrikeModel, independent_errors
-from routing_codes.sampling.task import Task, digest
+from routing_codes.sampling.task import Task
 
 # Listing more faults than this takes more memory than a faster sampler is worth.
 _MAX_STRIKE_FAULTS = 300_000
@@ -65,15 +66,12 @@ class CompiledTask:
         return self._last_stream[key]
 
     def _new_stream(self, task: Task, seed: int) -> Stream:
-        if count := task.metadata.get("faults"):
-            strikes = self.strike_model.exactly(count, task.metadata["mean_faults"])
+        if count := task.identity.faults:
+            strikes = self.strike_model.exactly(count, task.identity.mean_faults or 0)
             return partial(self.strike_model.sample, strikes, seed)
         with suppress(NotIndependentError):
-            is_file = "basis" not in task.metadata
-            if is_file and task.metadata.get("p") != 0 and not flips_an_observable(self._errors):
-                raise InputError(
-                    f"{task.metadata['code']}: no error flips an observable, so nothing can fail"
-                )
+            if task.identity.is_file and task.identity.p != 0 and not flips_an_observable(self._errors):
+                raise InputError(f"{task.identity.code}: no error flips an observable, so nothing can fail")
             if self._errors.num_errors <= _MAX_STRIKE_FAULTS:
                 return partial(self.strike_model.sample, self.strike_model.poisson(), seed)
         return self._stim_stream(seed)
@@ -109,11 +107,11 @@ class CompiledTask:
 def compiled(task: Task) -> CompiledTask:
     """This thread's compiled form of the task. The last few are kept."""
     kept: OrderedDict[str, CompiledTask] = vars(_thread).setdefault("tasks", OrderedDict())
-    key = task.with_metadata(faults=None).strong_id
+    key = task.with_identity(faults=None).strong_id
     if key not in kept:
         if len(kept) == _KEPT_TASKS:
             kept.popitem(last=False)
-        with _first_calls, naming(task.metadata["code"]):
+        with _first_calls, naming(task.identity.code):
             new = CompiledTask(task)
             new.fails(new.stim_shots(1, 0))
         kept[key] = new

@@ -43,7 +43,7 @@ class SummaryRequest:
 
 def _summarise(tasks: Sequence[Task]) -> NoiseSummary:
     sources = [task.parsed() for task in tasks]
-    with naming(tasks[0].metadata["code"]):
+    with naming(tasks[0].identity.code):
         try:
             mean = max(StrikeModel(independent_errors(noisy)).mean for noisy in sources)
         except NotIndependentError as obstacle:

@@ -64,4 +64,4 @@ class PopulationCollector:
 
 
 def _basis(task: Task) -> str:
-    return str(task.metadata.get("basis", ""))
+    return str(task.identity.basis or "")

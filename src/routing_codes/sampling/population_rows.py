@@ -7,8 +7,9 @@ from typing import Any, cast
 
 from routing_codes.errors import InputError
 from routing_codes.files.results_csv import FORMAT_KEY, Row
+from routing_codes.sampling.identity import digest
 from routing_codes.sampling.population import SIZE, PopulationEstimate
-from routing_codes.sampling.task import Task, digest
+from routing_codes.sampling.task import Task
 
 POPULATION_FORMAT_VERSION = 2
 """Release 1 would take these rows for shots, and so must refuse them."""

@@ -1,9 +1,7 @@
-"""What is sampled: a circuit or error model, a decoder, and the metadata that names them."""
+"""What is sampled: a circuit or error model, a decoder, and the identity that names them."""
 
 from __future__ import annotations
 
-import hashlib
-import json
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -13,6 +11,7 @@ import stim
 from routing_codes.circuits.rewriting import exact_text
 from routing_codes.decoding import NamedDecoder
 from routing_codes.files.results_csv import FORMAT_KEY
+from routing_codes.sampling.identity import TaskIdentity, digest
 from routing_codes.sampling.strikes import Noisy
 
 FORMAT_VERSION = 1
@@ -29,17 +28,25 @@ class Task:
     text: str = field(repr=False)
     is_circuit: bool
     decoder: NamedDecoder
-    metadata: dict[str, Any]
+    identity: TaskIdentity
     is_large: bool
 
     @classmethod
-    def of(cls, noisy: Noisy, decoder: NamedDecoder, metadata: dict[str, Any]) -> Task:
+    def of(cls, noisy: Noisy, decoder: NamedDecoder, identity: TaskIdentity) -> Task:
         if is_circuit := isinstance(noisy, stim.Circuit):
             size = max(noisy.num_detectors, noisy.num_measurements, noisy.num_ticks)
         else:
             size = max(noisy.num_detectors, noisy.num_errors // _ERRORS_PER_DETECTOR)
-        metadata = metadata | {FORMAT_KEY: FORMAT_VERSION, "decoder_settings": decoder.settings}
-        return cls(exact_text(noisy), is_circuit, decoder, metadata, size > _LARGE)
+        return cls(exact_text(noisy), is_circuit, decoder, identity, size > _LARGE)
+
+    @cached_property
+    def metadata(self) -> dict[str, Any]:
+        """What its rows in a results file say of it."""
+        return self._physics | {"decoder_settings": self.decoder.settings}
+
+    @property
+    def _physics(self) -> dict[str, Any]:
+        return self.identity.to_json() | {FORMAT_KEY: FORMAT_VERSION}
 
     @cached_property
     def strong_id(self) -> str:
@@ -49,19 +56,14 @@ class Task:
     def parsed(self) -> Noisy:
         return stim.Circuit(self.text) if self.is_circuit else stim.DetectorErrorModel(self.text)
 
-    def with_metadata(self, **more: object) -> Task:
-        return replace(self, metadata=self.metadata | more)
+    def with_identity(self, **more: Any) -> Task:
+        return replace(self, identity=replace(self.identity, **more))
 
     def seed(self, stream: str) -> int:
         """The 64 bits behind a named stream. They leave the decoder out, so decoders meet the same shots."""
-        physics = {key: value for key, value in self.metadata.items() if key != "decoder_settings"}
-        return int(digest([physics, stream])[:16], 16)
+        return int(digest([self._physics, stream])[:16], 16)
 
     def __str__(self) -> str:
-        name, p, faults = (self.metadata.get(key) for key in ("code", "p", "faults"))
+        name, p, faults = self.identity.code, self.identity.p, self.identity.faults
         parts = name, p is not None and f"p={p:g}", faults and f"{faults} faults", self.decoder.name
         return ", ".join(str(part) for part in parts if part)
-
-
-def digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()

@@ -15,10 +15,10 @@ from routing_codes.codes import Code
 from routing_codes.decoding import resolve_decoder
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.devices import Device, random_device
-from routing_codes.drawable import Drawable, pictures
+from routing_codes.drawable import Drawable, picture
 from routing_codes.errors import InputError, InputWarning, require_range
 from routing_codes.experiments.procedure import chosen_gates, require_rounds
-from routing_codes.files import load_code
+from routing_codes.files import CodeSource, load_code
 from routing_codes.noise import noise_model
 from routing_codes.noise.channels import REVISION
 from routing_codes.progress import OnProgress, ignore_progress
@@ -56,12 +56,11 @@ class YieldStudy(Drawable):
 
     def figure(self) -> Figure:
         """How k, the circuit distance and the error rate are distributed."""
-        figure: Figure = pictures().figure(self)
-        return figure
+        return picture("chip_yield", "draw_yield", self)
 
 
 def study_yield(
-    code: str | os.PathLike[str] | Code,
+    code: CodeSource,
     *,
     dead_sites: float = 0,
     dead_couplers: float = 0,
@@ -93,7 +92,7 @@ def study_yield(
     >>> study.perfect.lower, len(study.chips), 0 < study.fraction(3) < 1
     (3, 4, True)
     """
-    code = code if isinstance(code, Code) else load_code(code)
+    code = load_code(code)
     code.css.require_logical_qubits()
     require_range("chips", chips, 1, MAX_CHIPS)
     require_range("max_errors", max_errors, 1, MAX_SHOTS)

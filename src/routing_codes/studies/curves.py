@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routing_codes.codes import parse_code
+from routing_codes.distance import circuit_distance_bounds
 from routing_codes.errors import InputError
 from routing_codes.rates.error_rate import SIGMAS, ErrorRate, is_near_saturation
-from routing_codes.rates.known_distance import circuit_distance_bounds
 from routing_codes.rates.per_round import guessing_failure
-from routing_codes.sampling.points import name_without_p
-from routing_codes.sampling.task import digest
+from routing_codes.sampling.identity import digest
+from routing_codes.sampling.stim_identity import name_without_p
 
 # A fit is extrapolated until its rate has fallen this many times, or is uncertain by this factor.
 _MAX_FALL = 1000
@@ -32,7 +32,7 @@ def is_measured(rate: ErrorRate) -> bool:
 
 def is_saturated(rate: ErrorRate) -> bool:
     """Whether the shots may be no better than guesses, so that they only bound a round's rate from below."""
-    k = rate.metadata.get("k", 1)
+    k = rate.identity.k
     return rate.rate > 0 and (rate.rounds or 1) > 1 and rate.rate_high * k >= guessing_failure(k)
 
 
@@ -173,7 +173,7 @@ def error_curves(rates: Iterable[ErrorRate]) -> list[ErrorCurve]:
 
 def circuit_variant(rate: ErrorRate) -> str:
     """A suffix for the noise's name: the native gates, and the revision of the noise's rules, if any."""
-    gates, revision = rate.metadata.get("gates"), rate.metadata.get("noise_revision")
+    gates, revision = rate.identity.gates, rate.identity.noise_revision
     parts = [str(part) for part in (gates, revision and f"revision {revision}") if part]
     return f" ({', '.join(parts)})" if parts else ""
 
@@ -186,17 +186,17 @@ def full_noise_name(curve: ErrorCurve) -> str:
 
 def _noise_names(rates: Sequence[ErrorRate]) -> list[str]:
     """For each rate, a name that it shares within its family only with rates of the same variant."""
-    kinds = [(r.metadata.get("family"), r.metadata.get("noise", ""), circuit_variant(r)) for r in rates]
+    kinds = [(r.identity.family, r.identity.noise or "", circuit_variant(r)) for r in rates]
     variants = Counter((family, noise) for family, noise, _ in set(kinds))
     return [noise + variant * (variants[family, noise] > 1) for family, noise, variant in kinds]
 
 
 def _circuit_names(rates: Sequence[ErrorRate]) -> list[str]:
     """For each rate, a name that it shares only with rates of the same circuit at other strengths."""
-    names = [name_without_p(rate.code) if "sha256" in rate.metadata else rate.code for rate in rates]
+    names = [name_without_p(rate.code) if rate.identity.is_file else rate.code for rate in rates]
     files = defaultdict(list)
     for place, rate in enumerate(rates):
-        if "sha256" in rate.metadata:
+        if rate.identity.is_file:
             files[names[place]].append(place)
         elif cycle := unusual_cycle(rate):
             names[place] += f" ({cycle})"
@@ -208,10 +208,8 @@ def _circuit_names(rates: Sequence[ErrorRate]) -> list[str]:
 
 def unusual_cycle(rate: ErrorRate) -> str:
     """The name of a bicycle code's cycle unless it is the published one, as in the rows of release 1."""
-    steps = rate.metadata.get("steps", _BICYCLE_STEPS)
-    return (
-        f"{steps}-step cycle" if rate.metadata.get("family") == "bicycle" and steps != _BICYCLE_STEPS else ""
-    )
+    steps = rate.identity.steps or _BICYCLE_STEPS
+    return f"{steps}-step cycle" if rate.identity.family == "bicycle" and steps != _BICYCLE_STEPS else ""
 
 
 def _file_suffixes(rates: Sequence[ErrorRate]) -> list[str]:
@@ -220,26 +218,24 @@ def _file_suffixes(rates: Sequence[ErrorRate]) -> list[str]:
     Files of one curve have the same ``structure``, and there is one for each p. Where two compete
     for a p, nothing says which files belong together, so each stands alone.
     """
-    kinds = [f"{rate.metadata.get('structure')} {rate.metadata.get('k')}" for rate in rates]
-    files = [str(rate.metadata["sha256"]) for rate in rates]
+    kinds = [f"{rate.identity.structure} {rate.identity.k}" for rate in rates]
+    files = [str(rate.identity.sha256) for rate in rates]
     at_p = Counter((kind, p) for kind, p, _ in set(zip(kinds, (r.p for r in rates), files, strict=True)))
     ambiguous = {kind for (kind, _), count in at_p.items() if count > 1}
     kinds = [file if kind in ambiguous else kind for kind, file in zip(kinds, files, strict=True)]
     if len(set(kinds)) == 1:
         return [""] * len(rates)
-    sizes = [
-        f" ({rate.metadata['detectors']} detectors)" if "detectors" in rate.metadata else "" for rate in rates
-    ]
+    sizes = [f" ({rate.identity.detectors} detectors)" if rate.identity.detectors else "" for rate in rates]
     if len(set(sizes)) == len(set(kinds)) == len(set(zip(sizes, kinds, strict=True))):
         return sizes
     return [f" #{digest(kind)[:6]}" for kind in kinds]
 
 
 def _curve(code: str, decoder: str, noise: str, rounds: int | None, rates: Sequence[ErrorRate]) -> ErrorCurve:
-    metadata = rates[0].metadata
-    distance = _proven_distance(rates[0].code) if "n" in metadata else metadata.get("d")
+    own = rates[0].identity
+    distance = _proven_distance(rates[0].code) if own.n else own.labels.get("d")
     distance = distance if isinstance(distance, int) and 0 < distance < 1000 else None
-    family, k, qubits = metadata.get("family", "other"), metadata.get("k", 1), metadata.get("qubits")
+    family, k, qubits = own.family or "other", own.k, own.qubits
     fit = _checked_fit(rates, distance)
     return ErrorCurve(code, decoder, family, noise, rounds, k, qubits, distance, tuple(rates), fit)
 

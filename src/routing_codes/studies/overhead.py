@@ -127,9 +127,9 @@ def _conditions(reading: Reading) -> _Conditions:
     curve = reading.curve
     if not curve.rates:
         return _Conditions(curve.noise, curve.rounds)
-    variant, facts = circuit_variant(curve.rates[0]), curve.rates[0].metadata
+    variant, facts = circuit_variant(curve.rates[0]), curve.rates[0].identity
     model = curve.noise.removesuffix(variant)
-    return _Conditions(model, curve.rounds, variant, facts.get("gates"), facts.get("noise_revision"))
+    return _Conditions(model, curve.rounds, variant, facts.gates, facts.noise_revision)
 
 
 def _baselines(code: Reading, surfaces: Sequence[Reading]) -> list[list[Reading]]:

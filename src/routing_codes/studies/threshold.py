@@ -39,7 +39,7 @@ def thresholds(curves: Iterable[ErrorCurve]) -> list[Threshold]:
     for curve in curves:
         if curve.circuit_distance and len(curve.measured()) > 1:
             # Other programs often run d rounds for distance d.
-            rounds = curve.rounds if "n" in curve.rates[0].metadata else None
+            rounds = curve.rounds if curve.rates[0].identity.n else None
             variant = unusual_cycle(curve.rates[0]) + circuit_variant(curve.rates[0])
             groups[curve.family, curve.decoder, curve.noise, rounds, variant].append(curve)
     return [found for group in groups.values() if (found := _threshold(group))]

@@ -35,7 +35,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Schedule a code's cycle on a neutral-atom array with one deflector."""
-    from routing_codes.codes import BicycleCode, catalogue
+    from routing_codes.codes import catalogue
     from routing_codes.files import load_code
     from routing_codes.files.picture_file import require_suffix
     from routing_codes.hardware.atoms import SUFFIXES, AtomSettings, schedule_atoms
@@ -52,7 +52,7 @@ def command(
         readout_us=readout_us,
     )
     code, names = load_code(source), against or []
-    if not (against or as_json or isinstance(code, BicycleCode)):
+    if not (against or as_json or code.family == "bicycle"):
         bicycles = (entry for entry in catalogue() if entry.source == "bicycle")
         names = [min(bicycles, key=lambda entry: abs(entry.n - code.n)).name]
     baselines = [load_code(name) for name in names]

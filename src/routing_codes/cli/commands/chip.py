@@ -53,8 +53,6 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Lay out a code on a multi-tier superconducting chip, and score it as HAL does."""
-    from routing_codes.codes import Code, CssCode
-    from routing_codes.files import load
     from routing_codes.files.picture_file import require_suffix
     from routing_codes.hardware.chip import SUFFIXES, ChipRules, lay_out_chip
 
@@ -73,14 +71,11 @@ def command(
         diagonal_cost=diagonal_cost,
         bump_cost=bump_cost,
     )
-    code = load(source)
-    if not isinstance(code, Code | CssCode):
-        raise InputError(f"{source} is a Stim file, but a chip needs a code or its check matrices")
     procedure = load_procedure(source, logical=logical)
     try:
         with progress_display() as progress:
             layout = lay_out_chip(
-                procedure or code,
+                procedure or source,
                 placement=placement,
                 grid=grid,
                 rules=rules,

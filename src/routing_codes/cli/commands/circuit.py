@@ -26,28 +26,23 @@ def command(
     """Write a memory or a logical operation as a Stim circuit, or add noise to a circuit of your own."""
     import stim
 
-    from routing_codes.codes import Code, CssCode
     from routing_codes.errors import InputError
-    from routing_codes.experiments import memory_circuit
-    from routing_codes.files import load, naming, write_text
+    from routing_codes.experiments import Procedure, load_experiment
+    from routing_codes.files import naming, write_text
     from routing_codes.noise import noise_model
     from routing_codes.noise.channels import compiled_with_noise
 
     model = noise_model(noise, p)
-    if procedure := load_procedure(
-        source, device=load_chip(device, sites), logical=logical, noise=noise, gates=gates
-    ):
-        circuit = procedure.circuit(rounds=rounds, noise=model, basis=basis or "z", gates=gates)
-    elif isinstance(loaded := load(source), Code):
-        rounds = 10 if rounds is None else rounds
-        circuit = memory_circuit(loaded, rounds=rounds, noise=model, basis=basis or "z", gates=gates)
+    chip = load_chip(device, sites)
+    loaded = load_procedure(
+        source, device=chip, logical=logical, noise=noise, gates=gates
+    ) or load_experiment(source)
+    if isinstance(loaded, Procedure):
+        circuit = loaded.circuit(rounds=rounds, noise=model, basis=basis or "z", gates=gates)
     else:
         with naming(source):
             if not isinstance(loaded, stim.Circuit):
-                held = "only check matrices" if isinstance(loaded, CssCode) else "an error model"
-                raise InputError(
-                    f"the file holds {held}, but this needs a code with its schedule, or a circuit"
-                )
+                raise InputError("the file holds an error model, but this needs a code, or a circuit")
             if rounds is not None or basis is not None:
                 raise InputError("--rounds and --basis are for a code; a circuit has its own")
             circuit = compiled_with_noise(loaded, model, gates).circuit

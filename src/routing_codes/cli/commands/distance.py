@@ -43,11 +43,11 @@ def command(
     from routing_codes.circuits import is_noisy
     from routing_codes.cli.distance_output import print_distance
     from routing_codes.cli.subjects import load_chip, load_procedure
-    from routing_codes.codes import Code, CssCode
     from routing_codes.distance import Distance, circuit_distance, code_distance
     from routing_codes.errors import InputError, Interrupted
     from routing_codes.experiments.procedure import chosen_gates
     from routing_codes.files import load, naming
+    from routing_codes.files.sources import require_schedule
     from routing_codes.noise import noise_model
     from routing_codes.noise.channels import compiled_with_noise
     from routing_codes.progress import ignore_progress
@@ -65,17 +65,17 @@ def command(
     except OutOfTime:
         print_distance(Distance(1, None, None, method, kind="circuit", bases=()), as_json)
         return
-    if isinstance(loaded, Code):
-        chosen_gates(loaded, noise_model(noise or "uniform", 0), gates)
+    is_stim = isinstance(loaded, stim.Circuit | stim.DetectorErrorModel)
+    if circuit and not is_stim:
+        chosen_gates(require_schedule(loaded, source), noise_model(noise or "uniform", 0), gates)
     elif (noise or gates) and isinstance(loaded, stim.Circuit) and not is_noisy(loaded):
         with naming(source):
             loaded = compiled_with_noise(loaded, noise_model(noise or "uniform", 1e-3), gates).circuit
     elif noise or gates:
-        note(f"note: --noise and --gates do not apply to {source}: it is no code or noiseless circuit")
-    of_code = isinstance(loaded, Code | CssCode) and not circuit
+        note("note: --noise and --gates are left out; they are for --circuit, or for a circuit without noise")
     try:
         with progress_display() as progress:
-            compute: Callable[..., Distance] = code_distance if of_code else circuit_distance
+            compute: Callable[..., Distance] = circuit_distance if circuit or is_stim else code_distance
             distance = compute(
                 procedure or loaded,
                 basis=basis,

@@ -26,7 +26,6 @@ def command(
     from routing_codes.files import load_code
     from routing_codes.files.picture_file import require_suffix, save_figure
     from routing_codes.pictures.code import draw_code
-    from routing_codes.pictures.dispatch import figure
 
     require_suffix(out)
     code = load_code(source)
@@ -35,6 +34,6 @@ def command(
     procedure = load_procedure(
         source, device=load_chip(device, sites), logical=logical, noise=noise, gates=gates
     )
-    save_figure(figure(procedure) if procedure else draw_code(code, layer=layer), out)
+    save_figure(procedure.figure() if procedure else draw_code(code, layer=layer), out)
     if as_json:
         print_json({"route": str(code), "path": str(out)})

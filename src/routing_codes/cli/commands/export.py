@@ -4,7 +4,6 @@ import typer
 
 from routing_codes.cli import options
 from routing_codes.cli.output import note, print_json, progress_display
-from routing_codes.errors import InputError
 
 
 def command(
@@ -26,16 +25,11 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write a code's check matrices for other tools, or its route file."""
-    from routing_codes.codes import Code, CssCode
     from routing_codes.distance.witnessed_export import export_code
-    from routing_codes.files import load
 
-    code = load(source)
-    if not isinstance(code, Code | CssCode):
-        raise InputError(f"{source}: a Stim circuit or error model has no check matrices to export")
     with progress_display() as progress:
         paths = export_code(
-            code,
+            source,
             out,
             format=format,
             authors=author or (),

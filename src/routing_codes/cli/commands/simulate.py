@@ -90,7 +90,7 @@ def command(
         _show(stop.result, as_json)
         note("interrupted; " + ("the same command resumes" if out else "with --out CSV a run can resume"))
         raise
-    if p and any("noise" not in rate.metadata for rate in rates):
+    if p and any(not rate.identity.noise for rate in rates):
         note("a noisy file brings its own noise: -p does not apply to it")
     _show(rates, as_json)
 

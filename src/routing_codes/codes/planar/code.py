@@ -14,6 +14,7 @@ from routing_codes.codes.planar.corners import repaired_patch, require_no_light_
 from routing_codes.codes.planar.patch import Patch, Strip, by_rows, cut_patch, strip_cells
 from routing_codes.codes.planar.rerouting import rerouted_paths
 from routing_codes.codes.planar.schedule import Paths, planar_schedule, visited_sites, window_paths
+from routing_codes.codes.planar.straight_wiring import straight_layers
 from routing_codes.codes.routing import as_route, as_vectors, format_paths
 from routing_codes.codes.schedule import Schedule
 from routing_codes.codes.torus import Vector
@@ -22,6 +23,12 @@ from routing_codes.errors import InputError
 
 MAX_SPAN = 128
 """The most sites between two data qubits of one check, along either axis."""
+
+_WIRING: dict[object, str] = {
+    1: "straight couplers in one layer, with no crossing",
+    2: "straight couplers in two layers, with no crossing in either",
+    None: "straight couplers would run over sites, or need more than two layers",
+}
 
 Vectors = Iterable[Sequence[int]]
 Strips = Iterable[Strip | tuple[Vector, int]]
@@ -53,6 +60,7 @@ class PlanarCode(Code):
     flipped: tuple[Vector, ...]
     patch: Patch = field(repr=False)
     torus = None
+    family = "planar"
 
     def __init__(
         self,
@@ -143,6 +151,21 @@ class PlanarCode(Code):
         return self.patch.data_homes
 
     @property
+    def route(self) -> tuple[tuple[Vector, ...], tuple[Vector, ...]]:
+        return self.v, self.w
+
+    @property
+    def homes(self) -> tuple[Vector, ...]:
+        """The places on the endless plane, where all checks move alike."""
+        homes = list(self.sites)
+        for site, home in zip(self.schedule.data_sites, self.data_homes, strict=True):
+            homes[site] = home
+        for site, basis, check in set(self.schedule.check_qubits).difference(self.helpers):
+            (i, j), side = self.patch.cells(basis)[check], BASES.index(basis)
+            homes[site] = (2 * i + 1 - side, 2 * j + side)
+        return tuple(homes)
+
+    @property
     def bulk_k(self) -> int | None:
         """The logical qubits whose distance grows with the patch, or None if the route protects nothing."""
         return bulk_dimension(self.patch.route)
@@ -151,6 +174,22 @@ class PlanarCode(Code):
     def has_light_logicals(self) -> bool:
         """Whether k is more than ``bulk_k``."""
         return self.bulk_k is None or self.k > self.bulk_k
+
+    def summary(self) -> dict[str, object]:
+        layers = straight_layers(self.sites, self.couplers)
+        own = {
+            "helpers": len(self.helpers),
+            "bulk_k": self.bulk_k,
+            "straight_layers": layers and 1 + max(layers),
+        }
+        return super().summary() | own
+
+    def description(self) -> dict[str, object]:
+        facts, checks = super().description(), len(self.x_cells) + len(self.z_cells)
+        facts["qubits"] = f"{len(self.sites)} ({self.n} data + {checks} checks + {len(self.helpers)} helpers)"
+        if self.has_light_logicals:
+            facts["k"] = f"{self.k} (only {self.bulk_k or 0} gain distance from a larger patch)"
+        return facts | {"wiring": _WIRING[self.summary()["straight_layers"]]}
 
     @property
     def css(self) -> CssCode:

@@ -8,9 +8,9 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from routing_codes.codes import Code
-from routing_codes.drawable import Drawable, pictures
+from routing_codes.drawable import Drawable, picture
 from routing_codes.errors import InputError
-from routing_codes.files import atomic_writer, write_text
+from routing_codes.files import CodeSource, atomic_writer, load_code, write_text
 from routing_codes.files.picture_file import PICTURE_SUFFIXES, require_suffix, save_figure
 from routing_codes.hardware.atoms.conflicts import layer_counts
 from routing_codes.hardware.atoms.helpers import atom_qubits, without_helpers
@@ -104,8 +104,7 @@ class AtomSchedule(Drawable):
 
     def figure(self) -> Figure:
         """The steps of the slowest layer, over a timeline of the cycle."""
-        figure: Figure = pictures().figure(self)
-        return figure
+        return picture("atoms", "draw_schedule", self)
 
     def save(self, path: str | os.PathLike[str], *, progress: OnProgress = ignore_progress) -> None:
         """Write the schedule (.json), an animation of a cycle (.gif), or the figure (.png, .svg, .pdf)."""
@@ -114,7 +113,7 @@ class AtomSchedule(Drawable):
             write_text(path, json.dumps(self._document(), allow_nan=False) + "\n")
         elif suffix == ".gif":
             with atomic_writer(path) as file:
-                pictures().write_gif(self, file, progress)
+                picture("atom_animation", "write_gif", self, file, progress)
         else:
             save_figure(self.figure(), path)
 
@@ -134,17 +133,18 @@ class AtomSchedule(Drawable):
 
 
 def schedule_atoms(
-    code: Code, *, settings: AtomSettings | None = None, progress: OnProgress = ignore_progress
+    code: CodeSource, *, settings: AtomSettings | None = None, progress: OnProgress = ignore_progress
 ) -> AtomSchedule:
     """The quickest schedule that the search finds for one deflector, checked by an independent replay.
 
     The search draws no random numbers, and does not prove its result the quickest possible.
 
-    >>> from routing_codes.codes import SurfaceCode
-    >>> [layer.paper_steps for layer in schedule_atoms(SurfaceCode(3)).layers]
+    >>> [layer.paper_steps for layer in schedule_atoms("surface-3").layers]
     [1, 1, 1, 1]
     """
+    code = load_code(code)
     settings = settings or AtomSettings()
+    code.require_geometry("a schedule of moves")
     _require_within_limits(code)
     visits = check_visits(code)
     layout, atoms, cycles = plan(visits, candidate_layouts(code, visits, settings), settings, progress)

@@ -4,7 +4,7 @@ Each gate of a helper is a plain swap, and an array swaps by relabelling. So tho
 and a helper takes no atom.
 """
 
-from routing_codes.codes import BASES, CheckQubit, Code, Gate, PlanarCode, Round, Schedule, Step, Vector
+from routing_codes.codes import CheckQubit, Code, Gate, Round, Schedule, Step
 from routing_codes.errors import InputError
 
 
@@ -20,7 +20,7 @@ def without_helpers(code: Code) -> Schedule:
     if not (helpers := {helper.site: helper.basis for helper in code.helpers}):
         return schedule
     atom = {qubit: number for number, qubit in enumerate(atom_qubits(code))}
-    homes = _homes(code)
+    homes = code.homes
     holder = list(range(len(schedule.sites)))
 
     def atoms(qubits: tuple[CheckQubit, ...]) -> tuple[CheckQubit, ...]:
@@ -46,15 +46,3 @@ def without_helpers(code: Code) -> Schedule:
             steps.append(Step(atoms(step.resets), tuple(gates), atoms(step.measurements)))
         rounds.append(Round(tuple(steps), tuple(atom[site] for site in schedule.data_sites)))
     return Schedule(tuple(homes[qubit] for qubit in atom), tuple(rounds))
-
-
-def _homes(code: Code) -> list[Vector]:
-    """Where each qubit stands. A patch takes its places on the endless plane, where all checks move alike."""
-    homes = list(code.schedule.sites)
-    if isinstance(code, PlanarCode):
-        for site, home in zip(code.schedule.data_sites, code.data_homes, strict=True):
-            homes[site] = home
-        for site, basis, check in set(code.schedule.check_qubits).difference(code.helpers):
-            (i, j), side = code.patch.cells(basis)[check], BASES.index(basis)
-            homes[site] = (2 * i + 1 - side, 2 * j + side)
-    return homes

@@ -6,12 +6,12 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-import stim
 
-from routing_codes.codes import Code, CssCode, Torus
+from routing_codes.codes import CssCode, Torus
 from routing_codes.devices.coupler_graph import CouplerGraph, Pairs
 from routing_codes.errors import InputError, excerpt
-from routing_codes.experiments import Procedure, Repeat
+from routing_codes.experiments import Procedure, load_experiment
+from routing_codes.files import CodeSource, load_checks
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -20,46 +20,34 @@ MAX_CHIP_QUBITS = 4096
 MAX_COUPLERS = 16_384
 _MAX_COORDINATE = 100_000
 
-ChipSource: TypeAlias = "Code | Procedure | CssCode | nx.Graph[Any]"
+ChipSource: TypeAlias = "CodeSource | Procedure | nx.Graph[Any]"
 
 
 def coupler_graph(source: ChipSource) -> CouplerGraph:
     """A code's or a procedure's couplers, the Tanner graph of bare checks, or a networkx graph's edges."""
-    if isinstance(source, Code):
-        _require_size(source.n, 0)
-        sites = source.schedule.sites
-        return _graph(range(len(sites)), source.couplers, sites, source.torus)
-    if isinstance(source, Procedure):
-        return _procedure_graph(source)
-    if isinstance(source, CssCode):
-        checks = (*source.x_checks, *source.z_checks)
-        edges = [(qubit, source.n + i) for i, check in enumerate(checks) for qubit in check]
-        return _graph(range(source.n + len(checks)), edges)
+    if hasattr(source, "edges"):
+        return _drawn_graph(source)
+    loaded = source if isinstance(source, Procedure) else load_checks(source)
+    if isinstance(loaded, CssCode):
+        checks = (*loaded.x_checks, *loaded.z_checks)
+        edges = [(qubit, loaded.n + i) for i, check in enumerate(checks) for qubit in check]
+        return _graph(range(loaded.n + len(checks)), edges)
+    procedure = load_experiment(loaded)
+    code = procedure.code
+    _require_size(code.n, 0)
+    sites, couplers = procedure.chip()
+    # A gadget or a second block lies outside the torus, which then cannot be folded.
+    torus = code.torus if len(sites) == len(code.schedule.sites) else None
+    return _graph(range(len(sites)), couplers, sites if code.has_geometry else None, torus)
+
+
+def _drawn_graph(source: Any) -> CouplerGraph:
     import networkx as nx
 
-    if not isinstance(source, nx.Graph):
-        raise InputError(f"a chip needs a code or a networkx graph, not a {type(source).__name__}")
     points = [point for point in nx.get_node_attributes(source, "pos").values() if point is not None]
     if 0 < len(points) < len(source):
         raise InputError(f"only {len(points)} of {len(source)} nodes have a 'pos'; give it to all or none")
     return _graph(list(source), source.edges(), points or None)
-
-
-def _procedure_graph(procedure: Procedure) -> CouplerGraph:
-    """The pairs of sites that share a gate in its experiment."""
-    _require_size(procedure.code.n, 0)
-    experiment = procedure.experiment(rounds=procedure.default_rounds, basis="z")
-    pairs = {
-        (min(pair), max(pair))
-        for part in experiment.moments
-        for moment in (part.moments if isinstance(part, Repeat) else [part])
-        for gate, sites, _ in moment.operations
-        if stim.gate_data(gate).is_two_qubit_gate
-        for pair in zip(sites[::2], sites[1::2], strict=True)
-    }
-    # A gadget or a second block lies outside the torus, which then cannot be folded.
-    torus = procedure.code.torus if len(experiment.sites) == len(procedure.code.schedule.sites) else None
-    return _graph(range(len(experiment.sites)), sorted(pairs), experiment.sites, torus)
 
 
 def _graph(

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routing_codes.devices.coupler_graph import Pairs
-from routing_codes.drawable import Drawable, pictures
+from routing_codes.drawable import Drawable, picture
 from routing_codes.files import write_text
 from routing_codes.files.picture_file import PICTURE_SUFFIXES, require_suffix, save_figure
 from routing_codes.hardware.chip.grid import GridShape
@@ -173,8 +173,7 @@ class ChipLayout(Drawable):
 
     def figure(self) -> Figure:
         """A Matplotlib figure with a panel for each tier."""
-        figure: Figure = pictures().figure(self)
-        return figure
+        return picture("chip", "chip_figure", self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the geometry to a .json file, or the figure to a .png, .svg or .pdf."""

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
-from routing_codes.codes import BASES, Code
-from routing_codes.distance.subjects import CircuitSubject, ProcedureSubject
+from routing_codes.codes import Code
+from routing_codes.distance.subjects import procedure_subject
 from routing_codes.experiments import Memory
 from routing_codes.minweight.elimination import any_witness
 from routing_codes.minweight.heuristics import Heuristics
@@ -38,11 +38,7 @@ def any_lighter(model: FaultModel, target: int, effort: Effort, budget: Budget) 
 def memory_distance(code: Code, effort: Effort, budget: Budget) -> tuple[int, int]:
     """A lower and an upper bound on the circuit distance of the code's memory."""
     lowers, upper = [], code.n
-    memory = (
-        ProcedureSubject.of(Memory(code, "basis", overlap=False), BASES)
-        if code.helpers
-        else CircuitSubject(code)
-    )
+    memory = procedure_subject(Memory(code))
     for side in memory.sides(budget):
         for relaxation in side.relaxations:
             first = any_witness(relaxation.model, budget)

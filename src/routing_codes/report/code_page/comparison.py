@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from operator import call
 
-from routing_codes.codes import BicycleCode, Code, SurfaceCode, catalogue, catalogue_entry, parse_code
+from routing_codes.codes import Code, SurfaceCode, catalogue, catalogue_entry, parse_code
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.pictures.error_curves import draw_error_curves
 from routing_codes.pictures.qubit_overhead import draw_qubit_costs
@@ -57,7 +57,7 @@ class ComparedCode:
 
     @property
     def decoder(self) -> str:
-        if not isinstance(self.code, SurfaceCode):
+        if self.code.family != "surface":
             return DEFAULT_DECODER
         # After a repair a fault may flip more detectors than matching can take.
         return "relay-correlated" if self.repair and self.repair.method != "none" else "matching-correlated"
@@ -91,7 +91,7 @@ def choose_compared_codes(drafts: Sequence[CodeDraft], budget_s: float) -> list[
     own[:0] = [_repaired(d, d.repair) for d in admitted if d.repair and d.repair.k]
     baselines, bicycles = {}, [entry for entry in catalogue() if entry.source == "bicycle"]
     for compared in own:
-        if not isinstance(compared.code, BicycleCode):
+        if compared.code.family != "bicycle":
             entry = min(bicycles, key=lambda entry: abs(entry.n - compared.code.n))
             baseline = ComparedCode(
                 entry.name, parse_code(entry.name), "nearest in size", entry.circuit_distance

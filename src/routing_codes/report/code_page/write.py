@@ -5,10 +5,10 @@ import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from routing_codes.codes import Code, RoutingCode, SurfaceCode, catalogue_entry
+from routing_codes.codes import Code, catalogue_entry
 from routing_codes.devices import Device, resolve_device
 from routing_codes.errors import InputError, Interrupted
-from routing_codes.files import format_by_suffix, load_code, naming, write_text
+from routing_codes.files import CodeSource, format_by_suffix, load_code, load_device, naming, write_text
 from routing_codes.files.picture_file import require_writable
 from routing_codes.hardware.chip import PAPER_CHIPS
 from routing_codes.progress import OnProgress, Progress, ignore_progress
@@ -32,14 +32,12 @@ _REPAIR_SHARE, _PROOF_SHARE, _ILLUSTRATION_SHARE = 0.5, 0.3, 0.6
 _LEAST_ILLUSTRATION_S = 10
 _CURVE_DRAWING_S = 3
 
-Source = str | os.PathLike[str] | Code
-
 
 def write_report(
-    codes: Source | Iterable[Source],
+    codes: CodeSource | Iterable[CodeSource],
     path: str | os.PathLike[str],
     *,
-    device: Device | None = None,
+    device: Device | str | os.PathLike[str] | None = None,
     budget_s: float | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -61,8 +59,11 @@ def write_report(
     if not 0 <= seed < 2**64:
         raise InputError(f"the seed must be from 0 to 2^64 − 1, not {seed}")
     workers = Runner(workers=workers).workers
-    drafts = _open_drafts([codes] if isinstance(codes, str | os.PathLike | Code) else list(codes))
+    drafts = _open_drafts(
+        list(codes) if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
+    )
     if device is not None:
+        device = load_device(device)
         for draft in drafts:
             with naming(draft.name):
                 draft.device = resolve_device(device, draft.code)
@@ -107,7 +108,7 @@ def write_report(
                 "code_page.html",
                 drafts=drafts,
                 entries={draft: catalogue_entry(str(draft.code)) for draft in drafts},
-                routes=[draft for draft in drafts if isinstance(draft.code, RoutingCode)],
+                routes=[draft for draft in drafts if draft.code.family == "routing"],
                 paper_chips=PAPER_CHIPS,
                 compared_codes=compared_codes,
                 ps=sorted({p for compared in compared_codes for p in compared.max_shots}),
@@ -137,13 +138,13 @@ def write_report(
     return report
 
 
-def _open_drafts(sources: Sequence[Source]) -> list[CodeDraft]:
+def _open_drafts(sources: Sequence[CodeSource]) -> list[CodeDraft]:
     """One for each distinct code, under distinct names."""
     if not 1 <= len(sources) <= MAX_CODES:
         raise InputError(f"a page holds from 1 to {MAX_CODES} codes, not {len(sources):,}")
     drafts: dict[str, CodeDraft] = {}
     for source in sources:
-        code = source if isinstance(source, Code) else load_code(source)
+        code = load_code(source)
         code.css.require_logical_qubits()
         name = _name(source, code)
         while any(name == draft.name for draft in drafts.values()):
@@ -152,9 +153,9 @@ def _open_drafts(sources: Sequence[Source]) -> list[CodeDraft]:
     return list(drafts.values())
 
 
-def _name(source: Source, code: Code) -> str:
-    if not isinstance(source, Code) and format_by_suffix(source):
+def _name(source: CodeSource, code: Code) -> str:
+    if isinstance(source, str | os.PathLike) and format_by_suffix(source):
         return "".join(letter if letter.isprintable() else "\ufffd" for letter in Path(source).name)
     if entry := catalogue_entry(str(code)):
         return entry.name
-    return str(code) if isinstance(code, SurfaceCode) else f"[[{code.n},{code.k}]]"
+    return str(code) if code.family == "surface" else f"[[{code.n},{code.k}]]"

@@ -65,13 +65,13 @@ class Comparisons:
             groups[rate.code, rate.decoder].append(rate)
         curves = {}
         for (name, decoder), rates in groups.items():
-            facts = rates[0].metadata
-            if facts["family"] == "surface":
-                distance: int | None = math.isqrt(facts["n"])
+            facts = rates[0].identity
+            if facts.family == "surface":
+                distance: int | None = math.isqrt(facts.n or 0)
             else:
                 low, high = self.found.circuit_distance(name)
                 distance = int(low) if low == high else None
-            about = facts["family"], facts["noise"], rates[0].rounds, facts["k"], facts["qubits"]
+            about = str(facts.family), str(facts.noise), facts.rounds, facts.k, facts.qubits
             fit = fit_rates(rates, distance)
             curves[name, decoder] = ErrorCurve(name, decoder, *about, distance, tuple(rates), fit)
         return curves

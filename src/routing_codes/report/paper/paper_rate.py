@@ -11,7 +11,7 @@ class PaperRate(ErrorRate):
 
     @classmethod
     def of(cls, rate: ErrorRate) -> "PaperRate":
-        k, rounds = rate.metadata["k"], rate.rounds or 1
+        k, rounds = rate.identity.k, rate.rounds or 1
         value, low, high = (
             at_least_once(failure_in_rounds(end, k=k, rounds=rounds), 1 / rounds) / k
             for end in (rate.rate, rate.rate_low, rate.rate_high)
@@ -20,4 +20,4 @@ class PaperRate(ErrorRate):
 
     @property
     def shot_failure(self) -> float:
-        return at_least_once(self.rate * self.metadata["k"], self.rounds or 1)
+        return at_least_once(self.rate * self.identity.k, self.rounds or 1)

@@ -13,14 +13,15 @@ from routing_codes.decoding import resolve_decoder
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.devices import Device, resolve_device
 from routing_codes.errors import InputError
-from routing_codes.experiments.procedure import chosen_gates
+from routing_codes.experiments import Memory
+from routing_codes.experiments.procedure import DEFAULT_ROUNDS, chosen_gates
 from routing_codes.noise import NoiseChoice, device_noise, noise_model
 from routing_codes.rates.direct import DEFAULT_SHOTS
 from routing_codes.rates.estimator import DEFAULT_ERRORS, require_counts
 from routing_codes.sampling.counts import STREAM_VERSION, Counts
-from routing_codes.sampling.points import DEFAULT_ROUNDS, Point, list_points
+from routing_codes.sampling.identity import TaskIdentity, digest
+from routing_codes.sampling.points import Point, list_points
 from routing_codes.sampling.shot_range import ShotRange
-from routing_codes.sampling.task import digest
 
 MAX_TIES = 1000
 
@@ -67,15 +68,15 @@ class RaceSettings:
             device_noise(resolve_device(device, code), model),
             chosen_gates(code, model, self.gates),
         )
-        metadata = {"code": route, "k": code.k, "p": self.p, "rounds": rounds}
-        return Point(route, code, noise, resolve_decoder(self.decoder), metadata, gates)
+        identity = TaskIdentity(route, code.k, self.p, rounds)
+        return Point(route, Memory(code), noise, resolve_decoder(self.decoder), identity, gates)
 
 
 def fingerprint(settings: RaceSettings) -> str:
     """A hash of all that decides a shot and its outcome. A journal keeps shots under it."""
     decoder = resolve_decoder(settings.decoder)
     (point,) = list_points([_SMALL_CODE], [settings.p], settings.noise, [decoder], 1, settings.gates)
-    noise: tuple[object, ...] = point.metadata["noise"], settings.p, float(settings.long_coupler_factor)
+    noise: tuple[object, ...] = point.identity.noise, settings.p, float(settings.long_coupler_factor)
     noise += () if point.gates == "cxswap" else (point.gates,)
     return digest([noise, settings.rounds, decoder.name, decoder.settings, STREAM_VERSION])[:16]
 

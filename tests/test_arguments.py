@@ -1,0 +1,133 @@
+"""Every public function that takes a code takes it in any form, and names what a form lacks."""
+
+import ast
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+import stim
+
+import routing_codes as rc
+from routing_codes import InputError, load_code
+from routing_codes.codes.scheduled import ScheduledCode
+
+NAME = "dir-36-4-4"
+CODE = load_code(NAME)
+ONE = {"workers": 1}
+
+# Each call gives something that tells one code from another.
+NEEDS_CHECKS = {
+    "code_distance": lambda code: rc.code_distance(code, **ONE).upper,
+    "export_code": lambda code: rc.load(rc.export_code(code, "a.npz", format="npz")[0]),
+    "load": lambda code: rc.load(code).n,
+}
+NEEDS_SCHEDULE = {
+    "circuit_distance": lambda code: rc.circuit_distance(code, basis="z", **ONE).upper,
+    "draw_code": lambda code: [text.get_text() for text in rc.draw_code(code).texts],
+    "load_code": load_code,
+    "logical_gates": lambda code: rc.logical_gates(code).to_json(),
+    "logical_operation": lambda code: rc.logical_operation(code, "CNOT").code,
+    "memory_circuit": lambda code: rc.memory_circuit(code, rounds=1),
+    "repair_code": lambda code: rc.repair_code(code, rc.Device()).code,
+    "schedule_atoms": lambda code: rc.schedule_atoms(code).code,
+    "simulate": lambda code: rc.simulate(code, 0.01, rounds=1, max_shots=8, seed=1, **ONE),
+    "study_yield": lambda code: rc.study_yield(code, chips=1, **ONE).code,
+    "sweep": lambda code: rc.sweep(code, [0.01], rounds=1, max_shots=8, seed=1, **ONE),
+}
+CALLS = NEEDS_CHECKS | NEEDS_SCHEDULE
+CALLS["lay_out_chip"] = lambda code: rc.lay_out_chip(code, placement="coordinates", **ONE).complexity
+# These take seconds, so only their refusals are tried here.
+SLOW = {
+    "compile_clifford": lambda code: rc.compile_clifford(code, stim.Circuit("X 0")).code,
+    "rebuild_atlas": lambda code: rc.rebuild_atlas("atlas", code),
+    "write_report": lambda code: rc.write_report(code, "a.html"),
+}
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_no_function_is_left_out():
+    functions = {name: each for name in rc.__all__ if inspect.isfunction(each := getattr(rc, name))}
+    takers = {
+        name
+        for name, f in functions.items()
+        if {"code", "codes", "source"} & set(inspect.signature(f).parameters)
+    }
+    assert takers == {*CALLS, *SLOW}
+
+
+@pytest.mark.parametrize("function", CALLS)
+def test_a_name_and_a_path_give_what_the_object_gives(function):
+    Path("route.json").write_text(
+        json.dumps({"torus": [CODE.torus.width, CODE.torus.height], "twist": CODE.torus.twist, "v": CODE.v})
+    )
+    assert CALLS[function](NAME) == CALLS[function](Path("route.json")) == CALLS[function](CODE)
+
+
+@pytest.mark.parametrize("function", NEEDS_CHECKS)
+def test_check_matrices_serve_where_only_checks_are_needed(function):
+    assert CALLS[function](CODE.css) == CALLS[function](str(CODE))
+
+
+@pytest.mark.parametrize("function", [*NEEDS_SCHEDULE, *SLOW])
+def test_check_matrices_lack_a_schedule(function):
+    with pytest.raises(InputError, match="only check matrices, but this needs a code with its schedule"):
+        (CALLS | SLOW)[function](CODE.css)
+
+
+@pytest.mark.parametrize("function", [*CALLS, *SLOW])
+@pytest.mark.parametrize("wrong", [54, None, "no-such-code"])
+def test_anything_else_is_bad_input(function, wrong):
+    with pytest.raises(InputError):
+        (CALLS | SLOW)[function](wrong)
+
+
+def test_a_device_may_be_a_file():
+    Path("chip.json").write_text('{"long_coupler_factor": 2}')
+    assert rc.repair_code(NAME, "chip.json").device == rc.Device(long_coupler_factor=2)
+    with pytest.raises(InputError, match="needs a Device"):
+        rc.repair_code(NAME, 2)
+
+
+def test_a_code_needs_no_lattice():
+    code = ScheduledCode("mine", CODE.css, CODE.schedule)
+    assert rc.memory_circuit(code, noise=rc.SI1000Noise(0.001)) == rc.memory_circuit(
+        CODE, noise=rc.SI1000Noise(0.001)
+    )
+    rate = CALLS["simulate"](code)
+    assert (rate.code, rate.metadata["family"], rate.shots) == ("mine", "other", 8)
+    proven = rc.circuit_distance(code, basis="z", certificate="proof.json", **ONE)
+    assert proven.lower == rc.verify_certificate("proof.json").upper == CALLS["circuit_distance"](CODE)
+    for function, lack in (
+        ("draw_code", "a place"),
+        ("schedule_atoms", "a place"),
+        ("logical_gates", "torus"),
+    ):
+        with pytest.raises(InputError, match=lack):
+            CALLS[function](code)
+
+
+def test_nothing_chooses_by_the_class_of_a_code_or_a_procedure():
+    """A family or a procedure that a user adds must be served as ours are."""
+    kinds = {
+        "RoutingCode",
+        "PlanarCode",
+        "BicycleCode",
+        "SurfaceCode",
+        "Memory",
+        "Repair",
+        "LogicalGate",
+        "Surgery",
+    }
+    found = [
+        f"{path.name}:{call.lineno}"
+        for path in Path(rc.__file__).parent.rglob("*.py")
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(call, ast.Call) and ast.unparse(call.func) in ("isinstance", "issubclass")
+        if kinds & {node.id for node in ast.walk(call.args[1]) if isinstance(node, ast.Name)}
+    ]
+    assert not found
