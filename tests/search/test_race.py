@@ -29,9 +29,8 @@ from routing_codes.noise import device_noise
 from routing_codes.progress import ignore_progress
 from routing_codes.runs import Runner
 from routing_codes.sampling.counts import Counts
-from routing_codes.search.frontier import Candidate
+from routing_codes.search.frontier import Candidate, Frontier
 from routing_codes.search.race import race
-from routing_codes.search.race.entrants import Entrants
 from routing_codes.search.race.shots import Batch, sample
 
 LIMITS = SearchLimits(weight=5, min_n=18, max_n=24, min_k=4, vectors=[(2, 1)], rank_by="rate")
@@ -58,11 +57,35 @@ def test_the_entrants_follow_their_definition_in_any_order(seed):
         ]
         return code.lower >= max(3, *(c.lower - 1 for c in cheaper)) and len(tied) < 2
 
-    entrants = Entrants(3, 2, ())
+    entrants = Frontier(3, ties=2)
     for code in draw.sample(codes, len(codes)):
         if code.lower >= entrants.needed(code):
             entrants.add(code)
     assert set(entrants.candidates) == set(filter(enters, codes))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_without_ties_a_code_stays_unless_its_bounds_prove_it_beaten(seed):
+    draw = random.Random(seed)
+
+    def drawn(number):
+        lower = draw.randint(2, 6)
+        upper = draw.choice([lower, lower, lower + 1, None])
+        return Candidate(f"{number:03}", *(draw.randint(1, 3) for _ in range(4)), lower, upper)
+
+    codes, known = [drawn(number) for number in range(150)], (Candidate("known", 2, 2, 2, 2, 5, 5),)
+
+    def beats(a, b):
+        wins_a_tie = a.costs != b.costs or a.route < b.route or a in known
+        return all(x <= y for x, y in zip(a.costs, b.costs, strict=True)) and b.upper < a.lower + wins_a_tie
+
+    def stays(code):
+        return code.upper is None or (code.upper >= 3 and not any(beats(a, code) for a in (*codes, *known)))
+
+    frontier = Frontier(3, known=known)
+    for code in draw.sample(codes, len(codes)):
+        frontier.add(code)
+    assert set(frontier.candidates) == set(filter(stays, codes))
 
 
 @pytest.fixture

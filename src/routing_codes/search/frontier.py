@@ -1,7 +1,12 @@
 """The codes that no other beats."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache
+from operator import le
 from typing import NamedTuple
+
+MARGIN = 1
+"""In a race, a code may fall this far short of the circuit distance of a code that costs no more."""
 
 Costs = tuple[int, int, int, int]
 
@@ -27,54 +32,76 @@ class Candidate(NamedTuple):
         return "+" in self.route, len(self.route), self.route
 
 
-class RequiredDistance:
-    """The distance that a code needs whatever the search finds: the least, and more than a known code's."""
-
-    def __init__(self, least_distance: int, known: Iterable[Candidate] = ()) -> None:
-        self._least_distance = least_distance
-        self._known = sorted(known, key=lambda c: -c.lower)
-        self._needed: dict[Costs, int] = {}
-
-    def needed(self, new: Candidate) -> int:
-        if (costs := new.costs) not in self._needed:
-            strongest = next((old.lower for old in self._known if no_dearer(old, new)), 0)
-            self._needed[costs] = max(self._least_distance, strongest + 1)
-        return self._needed[costs]
-
-
 class Frontier:
-    """The candidates not proven to be beaten: by one no worse in every respect, and better in one."""
+    """The candidates not proven to be beaten: by one no worse in every respect, and better in one.
 
-    def __init__(self, required: RequiredDistance, candidates: Iterable[Candidate] = ()) -> None:
-        self._required = required
-        self.candidates = list(candidates)
-        self._strongest: dict[Costs, Candidate | None] = {}
+    A candidate also needs the least distance, and more than any ``known`` code that costs no more.
+
+    For a race, which gives ``ties``, it keeps near-misses and ties too. A candidate is then dropped if a
+    code that costs no more has a distance greater by more than ``MARGIN``. It is also dropped if ``ties``
+    others have its own distance and would each displace it from a frontier. Whatever drops one of those
+    codes drops the candidate too, so the result does not depend on the order of arrival.
+    """
+
+    def __init__(
+        self,
+        least_distance: int,
+        ties: int | None = None,
+        known: tuple[Candidate, ...] = (),
+        candidates: Iterable[Candidate] = (),
+    ) -> None:
+        self._least_distance, self._strongest_known = least_distance, _strongest_among(known)
+        self._ties, self._margin, self._lead_over_known = (ties, MARGIN, -MARGIN) if ties else (1, 0, 1)
+        self._keep(candidates)
 
     def needed(self, new: Candidate) -> int:
-        """The distance with which a candidate would join."""
-        if (costs := new.costs) not in self._strongest:
-            cheaper = (old for old in self.candidates if no_dearer(old, new))
-            self._strongest[costs] = min(
-                cheaper, key=lambda c: (-c.lower, c.costs, c.precedence), default=None
-            )
-        old = self._strongest[costs]
-        return max(self._required.needed(new), _needed_against(old, new) if old else 0)
+        """The least distance with which a candidate could join."""
+        floor, tied = self._floor_and_ties(new)
+        while tied.count(floor) >= self._ties:
+            floor += 1
+        return floor
 
     def add(self, new: Candidate) -> None:
         """Take in a candidate, or better bounds for one that is already here."""
-        self.candidates = [old for old in self.candidates if old.route != new.route]
-        self._strongest.clear()
-        if new.upper is None or new.upper >= self.needed(new):
-            self.candidates = [*(old for old in self.candidates if not _beats(new, old)), new]
-            self._strongest.clear()
+        if any(old.route == new.route for old in self.candidates):
+            self._keep(old for old in self.candidates if old.route != new.route)
+        if self._stays(new):
+            self._keep([*self.candidates, new])
+            self._keep(
+                old
+                for old in self.candidates
+                if old.lower > new.lower or not no_dearer(new, old) or self._stays(old)
+            )
+
+    def _keep(self, candidates: Iterable[Candidate]) -> None:
+        self.candidates = list(candidates)
+        self._nearest: dict[Costs, tuple[int, list[Candidate]]] = {}
+
+    def _stays(self, candidate: Candidate) -> bool:
+        if candidate.upper is None:
+            return True
+        floor, tied = self._floor_and_ties(candidate)
+        possible = range(max(floor, candidate.lower), candidate.upper + 1)
+        return any(tied.count(distance) < self._ties for distance in possible)
+
+    def _floor_and_ties(self, new: Candidate) -> tuple[int, list[int]]:
+        """The distance that the margin demands, and those of the codes that go before this one in a tie."""
+        if (costs := new.costs) not in self._nearest:
+            cheaper = [old for old in self.candidates if no_dearer(old, new)]
+            floor = max(self._least_distance, self._strongest_known(costs) + self._lead_over_known)
+            floor = max([floor, *(old.lower - self._margin for old in cheaper)])
+            # Open bounds may hide a greater distance, which wins as a tie would only if there is no margin.
+            sure = [old for old in cheaper if old.lower == old.upper or not self._margin]
+            self._nearest[costs] = floor, [old for old in sure if old.lower >= floor]
+        floor, near = self._nearest[costs]
+        return floor, [old.lower for old in near if old.costs != costs or old.precedence < new.precedence]
 
 
-def _beats(a: Candidate, b: Candidate) -> bool:
-    return no_dearer(a, b) and b.upper is not None and b.upper < _needed_against(a, b)
-
-
-def _needed_against(old: Candidate, new: Candidate) -> int:
-    return old.lower + (old.costs != new.costs or old.precedence < new.precedence)
+@lru_cache(1)
+def _strongest_among(known: tuple[Candidate, ...]) -> Callable[[Costs], int]:
+    """From some costs to the greatest distance that they buy. A worker keeps it from block to block."""
+    falling = sorted(((old.lower, old.costs) for old in known), reverse=True)
+    return cache(lambda costs: next((lower for lower, its in falling if all(map(le, its, costs))), 0))
 
 
 def no_dearer(a: Candidate, b: Candidate) -> bool:

@@ -16,9 +16,8 @@ from routing_codes.distance.solve import tighten
 from routing_codes.distance.subjects import CircuitSubject, CodeSubject
 from routing_codes.minweight.periodic import PeriodicCodes, TooHard
 from routing_codes.runs.budget import Budget
-from routing_codes.search.frontier import Candidate, Frontier, RequiredDistance
+from routing_codes.search.frontier import Candidate, Frontier
 from routing_codes.search.limits import SearchLimits
-from routing_codes.search.race.entrants import Entrants
 from routing_codes.search.routes import Route, RouteOrder, coupler_directions
 from routing_codes.search.tori import Tori
 
@@ -28,7 +27,6 @@ _SLICE_S = 1.0
 # Harder candidates repay the general solver's set-up, with its further symmetries and heuristics.
 _QUICK_NODES = 1_500_000
 
-Survivors = Frontier | Entrants
 _OnTorus = tuple[PeriodicCodes, int, Candidate]
 
 
@@ -68,21 +66,11 @@ class Space(RouteOrder):
 
 
 space_of = lru_cache(1)(Space)
-_required_of = lru_cache(1)(RequiredDistance)
-
-
-def survivors(
-    limits: SearchLimits, ties: int | None, known: tuple[Candidate, ...], candidates: Sequence[Candidate] = ()
-) -> Survivors:
-    """What holds the candidates that pass the last screen, and tells the distance that a new one needs."""
-    if ties:
-        return Entrants(limits.min_distance, ties, known, candidates)
-    return Frontier(_required_of(limits.min_distance, known), candidates)
 
 
 def screen(block: Block) -> Screened:
     space = space_of(block.limits, block.seed)
-    frontier = survivors(block.limits, block.ties, block.known, block.candidates)
+    frontier = Frontier(block.limits.min_distance, block.ties, block.known, block.candidates)
     started = time.monotonic()
     report_at, deadline = started + min(_SLICE_S, block.timeout_s), started + block.timeout_s
     reached: Counter[str] = Counter()
@@ -107,7 +95,7 @@ def screen(block: Block) -> Screened:
 
 
 def _measure(
-    placed: _OnTorus, route: Route, space: Space, frontier: Survivors, timeout_s: float, deadline: float
+    placed: _OnTorus, route: Route, space: Space, frontier: Frontier, timeout_s: float, deadline: float
 ) -> bool:
     """Add the candidate to the frontier unless it is beaten. False means that the deadline cut this short."""
     codes, index, candidate = placed

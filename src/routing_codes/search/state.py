@@ -8,12 +8,12 @@ from typing import Any
 
 from routing_codes.search.confirm import SecondProof
 from routing_codes.search.coverage import gaps_between
-from routing_codes.search.frontier import Candidate
+from routing_codes.search.frontier import Candidate, Frontier
 from routing_codes.search.known import is_connected
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.race.race import Race
 from routing_codes.search.result import FoundCode, RatedCode, SearchResult
-from routing_codes.search.screen import SCREENS, Screened, survivors
+from routing_codes.search.screen import SCREENS, Screened
 
 Record = Mapping[str, Any]
 
@@ -36,7 +36,7 @@ class SearchState:
     ) -> None:
         self._limits, self.size, self.race = limits, size, race
         self.known = tuple(filter(self._admits, known))
-        self.frontier = survivors(limits, race.settings.ties if race else None, self.known)
+        self.frontier = Frontier(limits.min_distance, race.settings.ties if race else None, self.known)
         self.positions_done = 0
         self.begun: dict[int, int] = {}
         """How many candidates are done of the routes that a record left unfinished."""

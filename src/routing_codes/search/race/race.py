@@ -10,8 +10,7 @@ from routing_codes.rates.error_rate import binomial_interval
 from routing_codes.rates.per_round import per_qubit_and_round
 from routing_codes.runs import Runner
 from routing_codes.sampling.counts import STREAM_VERSION, Counts
-from routing_codes.search.frontier import Candidate, no_dearer
-from routing_codes.search.race.entrants import MARGIN
+from routing_codes.search.frontier import MARGIN, Candidate, no_dearer
 from routing_codes.search.race.shots import Batch, RaceSettings, fingerprint, sample
 from routing_codes.search.result import Entrant
 
