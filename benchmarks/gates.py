@@ -12,6 +12,7 @@ from tables import header, row
 
 from routing_codes import circuit_distance, load_code, logical_gates, logical_operation, simulate
 from routing_codes.computer.failures import failures
+from routing_codes.experiments import Memory
 
 OPTIONS = {"seed": 2026, "workers": 1, "out": "gates.csv"}
 SMALL = ("54-8-6", "70-8-7")
@@ -72,7 +73,10 @@ def instructions(codes, wanted):
     header("code", "operation", "method", "failures a use at p = 0.001", "95% interval", "seconds")
     for code in (code for code in codes if code in SMALL):
         for name in filter(wanted, ["idle", *(name for name in CASES[code][1] if name != "MX")]):
-            operation, start = load_code(code) if name == "idle" else built(code, name)[0], process_time()
+            operation, start = (
+                Memory(load_code(code)) if name == "idle" else built(code, name)[0],
+                process_time(),
+            )
             [f] = failures([operation], 0.001, max_errors=30, **OPTIONS)
             interval = f"{f.rate_low:.1e} to {f.rate_high:.1e}"
             row(code, f.operation, f.method, f"{f.rate:.1e}", interval, f"{process_time() - start:.0f}")

@@ -12,6 +12,7 @@ from routing_codes import InputError, compile_clifford, load_code, logical_opera
 from routing_codes.computer import compiler
 from routing_codes.computer.failures import failures
 from routing_codes.computer.rotations import Turns, generates, may_generate
+from routing_codes.experiments import Memory
 from routing_codes.logical.surgery import measurement
 
 SMALL = "dir-36-4-4"
@@ -176,7 +177,7 @@ def test_the_test_for_generating_the_clifford_group_agrees_with_listing_it():
 def test_a_use_fails_as_often_as_the_simulations_say():
     code, options = load_code("surface-2"), {"max_shots": 2000, "seed": 1, "workers": 1}
     pure, mixed, cnot = (logical_operation(code, name) for name in ("MZ", "M:Y0", "CNOT"))
-    idle, *found = failures([code, pure, cnot, mixed], 1e-4, **options)
+    idle, *found = failures([Memory(code), pure, cnot, mixed], 1e-4, **options)
     for failure, uses, bases in zip([idle, *found], (10, 1, 5, 1), (2, 2, 2, 1), strict=True):
         assert failure.errors
         assert failure.rate == pytest.approx(bases * failure.errors / failure.shots / uses, rel=0.05)

@@ -155,7 +155,7 @@ def test_a_refusal_keeps_the_old_file(code, options, message):
 @pytest.mark.parametrize(
     ("source", "format", "path", "cause"),
     [
-        ("a.stim", "npz", "a.npz", "no check matrices"),
+        ("a.stim", "npz", "a.npz", "needs a code or its check matrices"),
         ("54-8-6", "npz", "absent/a.npz", "absent/a.npz: No such file"),
         ("54-8-6", "challenge", "absent/a.json", "absent/a.json: No such file"),
         ("54-8-6", "challenge", "a.npz", "read back"),

@@ -75,7 +75,6 @@ def test_the_factor_follows_p_and_spares_a_measured_coupler():
         (Device(sites=[{"at": (0, -1), "idle": 0}]), "site (0,-1), which the code lacks"),
         (Device(dead_couplers=[((0, 0), (5, 5))]), "(0,0)-(5,5), which the code lacks; (0,0) is coupled to"),
         (Device(couplers=[{"between": ((0, 0), (0, 6)), "error": 0}]), "(0,6) in the coupler (0,0)-(0,6)"),
-        ("chip.json", "needs a Device"),
     ],
 )
 def test_a_part_that_the_code_lacks_is_refused_by_name(device, cause):

@@ -13,6 +13,7 @@ from routing_codes.files.results_csv import ResultsFile, Row, read_rows
 from routing_codes.rates import read_rates, simulate
 from routing_codes.sampling.collector import Results, TaskShots
 from routing_codes.sampling.counts import Counts, StoredShots, range_label
+from routing_codes.sampling.identity import TaskIdentity
 from routing_codes.sampling.task import Task
 
 COIN = stim.DetectorErrorModel("error(0.3) L0")
@@ -69,7 +70,7 @@ def test_sinter_reads_its_own_sum_of_a_long_run(tmp_path):
 
 
 def test_ranges_that_finish_early_wait_for_those_before_them():
-    shots = TaskShots(Task.of(COIN, resolve_decoder("relay"), {}), Results(None, 1))
+    shots = TaskShots(Task.of(COIN, resolve_decoder("relay"), TaskIdentity("test")), Results(None, 1))
     shots.wanted = 30
     first, second = shots.issue(10, 1), shots.issue(10, 1)
     shots.record(second, Counts(10, 1), 1)

@@ -7,6 +7,7 @@ from scipy import stats
 
 from routing_codes.decoding import resolve_decoder
 from routing_codes.sampling.compiled import CompiledTask
+from routing_codes.sampling.identity import TaskIdentity
 from routing_codes.sampling.strikes import StrikeModel
 from routing_codes.sampling.task import Task
 
@@ -21,7 +22,7 @@ def bits(shots):
 
 
 def ours_and_stims(noisy, count):
-    task = Task.of(noisy, resolve_decoder("relay"), {})
+    task = Task.of(noisy, resolve_decoder("relay"), TaskIdentity("test"))
     compiled = CompiledTask(task)
     return bits(compiled.stream(task, "1")(0, count)), bits(compiled.stim_shots(count, 1))
 
