@@ -10,6 +10,17 @@ class InputError(ValueError):
     """The input cannot be used. The message names the cause; the command line exits 2 with it."""
 
 
+class TimedOut(InputError):
+    """The time-out ended a design, which must not depend on the clock. ``result`` is a draft, or None."""
+
+    def __init__(self, unfinished: str, result: Any = None) -> None:
+        super().__init__(unfinished)
+        self.result = result
+
+    def __str__(self) -> str:
+        return f"the time-out ended before {self.args[0]} was finished; allow more"
+
+
 class InputWarning(UserWarning):
     """Part of the input was left out, converted or stood in for. The command line prints it as a note."""
 

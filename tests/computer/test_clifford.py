@@ -22,10 +22,10 @@ built, SETS = cache(measurement), {}
 
 @pytest.fixture(autouse=True)
 def gadgets_are_designed_once(monkeypatch):
-    def found(code, shifts, seed):
-        return SETS.get(code) or SETS.setdefault(code, find_gadget_set(code, shifts, seed))
+    def found(code, shifts, seed, budget):
+        return SETS.get(code) or SETS.setdefault(code, find_gadget_set(code, shifts, seed, budget))
 
-    monkeypatch.setattr(compiler, "measurement", lambda code, name, progress: built(code, name))
+    monkeypatch.setattr(compiler, "measurement", lambda code, name, **_: built(code, name))
     monkeypatch.setattr(compiler, "find_gadget_set", found)
     monkeypatch.setattr(compiler, "GateFinder", GateFinder)
 

@@ -62,7 +62,7 @@ def test_a_memory_has_the_distance_of_its_code(name, expected):
 
 def test_the_fold_holds_the_faults_of_a_longer_memory():
     procedure, budget = Memory(load_code(SMALL)), Budget()
-    experiments = ProcedureSubject.of(procedure, ("x",)).experiments["x"]
+    experiments = ProcedureSubject.of(procedure, ("x",), Budget()).experiments["x"]
     relaxation = next(experiments.side(budget).relaxations)
     last = relaxation.sums[-1]
     places = zip(experiments.of(last.rounds, budget).coordinates, last.rows, strict=True)

@@ -8,6 +8,12 @@ from routing_codes.distance import CircuitFaults, Distance, LogicalOperator, wit
 _UNITS = (("years", 31_557_600), ("days", 86_400), ("hours", 3_600), ("minutes", 60), ("seconds", 1))
 
 
+def with_evidence(distance: Distance) -> str:
+    """The bounds, and what they rest on. A certificate's word is never called a proof."""
+    state = "proven" if distance.exact else "bounds only"
+    return f"{distance} ({state if distance.lower_bound == 'proven' else 'lower bound as recorded'})"
+
+
 def print_distance(distance: Distance, as_json: bool) -> None:
     witness, bases = distance.witness, distance.bases
     facts = {"problem": distance.problem} if distance.problem else {}
@@ -20,8 +26,7 @@ def print_distance(distance: Distance, as_json: bool) -> None:
     name = "distance" if distance.kind == "code" else "circuit distance"
     if len(bases) == 1:
         name += f", {bases[0].upper()} basis only"
-    state = "proven" if distance.exact else "bounds only"
-    facts[name] = f"{distance} ({state if distance.lower_bound == 'proven' else 'lower bound as recorded'})"
+    facts[name] = with_evidence(distance)
     for proof in distance.proofs:
         folded = f", rounds folded onto {proof.folded_rounds}" if proof.folded_rounds else ""
         side = f"basis {proof.basis.upper()}" if proof.basis else "lower bound"

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +14,12 @@ if TYPE_CHECKING:
     from routing_codes.devices import Device
     from routing_codes.experiments import Procedure
     from routing_codes.logical import LogicalGate, Surgery
+
+
+def countdown(timeout: float | None) -> Callable[[], float | None]:
+    """What is left of --timeout for each stage of a command in turn. A positive one stays positive."""
+    started = time.monotonic()
+    return lambda: timeout and max(timeout + started - time.monotonic(), min(timeout, 1e-3))
 
 
 def load_chip(device: Path | None, sites: Path | None) -> Device | None:
@@ -31,6 +39,7 @@ def load_procedure(
     logical: str | None = None,
     noise: str = "uniform",
     gates: GateSet | None = None,
+    timeout_s: float | None = None,
 ) -> Procedure | None:
     """The code's repaired memory or logical operation, or None if neither is asked for.
 
@@ -46,13 +55,15 @@ def load_procedure(
         from routing_codes.repair import repair_code
 
         with progress_display() as progress:
-            repair = repair_code(source, device, noise=noise, gates=gates, progress=progress)
+            repair = repair_code(
+                source, device, noise=noise, gates=gates, timeout_s=timeout_s, progress=progress
+            )
         if repair.method != "none":
             note(f"repair: {repair.method}, on the mirror image {repair.mirror}")
         if repair.shortfall:
             note(f"warning: {repair.shortfall}")
         return repair
-    operation = load_operation(source, str(logical))
+    operation = load_operation(source, str(logical), timeout_s)
     if getattr(operation, "is_mixed", False) and operation.k == 1:
         note(
             "no readout can check the outcome of Y, so a shot holds two surgeries and compares their outcomes"
@@ -62,12 +73,12 @@ def load_procedure(
     return operation
 
 
-def load_operation(source: str, name: str) -> LogicalGate | Surgery:
+def load_operation(source: str, name: str, timeout_s: float | None = None) -> LogicalGate | Surgery:
     from routing_codes.cli.output import note, progress_display
     from routing_codes.logical import logical_operation
 
     with progress_display() as progress:
-        operation = logical_operation(source, name, progress=progress)
+        operation = logical_operation(source, name, timeout_s=timeout_s, progress=progress)
     if operation.shortfall:
         note(f"warning: {operation.shortfall}")
     return operation

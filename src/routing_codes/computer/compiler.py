@@ -9,25 +9,32 @@ from routing_codes.computer.gadget_set import GadgetSet, Reading, find_gadget_se
 from routing_codes.computer.program import CliffordProgram
 from routing_codes.computer.rotations import number, undoing
 from routing_codes.computer.source import Source, read_source, verify
-from routing_codes.errors import InputError
+from routing_codes.errors import InputError, TimedOut
 from routing_codes.files import CodeSource, load_code
 from routing_codes.logical.block_gates import GateFinder, has_shifts
 from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.surgery import measurement
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
+from routing_codes.runs.budget import Budget, OutOfTime, deadline_after, seconds_until
 
 MAX_K = 12
 """The search keeps a table of all 4^(k − 1) Pauli products."""
 
 
 def compile_clifford(
-    code: CodeSource, circuit: stim.Circuit, *, seed: int = 0, progress: OnProgress = ignore_progress
+    code: CodeSource,
+    circuit: stim.Circuit,
+    *,
+    seed: int = 0,
+    timeout_s: float | None = None,
+    progress: OnProgress = ignore_progress,
 ) -> CliffordProgram:
     """A noiseless Stim circuit on up to k − 1 qubits, as shifts and measurements on one block.
 
     The circuit may hold any Clifford gates, measurements, resets and feedback. The code and the seed fix
     the set of gadgets, whatever the circuit. Each gadget is built, and the sequence is checked against
-    all of the circuit's stabilizer flows, with their signs and results.
+    all of the circuit's stabilizer flows, with their signs and results. Gadgets whose design outlasts
+    ``timeout_s`` raise InputError.
     """
     code = load_code(code)
     if not isinstance(seed, Integral) or seed < 0:
@@ -36,17 +43,25 @@ def compile_clifford(
         raise InputError(
             f"the code has k = {code.k:,}; Clifford circuits are compiled for k from 2 to {MAX_K}"
         )
+    deadline = deadline_after(timeout_s)
     source = read_source(circuit, code.k - 1)
     progress(Progress("choosing the gadgets"))
     # Any other family has no shifts here, and makes up for that with more gadgets.
     found = GateFinder(code).shifts if has_shifts(code) else {}
     shifts = [gate for number, gate in found.items() if number]
-    gadgets = find_gadget_set(code, [stim.Tableau(code.k), *(gate.action for gate in shifts)], int(seed))
+    actions = [stim.Tableau(code.k), *(gate.action for gate in shifts)]
+    try:
+        gadgets = find_gadget_set(code, actions, int(seed), Budget(deadline))
+    except OutOfTime:
+        raise TimedOut("the choice of gadgets") from None
     writer = _Writer(gadgets, shifts)
     writer.run(source)
     compiled = stim.Circuit("\n".join(writer.lines))
     verify(source, compiled, writer.results, gadgets.encoding)
-    built = [measurement(code, name, progress=prefixed(progress, name)) for name in writer.names]
+    built = [
+        measurement(code, name, timeout_s=seconds_until(deadline), progress=prefixed(progress, name))
+        for name in writer.names
+    ]
     encoding = gadgets.encoding
     return CliffordProgram(
         code=code,

@@ -19,6 +19,7 @@ from routing_codes.codes import Basis, Code
 from routing_codes.computer.rotations import Turns, anticommute, generates, may_generate, number
 from routing_codes.errors import InputError
 from routing_codes.logical.surgery.products import OTHER, Pauli
+from routing_codes.runs.budget import Budget
 
 _INFORMATION_SETS = 60
 _STEPS = 400
@@ -88,7 +89,7 @@ class GadgetSet:
         return bool(self.measurable) and may_generate(self.axes, self.qubits)
 
 
-def find_gadget_set(code: Code, shifts: Sequence[stim.Tableau], seed: int) -> GadgetSet:
+def find_gadget_set(code: Code, shifts: Sequence[stim.Tableau], seed: int, budget: Budget) -> GadgetSet:
     """A set of light X and Z operators, and of products of one of each, found by local search.
 
     More gadgets cost qubits but give more axes, and so shorter sequences. We minimise an estimate of qubits
@@ -120,7 +121,7 @@ def find_gadget_set(code: Code, shifts: Sequence[stim.Tableau], seed: int) -> Ga
     while (least := cost(chosen)) == math.inf and len(chosen) < _MOST_GADGETS_A_QUBIT * code.k:
         chosen.append(drawn(min(len(chosen) / code.k / 3, 0.7), mixed=len(chosen) % 3 != 1))
     history = [chosen]
-    for _ in range(_STEPS):
+    for _ in budget.watching(range(_STEPS), 1):
         changed, index = list(chosen), random.randrange(len(chosen))
         if index:
             changed[index : index + 1] = [drawn(_FURTHER_FACTOR, mixed=random.random() < 0.5)] * (

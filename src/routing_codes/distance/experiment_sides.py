@@ -13,7 +13,7 @@ from routing_codes.circuits.fault_model import error_model
 from routing_codes.codes import BASES, Basis
 from routing_codes.distance.folding import Fold, summed_symptoms
 from routing_codes.distance.lengths import longer, stops_growing
-from routing_codes.distance.memory_rows import Kept, Rows, periodic_rows, rows_with_margins
+from routing_codes.distance.memory_rows import Kept, periodic_rows, rows_with_margins
 from routing_codes.distance.parts import Source, part_relaxations
 from routing_codes.distance.result import CircuitFaults, DetectorSums, Witness
 from routing_codes.distance.sides import Relaxation, Side, short_windows
@@ -63,7 +63,10 @@ class Experiments:
                 return False
             # Every greater length is one of the last few, plus a multiple of the fold.
             is_last = rounds > longest - step * self.period
-            if is_last and not all(stops_growing(circuit, own.rows, step) for own in parts):
+            expected_s = _tracing_seconds(circuit)
+            if is_last and not all(
+                budget.call(stops_growing, circuit, own.rows, step, expected_s=expected_s) for own in parts
+            ):
                 return False
         return True
 
@@ -110,6 +113,11 @@ class Experiments:
         return Side(self.basis, part_relaxations(source, budget), whole)
 
 
+def _tracing_seconds(circuit: UnrolledCircuit) -> float:
+    """About how long it takes to follow a flip of each qubit through the circuit."""
+    return float(circuit.circuit.num_qubits / 3000) ** 2
+
+
 class _MemoryFolds:
     """The folds of every length at once, on the ``labelled`` detectors or on all."""
 
@@ -153,11 +161,12 @@ class _MemoryFolds:
         least = max(experiments.circuits) + 2 * (folded_rounds - experiments.period + margin)
         for longest in (least + more * experiments.period for more in range(_EXTRA_REPETITIONS + 1)):
             circuits = [self._kept(rounds) for rounds in range(1, longest + 1)]
-            rows: list[Rows] = (
-                rows_with_margins(circuits, folded_rounds, margin)
-                if margin
-                else periodic_rows(circuits, self._kept(longest + 2 * experiments.period), folded_rounds)
-            )
+            if margin:
+                rows = rows_with_margins(circuits, folded_rounds, margin)
+            else:
+                long = self._kept(longest + 2 * experiments.period)
+                expected_s = 3 * _tracing_seconds(long.circuit)
+                rows = self._budget.call(periodic_rows, circuits, long, folded_rounds, expected_s=expected_s)
             sums = tuple(
                 DetectorSums(own, tuple(range(kept.circuit.observables)), rounds)
                 for rounds, (kept, own) in enumerate(zip(circuits, rows, strict=True), 1)

@@ -2,7 +2,6 @@
 
 import math
 import os
-import time
 import warnings
 from contextlib import suppress
 from dataclasses import replace
@@ -35,11 +34,9 @@ from routing_codes.experiments import ExperimentSource, Procedure, load_experime
 from routing_codes.files import CodeSource, load_checks, naming
 from routing_codes.progress import OnProgress, ignore_progress
 from routing_codes.runs import Cluster
-from routing_codes.runs.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime, Stop
+from routing_codes.runs.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime, Stop, setting_up_deadline
 
 _CHECKING = "checking the certificate"
-_LEAST_CHECKING_S = 10
-"""So that a run with no time for searching still gets the bounds in its certificate."""
 
 
 def code_distance(
@@ -103,7 +100,12 @@ def circuit_distance(
     9
     """
     budget = Budget.from_options(timeout_s, workers, memory_mb, progress, cluster)
-    return _distance(_circuit_subject(source, basis), method, budget, trials, seed, certificate)
+    try:
+        setting_up = replace(budget, deadline=setting_up_deadline(budget.deadline, certificate))
+        subject = _circuit_subject(source, basis, setting_up)
+    except OutOfTime:
+        return Distance(1, None, None, method, kind="circuit", bases=_bases(basis))
+    return _distance(subject, method, budget, trials, seed, certificate)
 
 
 def distance_at_least(
@@ -119,8 +121,11 @@ def distance_at_least(
     That witness need not be the lightest. After a time-out neither may hold.
     """
     budget = Budget.from_options(timeout_s, workers, DEFAULT_MEMORY_MB, ignore_progress)
-    bounds = Bounds(_circuit_subject(source, basis), floor=distance, ceiling=distance)
-    return tighten(bounds, budget)
+    try:
+        subject = _circuit_subject(source, basis, budget)
+    except OutOfTime:
+        return Distance(1, None, None, kind="circuit", bases=_bases(basis))
+    return tighten(Bounds(subject, floor=distance, ceiling=distance), budget)
 
 
 def verify_certificate(
@@ -195,10 +200,10 @@ def circuit_distance_bounds(source: ExperimentSource, *, timeout_s: float) -> tu
     return distance.lower, distance.upper
 
 
-def _circuit_subject(source: ExperimentSource | FaultModel, basis: Basis | None) -> Subject:
+def _circuit_subject(source: ExperimentSource | FaultModel, basis: Basis | None, budget: Budget) -> Subject:
     source = source if isinstance(source, FaultModel) else load_experiment(source)
     if isinstance(source, Procedure):
-        return procedure_subject(source, _bases(basis))
+        return procedure_subject(source, _bases(basis), budget)
     if basis is not None:
         raise InputError("a Stim circuit or error model brings its own basis; do not give one")
     return ModelSubject(source)
@@ -258,7 +263,7 @@ def _resume(bounds: Bounds, certificate: str | os.PathLike[str], budget: Budget)
         message = f"the certificate is for the noise of an earlier release; it is kept as {kept}"
         warnings.warn(InputWarning(f"{message}, and the proof starts afresh"), stacklevel=2)
         return
-    deadline = max(budget.deadline, time.monotonic() + _LEAST_CHECKING_S)
+    deadline = setting_up_deadline(budget.deadline, certificate)
     with naming(certificate):
         check_certificate(bounds.subject, stated, replace(budget, deadline=deadline, label=_CHECKING))
     bounds.witness, bounds.proofs = stated.witness, {proof.basis: proof for proof in stated.proofs}

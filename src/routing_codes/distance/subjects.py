@@ -91,8 +91,9 @@ class ProcedureSubject:
     kind: Kind = "circuit"
 
     @classmethod
-    def of(cls, procedure: Procedure, bases: tuple[Basis, ...]) -> "ProcedureSubject":
+    def of(cls, procedure: Procedure, bases: tuple[Basis, ...], budget: Budget) -> "ProcedureSubject":
         def circuit(basis: Basis, rounds: int) -> stim.Circuit:
+            budget.watch()
             # A fault is possible everywhere. How likely it is does not matter to a distance.
             return procedure.experiment(rounds=rounds, basis=basis).circuit(noise=UniformNoise(1e-3))
 
@@ -126,13 +127,13 @@ class ProcedureSubject:
 
 
 def procedure_subject(
-    procedure: Procedure, bases: tuple[Basis, ...] = BASES
+    procedure: Procedure, bases: tuple[Basis, ...], budget: Budget
 ) -> CircuitSubject | ProcedureSubject:
     """A memory folds round on round, unless helpers add detectors. Its certificate names only the code."""
     code = procedure.code
     if procedure.is_plain_memory and code.has_notation and not code.helpers:
         return CircuitSubject(code, bases)
-    return ProcedureSubject.of(procedure.in_one_basis(overlap=False), bases)
+    return ProcedureSubject.of(procedure.in_one_basis(overlap=False), bases, budget)
 
 
 class ModelSubject:

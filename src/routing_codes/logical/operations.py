@@ -16,12 +16,13 @@ _FORMS = "shift(8,4), H, CZ, CNOT, MZ, MX, MZZ or M:Z0*X3; `routing-codes gates 
 
 
 def logical_operation(
-    code: CodeSource, name: str, *, progress: OnProgress = ignore_progress
+    code: CodeSource, name: str, *, timeout_s: float | None = None, progress: OnProgress = ignore_progress
 ) -> LogicalGate | Surgery:
     """A gate that ``logical_gates`` lists, ``CNOT`` between two blocks, or a measurement by surgery.
 
     ``shift(x,y)`` may name any even translation, and gives the cheapest shift with its logical action.
-    ``circuit_distance`` and ``simulate`` take the result in place of a code.
+    ``circuit_distance`` and ``simulate`` take the result in place of a code. A gadget whose design outlasts
+    ``timeout_s`` raises InputError.
 
     >>> from routing_codes import load_code
     >>> gate = logical_operation(load_code("54-8-6"), "shift(-8,-2)")
@@ -30,7 +31,7 @@ def logical_operation(
     """
     code = load_code(code)
     if is_measurement(name):
-        return measurement(code, name, progress=progress)
+        return measurement(code, name, timeout_s=timeout_s, progress=progress)
     plain = "".join(name.replace("−", "-").split()).upper()
     if plain == "CNOT":
         return cnot(code)

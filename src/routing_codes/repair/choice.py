@@ -9,7 +9,7 @@ from typing import NamedTuple
 from routing_codes.circuits import GateSet
 from routing_codes.codes import BASES, Code
 from routing_codes.devices import Device, ResolvedDevice, resolve_device
-from routing_codes.errors import InputError, Interrupted, require_count, require_known
+from routing_codes.errors import InputError, Interrupted, TimedOut, require_count, require_known
 from routing_codes.experiments.procedure import chosen_gates
 from routing_codes.files import CodeSource, load_code, load_device
 from routing_codes.noise import NoiseChoice, noise_model
@@ -24,6 +24,7 @@ from routing_codes.repair.result import Repair
 from routing_codes.repair.score import Candidate, Failures, Goal
 from routing_codes.repair.search import QUICK_NODES, improvements, switches_near
 from routing_codes.repair.subsystem import Subsystem
+from routing_codes.runs.budget import Budget, OutOfTime, deadline_after
 
 BASIC_METHODS = ("gauge", "drop", "detour")
 METHODS = (*BASIC_METHODS, *(f"{method}+search" for method in BASIC_METHODS))
@@ -59,6 +60,7 @@ def repair_code(
     gates: GateSet | None = None,
     method: str | None = None,
     seed: int = 0,
+    timeout_s: float | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Repair:
     """The code's memory on this chip. It touches nothing dead and needs no new coupler.
@@ -66,13 +68,15 @@ def repair_code(
     ``method`` is ``"gauge"``, ``"drop"`` or ``"detour"``, and with ``"+search"`` after it the measurements
     are then searched over. By default all are tried, and the noise model, the ``gates`` and the device's
     rates choose. The same arguments always give the same circuit, and the model's ``p`` does not enter.
-    Ctrl-C in the search raises Interrupted, which holds the best repair so far.
+    Ctrl-C in the search raises Interrupted, which holds the best repair so far. A repair that outlasts
+    ``timeout_s`` raises InputError, whose ``result`` is the same.
 
     >>> from routing_codes import Device, load_code
     >>> repair = repair_code(load_code("54-8-6"), Device(dead_sites=[(0, 0)]), method="gauge")
     >>> repair.k, repair.depth
     (8, 7)
     """
+    budget = Budget(deadline_after(timeout_s))
     code, device = load_code(code), load_device(device)
     chip, model = resolve_device(device, code), noise_model(noise, REFERENCE_P)
     code.css.require_logical_qubits()
@@ -87,26 +91,39 @@ def repair_code(
     if perfect.gauge_qubits or perfect.k != code.k:
         raise InputError(f"{code} cannot be repaired: its first round, done and undone, is not its memory")
     is_graph = not any(covered(perfect.small_checks(basis), times=3) for basis in BASES)
-    goal = Goal(code.k, is_graph, Chances(chip, model, gates))
-    finalists = _finalists(list(_basic_repairs(code, chip, goal, method, progress)), chip)
-    for i, entry in enumerate(finalists):
-        progress(Progress("scoring the repairs", i, len(finalists)))
-        entry.failures.explore(entry.candidate)
-    if method in BASIC_METHODS:
-        return _best(finalists, _PROOF_NODES).repair
+    goal = Goal(code.k, is_graph, Chances(chip, model, gates), budget)
+    basic: list[_Entry] = []
+    finalists: list[_Entry] = []
     found: list[_Entry] = []
+
+    def best_so_far() -> Repair:
+        if finalists:
+            return min(finalists + found, key=lambda entry: entry.rank).repair
+        return min(basic, key=lambda entry: (entry.candidate.shortfall, _roughly(entry))).repair
+
     try:
-        for start in _starts(finalists):
+        for entry in _basic_repairs(code, chip, goal, method, progress):
+            basic.append(entry)
+            budget.watch()
+        for i, entry in enumerate(chosen := _finalists(basic, chip)):
+            progress(Progress("scoring the repairs", i, len(chosen)))
+            entry.failures.explore(entry.candidate)
+            finalists.append(entry)
+        for start in () if method in BASIC_METHODS else _starts(finalists):
             found = [start]
             for entry in _searched(start, chip, seed, progress):
                 found.append(entry)
             # A long search knows more failures, which would count against its result beside the others.
             best = _best(found, _PROOF_NODES)
-            finalists.remove(start)
             finalists.append(best._replace(failures=best.failures.afresh(best.candidate)))
+            finalists.remove(start)
         return _best(finalists, _PROOF_NODES).repair
+    except OutOfTime:
+        raise TimedOut("the repair", best_so_far()) from None
     except KeyboardInterrupt:
-        raise Interrupted(min(finalists + found, key=lambda entry: entry.rank).repair) from None
+        if not finalists:
+            raise
+        raise Interrupted(best_so_far()) from None
 
 
 def _basic_repairs(
@@ -151,6 +168,10 @@ def _detoured(
     return replace(repair, method="detour", plan=plan, detours=paths)
 
 
+def _roughly(entry: _Entry) -> float:
+    return entry.candidate.noise_factor * exp(entry.candidate.subsystem.gauge_qubits / 15)
+
+
 def _finalists(entries: list[_Entry], chip: ResolvedDevice) -> list[_Entry]:
     """Of those that keep the most logical qubits, the ones that a rough rule does not rule out, best first.
 
@@ -158,14 +179,11 @@ def _finalists(entries: list[_Entry], chip: ResolvedDevice) -> list[_Entry]:
     also settles the choice for a code so large that no failure is found.
     """
 
-    def roughly(entry: _Entry) -> float:
-        return entry.candidate.noise_factor * exp(entry.candidate.subsystem.gauge_qubits / 15)
-
     def leading(group: list[_Entry]) -> list[_Entry]:
         least = min(entry.candidate.shortfall for entry in group)
-        best = sorted((entry for entry in group if entry.candidate.shortfall == least), key=roughly)
+        best = sorted((entry for entry in group if entry.candidate.shortfall == least), key=_roughly)
         return [
-            entry for entry in best[:_MAX_FINALISTS] if roughly(entry) <= _ROUGH_MARGIN * roughly(best[0])
+            entry for entry in best[:_MAX_FINALISTS] if _roughly(entry) <= _ROUGH_MARGIN * _roughly(best[0])
         ]
 
     chosen = leading(entries)
@@ -173,7 +191,8 @@ def _finalists(entries: list[_Entry], chip: ResolvedDevice) -> list[_Entry]:
         # Spare qubits may then cost less than the measurements by which gauge repair avoids them.
         chosen += leading([entry for entry in entries if entry.repair.method != "gauge"] or entries)
     finalists: dict[Plan, _Entry] = {}
-    for entry in sorted(dict.fromkeys(chosen), key=roughly):
+    for entry in sorted(dict.fromkeys(chosen), key=_roughly):
+        entry.candidate.goal.budget.watch()
         if not entry.repair.detours:
             finalists.setdefault(entry.repair.plan, entry)
             continue

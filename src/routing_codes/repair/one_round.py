@@ -68,12 +68,12 @@ class OneRound:
         """About as many nodes of the exact search take as long as the beam search."""
         return 5 * _BEAM_PER_FAULT * len(self._places)
 
-    def lighter_failure(self, size: int, max_nodes: int) -> tuple[list[int], int]:
+    def lighter_failure(self, size: int, max_nodes: int, budget: Budget) -> tuple[list[int], int]:
         """Such a set of fewer than ``size`` faults, if the exact search finds one; and the nodes it took."""
         logicals = self._subsystem.logicals[self._basis]
         seen, flipped = (_supports(each) for each in (self._flips, self._matrix(logicals).T[self._places]))
         model = FaultModel(self._flips.shape[1], len(logicals), seen, flipped, (0.1,) * len(seen))
-        searcher = Searcher(model, Budget())
+        searcher = Searcher(model, budget)
         spent = 0
         for weight in range(1, size if seen else 0):
             faults, nodes = searcher.search(weight)

@@ -18,6 +18,7 @@ from routing_codes.repair.detectors import crowded_places
 from routing_codes.repair.one_round import COST_UNIT, MAX_FAULTS, OneRound
 from routing_codes.repair.plan import Plan
 from routing_codes.repair.subsystem import Subsystem
+from routing_codes.runs.budget import Budget
 
 WORTH_OF_DISTANCE = 1.5
 """A unit of distance outweighs this factor in the score, since it counts for ever more as the noise falls."""
@@ -32,6 +33,7 @@ class Goal(NamedTuple):
     is_graph: bool
     """Whether each fault of the perfect circuit flips at most two checks of a basis, as matching needs."""
     chances: Chances
+    budget: Budget
 
 
 class Shortfall(NamedTuple):
@@ -91,6 +93,7 @@ class Failures:
     def explore(self, candidate: Candidate) -> None:
         """Add the candidate's likely failures."""
         for basis, problem in candidate.problems.items():
+            candidate.goal.budget.watch()
             if (key := (basis, problem.effects.tobytes())) not in self._searched:
                 self._searched.add(key)
                 self._add(basis, problem.likely_failures())
@@ -100,7 +103,9 @@ class Failures:
         """Add a failure that is lighter than all that are known of the candidate, if there is one."""
         candidate.verified_nodes = max_nodes
         for basis, problem in candidate.problems.items():
-            places, nodes = problem.lighter_failure(self.lightest(candidate), max_nodes)
+            places, nodes = problem.lighter_failure(
+                self.lightest(candidate), max_nodes, candidate.goal.budget
+            )
             self._add(basis, [places] if places else [])
             self.work += nodes
 

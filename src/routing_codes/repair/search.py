@@ -54,6 +54,7 @@ def improvements(
         if done >= 1:
             break
         progress(Progress("searching over the measurements", done, 1))
+        start.goal.budget.watch()
         first = _pick(random, switches)
         chosen = {first, *(_pick(random, neighbours[first]) for _ in range(_pick(random, [0, 0, 1, 2])))}
         plan = _pruned(_switched(current.plan, chosen), chosen, random)

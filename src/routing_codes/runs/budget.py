@@ -17,6 +17,7 @@ DEFAULT_MEMORY_MB = 2048
 
 _NEGLIGIBLE_S = 0.005
 _LONGEST_CALL_S = 3
+_LEAST_CHECKING_S = 10
 
 T = TypeVar("T")
 
@@ -27,6 +28,22 @@ class Stop(Exception):
 
 class OutOfTime(Stop):
     """The deadline has passed."""
+
+
+def deadline_after(timeout_s: float | None) -> float:
+    """The end of a time-out that starts now, on the clock ``time.monotonic``."""
+    if timeout_s is not None and not timeout_s >= 0:
+        raise InputError(f"the time-out must be 0 seconds or more, not {timeout_s}")
+    return math.inf if timeout_s is None else time.monotonic() + timeout_s
+
+
+def seconds_until(deadline: float) -> float:
+    return max(deadline - time.monotonic(), 0)
+
+
+def setting_up_deadline(deadline: float, certificate: object) -> float:
+    """With a certificate, a run that has no time for searching still builds its problem and reads it."""
+    return deadline if certificate is None else max(deadline, time.monotonic() + _LEAST_CHECKING_S)
 
 
 @dataclass
@@ -52,9 +69,7 @@ class Budget:
         progress: OnProgress,
         cluster: Cluster | None = None,
     ) -> Self:
-        if timeout_s is not None and not timeout_s >= 0:
-            raise InputError(f"the time-out must be 0 seconds or more, not {timeout_s}")
-        deadline = math.inf if timeout_s is None else time.monotonic() + timeout_s
+        deadline = deadline_after(timeout_s)
         # A scheduler that does not answer is refused now, and not hours into the search.
         with Runner(workers=1, cluster=cluster):
             return cls(deadline, Runner(workers=workers).workers, memory_mb, progress, cluster=cluster)
@@ -70,12 +85,12 @@ class Budget:
         self.nodes, total = nodes, self.expected_nodes
         self.progress(Progress(self.label, nodes, total if total and nodes < total else None))
 
-    def watching(self, items: Iterable[T]) -> Iterator[T]:
-        """The same items, with a ``watch`` after every few hundred."""
+    def watching(self, items: Iterable[T], every: int = 256) -> Iterator[T]:
+        """The same items, with a ``watch`` after ``every`` so many."""
         rest = iter(items)
         for first in rest:
             yield first
-            yield from islice(rest, 255)
+            yield from islice(rest, every - 1)
             self.watch()
 
     def require_memory(self, size_bytes: float, what: str) -> None:

@@ -7,6 +7,7 @@ import typer
 
 from routing_codes.cli import options
 from routing_codes.cli.output import note, print_fields, print_json, print_table, progress_display
+from routing_codes.cli.subjects import countdown
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.errors import InputError, Interrupted
 
@@ -24,7 +25,7 @@ def command(
     method: Annotated[Literal["direct", "splitting", "auto"], options.method()] = "direct",
     max_shots: Annotated[int | None, options.max_shots("100,000 if direct.")] = None,
     max_errors: Annotated[int, options.max_errors("Each kind of operation has its own rate.")] = 20,
-    timeout: Annotated[float | None, options.timeout("Only the simulations count.")] = None,
+    timeout: Annotated[float | None, options.timeout("The gadgets' design counts too.")] = None,
     results: Annotated[
         Path | None, typer.Option(metavar="CSV", help="Keep the simulations in this file, and reuse them.")
     ] = None,
@@ -40,6 +41,7 @@ def command(
     from routing_codes.files.stim_text import parse_circuit
     from routing_codes.noise import noise_model
 
+    left_s = countdown(timeout)
     noise_model(noise, p)
     resolve_decoder(decoder)
     code, text = load_code(source), read_text(file)
@@ -50,7 +52,7 @@ def command(
             scope = " Only Clifford gates are compiled; magic states are out of scope."
             raise InputError(f"{error}.{scope}" if "Gate not found" in str(error) else str(error)) from None
     with progress_display() as progress:
-        program = compile_clifford(code, circuit, seed=seed, progress=progress)
+        program = compile_clifford(code, circuit, seed=seed, timeout_s=left_s(), progress=progress)
     for gadget in program.gadgets:
         if gadget.shortfall:
             note(f"warning: {gadget.shortfall}")
@@ -68,7 +70,7 @@ def command(
                     method=method,
                     max_shots=max_shots,
                     max_errors=max_errors,
-                    timeout_s=timeout,
+                    timeout_s=left_s(),
                     seed=seed,
                     out=results,
                     workers=workers,

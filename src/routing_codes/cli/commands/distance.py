@@ -44,25 +44,31 @@ def command(
     from routing_codes.cli.distance_output import print_distance
     from routing_codes.cli.subjects import load_chip, load_procedure
     from routing_codes.distance import Distance, circuit_distance, code_distance
-    from routing_codes.errors import InputError, Interrupted
+    from routing_codes.errors import InputError, Interrupted, TimedOut
     from routing_codes.experiments.procedure import chosen_gates
     from routing_codes.files import load, naming
     from routing_codes.files.sources import require_schedule
     from routing_codes.noise import noise_model
     from routing_codes.noise.channels import compiled_with_noise
     from routing_codes.progress import ignore_progress
-    from routing_codes.runs.budget import Budget, OutOfTime
+    from routing_codes.runs.budget import Budget, OutOfTime, seconds_until, setting_up_deadline
 
     if (device or logical) and not circuit:
         raise InputError("--device and --logical change the circuit and not the code; add --circuit")
-    procedure = load_procedure(
-        source, device=load_chip(device, sites), logical=logical, noise=noise or "uniform", gates=gates
-    )
     budget = Budget.from_options(timeout, workers, memory, ignore_progress)
     try:
+        procedure = load_procedure(
+            source,
+            device=load_chip(device, sites),
+            logical=logical,
+            noise=noise or "uniform",
+            gates=gates,
+            timeout_s=seconds_until(setting_up_deadline(budget.deadline, certificate)),
+        )
         reading_s = _reading_seconds(source)
         loaded = budget.call(load, source, expected_s=reading_s) if reading_s > 1 else load(source)
-    except OutOfTime:
+    except (OutOfTime, TimedOut) as stop:
+        note(f"note: {str(stop) or 'the time-out ended before the file was read'}")
         print_distance(Distance(1, None, None, method, kind="circuit", bases=()), as_json)
         return
     is_stim = isinstance(loaded, stim.Circuit | stim.DetectorErrorModel)

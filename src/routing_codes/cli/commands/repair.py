@@ -4,6 +4,8 @@ from typing import Annotated
 from routing_codes.cli import options
 from routing_codes.cli.output import note, print_fields, print_json, progress_display
 
+_PROOF_S = 300
+
 
 def command(
     source: options.Code,
@@ -12,18 +14,23 @@ def command(
     noise: options.Noise = "uniform",
     gates: options.Gates = None,
     method: Annotated[str | None, options.strategy()] = None,
-    timeout: Annotated[float, options.timeout("Only the proof counts.")] = 300,
+    timeout: Annotated[
+        float | None,
+        options.timeout("0 finishes the repair and skips the proof. By default the proof gets 300."),
+    ] = None,
     certificate: options.Certificate = None,
     workers: options.Workers = None,
     as_json: options.Json = False,
 ) -> None:
     """Adapt a code's circuit to a chip with dead parts, and prove its circuit distance."""
+    from routing_codes.cli.distance_output import with_evidence
     from routing_codes.distance import Distance, circuit_distance
-    from routing_codes.errors import Interrupted
+    from routing_codes.errors import Interrupted, TimedOut
     from routing_codes.files import load_code, load_device
     from routing_codes.repair import Repair, repair_code
+    from routing_codes.runs.budget import deadline_after, seconds_until, setting_up_deadline
 
-    def show(repair: Repair, distance: Distance | None) -> None:
+    def show(repair: Repair, distance: Distance | None, *, finished: bool = True) -> None:
         k = repair.k
         if repair.shortfall:
             note(f"warning: {repair.shortfall}")
@@ -36,22 +43,36 @@ def command(
         facts = {"k": k, "method": repair.method, "mirror": str(repair.mirror), "depth": repair.depth}
         if as_json:
             lower, upper = (distance.lower, distance.upper) if distance else (1, None) if k else (0, 0)
-            print_json(facts | {"lower": lower, "upper": upper, "device": repair.device.digest} | changes)
+            bounds = {
+                "lower": lower,
+                "upper": upper,
+                "lower_bound": distance.lower_bound if distance else "proven",
+            }
+            print_json(facts | bounds | {"device": repair.device.digest, "finished": finished} | changes)
             return
         if distance:
-            facts["circuit distance"] = f"{distance} ({'proven' if distance.exact else 'bounds only'})"
+            facts["circuit distance"] = with_evidence(distance)
         counts = {name.replace("_", " "): count for name, count in changes.items() if count}
         print_fields({"chip": repair.device} | facts | counts)
 
+    deadline = deadline_after(timeout)
     code, chip, repair, distance = load_code(source), load_device(device, sites=sites), None, None
     try:
         with progress_display() as progress:
-            repair = repair_code(code, chip, noise=noise, gates=gates, method=method, progress=progress)
+            left_s = seconds_until(setting_up_deadline(deadline, certificate)) if timeout else None
+            repair = repair_code(
+                code, chip, noise=noise, gates=gates, method=method, timeout_s=left_s, progress=progress
+            )
             if repair.k:
+                left_s = _PROOF_S if timeout is None else seconds_until(deadline)
                 distance = circuit_distance(
-                    repair, timeout_s=timeout, workers=workers, certificate=certificate, progress=progress
+                    repair, timeout_s=left_s, workers=workers, certificate=certificate, progress=progress
                 )
+    except TimedOut as stop:
+        note(f"note: {stop}. This is the best repair so far, and may not be the one that other commands use")
+        show(stop.result, None, finished=False)
     except Interrupted as stop:
-        show(*((repair, stop.result) if repair else (stop.result, None)))
+        show(*((repair, stop.result) if repair else (stop.result, None)), finished=repair is not None)
         raise
-    show(repair, distance)
+    else:
+        show(repair, distance)

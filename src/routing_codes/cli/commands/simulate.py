@@ -8,7 +8,7 @@ import typer
 
 from routing_codes.cli import options
 from routing_codes.cli.output import note, print_json, print_table, progress_display
-from routing_codes.cli.subjects import load_chip, load_procedure
+from routing_codes.cli.subjects import countdown, load_chip, load_procedure
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.errors import InputError, Interrupted, excerpt
 
@@ -62,9 +62,10 @@ def command(
     from routing_codes.rates import sweep
 
     ps = [_probability(text) for text in _listed(p)]
-    chip = load_chip(device, sites)
+    chip, left_s = load_chip(device, sites), countdown(timeout)
     subjects = [
-        load_procedure(s, device=chip, logical=logical, noise=noise, gates=gates) or s for s in sources
+        load_procedure(s, device=chip, logical=logical, noise=noise, gates=gates, timeout_s=left_s()) or s
+        for s in sources
     ]
     try:
         with progress_display() as progress:
@@ -79,7 +80,7 @@ def command(
                 method=method,
                 max_shots=max_shots,
                 max_errors=max_errors,
-                timeout_s=timeout,
+                timeout_s=left_s(),
                 seed=seed,
                 out=out,
                 workers=workers,

@@ -5,7 +5,7 @@ from numbers import Integral
 from random import Random
 
 from routing_codes.codes import Code
-from routing_codes.errors import InputError
+from routing_codes.errors import InputError, TimedOut
 from routing_codes.logical.surgery.cuts import Cut, cuts_of_failure, repaired
 from routing_codes.logical.surgery.gadget import Gadget
 from routing_codes.logical.surgery.graph import Graph
@@ -15,7 +15,7 @@ from routing_codes.logical.surgery.proof import examine
 from routing_codes.logical.surgery.search import Effort, memory_distance
 from routing_codes.logical.surgery.timetable import timetable
 from routing_codes.progress import OnProgress, ignore_progress
-from routing_codes.runs.budget import Budget
+from routing_codes.runs.budget import Budget, OutOfTime, deadline_after
 
 # A core does about four million units of work a second.
 _WORK_A_SEARCH = 3e8
@@ -38,7 +38,14 @@ class _Draft:
     failures: int = 0
 
 
-def measurement(code: Code, name: str, *, seed: int = 0, progress: OnProgress = ignore_progress) -> Surgery:
+def measurement(
+    code: Code,
+    name: str,
+    *,
+    seed: int = 0,
+    timeout_s: float | None = None,
+    progress: OnProgress = ignore_progress,
+) -> Surgery:
     """Design the surgery that measures a logical Pauli product, and prove its circuit distance.
 
     ``name`` is ``MZ`` or ``MX`` for a lightest logical operator, ``MZZ`` or ``MXX`` for that operator times
@@ -46,7 +53,8 @@ def measurement(code: Code, name: str, *, seed: int = 0, progress: OnProgress = 
     There the numbers from k on are those of a second block.
 
     The gadget is repaired until its circuit distance is the memory's, or until a fixed amount of work is
-    spent. ``shortfall`` then says what was reached. The code, the name and the seed fix the result.
+    spent. ``shortfall`` then says what was reached. The code, the name and the seed fix the result, so a
+    design that outlasts ``timeout_s`` raises InputError.
 
     >>> from routing_codes import load_code
     >>> surgery = measurement(load_code("54-8-6"), "MZ")
@@ -56,7 +64,15 @@ def measurement(code: Code, name: str, *, seed: int = 0, progress: OnProgress = 
     name = standard_name(code, name)
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
-    budget, random = Budget(progress=progress, label="looking for light operators"), Random(int(seed))
+    budget = Budget(deadline_after(timeout_s), progress=progress, label="looking for light operators")
+    try:
+        return _design(code, name, int(seed), budget)
+    except OutOfTime:
+        raise TimedOut(f"the gadget for {name}") from None
+
+
+def _design(code: Code, name: str, seed: int, budget: Budget) -> Surgery:
+    random = Random(seed)
     blocks, operators = light_operators(code, name, seed, budget)
     if not blocks.checks_stay:
         raise InputError("surgery needs a schedule in which each check is reset where it was last measured")
@@ -64,7 +80,9 @@ def measurement(code: Code, name: str, *, seed: int = 0, progress: OnProgress = 
     memory_lower, memory_upper = memory_distance(code, Effort(_WORK_ON_THE_MEMORY), budget)
     target = memory_upper
 
-    graphs = sorted((Graph.of(blocks, operator, random) for operator in operators), key=_size)
+    graphs = sorted(
+        (Graph.of(blocks, operator, random) for operator in budget.watching(operators, 1)), key=_size
+    )
     shapes = {(graph.num_qubits, tuple(sorted(map(len, graph.orders)))): graph for graph in reversed(graphs)}
     # Only a gadget for one block and one basis is cheap enough to design several times over.
     count = 1 if graphs[0].is_mixed or blocks.count > 1 else _SHAPES
@@ -80,6 +98,7 @@ def measurement(code: Code, name: str, *, seed: int = 0, progress: OnProgress = 
         if 2 * effort.spent > _WORK_ON_REPAIRS or 2 * repairs > _MAX_REPAIRS:
             drafts = [draft]
         budget.label = f"gadget {repairs + 1}, of {draft.graph.num_qubits} qubits: proving distance {target}"
+        budget.watch()
         gadget = Gadget(blocks, draft.graph, timetable(draft.graph, depth, random, tries=_TIMETABLES))
         verdict = examine(gadget, target, effort, budget)
         if not verdict.faults or effort.spent > _WORK_ON_REPAIRS or repairs == _MAX_REPAIRS:
@@ -102,7 +121,7 @@ def measurement(code: Code, name: str, *, seed: int = 0, progress: OnProgress = 
             gadget = shorter
     while verdict.faults:
         verdict = examine(gadget, verdict.faults, effort, budget)
-    return Surgery(name, int(seed), gadget, min(verdict.lower, memory_lower), memory_upper)
+    return Surgery(name, seed, gadget, min(verdict.lower, memory_lower), memory_upper)
 
 
 def _size(graph: Graph) -> tuple[int, int]:

@@ -163,7 +163,7 @@ def _light_supports(
         partners = (partners[logicals[0]],)
     n, random = code.n, np.random.default_rng(seed)
     model = FaultModel(len(checks), len(partners), transpose(checks, n), transpose(partners, n), (0.01,) * n)
-    budget.watch()
-    found = {lightest_of_two(model, random.permutation(n).tolist(), budget) for _ in range(_INFORMATION_SETS)}
+    tries = budget.watching(range(_INFORMATION_SETS), 10)
+    found = {lightest_of_two(model, random.permutation(n).tolist(), budget) for _ in tries}
     supports = sorted((found | {any_witness(model, budget)}) - {()}, key=lambda s: (len(s), s))
     return [support for support in supports if logicals or len(support) == len(supports[0])]

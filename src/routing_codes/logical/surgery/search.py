@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
-from routing_codes.codes import Code
+from routing_codes.codes import BASES, Code
 from routing_codes.distance.subjects import procedure_subject
 from routing_codes.experiments import Memory
 from routing_codes.minweight.elimination import any_witness
@@ -38,7 +38,7 @@ def any_lighter(model: FaultModel, target: int, effort: Effort, budget: Budget) 
 def memory_distance(code: Code, effort: Effort, budget: Budget) -> tuple[int, int]:
     """A lower and an upper bound on the circuit distance of the code's memory."""
     lowers, upper = [], code.n
-    memory = procedure_subject(Memory(code))
+    memory = procedure_subject(Memory(code), BASES, budget)
     for side in memory.sides(budget):
         for relaxation in side.relaxations:
             first = any_witness(relaxation.model, budget)
