@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from routing_codes import InputError, best_codes, catalogue, load_atlas, load_code, simulate
-from routing_codes.atlas.entries import Measurement
+from routing_codes.atlas.entries import MeasuredRate
 
 STORED = Path(__file__).with_name("atlas_v1.json")
 ATLAS = load_atlas()
@@ -54,7 +54,7 @@ def test_the_baselines_are_of_like_cost():
 def test_rates_between_and_beyond_the_measurements_say_so(cli):
     def cubic(p, errors):
         rate = 1e4 * p**3
-        return Measurement(p, "direct", 10**6, errors, rate, rate / 2, rate * 2)
+        return MeasuredRate(p, "direct", 10**6, errors, rate, rate / 2, rate * 2)
 
     # Its circuit distance is 6, so an extrapolation follows the cube too.
     code = replace(ATLAS.codes[0], measurements=(cubic(0.001, 50), cubic(0.004, 50)))
@@ -66,7 +66,7 @@ def test_rates_between_and_beyond_the_measurements_say_so(cli):
     assert steeper.rate_at(0.001).rate == pytest.approx(1e-5 / 2)
     # Two lucky failures make no measurement, but they still set limits.
     lucky = replace(
-        code, measurements=(Measurement(0.0005, "direct", 10, 2, 1e-7, 1e-8, 4e-7), *code.measurements)
+        code, measurements=(MeasuredRate(0.0005, "direct", 10, 2, 1e-7, 1e-8, 4e-7), *code.measurements)
     )
     assert lucky.rate_at(0.0005) == (4e-7, 1e-8, 4e-7, "extrapolated")
     for p, word in ((0.0025, "interpolated"), (0.0002, "extrapolated")):

@@ -5,7 +5,7 @@ import pytest
 
 from routing_codes import Interrupted, best_codes, load_atlas, read_rates, rebuild_atlas, simulate
 from routing_codes.atlas import rebuild
-from routing_codes.atlas.entries import Measurement
+from routing_codes.atlas.entries import MeasuredRate
 from routing_codes.sampling import population
 
 CODES = ["6x6+4: (1,0) (0,1) (0,1) (0,1) (1,0)", "surface-3"]
@@ -68,7 +68,7 @@ def test_a_disconnected_code_is_refused_before_any_work(cli, tmp_path):
 
 def test_a_code_without_a_name_stays_only_for_a_clear_gain():
     def code(route, qubits, rate):
-        measured = Measurement(0.004, "direct", 1, 1, rate, rate, rate)
+        measured = MeasuredRate(0.004, "direct", 1, 1, rate, rate, rate)
         return replace(load_atlas().codes[0], route=route, qubits=qubits, measurements=(measured,))
 
     codes = [code("named", 100, 1), code("little", 110, 0.8), code("clear", 120, 0.6), code("small", 90, 9)]

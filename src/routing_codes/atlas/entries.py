@@ -13,7 +13,7 @@ LEAST_ERRORS = 10
 
 
 @dataclass(frozen=True)
-class Measurement:
+class MeasuredRate:
     """The fields of an ``ErrorRate`` that the atlas keeps."""
 
     p: float
@@ -54,7 +54,7 @@ class AtlasEntry:
     circuit_distance_lower: int
     circuit_distance_upper: int | None
     decoder: str
-    measurements: tuple[Measurement, ...] = ()
+    measurements: tuple[MeasuredRate, ...] = ()
 
     @property
     def circuit_distance(self) -> int | None:
@@ -67,11 +67,11 @@ class AtlasEntry:
         return self.family in ("surface", "bicycle")
 
     @property
-    def usable(self) -> Sequence[Measurement]:
+    def usable(self) -> Sequence[MeasuredRate]:
         """The measurements that have enough failures to draw a curve through."""
         return [m for m in self.measurements if m.errors >= LEAST_ERRORS and m.rate]
 
-    def sources(self, p: float) -> Sequence[Measurement]:
+    def sources(self, p: float) -> Sequence[MeasuredRate]:
         """The usable measurement at this p; or else one on each side; or else the nearest and the next."""
         usable = self.usable
         if own := [m for m in usable if math.isclose(m.p, p)]:

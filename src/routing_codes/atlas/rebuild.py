@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 
-from routing_codes.atlas.entries import LEAST_ERRORS, Atlas, AtlasEntry, Family, Measurement
+from routing_codes.atlas.entries import LEAST_ERRORS, Atlas, AtlasEntry, Family, MeasuredRate
 from routing_codes.atlas.stored import atlas_text
 from routing_codes.circuits import GateSet
 from routing_codes.circuits.gate_sets import require_gate_set
@@ -22,7 +22,7 @@ from routing_codes.noise import noise_model
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
 from routing_codes.rates import sweep
 from routing_codes.rates.estimator import require_counts
-from routing_codes.rates.sweep import Method
+from routing_codes.rates.sweep import RateMethod
 from routing_codes.runs import Cluster
 from routing_codes.search import FoundCode
 from routing_codes.search.known import known_frontier
@@ -88,7 +88,7 @@ def rebuild_atlas(
         own = "cz" if gates == "iswap" and entry.is_baseline else gates
         return entry.decoder, chosen_gates(loaded[entry.route], model, own)
 
-    def measure(p: float, chosen: Sequence[AtlasEntry], method: Method = "direct") -> None:
+    def measure(p: float, chosen: Sequence[AtlasEntry], method: RateMethod = "direct") -> None:
         """The new measurement takes the place of any other at this p."""
         for name, own_gates in sorted(set(map(settings, chosen))):
             routes = [entry.route for entry in chosen if settings(entry) == (name, own_gates)]
@@ -110,7 +110,9 @@ def rebuild_atlas(
                 progress=prefixed(progress, f"p = {p}, {method}"),
             )
             for route, rate in zip(routes, rates, strict=True):
-                new = Measurement(**{field.name: getattr(rate, field.name) for field in fields(Measurement)})
+                new = MeasuredRate(
+                    **{field.name: getattr(rate, field.name) for field in fields(MeasuredRate)}
+                )
                 by_p = {m.p: m for m in (*entries[route].measurements, new)}
                 entries[route] = replace(
                     entries[route], measurements=tuple(map(by_p.__getitem__, sorted(by_p)))

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, get_args
 
-from routing_codes.atlas.entries import Atlas, AtlasEntry, Family, Measurement
+from routing_codes.atlas.entries import Atlas, AtlasEntry, Family, MeasuredRate
 from routing_codes.errors import InputError, InputWarning, excerpt, require_known
 
 PACKAGED = Path(__file__).with_name("atlas.json")
@@ -75,7 +75,7 @@ def _packaged() -> Atlas:
     """This file is our own, and checking it would take longer than answering from it."""
     document = json.loads(PACKAGED.read_text(encoding="utf-8"))
     rows = (
-        row | {"measurements": tuple(Measurement(**m) for m in row["measurements"])}
+        row | {"measurements": tuple(MeasuredRate(**m) for m in row["measurements"])}
         for row in document["codes"]
     )
     return Atlas(document["noise"], document["rounds"], tuple(AtlasEntry(**row) for row in rows))
@@ -89,7 +89,7 @@ def _checked_entry(row: object, what: str) -> AtlasEntry:
     require_known("family", values["family"], get_args(Family))
     listed = items(values["measurements"], f"measurements in {what}")
     measurements = [
-        Measurement(**_checked_fields(Measurement, m, f"a measurement of {what}")) for m in listed
+        MeasuredRate(**_checked_fields(MeasuredRate, m, f"a measurement of {what}")) for m in listed
     ]
     values["measurements"] = tuple(sorted(measurements, key=lambda m: m.p))
     entry = AtlasEntry(**values)

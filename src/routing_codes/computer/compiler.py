@@ -5,10 +5,10 @@ from numbers import Integral
 
 import stim
 
-from routing_codes.computer.gadget_set import GadgetSet, Reading, find_gadget_set
+from routing_codes.computer.gadget_set import GadgetReading, GadgetSet, find_gadget_set
 from routing_codes.computer.program import CliffordProgram
 from routing_codes.computer.rotations import number, undoing
-from routing_codes.computer.source import Source, read_source, verify
+from routing_codes.computer.source import SourceCircuit, read_source, verify
 from routing_codes.errors import InputError, TimedOut
 from routing_codes.files import CodeSource, load_code
 from routing_codes.logical.block_gates import GateFinder, has_shifts
@@ -93,7 +93,7 @@ class _Writer:
         self._frame = stim.Tableau(gadgets.qubits)
         """Takes an operator of the user's circuit, at this point, to the one that now stands for it."""
 
-    def run(self, source: Source) -> None:
+    def run(self, source: SourceCircuit) -> None:
         just_read: dict[int, int] = {}
         for line in source.simple:
             for group in line.target_groups():
@@ -137,7 +137,7 @@ class _Writer:
         turn = stim.Circuit(f"{'SPP' if about.sign == 1 else 'SPP_DAG'} {'*'.join(_factors(about[:-1]))}")
         self._frame.append(tableau := turn.to_tableau(), range(len(tableau)))
 
-    def _read(self, reading: Reading, inverted: bool) -> int:
+    def _read(self, reading: GadgetReading, inverted: bool) -> int:
         self._shift_to(reading.shift)
         self.steps.append(reading.gadget)
         self.lines += ["TICK", f"MPP {'!' * inverted}{self.names[reading.gadget].removeprefix('M:')}"]

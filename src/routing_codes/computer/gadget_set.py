@@ -27,7 +27,7 @@ _FURTHER_FACTOR = 0.1
 _MOST_GADGETS_A_QUBIT = 20
 
 
-class Reading(NamedTuple):
+class GadgetReading(NamedTuple):
     """What a gadget measures after a shift: ``operator``, on the user's qubits and then the pivot."""
 
     gadget: int
@@ -52,7 +52,7 @@ class GadgetSet:
         """Takes the user's qubits, and the pivot after them, to the logical qubits of ``lx`` and ``lz``."""
         decodings = [self.encoding.then(shift).inverse() for shift in shifts]
         self.readings = [
-            Reading(gadget, shift, decoding(product))
+            GadgetReading(gadget, shift, decoding(product))
             for gadget, product in enumerate(products)
             for shift, decoding in enumerate(decodings)
         ]
@@ -61,17 +61,17 @@ class GadgetSet:
         return stim.PauliString("".join(letter if q in qubits else "_" for q in range(self.qubits + 1)))
 
     @cached_property
-    def axes(self) -> dict[int, tuple[Reading, Reading]]:
+    def axes(self) -> dict[int, tuple[GadgetReading, GadgetReading]]:
         """The A and B of each quarter turn. Earlier gadgets and shifts are preferred, as they cost less."""
         flipping = [(number(r.operator), r) for r in self.readings if r.operator[self.qubits] in (1, 2)]
-        axes: dict[int, tuple[Reading, Reading]] = {}
+        axes: dict[int, tuple[GadgetReading, GadgetReading]] = {}
         for (a, first), (b, second) in combinations(flipping, 2):
             if anticommute(a, b) and (axis := (a ^ b) % 4**self.qubits):
                 axes.setdefault(axis, (first, second))
         return axes
 
     @cached_property
-    def measurable(self) -> dict[int, Reading]:
+    def measurable(self) -> dict[int, GadgetReading]:
         """The products on the user's qubits that one measurement reads, leaving the pivot alone."""
         keeping = (r for r in reversed(self.readings) if r.operator[self.qubits] in (0, 3))
         return {product: r for r in keeping if (product := number(r.operator[: self.qubits]))}

@@ -16,7 +16,7 @@ MAX_MEASUREMENTS = 200
 _ANNOTATIONS = ("DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "TICK")
 
 
-class Source(NamedTuple):
+class SourceCircuit(NamedTuple):
     """A circuit on the qubits 0, 1, 2 …, which stand for the user's ``qubits``."""
 
     qubits: Sequence[int]
@@ -29,7 +29,7 @@ class Source(NamedTuple):
     """False if every qubit ends with a measurement, so that only the results matter."""
 
 
-def read_source(circuit: stim.Circuit, most_qubits: int) -> Source:
+def read_source(circuit: stim.Circuit, most_qubits: int) -> SourceCircuit:
     require_noiseless(circuit)
     if tagged := non_clifford_gate(circuit):
         raise InputError(
@@ -72,7 +72,7 @@ def read_source(circuit: stim.Circuit, most_qubits: int) -> Source:
             count += name in ("M", "R")
         used.update(target.qubit_value for target in group)
     require_count("circuit", "measurements and resets", count, MAX_MEASUREMENTS)
-    return Source(qubits, original, simple, fresh, not (qubits and all(is_read.values())))
+    return SourceCircuit(qubits, original, simple, fresh, not (qubits and all(is_read.values())))
 
 
 def _decomposed(line: stim.CircuitInstruction) -> Iterator[tuple[str, list[stim.GateTarget]]]:
@@ -114,7 +114,9 @@ def _renumbered(target: stim.GateTarget, qubits: list[int]) -> stim.GateTarget:
     return stim.target_pauli(qubits.index(target.value), target.pauli_type, target.is_inverted_result_target)
 
 
-def verify(source: Source, compiled: stim.Circuit, results: Sequence[int], encoding: stim.Tableau) -> None:
+def verify(
+    source: SourceCircuit, compiled: stim.Circuit, results: Sequence[int], encoding: stim.Tableau
+) -> None:
     """Stim must find each flow of the user's circuit, with its sign and results, in the compiled one.
 
     The flows of a circuit without measurements are its tableau. The pivot must end as it began.

@@ -14,7 +14,7 @@ from routing_codes.codes import BASES, Basis
 from routing_codes.distance.folding import Fold, summed_symptoms
 from routing_codes.distance.lengths import longer, stops_growing
 from routing_codes.distance.memory_rows import Kept, periodic_rows, rows_with_margins
-from routing_codes.distance.parts import Source, part_relaxations
+from routing_codes.distance.parts import PartSource, part_relaxations
 from routing_codes.distance.result import CircuitFaults, DetectorSums, Witness
 from routing_codes.distance.sides import Relaxation, Side, short_windows
 from routing_codes.distance.timelines import events_from_results
@@ -98,7 +98,7 @@ class Experiments:
         (rounds,) = self.circuits
         circuit = self.of(rounds, budget)
         every_detector = list(range(len(circuit.coordinates)))
-        source = Source(
+        source = PartSource(
             len(circuit.coordinates),
             circuit.observables,
             lambda: [BasisPart(self.labelled(rounds, budget), list(range(circuit.observables)))],

@@ -29,7 +29,7 @@ _HEAVIEST_ARTEFACT = 3
 
 
 @dataclass(frozen=True)
-class Source:
+class PartSource:
     """What the parts need to know of a circuit or an error model."""
 
     num_detectors: int
@@ -48,7 +48,7 @@ class Source:
 class _Selection:
     """Some detectors and observables, and the faults as those alone see them."""
 
-    def __init__(self, source: Source, chosen: BasisPart, budget: Budget) -> None:
+    def __init__(self, source: PartSource, chosen: BasisPart, budget: Budget) -> None:
         self.source, self.chosen, self.budget = source, chosen, budget
         self.model = source.restricted(chosen.detectors)
         if len(chosen.observables) < source.num_observables:
@@ -169,7 +169,7 @@ def _with_chain(model: FaultModel, links: int, observable: int) -> FaultModel:
     return FaultModel.from_faults(rows.stop, model.num_observables, chain(faults, added))
 
 
-def part_relaxations(source: Source, budget: Budget) -> Iterator[Relaxation]:
+def part_relaxations(source: PartSource, budget: Budget) -> Iterator[Relaxation]:
     """Ever tighter. The last has every detector that it needs, unfolded, so its witnesses are all real."""
     selections = [_Selection(source, chosen, budget) for chosen in source.first_choice()]
     parts = [_Part(each, each.chosen.observables, each.timeline[1]) for each in selections]

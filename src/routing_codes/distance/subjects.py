@@ -12,7 +12,7 @@ from routing_codes.codes import BASES, Basis, Code, CssCode
 from routing_codes.distance.circuit_faults import replay
 from routing_codes.distance.experiment_sides import Experiments
 from routing_codes.distance.lengths import shortest_lengths
-from routing_codes.distance.parts import Source, part_relaxations
+from routing_codes.distance.parts import PartSource, part_relaxations
 from routing_codes.distance.result import CircuitFaults, Kind, LogicalOperator, ModelFaults, Witness
 from routing_codes.distance.sides import (
     BYTES_A_FAULT,
@@ -186,7 +186,7 @@ class ModelSubject:
             return Relaxation(model, lambda faults: real(model.symptoms(faults)))
 
         timelines = cache(partial(self._timelines, budget))
-        source = Source(
+        source = PartSource(
             whole.num_detectors,
             whole.num_observables,
             first_choice,

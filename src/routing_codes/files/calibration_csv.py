@@ -12,7 +12,7 @@ from routing_codes.files.calibration_columns import (
     is_unknown,
     require_clear,
 )
-from routing_codes.files.calibration_layout import Table, split_tables
+from routing_codes.files.calibration_layout import CalibrationTable, split_tables
 from routing_codes.files.calibration_places import Places, site_at
 from routing_codes.files.qubit_names import QubitSites, is_coordinates, qubit_name
 from routing_codes.files.text import naming
@@ -70,7 +70,7 @@ def parse_sites(text: str) -> tuple[QubitSites, list[str]]:
     return sites, notes.notes
 
 
-def _note_left_out(calibration: Calibration, table: Table, indices: list[int]) -> None:
+def _note_left_out(calibration: Calibration, table: CalibrationTable, indices: list[int]) -> None:
     for i in indices:
         if title := table.header.cells[i]:
             calibration.leave_out(title)
@@ -89,7 +89,7 @@ def _filled(columns: list[Column], row: list[str]) -> dict[Column, str]:
 class _TableReader:
     """The rows under one header."""
 
-    def __init__(self, table: Table, calibration: Calibration, among_ibms: bool) -> None:
+    def __init__(self, table: CalibrationTable, calibration: Calibration, among_ibms: bool) -> None:
         self.calibration = calibration
         self.columns = header(table.header.cells, among_ibms=among_ibms)
         with naming(f"line {table.header.line}"):

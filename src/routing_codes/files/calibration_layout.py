@@ -25,26 +25,26 @@ _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,7}[!?]")
 _STATES_A_UNIT = re.compile(r"(?i)(?:^|\bin |[(\[:=] ?)(?:%|‰|per ?cent|per ?mille|ppm)")
 
 
-class Row(NamedTuple):
+class TableLine(NamedTuple):
     line: int
     cells: list[str]
 
 
-class Table(NamedTuple):
-    header: Row
-    rows: list[Row]
+class CalibrationTable(NamedTuple):
+    header: TableLine
+    rows: list[TableLine]
 
 
-def split_tables(text: str) -> tuple[list[Table], list[int]]:
+def split_tables(text: str) -> tuple[list[CalibrationTable], list[int]]:
     """The tables in a file, and the lines that are left out: titles, and comments that may be rows."""
-    tables: list[Table] = []
-    prose: list[Row] = []
+    tables: list[CalibrationTable] = []
+    prose: list[TableLine] = []
     left_out: list[int] = []
     last_line = 0
     for row in _rows(text.translate(_PLAIN)):
         line, cells = row
         if _is_header(cells) and not (tables and line == last_line + 1 and _continues(tables[-1], cells)):
-            tables.append(Table(row, []))
+            tables.append(CalibrationTable(row, []))
         elif _is_comment(cells):
             prose.append(row)
             left_out += [line] * any(cells[1:])
@@ -69,13 +69,13 @@ def split_tables(text: str) -> tuple[list[Table], list[int]]:
     return tables, left_out
 
 
-def _rows(text: str) -> list[Row]:
+def _rows(text: str) -> list[TableLine]:
     """The rows that hold anything, under the separator that gives a header."""
     if text.count('"') % 2:
         raise InputError("a quotation mark is never closed, so the table is truncated or malformed")
     for separator in _SEPARATORS:
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        stripped = (Row(reader.line_num, [cell.strip(_BLANKS) for cell in row]) for row in reader)
+        stripped = (TableLine(reader.line_num, [cell.strip(_BLANKS) for cell in row]) for row in reader)
         filled = (row for row in stripped if "".join(row.cells).strip("-:`\x1a"))
         try:
             rows = list(islice(filled, _MAX_TITLE_LINES))
@@ -108,7 +108,7 @@ def _is_header(cells: list[str]) -> bool:
     return names_places(columns) and sum(bool(c.meaning) for c in columns) > 1
 
 
-def _continues(table: Table, cells: list[str]) -> bool:
+def _continues(table: CalibrationTable, cells: list[str]) -> bool:
     """Whether a row such as "qubit,A1,dead" has its first word under a column such as ``type``."""
     pairs = zip(table.header.cells, cells, strict=False)
     return any(cell.lower() in KINDS and column(title).meaning == "kind" for title, cell in pairs)
@@ -119,7 +119,7 @@ def _is_comment(cells: list[str]) -> bool:
     return first.startswith("#") and first.lower() not in MISSING and not _SPREADSHEET_ERROR.fullmatch(first)
 
 
-def _require_title(row: Row) -> None:
+def _require_title(row: TableLine) -> None:
     """Refuse a line above the first header that may belong to a table, with whichever separator."""
     text = ",".join(filter(None, row.cells))
     cells = [cell.strip().lower() for cell in re.split(f"[{_SEPARATORS}]", text)[:_MAX_COLUMNS]]

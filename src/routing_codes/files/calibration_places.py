@@ -8,7 +8,7 @@ from routing_codes.errors import InputError, excerpt
 from routing_codes.files.calibration import Calibration, Ends
 from routing_codes.files.calibration_cells import number
 from routing_codes.files.calibration_columns import Column
-from routing_codes.files.calibration_layout import KINDS, Table
+from routing_codes.files.calibration_layout import KINDS, CalibrationTable
 from routing_codes.files.qubit_names import (
     ASK_FOR_SITES,
     is_coordinates,
@@ -25,7 +25,7 @@ def site_at(*cells: tuple[Column, str]) -> Vector:
 class Places:
     """The place columns of one table. Its methods take a row's filled cells, by their meanings."""
 
-    def __init__(self, table: Table, columns: list[Column], calibration: Calibration) -> None:
+    def __init__(self, table: CalibrationTable, columns: list[Column], calibration: Calibration) -> None:
         self.table, self.columns, self.calibration = table, columns, calibration
         self.named = {c.meaning: c for c in columns}
 

@@ -9,14 +9,14 @@ from routing_codes.errors import InputError
 from routing_codes.files import CodeSource, load_code
 from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.group import group_order
-from routing_codes.logical.paths import Leg, Path, Paths, Rendezvous
+from routing_codes.logical.paths import Leg, Legs, PathFinder, Rendezvous
 from routing_codes.logical.routed import cz_stages, permutation_stages
 from routing_codes.logical.symmetries import (
     DIAGONAL,
     MIRROR,
     Actions,
     Matrix,
-    Symmetry,
+    TorusMap,
     matrix,
     tableau,
     times,
@@ -74,7 +74,7 @@ class GateFinder:
             )
         self._code, self.actions = code, Actions(code)
         self._walks = Walks(code)
-        self._paths = Paths(self._walks, self.actions)
+        self._paths = PathFinder(self._walks, self.actions)
 
     @cached_property
     def shifts(self) -> dict[int, LogicalGate]:
@@ -82,10 +82,10 @@ class GateFinder:
         actions, gates = self.actions, {}
         for number, path in self._paths.homeward(HOME, len(actions.shifts)).items():
             name = _shift_name(path[-1].round.end[0])
-            gates[number] = self._on_own_couplers(name, Symmetry(1, (0, 0)), path, actions.shifts[number])
+            gates[number] = self._on_own_couplers(name, TorusMap(1, (0, 0)), path, actions.shifts[number])
         for site in self._code.torus.sites:
             if parity(site) == (0, 0) and (number := actions.shift_number(site)) not in gates:
-                gates[number] = self._on_new_couplers(_shift_name(site), Symmetry(1, site))
+                gates[number] = self._on_new_couplers(_shift_name(site), TorusMap(1, site))
         return gates
 
     @cached_property
@@ -106,11 +106,11 @@ class GateFinder:
         )
 
     @cached_property
-    def cz(self) -> tuple[LogicalGate, Symmetry] | None:
+    def cz(self) -> tuple[LogicalGate, TorusMap] | None:
         """The cheapest CZ-type gate, and the duality that pairs its qubits."""
         code, walks = self._code, self._walks
         halves = [
-            Symmetry(1, site)
+            TorusMap(1, site)
             for site in code.torus.sites
             if parity(site) == (1, 1) and walks.plus(site, site) == (0, 0) and self._keeps(DIAGONAL)
         ]
@@ -127,7 +127,7 @@ class GateFinder:
         ]
         return min(gates, key=lambda option: (option[0].new_couplers, option[0].extra_layers), default=None)
 
-    def _keeps(self, symmetry: Symmetry) -> bool:
+    def _keeps(self, symmetry: TorusMap) -> bool:
         return symmetry.checks(self._code) is not None
 
     @cached_property
@@ -139,7 +139,7 @@ class GateFinder:
         )
         return left, right
 
-    def _on_own_couplers(self, name: str, symmetry: Symmetry, path: Path, action: Matrix) -> LogicalGate:
+    def _on_own_couplers(self, name: str, symmetry: TorusMap, path: Legs, action: Matrix) -> LogicalGate:
         return LogicalGate(
             code=self._code,
             name=name,
@@ -150,7 +150,7 @@ class GateFinder:
             build=partial(permutation_stages, self._code, symmetry, path),
         )
 
-    def _on_new_couplers(self, name: str, symmetry: Symmetry) -> LogicalGate:
+    def _on_new_couplers(self, name: str, symmetry: TorusMap) -> LogicalGate:
         """Each qubit moves to where its image stands after the first round, and the second takes it home.
 
         A swap between two data qubits would let one fault hit both. So if that place is a data site,

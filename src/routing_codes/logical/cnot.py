@@ -6,9 +6,9 @@ from itertools import chain
 import stim
 
 from routing_codes.codes import Code
-from routing_codes.experiments.blocks import Blocks
+from routing_codes.experiments.blocks import Blocks, CheckName
 from routing_codes.logical.gate import LogicalGate
-from routing_codes.logical.stages import Check, DataGate, Stage, layer, plain_rounds
+from routing_codes.logical.stages import DataGate, Stage, layer, plain_rounds
 from routing_codes.logical.symmetries import require_few_logicals
 
 
@@ -26,7 +26,7 @@ def _stages(code: Code) -> list[Stage]:
     pairs = zip(first.data_sites[:n], first.data_sites[n:], strict=True)
     # X spreads from the control to the target, and Z the other way.
     images = {q: (q, n + q) for q in range(n)} | {3 * n + q: (3 * n + q, 2 * n + q) for q in range(n)}
-    sources: dict[Check, tuple[Check, Check]] = {}
+    sources: dict[CheckName, tuple[CheckName, CheckName]] = {}
     names, half = list(blocks.supports), len(blocks.supports) // 2
     for control, target in zip(names[:half], names[half:], strict=True):
         spreading, other = (control, target) if control[0] == "x" else (target, control)

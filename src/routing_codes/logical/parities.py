@@ -7,11 +7,11 @@ from typing import NamedTuple, TypeVar
 from routing_codes.algebra.gf2 import Support
 from routing_codes.codes import BASES, Basis
 from routing_codes.experiments import Detector, Moment, Observable, Operation
-from routing_codes.experiments.blocks import Blocks
+from routing_codes.experiments.blocks import Blocks, CheckName
 from routing_codes.experiments.rounds import MEASUREMENTS, including
-from routing_codes.logical.stages import Check, CheckRound, DataGate, Stage
+from routing_codes.logical.stages import CheckRound, DataGate, Stage
 
-Pauli = frozenset[int]
+PauliFactors = frozenset[int]
 """A product of one-qubit Paulis, without its sign."""
 Part = TypeVar("Part")
 
@@ -20,11 +20,11 @@ def _parity(sets: Iterable[Iterable[Part]]) -> frozenset[Part]:
     return reduce(frozenset.symmetric_difference, sets, frozenset[Part]())
 
 
-class _State(NamedTuple):
-    logicals: list[Pauli]
-    coordinates: dict[Check, tuple[int, ...]]
+class _Tracked(NamedTuple):
+    logicals: list[PauliFactors]
+    coordinates: dict[CheckName, tuple[int, ...]]
     """Those of each check's detectors. A check keeps them wherever it moves, and through an H."""
-    predictions: Mapping[Check, frozenset[Check]]
+    predictions: Mapping[CheckName, frozenset[CheckName]]
     """For each check whose value is known, the results of the latest round whose parity it is."""
 
 
@@ -32,12 +32,14 @@ class Tracker:
     """Follows the checks and the logical operators through the stages, and so finds the parities."""
 
     def __init__(self, blocks: Blocks, basis: Basis) -> None:
-        def pauli(kind: Basis, support: Support) -> Pauli:
+        def pauli(kind: Basis, support: Support) -> PauliFactors:
             return frozenset(qubit + blocks.n * (kind == "z") for qubit in support)
 
-        self._checks: dict[Check, Pauli] = {c: pauli(c[0], support) for c, support in blocks.supports.items()}
+        self._checks: dict[CheckName, PauliFactors] = {
+            c: pauli(c[0], support) for c, support in blocks.supports.items()
+        }
         self._data_sites: Sequence[int] = blocks.rounds[1].data_sites
-        self.state = _State(
+        self.state = _Tracked(
             [pauli(basis, support) for support in blocks.logicals(basis)],
             {check: (*blocks.sites[site], 0, BASES.index(check[0])) for check, site in blocks.homes.items()},
             # A helper qubit measures nothing, so its result is known in either basis.
@@ -53,7 +55,7 @@ class Tracker:
 
     def _apply(self, gate: DataGate) -> Sequence[Moment]:
         logicals, coordinates, known = self.state
-        self.state = _State(
+        self.state = _Tracked(
             [_parity(gate.images.get(part, (part,)) for part in logical) for logical in logicals],
             {check: coordinates[gate.sources.get(check, (check,))[0]] for check in coordinates},
             {
@@ -75,7 +77,7 @@ class Tracker:
         detectors = [Detector([check], sorted(known[check]), coordinates[check]) for check in in_order]
 
         # A Pauli that is owed is never applied. Its result joins every parity that it flips instead.
-        def flips(operator: Pauli) -> frozenset[Check]:
+        def flips(operator: PauliFactors) -> frozenset[CheckName]:
             return frozenset(round_.flips[part] for part in operator if part in round_.flips)
 
         checks = self._checks.items()
@@ -97,7 +99,7 @@ class Tracker:
         n = len(self._data_sites)
         basis = BASES[min(logicals[0]) // n]
 
-        def results(operator: Pauli) -> list[tuple[str, int]]:
+        def results(operator: PauliFactors) -> list[tuple[str, int]]:
             return [("data", part % n) for part in sorted(operator)]
 
         names = [("data", qubit) for qubit in range(n)]

@@ -14,31 +14,31 @@ from routing_codes.logical.walks import HOME, Placement, RoundPlan, Walks, parit
 MAX_MOVES = 6
 """The most move layers in a row. No check is measured during them, so errors build up."""
 
-Moves = tuple[Placement, ...]
+MoveLayers = tuple[Placement, ...]
 """Where the data stands after each of some move layers."""
 
 
 class Leg(NamedTuple):
     """Any move layers, and then a round."""
 
-    moves: Moves
+    moves: MoveLayers
     round: RoundPlan
 
 
-Path = tuple[Leg, ...]
+Legs = tuple[Leg, ...]
 
 
 class Rendezvous(NamedTuple):
     """A round and moves that bring pairs of data qubits together for a gate, and the way home."""
 
     first: RoundPlan
-    moves: Moves
+    moves: MoveLayers
     swapped: Placement | None
     """Where the data stands after the gate, if that also swaps each pair."""
     home: Leg
 
 
-class Paths:
+class PathFinder:
     """Shortest paths over placements. Two count as one if a logically trivial translation joins them."""
 
     def __init__(self, walks: Walks, actions: Actions) -> None:
@@ -46,7 +46,7 @@ class Paths:
         self._pieces = component_labels(walks.code.torus.size, walks.code.couplers)
         self._legs = cache(self._find_legs)
 
-    def homeward(self, start: Placement, wanted: int) -> dict[int, Path]:
+    def homeward(self, start: Placement, wanted: int) -> dict[int, Legs]:
         """Paths from ``start`` to the data's own sites, by the number of the shift that they end with.
 
         A path has the fewest move layers, and then the fewest rounds. Rounds are preceded by one
@@ -54,7 +54,7 @@ class Paths:
         """
         cells = (site for site in self._walks.code.torus.sites if parity(site) == (0, 0))
         possible = {self._actions.shift_number(cell) for cell in cells if self._linked(start, (cell, cell))}
-        found: dict[int, Path] = {}
+        found: dict[int, Legs] = {}
         for most_moves in range(1, MAX_MOVES + 1) if possible else ():
             for number, path in self._search(start, most_moves):
                 found.setdefault(number, path)
@@ -94,9 +94,9 @@ class Paths:
         first, shift = self._walks.reduced(placement)
         return first, self._actions.shift_number(shift)
 
-    def _reach(self, *starts: Placement) -> Iterator[dict[Placement, Moves]]:
+    def _reach(self, *starts: Placement) -> Iterator[dict[Placement, MoveLayers]]:
         """The placements within 0, 1, 2 … move layers, each with a shortest way there from its start."""
-        reached: dict[Placement, Moves] = {start: (start,) for start in starts}
+        reached: dict[Placement, MoveLayers] = {start: (start,) for start in starts}
         yield reached
         for done in range(MAX_MOVES):
             for placement, moves in list(reached.items()):
@@ -111,10 +111,10 @@ class Paths:
                 best.setdefault(self._state(plan.end), Leg(moves[1:], plan))
         return list(best.values())
 
-    def _search(self, start: Placement, most_moves: int) -> Iterator[tuple[int, Path]]:
+    def _search(self, start: Placement, most_moves: int) -> Iterator[tuple[int, Legs]]:
         """Dijkstra's search. A path has at least one round, so the start itself is not yet settled."""
         walks, order = self._walks, count()
-        heap: list[tuple[tuple[int, int], int, Placement, Path]] = [((0, 0), next(order), start, ())]
+        heap: list[tuple[tuple[int, int], int, Placement, Legs]] = [((0, 0), next(order), start, ())]
         costs: dict[tuple[Placement, int], tuple[int, int]] = {}
         while heap:
             cost, _, placement, path = heapq.heappop(heap)

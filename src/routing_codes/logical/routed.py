@@ -7,10 +7,11 @@ from routing_codes.algebra.gf2 import Span, pack, unpack
 from routing_codes.codes import BASES, Basis, CheckQubit, Gate, RoutingCode
 from routing_codes.codes.schedule import check_gate, layered_round
 from routing_codes.experiments import Moment, Operation, round_moments
+from routing_codes.experiments.blocks import CheckName
 from routing_codes.experiments.rounds import RESETS
-from routing_codes.logical.paths import Path, Rendezvous
-from routing_codes.logical.stages import Check, CheckRound, DataGate, Stage, layer
-from routing_codes.logical.symmetries import Symmetry
+from routing_codes.logical.paths import Legs, Rendezvous
+from routing_codes.logical.stages import CheckRound, DataGate, Stage, layer
+from routing_codes.logical.symmetries import TorusMap
 from routing_codes.logical.walks import HOME, Placement, RoundPlan, parity
 
 Sites = Sequence[int]
@@ -22,7 +23,7 @@ def data_sites(code: RoutingCode, placement: Placement) -> list[int]:
     return [moved[code.torus.sites[home][0] % 2][home] for home in code.schedule.data_sites]
 
 
-def permutation_stages(code: RoutingCode, symmetry: Symmetry, path: Path) -> list[Stage]:
+def permutation_stages(code: RoutingCode, symmetry: TorusMap, path: Legs) -> list[Stage]:
     """Give each qubit the name of its image, take it to that name's site along the path, and rename it there.
 
     The path's first move, if any, may be to any free sites. A duality comes with H on all the data.
@@ -37,7 +38,7 @@ def permutation_stages(code: RoutingCode, symmetry: Symmetry, path: Path) -> lis
     return [_renaming(code, symmetry), first, *others]
 
 
-def path_stages(code: RoutingCode, sites: Sites, path: Path) -> list[Stage]:
+def path_stages(code: RoutingCode, sites: Sites, path: Legs) -> list[Stage]:
     """The stages of a path from these sites to the data's own, where qubits take their new sites' names."""
     stages: list[Stage] = []
     for moves, plan in path:
@@ -45,10 +46,10 @@ def path_stages(code: RoutingCode, sites: Sites, path: Path) -> list[Stage]:
         stages += [_move(before, after) for before, after in pairwise(stops[:-1])]
         stages.append(round_ := _round(code, plan, stops[-2:]))
         sites = round_.data_sites
-    return [*stages, _renaming(code, Symmetry(1, path[-1].round.end[0]))]
+    return [*stages, _renaming(code, TorusMap(1, path[-1].round.end[0]))]
 
 
-def cz_stages(code: RoutingCode, duality: Symmetry, way: Rendezvous) -> list[Stage]:
+def cz_stages(code: RoutingCode, duality: TorusMap, way: Rendezvous) -> list[Stage]:
     """CZ between each data qubit and its image, between two rounds."""
     first, there, swapped, home = way
     stops = [data_sites(code, placement) for placement in (first.end, *there)]
@@ -74,7 +75,7 @@ def cz_stages(code: RoutingCode, duality: Symmetry, way: Rendezvous) -> list[Sta
     ]
 
 
-def _renaming(code: RoutingCode, symmetry: Symmetry) -> DataGate:
+def _renaming(code: RoutingCode, symmetry: TorusMap) -> DataGate:
     n, exchanged = code.n, code.n * symmetry.is_duality
     images = {
         part + qubit: [(part + exchanged + image) % (2 * n)]
@@ -115,7 +116,7 @@ def _round(code: RoutingCode, plan: RoundPlan, stops: Sequence[Sites]) -> CheckR
     ]
     qubits, layers, sites = list(start), [], data_sites(code, plan.end)
     qubit_on = {site: qubit for qubit, site in enumerate(sites)}
-    flips: dict[int, Check] = {}
+    flips: dict[int, CheckName] = {}
     for number, meetings in enumerate(plan.layers, 1):
         gates, partners = [], [torus.shifted(meeting.vector) for meeting in meetings]
         for i, qubit in enumerate(qubits):

@@ -7,10 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from routing_codes.experiments import Moment, Operation, round_moments
-from routing_codes.experiments.blocks import Blocks
-
-Check = tuple[str, int]
-"""A check's basis and number, which is also the name of its result."""
+from routing_codes.experiments.blocks import Blocks, CheckName
 
 
 class CheckRound(NamedTuple):
@@ -18,7 +15,7 @@ class CheckRound(NamedTuple):
 
     moments: Sequence[Moment]
     data_sites: Sequence[int]
-    flips: Mapping[int, Check]
+    flips: Mapping[int, CheckName]
     """The one-qubit Paulis that change sign if this check's result is 1."""
 
 
@@ -28,7 +25,7 @@ class DataGate(NamedTuple):
     moments: Sequence[Moment]
     images: Mapping[int, Sequence[int]]
     """What each one-qubit Pauli becomes, unless it stays itself."""
-    sources: Mapping[Check, Sequence[Check]]
+    sources: Mapping[CheckName, Sequence[CheckName]]
     """The checks whose product becomes this check, unless that is the check itself. It succeeds the first."""
 
 

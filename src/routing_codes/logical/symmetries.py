@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from routing_codes.codes import BASES, Code, RoutingCode, Vector
 from routing_codes.errors import InputError
-from routing_codes.logical.stages import Check
+from routing_codes.experiments.blocks import CheckName
 from routing_codes.logical.walks import parity
 
 MAX_K = 128
@@ -20,7 +20,7 @@ Matrix = NDArray[np.uint8]
 """An action modulo Paulis, of shape (2k, 2k). Row j is the image of X_j, and row k + j that of Z_j."""
 
 
-class Symmetry(NamedTuple):
+class TorusMap(NamedTuple):
     """The map r → sign·r + vector. If the vector is (odd, odd), it must exchange X and Z checks."""
 
     sign: int
@@ -36,7 +36,7 @@ class Symmetry(NamedTuple):
         homes = (torus.sites[site] for site in code.schedule.data_sites)
         return [torus.index((sign * x + dx, sign * y + dy)) // 2 for x, y in homes]
 
-    def checks(self, code: RoutingCode) -> dict[Check, Check] | None:
+    def checks(self, code: RoutingCode) -> dict[CheckName, CheckName] | None:
         """The image of each check, or None if the map is no symmetry of this code."""
         qubits = self.qubits(code)
         # On a small torus several checks may have one support, so each is handed out once.
@@ -44,7 +44,7 @@ class Symmetry(NamedTuple):
         for basis in BASES:
             for check, support in enumerate(code.css.checks(basis)):
                 unused.setdefault((basis, frozenset(support)), []).append(check)
-        images: dict[Check, Check] = {}
+        images: dict[CheckName, CheckName] = {}
         for basis, other in zip(BASES, BASES[::-1] if self.is_duality else BASES, strict=True):
             for check, support in enumerate(code.css.checks(basis)):
                 if not (found := unused.get((other, frozenset(qubits[q] for q in support)))):
@@ -53,8 +53,8 @@ class Symmetry(NamedTuple):
         return images
 
 
-MIRROR = Symmetry(-1, (1, 1))
-DIAGONAL = Symmetry(1, (1, 1))
+MIRROR = TorusMap(-1, (1, 1))
+DIAGONAL = TorusMap(1, (1, 1))
 
 
 def require_few_logicals(code: Code) -> None:
@@ -86,7 +86,7 @@ class Actions:
         require_few_logicals(code)
         self._code, self._lx, self._lz = code, code.lx.toarray(), code.lz.toarray()
 
-    def of(self, symmetry: Symmetry) -> Matrix:
+    def of(self, symmetry: TorusMap) -> Matrix:
         """The action of moving the data by the symmetry, with H on every qubit if it is a duality."""
         qubits, lx, lz = symmetry.qubits(self._code), self._lx, self._lz
         zero = np.zeros((len(lx), len(lx)), np.uint8)
@@ -95,7 +95,7 @@ class Actions:
             return np.block([[zero, times(lx, lx[:, qubits].T)], [times(lz, lz[:, qubits].T), zero]])
         return np.block([[times(lx, lz[:, qubits].T), zero], [zero, times(lz, lx[:, qubits].T)]])
 
-    def of_cz(self, duality: Symmetry) -> Matrix:
+    def of_cz(self, duality: TorusMap) -> Matrix:
         """The action of CZ between each data qubit and its image."""
         k = len(self._lx)
         action = np.eye(2 * k, dtype=np.uint8)
@@ -113,7 +113,7 @@ class Actions:
 
     @cached_property
     def _shifts(self) -> tuple[list[Matrix], dict[Vector, int]]:
-        steps = {step: self.of(Symmetry(1, step)) for step in ((2, 0), (0, 2))}
+        steps = {step: self.of(TorusMap(1, step)) for step in ((2, 0), (0, 2))}
         actions = [np.eye(2 * len(self._lx), dtype=np.uint8)]
         number_of = {actions[0].tobytes(): 0}
         following: dict[tuple[int, Vector], int] = {}

@@ -38,7 +38,7 @@ from routing_codes.sampling.task import Task
 
 _DISTANCE_TIMEOUT_S = 20
 
-Method = Literal["direct", "spectrum", "splitting", "auto"]
+RateMethod = Literal["direct", "spectrum", "splitting", "auto"]
 
 _ESTIMATORS: dict[str, Callable[[Sequence[Task], Results, Limits], Estimator]] = {
     "direct": DirectEstimator,
@@ -56,7 +56,7 @@ def simulate(
     gates: GateSet | None = None,
     decoder: str | sinter.Decoder = DEFAULT_DECODER,
     decoder_options: Mapping[str, str] | None = None,
-    method: Method = "direct",
+    method: RateMethod = "direct",
     max_shots: int | None = None,
     max_errors: int | None = None,
     max_populations: int | None = None,
@@ -109,7 +109,7 @@ def sweep(
     gates: GateSet | None = None,
     decoders: Iterable[str | sinter.Decoder] = (DEFAULT_DECODER,),
     decoder_options: Mapping[str, str] | None = None,
-    method: Method = "direct",
+    method: RateMethod = "direct",
     max_shots: int | None = None,
     max_errors: int | None = None,
     max_populations: int | None = None,
@@ -145,8 +145,8 @@ def sweep(
     Ctrl-C raises Interrupted, which holds the rates that have shots.
     """
     deadline = time.monotonic() + (math.inf if timeout_s is None else timeout_s)
-    if method not in get_args(Method):
-        raise unknown_name("method", method, get_args(Method))
+    if method not in get_args(RateMethod):
+        raise unknown_name("method", method, get_args(RateMethod))
     require_counts(max_shots=max_shots, max_errors=max_errors, max_populations=max_populations, rounds=rounds)
     require_counts(MIN_SIZE, MAX_SIZE, population_size=population_size)
     if timeout_s is not None and not timeout_s > 0:

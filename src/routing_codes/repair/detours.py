@@ -10,7 +10,7 @@ from routing_codes.codes.schedule import GateKind
 from routing_codes.devices import ResolvedDevice
 from routing_codes.repair.plan import Layers, PairGate, Plan
 
-Path = tuple[int, ...]
+SitePath = tuple[int, ...]
 _MAX_PATHS = 6
 
 # A CXSWAP from site 0 to site 5 of a line, which leaves the four between them as they were. Swaps would
@@ -27,7 +27,7 @@ _ACROSS_SIX_SITES: tuple[tuple[GateKind, tuple[tuple[int, int], ...]], ...] = (
 
 
 class _Detour(NamedTuple):
-    path: Path
+    path: SitePath
     is_early: bool
     """Whether it runs before the other gates of its layer, or after them."""
 
@@ -51,7 +51,7 @@ class Detours:
 
     def plan(
         self, couplers: Collection[tuple[int, int]], *, shorten: bool = False, by_swaps: bool = False
-    ) -> tuple[Plan, tuple[Path, ...]]:
+    ) -> tuple[Plan, tuple[SitePath, ...]]:
         """The plan with detours for these couplers, and its paths. The other unusable gates are dropped.
 
         With ``shorten``, each detour in turn takes the path that gives the fewest layers, and then gates.
@@ -72,13 +72,13 @@ class Detours:
         )
 
 
-def _shortest_paths(neighbours: Mapping[int, list[int]], start: int, end: int) -> Iterator[Path]:
+def _shortest_paths(neighbours: Mapping[int, list[int]], start: int, end: int) -> Iterator[SitePath]:
     rings, reached = [{end}], {end}
     while rings[-1] and start not in reached:
         rings.append({b for a in rings[-1] for b in neighbours[a]} - reached)
         reached |= rings[-1]
 
-    def continued(path: Path) -> Iterator[Path]:
+    def continued(path: SitePath) -> Iterator[SitePath]:
         if path[-1] == end:
             yield path
             return
@@ -89,7 +89,7 @@ def _shortest_paths(neighbours: Mapping[int, list[int]], start: int, end: int) -
     return continued((start,)) if start in reached else iter(())
 
 
-def _gates_along(path: Path, by_swaps: bool) -> list[PairGate]:
+def _gates_along(path: SitePath, by_swaps: bool) -> list[PairGate]:
     """A CXSWAP from the first site to the last. Both are swapped inward and back by a CX and a CXSWAP."""
     if len(path) == 2:
         return [PairGate("CXSWAP", *path)]

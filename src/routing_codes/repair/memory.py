@@ -13,7 +13,7 @@ from routing_codes.repair.plan import Measurement
 from routing_codes.repair.regions import union
 from routing_codes.repair.subsystem import Subsystem
 
-Key = tuple[int, int, int, int]
+DetectorKey = tuple[int, int, int, int]
 """A detector's x, y and basis, and a number that tells it from others that share these in its round."""
 
 
@@ -87,7 +87,7 @@ class RepairedMemory:
         The repeating ones come first and so have the same keys in every cycle. One at an end takes what is
         left. At the readout it counts as part of the next round if it would have been completed there.
         """
-        declared: list[dict[tuple[int, Key], Detector]] = [{} for _ in range(rounds)]
+        declared: list[dict[tuple[int, DetectorKey], Detector]] = [{} for _ in range(rounds)]
         for detector in sorted(detectors, key=lambda detector: not detector.repeats):
             origin, last = detector.origin, self._plan.last_round(detector.region)
             usual = self._finders[origin.basis].cycle.get(origin, detector.region)
@@ -97,7 +97,7 @@ class RepairedMemory:
             declared[last][late, key] = Detector(latest, previous, (x, y, late, kind, number))
         return [[each[key] for key in sorted(each)] for each in declared]
 
-    def _keys(self, origin: Measurement) -> Iterator[Key]:
+    def _keys(self, origin: Measurement) -> Iterator[DetectorKey]:
         """A check has the coordinates of the site where its qubit starts, at both ends of the round."""
         x, y = self._sites[self._homes[origin.site] if origin.step > self._plan.depth else origin.site]
         return ((x, y, BASES.index(origin.basis), n) for n in count(int(self._plan.is_inner(origin))))

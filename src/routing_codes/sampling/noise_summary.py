@@ -11,7 +11,7 @@ import stim
 
 from routing_codes.circuits import error_model
 from routing_codes.files import naming
-from routing_codes.sampling.scheduler import Unit
+from routing_codes.sampling.scheduler import WorkUnit
 from routing_codes.sampling.strikes import NotIndependentError, StrikeModel, independent_errors
 from routing_codes.sampling.task import Task
 
@@ -33,11 +33,11 @@ class SummaryRequest:
         self.label, self.has_units = f"{tasks[0]}: setting up", True
         self.summary: NoiseSummary | None = None
 
-    def next_unit(self, duration_s: float, workers: int) -> Unit:
+    def next_unit(self, duration_s: float, workers: int) -> WorkUnit:
         self.has_units = False
         return partial(_summarise, self._tasks)
 
-    def record(self, unit: Unit, outcome: NoiseSummary) -> None:
+    def record(self, unit: WorkUnit, outcome: NoiseSummary) -> None:
         self.summary = outcome
 
 

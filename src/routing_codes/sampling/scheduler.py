@@ -20,7 +20,7 @@ _UNIT_SHARE = 0.05
 _FIRST_UNIT_S = 1.0
 _MAX_UNIT_S = 20.0
 
-Unit = Callable[[], Any]
+WorkUnit = Callable[[], Any]
 
 
 class Request(Protocol):
@@ -34,7 +34,7 @@ class Request(Protocol):
     def has_units(self) -> bool:
         """Whether any of it can be handed out now."""
 
-    def next_unit(self, duration_s: float, workers: int) -> Unit:
+    def next_unit(self, duration_s: float, workers: int) -> WorkUnit:
         """A part that takes about this long, for a worker to call."""
 
     def record(self, unit: Any, outcome: Any) -> None: ...
@@ -112,7 +112,7 @@ class Scheduler:
         done_in_part = sum(share.requester.fraction or 0 for share in self._active)
         self._progress(Progress(request.label, done + done_in_part, self._points))
 
-    def _units(self) -> Iterator[Unit | None]:
+    def _units(self) -> Iterator[WorkUnit | None]:
         while self._waiting or self._active:
             unit = None
             if len(self._under_way) < self._workers:
@@ -131,7 +131,7 @@ class Scheduler:
         share.turns += 1
         share.allowed_s, share.units_this_turn = share.spent_s + self._workers * self._left_s / sharers, 0
 
-    def _unit_of(self, share: _Share) -> Unit | None:
+    def _unit_of(self, share: _Share) -> WorkUnit | None:
         if not share.under_way and not (share.request and share.request.has_units):
             share.request = share.requester.next_request()
         if share.request is None or share.turn_is_over:
@@ -151,6 +151,6 @@ class Scheduler:
         return unit
 
 
-def _timed(unit: Unit) -> tuple[Any, float]:
+def _timed(unit: WorkUnit) -> tuple[Any, float]:
     started = time.monotonic()
     return unit(), time.monotonic() - started

@@ -13,7 +13,7 @@ from routing_codes.codes.planar.bulk import bulk_dimension
 from routing_codes.codes.planar.corners import repaired_patch, require_no_light_logicals
 from routing_codes.codes.planar.patch import Patch, Strip, by_rows, cut_patch, strip_cells
 from routing_codes.codes.planar.rerouting import rerouted_paths
-from routing_codes.codes.planar.schedule import Paths, planar_schedule, visited_sites, window_paths
+from routing_codes.codes.planar.schedule import QubitPaths, planar_schedule, visited_sites, window_paths
 from routing_codes.codes.planar.straight_wiring import straight_layers
 from routing_codes.codes.routing import as_route, as_vectors, format_paths
 from routing_codes.codes.schedule import Schedule
@@ -205,12 +205,12 @@ class PlanarCode(Code):
         return planar_schedule(self.patch, self._paths, self.flipped)
 
     @cached_property
-    def _paths(self) -> Paths:
+    def _paths(self) -> QubitPaths:
         return (_rerouted if self.rerouted else window_paths)(self.patch, self.v, self.w)
 
 
 @lru_cache(maxsize=16)
-def _rerouted(patch: Patch, v: tuple[Vector, ...], w: tuple[Vector, ...]) -> Paths:
+def _rerouted(patch: Patch, v: tuple[Vector, ...], w: tuple[Vector, ...]) -> QubitPaths:
     """This can take a second, and flipping a helper or reading a code again does not change it."""
     return rerouted_paths(window_paths(patch, v, w))
 

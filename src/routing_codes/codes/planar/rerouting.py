@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from routing_codes.codes.planar.schedule import Paths, visited_sites
+from routing_codes.codes.planar.schedule import QubitPaths, visited_sites
 
 _MOST_MOVES = 100
 """How many idle qubits may be rerouted in the attempt to close one site."""
@@ -39,7 +39,7 @@ class _Idle(NamedTuple):
         return ((min(s, t), a, b) for (s, a), (t, b) in pairwise(zip(self.times, path, strict=True)))
 
 
-def rerouted_paths(paths: Paths) -> Paths:
+def rerouted_paths(paths: QubitPaths) -> QubitPaths:
     """Paths over as many sites or fewer. No site gets more couplers than the busiest had."""
     sites = visited_sites(paths)
     index = {site: i for i, site in enumerate(sites)}

@@ -17,7 +17,7 @@ from routing_codes.codes.torus import Vector
 from routing_codes.codes.walk import X_START, Z_START
 from routing_codes.errors import InputError
 
-Paths = Sequence[Sequence[Vector]]
+QubitPaths = Sequence[Sequence[Vector]]
 """For each data qubit, then each X check, then each Z check: its site before each layer, and at the end."""
 
 
@@ -30,7 +30,7 @@ class _Window:
     stop: int
 
 
-def window_paths(patch: Patch, v: Sequence[Vector], w: Sequence[Vector]) -> Paths:
+def window_paths(patch: Patch, v: Sequence[Vector], w: Sequence[Vector]) -> QubitPaths:
     """The paths with the shortest windows that hold all gates of the patch and let no two qubits collide."""
 
     def shifts(steps: Sequence[Vector], start: Vector = (0, 0)) -> list[Vector]:
@@ -81,11 +81,11 @@ def _widen(found: list[_Window]) -> None:
                 times[path[window.stop]] = times.get(path[window.stop], 0) | 1 << window.stop
 
 
-def visited_sites(paths: Paths) -> tuple[Vector, ...]:
+def visited_sites(paths: QubitPaths) -> tuple[Vector, ...]:
     return by_rows(set[Vector]().union(*paths))
 
 
-def planar_schedule(patch: Patch, paths: Paths, flipped: Collection[Vector] = ()) -> Schedule:
+def planar_schedule(patch: Patch, paths: QubitPaths, flipped: Collection[Vector] = ()) -> Schedule:
     """A round that follows the paths, and one that runs its layers backwards.
 
     The helpers that start on the sites ``flipped`` take the other basis than their gates vote for.

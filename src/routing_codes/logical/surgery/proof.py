@@ -33,7 +33,7 @@ from routing_codes.logical.surgery.search import Effort, any_lighter
 from routing_codes.runs.budget import Budget
 
 
-class Verdict(NamedTuple):
+class GadgetBound(NamedTuple):
     lower: int
     """No failure has fewer faults."""
     faults: int = 0
@@ -42,7 +42,7 @@ class Verdict(NamedTuple):
     """The edges that it flips, as bits."""
 
 
-def examine(gadget: Gadget, target: int, effort: Effort, budget: Budget) -> Verdict:
+def examine(gadget: Gadget, target: int, effort: Effort, budget: Budget) -> GadgetBound:
     """It takes the memory's distance and the merged rounds to be at least ``target``."""
     graph = gadget.graph
     faults = gadget_faults(gadget, BASES if graph.is_mixed else (OTHER[graph.basis],))
@@ -53,12 +53,12 @@ def examine(gadget: Gadget, target: int, effort: Effort, budget: Budget) -> Verd
         lower = min(lower, proven)
         if witness:
             edges = reduce(xor, (kept[j].edges for j in witness))
-            return Verdict(1 if graph.is_mixed else lower, len(witness), edges)
+            return GadgetBound(1 if graph.is_mixed else lower, len(witness), edges)
     while graph.is_mixed and lower > 1:
         if verdict := _Cases(graph, faults, lower, effort, budget).close():
             return verdict
         lower -= 1
-    return Verdict(lower)
+    return GadgetBound(lower)
 
 
 def _model(faults: Sequence[Flips], symptoms: Iterable[tuple[int, int]]) -> tuple[FaultModel, list[Flips]]:
@@ -95,7 +95,7 @@ class _Cases:
             for basis, own in faults.items()
         }
 
-    def close(self) -> Verdict | None:
+    def close(self) -> GadgetBound | None:
         """None if the work runs out."""
         graph = self._graph
         cases = [({"x": 0, "z": 0}, {"x": _Set(), "z": _Set()})]
@@ -112,10 +112,10 @@ class _Cases:
             else:
                 undecided = unpack(pack(graph.vertices) ^ sets["x"].vertices ^ sets["z"].vertices)
                 if not undecided:
-                    return Verdict(1, max(sets["x"].faults, sets["z"].faults), sets["x"].edges)
+                    return GadgetBound(1, max(sets["x"].faults, sets["z"].faults), sets["x"].edges)
                 vertex = max(undecided, key=lambda v: self._promise(v, given["x"] | given["z"]))
                 cases += [(given | {basis: given[basis] | 1 << vertex}, sets) for basis in BASES]
-        return Verdict(self._target)
+        return GadgetBound(self._target)
 
     def _promise(self, vertex: int, decided: int) -> tuple[int, int]:
         """A vertex costs most if it is far from those decided, and has many edges."""

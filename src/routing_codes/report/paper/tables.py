@@ -14,17 +14,17 @@ from routing_codes.report.paper.findings import Findings
 from routing_codes.report.paper.published import MainCode, PrintedCode
 from routing_codes.report.paper.verdicts import PaperClaim, Range
 
-Row = dict[str, object]
+Cells = dict[str, object]
 
 _NO_RANGE = Range(math.nan, math.nan)
 
 
 @dataclass(frozen=True)
-class Table:
+class PaperTable:
     """Columns that start with ``paper_`` are as printed. A Range makes two columns in CSV."""
 
     name: str
-    rows: Sequence[Row]
+    rows: Sequence[Cells]
 
     def csv(self) -> str:
         rows = [dict(cell for item in row.items() for cell in _csv_cells(*item)) for row in self.rows]
@@ -68,30 +68,30 @@ def _shown(value: object) -> str:
     return str(value)
 
 
-def tables(study: Comparisons, claims: Sequence[PaperClaim]) -> list[Table]:
+def tables(study: Comparisons, claims: Sequence[PaperClaim]) -> list[PaperTable]:
     found = study.found
-    routes: list[Row] = [
+    routes: list[Cells] = [
         {"code": row.name, "route": str(found.codes[row.name])} for row in published.ROUTING_CODES
     ]
     return [
-        Table("claims", [asdict(claim) for claim in claims]),
-        Table("table-1", [_code(found, row) for row in published.TABLE_I]),
-        Table("table-2", list(_chips(found))),
-        Table("table-3", routes),
-        Table("table-4", [_code(found, row) for row in published.TABLE_IV]),
-        Table("atom-steps", list(_atoms(found))),
-        Table("rates", [rate.to_json() | {"notes": "; ".join(rate.notes)} for rate in found.rates]),
-        Table("fig-1b", list(_fits(study))),
-        Table("fig-1c", list(_savings(study))),
-        Table("fig-2a", list(_efficiencies(found))),
-        Table("fig-2b", [r._asdict() for d in study.surface_decoders for r in study.surface_ratios(d)]),
-        Table("decoders", list(_decoder_checks(study))),
+        PaperTable("claims", [asdict(claim) for claim in claims]),
+        PaperTable("table-1", [_code(found, row) for row in published.TABLE_I]),
+        PaperTable("table-2", list(_chips(found))),
+        PaperTable("table-3", routes),
+        PaperTable("table-4", [_code(found, row) for row in published.TABLE_IV]),
+        PaperTable("atom-steps", list(_atoms(found))),
+        PaperTable("rates", [rate.to_json() | {"notes": "; ".join(rate.notes)} for rate in found.rates]),
+        PaperTable("fig-1b", list(_fits(study))),
+        PaperTable("fig-1c", list(_savings(study))),
+        PaperTable("fig-2a", list(_efficiencies(found))),
+        PaperTable("fig-2b", [r._asdict() for d in study.surface_decoders for r in study.surface_ratios(d)]),
+        PaperTable("decoders", list(_decoder_checks(study))),
     ]
 
 
-def _code(found: Findings, row: PrintedCode) -> Row:
+def _code(found: Findings, row: PrintedCode) -> Cells:
     code = found.codes[row.name]
-    cells: Row = {
+    cells: Cells = {
         "code": row.name,
         "weight": code.weight,
         "n": code.n,
@@ -114,16 +114,16 @@ def _code(found: Findings, row: PrintedCode) -> Row:
     return cells | {f"{whose}depth": c[2] for whose, c in columns.items()}
 
 
-def _chips(found: Findings) -> Iterator[Row]:
+def _chips(found: Findings) -> Iterator[Cells]:
     for name, printed in PAPER_CHIPS.items():
         if ours := found.chips.get(name):
-            row: Row = {"code": name}
+            row: Cells = {"code": name}
             for key, value in asdict(printed).items():
                 row |= {key: ours[key], f"paper_{key}": value}
             yield row | {"placement": ours["placement"]}
 
 
-def _atoms(found: Findings) -> Iterator[Row]:
+def _atoms(found: Findings) -> Iterator[Cells]:
     columns = {"steps_on_the_torus": "paper_steps", "steps_across_the_array": "chord_steps"}
     for row in published.TABLE_I:
         if ours := found.atoms.get(row.name):
@@ -141,7 +141,7 @@ def _atoms(found: Findings) -> Iterator[Row]:
             }
 
 
-def _fits(study: Comparisons) -> Iterator[Row]:
+def _fits(study: Comparisons) -> Iterator[Cells]:
     surfaces = [curve for decoder in study.surface_decoders for curve in study.surface_curves(decoder)]
     for curve in study.routing_curves + surfaces:
         if fit := curve.fit:
@@ -149,7 +149,7 @@ def _fits(study: Comparisons) -> Iterator[Row]:
             yield {"code": curve.code, "decoder": curve.decoder, **terms}
 
 
-def _savings(study: Comparisons) -> Iterator[Row]:
+def _savings(study: Comparisons) -> Iterator[Cells]:
     for decoder in study.surface_decoders:
         for saving in study.savings(decoder):
             sources = (saving.code, saving.decoder), (f"surface-{saving.surface_distance}", decoder)
@@ -168,7 +168,7 @@ def _savings(study: Comparisons) -> Iterator[Row]:
             }
 
 
-def _efficiencies(found: Findings) -> Iterator[Row]:
+def _efficiencies(found: Findings) -> Iterator[Cells]:
     for row in published.ROUTING_CODES:
         yield {
             "code": row.name,
@@ -180,9 +180,9 @@ def _efficiencies(found: Findings) -> Iterator[Row]:
         }
 
 
-def _decoder_checks(study: Comparisons) -> Iterator[Row]:
+def _decoder_checks(study: Comparisons) -> Iterator[Cells]:
     for theirs, ours in study.decoder_checks:
-        row: Row = {"code": ours.code, "p": ours.p}
+        row: Cells = {"code": ours.code, "p": ours.p}
         for whose, rate in (("bposd", theirs), ("our", ours)):
             row |= {f"{whose}_shots": rate.shots, f"{whose}_errors": rate.errors}
             row[f"{whose}_rate"] = Range(rate.rate_low, rate.rate_high)
