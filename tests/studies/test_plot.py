@@ -8,9 +8,10 @@ import pytest
 from matplotlib.figure import Figure
 
 from routing_codes.files.results_csv import ResultsFile, Row
+from routing_codes.pictures.error_curves import draw_error_curves
 from routing_codes.rates import read_rates, sweep
 from routing_codes.rates.error_rate import error_rate
-from routing_codes.report import RateStudy, draw_error_curves
+from routing_codes.report import RateStudy
 from routing_codes.sampling.counts import Counts
 from routing_codes.studies import error_curves, overheads, thresholds
 from routing_codes.studies.curves import fit_rates

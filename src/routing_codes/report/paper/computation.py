@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 from routing_codes.codes import parse_code
-from routing_codes.distance import Distance, circuit_distance, code_distance
-from routing_codes.distance.result import Kind
+from routing_codes.distance import Distance, Kind, circuit_distance, code_distance
 from routing_codes.errors import Interrupted
 from routing_codes.hardware.atoms import schedule_atoms
 from routing_codes.hardware.chip import lay_out_chip

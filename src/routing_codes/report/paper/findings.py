@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from routing_codes.codes import Code
-from routing_codes.distance import Distance
-from routing_codes.distance.result import Kind
+from routing_codes.distance import Distance, Kind
 from routing_codes.rates import ErrorRate
 from routing_codes.report.paper.verdicts import Range
 

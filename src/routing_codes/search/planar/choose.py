@@ -15,8 +15,7 @@ from routing_codes.codes import Code, PlanarCode, RoutingCode, parse_code
 from routing_codes.codes.planar.bulk import bulk_dimension
 from routing_codes.codes.planar.code import Vectors, planar_walk
 from routing_codes.codes.routing import as_route, format_paths
-from routing_codes.distance import Distance, circuit_distance
-from routing_codes.distance.result import CircuitFaults
+from routing_codes.distance import CircuitFaults, Distance, circuit_distance
 from routing_codes.errors import InputError, Interrupted, require_count
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
 from routing_codes.runs import Journal, Runner, uninterrupted

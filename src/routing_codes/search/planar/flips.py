@@ -9,7 +9,7 @@ one often has distance to spare at this place.
 from collections import Counter
 
 from routing_codes.codes import PlanarCode, Vector
-from routing_codes.distance.result import CircuitFaults
+from routing_codes.distance import CircuitFaults
 
 
 def spreading_helper(code: PlanarCode, witness: CircuitFaults) -> Vector | None:
