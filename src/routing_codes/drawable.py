@@ -11,6 +11,8 @@ from abc import abstractmethod
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from routing_codes.tabular import Shown
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -21,7 +23,7 @@ def picture(module: str, function: str, *arguments: object) -> Figure:
     return figure
 
 
-class Drawable:
+class Drawable(Shown):
     """Something that a notebook shows as a picture."""
 
     @abstractmethod

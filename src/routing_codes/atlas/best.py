@@ -3,13 +3,14 @@
 import math
 import os
 import shlex
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from routing_codes.atlas.entries import AtlasEntry, Origin
 from routing_codes.atlas.stored import load_atlas
 from routing_codes.errors import InputError
+from routing_codes.tabular import Part, ResultTuple, Table, Tabular, rate_cells
 
 DEFAULT_P = 0.003
 P_RANGE = (1e-4, 1e-2)
@@ -17,10 +18,12 @@ P_RANGE = (1e-4, 1e-2)
 # The widest limits that a search takes, and the size to try where the budget sets none.
 _SEARCH_MOST = {"max-n": 1024, "max-degree": 32, "max-length": 16}
 _USUAL_N = 200
+_HARDWARE = ("n", "k", "qubits", "d_circ", "degree", "length")
+_HEADER = ("code", *_HARDWARE, "p_L", "95% interval", "decoder", "method")
 
 
 @dataclass(frozen=True)
-class Choice:
+class Choice(Tabular):
     """A code of the atlas, with its error rate per logical qubit and round at ``p``.
 
     ``origin`` says how the rate follows from those at ``measured_at``; see ``AtlasEntry.rate_at``. Unless it
@@ -50,12 +53,16 @@ class Choice:
     origin: Origin
     method: str
     measured_at: tuple[float, ...]
-    baselines: tuple["Choice", ...] = ()
+    baselines: tuple["Choice", ...] = field(default=(), repr=False)
     collapsed: bool = False
+
+    @staticmethod
+    def _table(codes: Iterable["Choice"]) -> Table:
+        return Table(_HEADER, map(_cells, codes))
 
 
 @dataclass(frozen=True)
-class BestCodes:
+class BestCodes(Tabular):
     """The routing codes that fit, lowest rate first, under the atlas's ``noise`` and number of ``rounds``.
 
     If none fits, ``nearest_miss`` is the code that passes the limits by the least, and ``missed`` says
@@ -68,6 +75,9 @@ class BestCodes:
     nearest_miss: Choice | None = None
     missed: tuple[str, ...] = ()
     search: str | None = None
+
+    def _parts(self) -> Iterator[Part]:
+        return ranking(self, None)
 
 
 class _Budget(NamedTuple):
@@ -122,7 +132,7 @@ def best_codes(
     eligible = [code for code in known.codes if code.family == "planar" or not (planar or code.is_baseline)]
     eligible.sort(key=lambda code: (code.rate_at(p).rate, code.qubits, code.name))
     fitting = tuple(_choice(code, p, baselines) for code in eligible if not budget.excesses(code))
-    answer = BestCodes(fitting, known.noise, known.rounds)
+    answer = BestCodes(ResultTuple(fitting), known.noise, known.rounds)
     if fitting:
         return answer
     nearest = min(eligible, key=lambda code: math.prod(budget.excesses(code).values()), default=None)
@@ -162,3 +172,57 @@ def _search(budget: _Budget, planar: bool, p: float, noise: str, weight: int) ->
     kind = "--planar" if planar else f"--twisted --rank-by rate -p {p:g}"
     kind += f" --noise {shlex.quote(noise)}" if noise != "uniform" and not planar else ""
     return f"routing-codes search --weight {min(max(weight, 5), 11)} {options} --signed {kind} --timeout 600"
+
+
+def ranking(best: BestCodes, top: int | None) -> Iterator[Part]:
+    """The first ``top`` codes, or ten, with the best one's baselines and what the figures mean."""
+    if not (listed := best.codes[: top or 10]):
+        yield _nothing_fits(best)
+        return
+    first = listed[0]
+    rows, shown = list(map(_cells, listed)), (*listed, *first.baselines)
+    lines = [f"{len(best.codes)} of the atlas's codes fit. The best is {first.route}"]
+    if first.baselines:
+        rows += [[""] * len(_HEADER), *map(_cells, first.baselines)]
+        lines += [
+            "Below the gap are the surface and bicycle codes nearest to it in qubits for each logical qubit."
+        ]
+    setting = f"at p = {first.p:g}, over {best.rounds} rounds of {best.noise} noise"
+    lines += [f"p_L is per logical qubit and round, {setting}."]
+    if any(code.collapsed for code in shown):
+        lines += [
+            "A collapsed rate rests on few failing shots. It may be low, so its interval is widened upward."
+        ]
+    if any(code.origin == "extrapolated" for code in shown):
+        lines += [
+            "An extrapolation has no interval; `routing-codes simulate CODE -p P --method auto` measures."
+        ]
+    yield from (Table(_HEADER, rows), "\n".join(lines))
+
+
+def _cells(code: Choice) -> Sequence[object]:
+    rate, interval = rate_cells(code.rate, code.rate_low, code.rate_high)
+    if code.origin == "extrapolated":
+        at = code.measured_at
+        ps = at[:2] if at and code.p < at[0] else at[-2:]
+        rate = f"{code.rate:.0e}"
+        interval = f"extrapolated from p = {', '.join(map(str, ps))}" if ps else "an upper limit"
+    elif code.origin == "interpolated":
+        interval += ", interpolated"
+    distance = code.circuit_distance or f"{code.circuit_distance_lower}–{code.circuit_distance_upper or '?'}"
+    hardware = code.n, code.k, code.qubits, distance, code.degree, f"{code.coupler_length:.2f}"
+    return code.name, *hardware, rate, interval, code.decoder, code.method + ", collapsed" * code.collapsed
+
+
+def _nothing_fits(best: BestCodes) -> str:
+    lines = ["No code in the atlas fits."]
+    if miss := best.nearest_miss:
+        lines.append(
+            f"The nearest miss is {miss.name}, with {' and '.join(best.missed)}; "
+            f"its p_L is {miss.rate:.1e} ({miss.origin})."
+        )
+    if best.search:
+        lines.append(f"To look for one, run\n  {best.search}")
+    else:
+        lines.append("No search can find one: a distance of 3 takes 2(k + 4) qubits, and 2,048 is the most.")
+    return "\n".join(lines)

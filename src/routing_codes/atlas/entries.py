@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from routing_codes.tabular import Tabular
+
 Family = Literal["toric", "planar", "surface", "bicycle"]
 Origin = Literal["measured", "interpolated", "extrapolated"]
 
@@ -34,7 +36,7 @@ class RateAtP(NamedTuple):
 
 
 @dataclass(frozen=True)
-class AtlasEntry:
+class AtlasEntry(Tabular):
     """A connected code. ``name`` is its name in the catalogue, or else its route; ``load_code`` reads both.
 
     ``qubits`` counts data, checks and helpers. ``d`` is None unless proven, and the circuit distance is
@@ -109,7 +111,7 @@ class AtlasEntry:
 
 
 @dataclass(frozen=True)
-class Atlas:
+class Atlas(Tabular):
     """Codes whose memories of ``rounds`` rounds were simulated under one ``noise`` model."""
 
     noise: str

@@ -12,6 +12,7 @@ from typing import Any, get_args
 
 from routing_codes.atlas.entries import Atlas, AtlasEntry, Family, MeasuredRate
 from routing_codes.errors import InputError, InputWarning, excerpt, require_known
+from routing_codes.tabular import ResultTuple
 
 PACKAGED = Path(__file__).with_name("atlas.json")
 
@@ -78,7 +79,7 @@ def _packaged() -> Atlas:
         row | {"measurements": tuple(MeasuredRate(**m) for m in row["measurements"])}
         for row in document["codes"]
     )
-    return Atlas(document["noise"], document["rounds"], tuple(AtlasEntry(**row) for row in rows))
+    return Atlas(document["noise"], document["rounds"], ResultTuple(AtlasEntry(**row) for row in rows))
 
 
 def _checked_entry(row: object, what: str) -> AtlasEntry:

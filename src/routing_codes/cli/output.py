@@ -1,7 +1,6 @@
 """Results go to standard output, progress to standard error."""
 
 import json
-import re
 import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -9,15 +8,9 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from typing import Any, TextIO, cast
 
 from routing_codes.progress import OnProgress, Progress
+from routing_codes.tabular import Part, Shown, Table, as_text, printable
 
 _LOG_INTERVAL_S = 10
-# What a terminal obeys and does not show: control characters, and those that break or reverse a line.
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-
-
-def _printable(text: object, keep: str = "") -> str:
-    """The text with its control characters spelled out. A backslash would spoil a printed Stim tag."""
-    return _CONTROLS.sub(lambda c: c[0] if c[0] in keep else f"<U+{ord(c[0]):04X}>", str(text))
 
 
 class _PrintableStream:
@@ -28,7 +21,7 @@ class _PrintableStream:
         # Typer writes bytes to find out whether a stream is binary.
         if not isinstance(text, str):
             raise TypeError("this stream takes text")
-        self.unfiltered.write(_printable(text, keep="\n\t"))
+        self.unfiltered.write(printable(text, keep="\n\t"))
         return len(text)
 
     def __getattr__(self, name: str) -> Any:
@@ -47,24 +40,16 @@ def print_json(document: object) -> None:
     print(json.dumps(document, allow_nan=False))
 
 
+def print_text(*parts: Part | Shown) -> None:
+    print(as_text(*parts))
+
+
 def print_fields(fields: Mapping[str, object]) -> None:
-    """One aligned line for each name and value."""
-    width = max(map(len, fields))
-    for name, value in fields.items():
-        print(f"{name:<{width}}  {value}")
+    print_text(fields)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Aligned columns that are never wrapped or cut, so that a route can be copied from them."""
-    cells = [[_printable(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
-
-
-def rate_cells(rate: float, low: float, high: float) -> tuple[str, str]:
-    """An error rate and its interval, for a table."""
-    return (f"{rate:.2e}", f"{low:.2e} to {high:.2e}") if rate else ("no failure", f"below {high:.2e}")
+    print_text(Table(header, rows))
 
 
 def note(message: str) -> None:
@@ -89,7 +74,7 @@ def progress_display() -> Iterator[OnProgress]:
     with bar, printable_output():
         task = bar.add_task("", total=None)
         yield lambda now: bar.update(
-            task, description=_printable(now.label), completed=now.done, total=now.total
+            task, description=printable(now.label), completed=now.done, total=now.total
         )
 
 

@@ -1,14 +1,16 @@
 """The named codes, and what has been proven about them."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
 
+from routing_codes.tabular import ResultTuple, Table, Tabular
+
 
 @dataclass(frozen=True)
-class CatalogueEntry:
+class CatalogueEntry(Tabular):
     """A named code. ``route`` is text that ``load_code`` reads.
 
     Every figure was computed by ``routing-codes catalogue``. ``d`` is None unless proven; the
@@ -34,6 +36,10 @@ class CatalogueEntry:
         lower, upper = self.circuit_distance_lower, self.circuit_distance_upper
         return lower if lower == upper else None
 
+    @staticmethod
+    def _table(entries: Iterable["CatalogueEntry"]) -> Table:
+        return catalogue_table(entries, {})
+
 
 @cache
 def catalogue() -> tuple[CatalogueEntry, ...]:
@@ -43,7 +49,7 @@ def catalogue() -> tuple[CatalogueEntry, ...]:
     '54-8-6'
     """
     document = json.loads(Path(__file__).with_name("catalogue.json").read_text(encoding="utf-8"))
-    return tuple(CatalogueEntry(**entry) for entry in document["codes"])
+    return ResultTuple(CatalogueEntry(**entry) for entry in document["codes"])
 
 
 def catalogue_entry(route: str) -> CatalogueEntry | None:
@@ -59,3 +65,15 @@ def code_name(code: object) -> str:
 def catalogue_text(entries: Iterable[CatalogueEntry]) -> str:
     """The contents of ``catalogue.json`` for these entries, one to a line."""
     return '{"version": 1, "codes": [\n' + ",\n".join(json.dumps(asdict(e)) for e in entries) + "\n]}\n"
+
+
+def catalogue_table(entries: Iterable[CatalogueEntry], recorded: Mapping[str, Sequence[str]]) -> Table:
+    """``recorded`` gives, by name, the distances whose lower bound was only read from a certificate."""
+    rows = []
+    for e in entries:
+        lower, upper, keys = e.circuit_distance_lower, e.circuit_distance_upper, recorded.get(e.name, ())
+        circuit = e.circuit_distance or (f"{lower}..{upper or ''}" if lower else "?")
+        distances = {"d": e.d or "?", "circuit_distance": circuit}
+        shown = (f"{value} (as recorded)" if key in keys else value for key, value in distances.items())
+        rows.append((e.name, e.n, e.k, *shown, e.qubits, e.weight, e.degree, e.source, e.route))
+    return Table(("name", "n", "k", "d", "d_circ", "qubits", "weight", "degree", "source", "route"), rows)

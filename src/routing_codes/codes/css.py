@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from operator import xor
@@ -11,6 +12,7 @@ from routing_codes.algebra.components import component_labels
 from routing_codes.algebra.gf2 import Span, Support, pack, transpose, unpack
 from routing_codes.algebra.sparse import from_matrix, to_matrix
 from routing_codes.errors import InputError, require_count
+from routing_codes.tabular import Part, Tabular
 
 if TYPE_CHECKING:
     import numpy as np
@@ -26,7 +28,7 @@ MAX_CHECKS = 2 * MAX_QUBITS
 
 
 @dataclass(frozen=True)
-class CssCode:
+class CssCode(Tabular):
     """A CSS code on qubits 0 … n−1, each check given by the qubits that it acts on.
 
     >>> CssCode(4, x_checks=((0, 1, 2, 3),), z_checks=((0, 1, 2, 3),)).k
@@ -141,3 +143,6 @@ class CssCode:
             "x": tuple(map(unpack, z_span.orthogonal_vectors(free))),
             "z": tuple(map(unpack, x_span.orthogonal_vectors(free))),
         }
+
+    def _parts(self) -> Iterator[Part]:
+        yield {"n": self.n, "k": self.k, "X checks": len(self.x_checks), "Z checks": len(self.z_checks)}

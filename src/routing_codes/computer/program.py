@@ -3,7 +3,7 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Literal
 
@@ -19,12 +19,13 @@ from routing_codes.logical.gate import LogicalGate
 from routing_codes.logical.surgery import Surgery
 from routing_codes.noise import NoiseChoice
 from routing_codes.progress import OnProgress, ignore_progress
+from routing_codes.tabular import Part, Table, Tabular
 
 _MAX_SHOTS = 100_000
 
 
 @dataclass(frozen=True)
-class FailureEstimate:
+class FailureEstimate(Tabular):
     """The chance that any operation of a program fails, if they fail independently.
 
     Each of the ``terms`` is a number of uses, and the simulated chance that one of them fails. The program
@@ -42,9 +43,16 @@ class FailureEstimate:
     def to_json(self) -> dict[str, object]:
         return asdict(self) | {"terms": [{"uses": uses, **asdict(failure)} for uses, failure in self.terms]}
 
+    def _parts(self) -> Iterator[Part]:
+        yield {"failure": f"{_chance(self)} at p = {self.p:g}"}
+        if rows := [
+            (f.operation, f"{uses:g}", f"{f.shots:,}", f.errors, _chance(f)) for uses, f in self.terms
+        ]:
+            yield Table(["simulated", "uses", "shots", "errors", "failures a use"], rows)
+
 
 @dataclass(frozen=True, kw_only=True)
-class CliffordProgram:
+class CliffordProgram(Tabular):
     """Shifts and measurements that run a Clifford circuit on one block, made by ``compile_clifford``.
 
     ``circuit`` holds the ``operations`` on the logical qubits of ``lx`` and ``lz``, with Pauli corrections
@@ -163,3 +171,20 @@ class CliffordProgram:
             "keeps_state": self.keeps_state,
             "circuit": str(self.circuit),
         }
+
+    def _parts(self) -> Iterator[Part]:
+        counts, own = self.counts, len(self.code.schedule.sites)
+        measurements = sum(counts[gadget.name] for gadget in self.gadgets)
+        yield {
+            "qubits": f"{self.qubits:,}: {own:,} in the block, {self.qubits - own:,} in gadgets",
+            "rounds": f"{self.rounds:,}",
+            "operations": f"{measurements:,} measurements, {len(self.operations) - measurements:,} shifts",
+            "verified": "every stabilizer flow of the circuit, with its sign",
+        }
+        rows = ([g.name, counts[g.name], g.extra_qubits, g.new_couplers, g.distance] for g in self.gadgets)
+        yield Table(["gadget", "uses", "extra qubits", "new couplers", "circuit distance"], rows)
+
+
+def _chance(failure: Failure | FailureEstimate) -> str:
+    rate, low, high = failure.rate, failure.rate_low, failure.rate_high
+    return f"{rate:.1e} ({low:.1e} to {high:.1e})" if rate else f"< {high:.1e}" if high else "0"

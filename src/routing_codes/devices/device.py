@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from routing_codes.codes import Vector
 from routing_codes.errors import InputError, excerpt, require_known
+from routing_codes.tabular import Tabular
 
 MAX_RATE = 0.5
 MAX_FACTOR = 10**6
@@ -36,7 +37,7 @@ class CouplerRate(NamedTuple):
 
 
 @dataclass(frozen=True, init=False)
-class Device:
+class Device(Tabular):
     """A chip's dead parts and measured rates. The options are the keys of a device file.
 
     ``long_coupler_factor`` multiplies the noise model's gate error on each coupler that is longer

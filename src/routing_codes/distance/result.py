@@ -1,15 +1,19 @@
 """What a distance computation returns."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
 from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel, Symptom
 from routing_codes.codes import BASES, Basis
+from routing_codes.tabular import Part, Table, Tabular
 
 Method = Literal["exact", "ilp", "bposd"]
 METHODS: tuple[Method, ...] = ("exact", "ilp", "bposd")
 Kind = Literal["code", "circuit"]
+
+_UNITS = (("years", 31_557_600), ("days", 86_400), ("hours", 3_600), ("minutes", 60), ("seconds", 1))
 
 
 @dataclass(frozen=True)
@@ -129,7 +133,7 @@ class Proof:
 
 
 @dataclass(frozen=True)
-class Distance:
+class Distance(Tabular):
     """The distance lies from ``lower`` to ``upper``, the weight of ``witness``.
 
     The last two are None if time ran out before any witness was found. ``kind`` says whether this is
@@ -165,3 +169,52 @@ class Distance:
         if self.upper is None:
             return f"at least {self.lower}"
         return f"at most {self.upper}" if self.lower == 1 else f"{self.lower} to {self.upper}"
+
+    def _parts(self) -> Iterator[Part]:
+        witness, bases = self.witness, self.bases
+        facts = {"problem": self.problem} if self.problem else {}
+        name = "distance" if self.kind == "code" else "circuit distance"
+        if len(bases) == 1:
+            name += f", {bases[0].upper()} basis only"
+        facts[name] = with_evidence(self)
+        for proof in self.proofs:
+            folded = f", rounds folded onto {proof.folded_rounds}" if proof.folded_rounds else ""
+            side = f"basis {proof.basis.upper()}" if proof.basis else "lower bound"
+            facts[side] = f"nothing of weight {proof.excluded_weight} or less, by {proof.technique}{folded}"
+            facts[side] += " (as recorded)" * proof.recorded
+            if partial := proof.partial:
+                facts[side] += (
+                    f"; {len(partial.done):,} of {partial.shares:,} shares of weight {partial.weight} done"
+                )
+        for estimate in self.estimates:
+            if estimate.nodes:
+                cost = f"{estimate.nodes:.1e} nodes, {_duration(estimate.cpu_seconds)}"
+                facts[f"weight {estimate.weight}"] = f"would take about {cost} (extrapolated)"
+        if isinstance(witness, LogicalOperator):
+            yield facts | {
+                "witness": f"{witness.basis.upper()} on qubits {' '.join(map(str, witness.qubits))}"
+            }
+        elif isinstance(witness, CircuitFaults):
+            where = f"the {witness.basis.upper()} memory of {witness.rounds} or more rounds"
+            if not witness.or_longer:
+                where = f"the {witness.rounds}-round experiment in basis {witness.basis.upper()}"
+            yield facts | {"witness": f"these faults in {where}, replayed in Stim"}
+            rows = [(f.round, f.layer, " ".join(map(str, f.qubits)), f.pauli) for f in witness.faults]
+            yield Table(("round", "layer", "qubits", "Pauli"), rows)
+        else:
+            yield facts | {"witness": "these errors" if witness else "none found"}
+            errors = witness.faults if witness else ()
+            yield "\n".join(
+                " ".join([" ", *(f"D{d}" for d in ds), *(f"L{o}" for o in ls)]) for ds, ls in errors
+            )
+
+
+def with_evidence(distance: Distance) -> str:
+    """The bounds, and what they rest on. A certificate's word is never called a proof."""
+    state = "proven" if distance.exact else "bounds only"
+    return f"{distance} ({state if distance.lower_bound == 'proven' else 'lower bound as recorded'})"
+
+
+def _duration(seconds: float) -> str:
+    unit, size = next(((unit, size) for unit, size in _UNITS if seconds >= 2 * size), _UNITS[-1])
+    return f"{float(f'{seconds / size:.2g}'):,g} CPU-{unit}"

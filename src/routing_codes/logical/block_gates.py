@@ -1,5 +1,6 @@
 """The gates within one block of a routing code: shifts, and the Hadamard- and CZ-type gates."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TypeGuard
@@ -22,10 +23,11 @@ from routing_codes.logical.symmetries import (
     times,
 )
 from routing_codes.logical.walks import HOME, Placement, Walks, parity
+from routing_codes.tabular import Part, Table, Tabular
 
 
 @dataclass(frozen=True)
-class LogicalGates:
+class LogicalGates(Tabular):
     """The gates of one block. ``shifts`` counts the translations' distinct actions, the identity included.
 
     ``group_order`` is the order of the group that ``gates`` generate, modulo Paulis.
@@ -40,6 +42,16 @@ class LogicalGates:
         """The object that ``gates --json`` prints."""
         counts = {"k": self.code.k, "shifts": self.shifts, "group_order": self.group_order}
         return {"code": code_name(self.code), **counts, "gates": [gate.to_json() for gate in self.gates]}
+
+    def _parts(self) -> Iterator[Part]:
+        free = 1 + sum(gate.name.startswith("shift") and not gate.extra_layers for gate in self.gates)
+        shifts = f"{self.shifts} with the identity; {free} need no extra layer"
+        yield {"shifts": shifts, "group order": f"{self.group_order:,}, modulo Paulis"}
+        rows = (
+            [g.name, g.rounds, g.extra_layers, g.new_couplers, g.action.x_output(0), g.action.z_output(0)]
+            for g in self.gates
+        )
+        yield Table(["gate", "rounds", "extra layers", "new couplers", "X0 becomes", "Z0 becomes"], rows)
 
 
 def logical_gates(code: CodeSource) -> LogicalGates:

@@ -1,7 +1,7 @@
 """From counts of failures to the logical error rate."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from statistics import NormalDist
 from typing import Any, Literal
@@ -9,6 +9,7 @@ from typing import Any, Literal
 from routing_codes.rates.per_round import failure_in_rounds, guessing_failure, per_qubit_and_round
 from routing_codes.sampling.counts import Counts
 from routing_codes.sampling.identity import TaskIdentity, digest
+from routing_codes.tabular import Part, Table, Tabular
 
 TAIL = 0.025
 """Every interval leaves this much out at each end."""
@@ -22,7 +23,7 @@ _MOST_EXACT_COUNT = 1e9
 
 
 @dataclass(frozen=True)
-class ErrorRate:
+class ErrorRate(Tabular):
     """The logical error rate p_L per logical qubit and round, with its 95% interval.
 
     With P the chance that a shot fails, averaged over the X and Z memories, ``rate`` is
@@ -94,6 +95,33 @@ class ErrorRate:
 
     def with_note(self, note: str) -> "ErrorRate":
         return replace(self, notes=(*self.notes, note))
+
+    def _parts(self) -> Iterator[Part]:
+        yield from (self._table([self]), "\n".join(self.notes))
+
+    @staticmethod
+    def _table(rates: Sequence["ErrorRate"]) -> Table:
+        name = "per operation" if any(rate.operations for rate in rates) else "p_L"
+        columns: dict[str, Callable[[ErrorRate], object]] = {
+            "code": lambda r: r.code,
+            "p": lambda r: "-" if r.p is None else f"{r.p:g}",
+            "rounds": lambda r: r.rounds or "-",
+            "decoder": lambda r: r.decoder,
+            "shots": lambda r: f"{r.shots:,}",
+            "errors": lambda r: f"{r.errors:,}",
+            name: lambda r: f"{shown_rate(r)[0]:.2e}" if r.rate else f"< {shown_rate(r)[2]:.2e}",
+        }
+        if not all(rate.extrapolated for rate in rates):
+            columns["95% interval"] = lambda r: (
+                "-" if r.extrapolated else "{1:.2e} to {2:.2e}".format(*shown_rate(r))
+            )
+        if any(rate.method != "direct" for rate in rates):
+            columns["method"] = lambda r: (
+                r.method + ", extrapolated" * r.extrapolated + ", collapsed" * r.collapsed
+            )
+        if any(rate.method == "spectrum" for rate in rates):
+            columns["from the fit"] = lambda r: f"{r.fit_fraction:.0%}"
+        return Table(list(columns), ([cell(rate) for cell in columns.values()] for rate in rates))
 
 
 def per_operation(rate: ErrorRate) -> list[float]:
@@ -169,3 +197,8 @@ def error_rate(
             f"would with k = {k}, so the rate per round is unreliable; use fewer rounds or a lower p"
         )
     return found
+
+
+def shown_rate(rate: ErrorRate) -> list[float]:
+    """The rate in the table, and the ends of its interval."""
+    return per_operation(rate) if rate.operations else [rate.rate, rate.rate_low, rate.rate_high]

@@ -22,6 +22,7 @@ from routing_codes.sampling.population_rows import (
     stored_populations,
 )
 from routing_codes.sampling.task import FORMAT_VERSION
+from routing_codes.tabular import ResultList
 
 # The short keys are those of sinter's own examples.
 _ALIASES = {"r": "rounds", "b": "basis", "distance": "d"}
@@ -77,7 +78,7 @@ def read_rates(*paths: str | os.PathLike[str]) -> list[ErrorRate]:
         stored.append(_StoredTask(rows[0].decoder, metadata, shots.counts, populations, notes))
     rates = [rate for rate in map(_rate, _points(stored)) if rate.shots]
     # Shorter names first, which puts 54-8-6 before 100-8-10.
-    return sorted(rates, key=lambda r: (len(r.code), r.code, r.decoder, r.p or 0, r.method))
+    return ResultList(sorted(rates, key=lambda r: (len(r.code), r.code, r.decoder, r.p or 0, r.method)))
 
 
 def _points(tasks: Iterable[_StoredTask]) -> list[dict[tuple[int, str], _StoredTask]]:

@@ -35,6 +35,7 @@ from routing_codes.sampling.points import Point, list_points
 from routing_codes.sampling.population import MAX_SIZE, MIN_SIZE, SIZE
 from routing_codes.sampling.scheduler import Scheduler
 from routing_codes.sampling.task import Task
+from routing_codes.tabular import ResultList
 
 _DISTANCE_TIMEOUT_S = 20
 
@@ -182,8 +183,8 @@ def sweep(
             Scheduler(runner, deadline, progress, most_workers).run(list(estimators.values()))
     except KeyboardInterrupt:
         rates = (_rate(point, estimator) for point, estimator in estimators.items())
-        raise Interrupted([rate for rate in rates if rate.shots]) from None
-    return [_rate(point, estimators.get(point)) for point in points]
+        raise Interrupted(ResultList(rate for rate in rates if rate.shots)) from None
+    return ResultList(_rate(point, estimators.get(point)) for point in points)
 
 
 def _distinct(points: Iterable[Point]) -> list[Point]:

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from routing_codes.drawable import Drawable
 from routing_codes.errors import InputError
 from routing_codes.pictures.curve_styles import plain
 from routing_codes.pictures.error_curves import draw_error_curves
@@ -37,7 +38,7 @@ _KEY_ROW_INCHES = 0.17
 
 
 @dataclass(frozen=True)
-class RateStudy:
+class RateStudy(Drawable):
     """Curves with their fits, thresholds, and the savings over the surface code at ``overhead_p``."""
 
     curves: tuple[ErrorCurve, ...]

@@ -18,6 +18,7 @@ from routing_codes.minweight.periodic import MAX_QUBITS, PeriodicCodes, cells_of
 from routing_codes.progress import OnProgress, Progress
 from routing_codes.search.frontier import Candidate
 from routing_codes.search.result import FoundCode
+from routing_codes.tabular import ResultList
 
 MAX_KNOWN = 10_000
 FRONTIERS = Path(__file__).with_name("frontiers")
@@ -31,7 +32,7 @@ def known_frontier(weight: int) -> list[FoundCode]:
     """
     if not isinstance(weight, int) or not (path := FRONTIERS / f"weight-{weight}.json").exists():
         raise InputError(f"no frontier is known for weight {weight}; the weights are 5 to 11")
-    return [FoundCode(**row) for row in read_json(path)["frontier"]]
+    return ResultList(FoundCode(**row) for row in read_json(path)["frontier"])
 
 
 def load_known(source: str) -> list[Code | FoundCode]:

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from routing_codes.tabular import Tabular
+
 
 @dataclass(frozen=True)
-class FoundCode:
+class FoundCode(Tabular):
     """A code that the search kept. ``route`` is text that ``load_code`` reads.
 
     ``d`` and ``circuit_distance`` are None unless proven. The one that the search ranks by lies
@@ -67,7 +69,7 @@ class Entrant:
 
 
 @dataclass(frozen=True)
-class SearchResult:
+class SearchResult(Tabular):
     """The Pareto frontier over n, k, distance, degree and coupler length.
 
     A planar search counts all qubits in place of n, and lists the highest merit first. A search

@@ -14,10 +14,11 @@ from routing_codes.rates.error_rate import error_rate
 from routing_codes.repair import repair_code
 from routing_codes.runs import Record
 from routing_codes.sampling.counts import Counts
+from routing_codes.tabular import Tabular
 
 
 @dataclass(frozen=True)
-class ChipOutcome:
+class ChipOutcome(Tabular):
     """``k`` protected logical qubits are left, with a circuit distance from ``lower`` to ``upper``.
 
     If none is left, both bounds are 0 and there is no ``rate``. ``upper`` is None if the time ran out

@@ -16,6 +16,7 @@ from routing_codes.rates.error_rate import SIGMAS, ErrorRate, is_near_saturation
 from routing_codes.rates.per_round import guessing_failure
 from routing_codes.sampling.identity import digest
 from routing_codes.sampling.stim_identity import name_without_p
+from routing_codes.tabular import Tabular
 
 # A fit is extrapolated until its rate has fallen this many times, or is uncertain by this factor.
 _MAX_FALL = 1000
@@ -132,7 +133,7 @@ def _least_supported_p(fit: ErrorFit) -> float:
 
 
 @dataclass(frozen=True)
-class ErrorCurve:
+class ErrorCurve(Tabular):
     """The rates of one code under one decoder and noise model, in order of p.
 
     ``decoder`` has a suffix where the data holds that decoder with several settings, and ``code``

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from routing_codes.cli import options
-from routing_codes.cli.output import note, print_fields, print_json, print_table, progress_display
+from routing_codes.cli.output import note, print_json, print_text, progress_display
 from routing_codes.cli.subjects import countdown
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.errors import InputError, Interrupted
@@ -89,35 +89,5 @@ def command(
 def _show(program: CliffordProgram, estimate: FailureEstimate | None, as_json: bool) -> None:
     if as_json:
         print_json(program.to_json() | {"failure": estimate and estimate.to_json()})
-        return
-    counts, own = program.counts, len(program.code.schedule.sites)
-    measurements = sum(counts[gadget.name] for gadget in program.gadgets)
-    fields = {
-        "qubits": f"{program.qubits:,}: {own:,} in the block, {program.qubits - own:,} in gadgets",
-        "rounds": f"{program.rounds:,}",
-        "operations": f"{measurements:,} measurements, {len(program.operations) - measurements:,} shifts",
-        "verified": "every stabilizer flow of the circuit, with its sign",
-    }
-    if estimate:
-        fields["failure"] = (
-            f"{_chance(estimate.rate, estimate.rate_low, estimate.rate_high)} at p = {estimate.p:g}"
-        )
-    print_fields(fields)
-    print()
-    print_table(
-        ["gadget", "uses", "extra qubits", "new couplers", "circuit distance"],
-        ([g.name, counts[g.name], g.extra_qubits, g.new_couplers, g.distance] for g in program.gadgets),
-    )
-    if estimate and estimate.terms:
-        print()
-        print_table(
-            ["simulated", "uses", "shots", "errors", "failures a use"],
-            (
-                [f.operation, f"{uses:g}", f"{f.shots:,}", f.errors, _chance(f.rate, f.rate_low, f.rate_high)]
-                for uses, f in estimate.terms
-            ),
-        )
-
-
-def _chance(rate: float, low: float, high: float) -> str:
-    return f"{rate:.1e} ({low:.1e} to {high:.1e})" if rate else f"< {high:.1e}" if high else "0"
+    else:
+        print_text(*filter(None, (program, estimate)))

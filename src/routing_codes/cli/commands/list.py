@@ -6,4 +6,4 @@ def command(as_json: options.Json = False) -> None:
     from routing_codes.cli.entries import print_entries
     from routing_codes.codes import catalogue
 
-    print_entries(catalogue(), as_json)
+    print_entries(catalogue(), as_json, {})

@@ -23,8 +23,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Adapt a code's circuit to a chip with dead parts, and prove its circuit distance."""
-    from routing_codes.cli.distance_output import with_evidence
     from routing_codes.distance import Distance, circuit_distance
+    from routing_codes.distance.result import with_evidence
     from routing_codes.errors import Interrupted, TimedOut
     from routing_codes.files import load_code, load_device
     from routing_codes.repair import Repair, repair_code

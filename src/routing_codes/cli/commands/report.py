@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from routing_codes.cli import options
-from routing_codes.cli.output import note, print_json, print_table, progress_display
+from routing_codes.cli.output import note, print_json, print_text, progress_display
 from routing_codes.cli.subjects import load_chip
 from routing_codes.errors import Interrupted
 
@@ -45,21 +45,5 @@ def command(
 def _show(report: Report, as_json: bool) -> None:
     if as_json:
         print_json(report.summary())
-        return
-    rows = []
-    for found in report.codes:
-        distances = found.distance or "-", found.circuit_distance or "-"
-        tiers = found.chip.tiers if found.chip else "-"
-        cycle = f"{found.atoms.cycle_time_us:.0f}" if found.atoms else "-"
-        rows.append((found.name, found.code.n, found.code.k, *distances, tiers, cycle))
-    print_table(("code", "n", "k", "d", "d_circ", "chip tiers", "atom cycle (µs)"), rows)
-    print()
-    for found in report.codes:
-        if repair := found.repair:
-            left = f"k = {repair.k}, d_circ {found.repair_distance or '-'}"
-            print(f"{found.name} on the device: {left}, repair {repair.method}")
-        if (components := found.code.css.components) > 1:
-            print(f"{found.name} is disconnected: it is {components} separate codes side by side.")
-    for sentence in report.cut_short:
-        print(sentence)
-    print(f"wrote {report.path}")
+    else:
+        print_text(report)

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from routing_codes.cli import options
-from routing_codes.cli.output import note, print_json, print_table, progress_display, rate_cells
+from routing_codes.cli.output import note, print_json, print_table, progress_display
+from routing_codes.tabular import rate_cells
 
 if TYPE_CHECKING:
     from routing_codes.search import FoundCode, RaceSettings, SearchResult

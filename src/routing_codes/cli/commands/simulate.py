@@ -1,16 +1,17 @@
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from routing_codes.cli import options
-from routing_codes.cli.output import note, print_json, print_table, progress_display
+from routing_codes.cli.output import note, print_json, print_text, progress_display
 from routing_codes.cli.subjects import countdown, load_chip, load_procedure
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.errors import InputError, Interrupted, excerpt
+from routing_codes.tabular import ResultList
 
 if TYPE_CHECKING:
     from routing_codes.rates import ErrorRate
@@ -118,47 +119,20 @@ def _show(rates: list[ErrorRate], as_json: bool) -> None:
     if as_json:
         print_json([rate.to_json() for rate in rates])
     else:
-        _print_rates(rates)
+        print_text(ResultList(rates))
+        if any(rate.rounds is None for rate in rates):
+            note("without --rounds, a file's p_L is per observable and shot")
     for rate in rates:
         for text in _notes(rate):
             note(f"{rate.code}{'' if rate.p is None else f' at p = {rate.p:g}'}, {rate.decoder}: {text}")
 
 
 def _notes(rate: ErrorRate) -> Iterator[str]:
+    from routing_codes.rates.error_rate import shown_rate
+
     yield from rate.notes
     if len(rate.bases) == 1:
         yield f"it has shots of the {rate.bases.upper()} memory only"
     if rate.extrapolated:
-        _, low, high = _shown(rate)
+        _, low, high = shown_rate(rate)
         yield f"without the fit, the samples put the rate between {low:.1e} and {high:.1e}"
-
-
-def _shown(rate: ErrorRate) -> list[float]:
-    """The rate in the table, and the ends of its interval."""
-    from routing_codes.rates.error_rate import per_operation
-
-    return per_operation(rate) if rate.operations else [rate.rate, rate.rate_low, rate.rate_high]
-
-
-def _print_rates(rates: list[ErrorRate]) -> None:
-    name = "per operation" if any(rate.operations for rate in rates) else "p_L"
-    columns: dict[str, Callable[[ErrorRate], object]] = {
-        "code": lambda r: r.code,
-        "p": lambda r: "-" if r.p is None else f"{r.p:g}",
-        "rounds": lambda r: r.rounds or "-",
-        "decoder": lambda r: r.decoder,
-        "shots": lambda r: f"{r.shots:,}",
-        "errors": lambda r: f"{r.errors:,}",
-        name: lambda r: f"{_shown(r)[0]:.2e}" if r.rate else f"< {_shown(r)[2]:.2e}",
-    }
-    if not all(rate.extrapolated for rate in rates):
-        columns["95% interval"] = lambda r: "-" if r.extrapolated else "{1:.2e} to {2:.2e}".format(*_shown(r))
-    if any(rate.method != "direct" for rate in rates):
-        columns["method"] = lambda r: (
-            r.method + ", extrapolated" * r.extrapolated + ", collapsed" * r.collapsed
-        )
-    if any(rate.method == "spectrum" for rate in rates):
-        columns["from the fit"] = lambda r: f"{r.fit_fraction:.0%}"
-    print_table(list(columns), ([cell(rate) for cell in columns.values()] for rate in rates))
-    if any(rate.rounds is None for rate in rates):
-        note("without --rounds, a file's p_L is per observable and shot")

@@ -1,5 +1,6 @@
 """What a report finds out, while it is gathered and once it is written."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,10 +12,11 @@ from routing_codes.hardware.atoms import AtomSchedule
 from routing_codes.hardware.chip import ChipLayout
 from routing_codes.rates import ErrorRate
 from routing_codes.repair import Repair
+from routing_codes.tabular import Part, Table, Tabular
 
 
 @dataclass(frozen=True)
-class CodeFindings:
+class CodeFindings(Tabular):
     """One code's results. None stands for what the budget, a size limit or Ctrl-C left out."""
 
     name: str
@@ -55,7 +57,7 @@ class CodeFindings:
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(Tabular):
     """The figures on the page at ``path``. ``rates`` includes those of the codes compared with."""
 
     path: Path
@@ -72,6 +74,21 @@ class Report:
             "rates": [rate.to_json() for rate in self.rates],
             "cut_short": list(self.cut_short),
         }
+
+    def _parts(self) -> Iterator[Part]:
+        rows, lines = [], []
+        for found in self.codes:
+            distances = found.distance or "-", found.circuit_distance or "-"
+            tiers = found.chip.tiers if found.chip else "-"
+            cycle = f"{found.atoms.cycle_time_us:.0f}" if found.atoms else "-"
+            rows.append((found.name, found.code.n, found.code.k, *distances, tiers, cycle))
+            if repair := found.repair:
+                left = f"k = {repair.k}, d_circ {found.repair_distance or '-'}"
+                lines.append(f"{found.name} on the device: {left}, repair {repair.method}")
+            if (components := found.code.css.components) > 1:
+                lines.append(f"{found.name} is disconnected: it is {components} separate codes side by side.")
+        yield Table(("code", "n", "k", "d", "d_circ", "chip tiers", "atom cycle (µs)"), rows)
+        yield "\n".join([*lines, *self.cut_short, f"wrote {self.path}"])
 
 
 @dataclass(eq=False)

@@ -23,10 +23,11 @@ from routing_codes.report.paper.rate_claims import rate_claims
 from routing_codes.report.paper.tables import tables
 from routing_codes.report.paper.verdicts import PaperClaim
 from routing_codes.runs import Run, drive
+from routing_codes.tabular import Tabular
 
 
 @dataclass(frozen=True)
-class Reproduction:
+class Reproduction(Tabular):
     """The verdicts of a run. ``page`` is None if the run was interrupted."""
 
     effort: str

@@ -27,6 +27,7 @@ from routing_codes.search.planar.drafts import Attempt, Draft, draft, narrowest_
 from routing_codes.search.planar.flips import spreading_helper
 from routing_codes.search.planar.pruning import Check
 from routing_codes.search.routes import Route
+from routing_codes.tabular import Tabular
 
 MAX_TRIES = 1000
 
@@ -36,7 +37,7 @@ _SHARE_OF_DRAFTS = 2 / 3
 
 
 @dataclass(frozen=True)
-class ChosenPatch:
+class ChosenPatch(Tabular):
     """A planar code, with the bounds on its circuit distance. They meet unless time ran out."""
 
     code: PlanarCode
