@@ -374,7 +374,7 @@ def placed(*points):
         (nx.path_graph(3), {"placement": "folded"}, "needs a code on a torus"),
         (nx.path_graph(3), {"placement": "optimized"}, "did you mean optimised"),
         (nx.path_graph(3), {"grid": "round"}, "unknown grid"),
-        (nx.path_graph(3), {"placement": "optimised", "budget": 0}, "budget = 0 is out of range"),
+        (nx.path_graph(3), {"placement": "optimised", "placements": 0}, "placements = 0 is out of range"),
         (nx.path_graph(3), {"seed": -1}, "seed = -1 is out of range"),
     ],
 )

@@ -44,7 +44,7 @@ def test_a_limit_that_cannot_be_met_says_what_to_raise_and_that_works(chip, flag
         ((SMALL, "-o", "no/such/folder/chip.png"), "no folder"),
         (("surface-3", "--placement", "folded"), "torus"),
         ((SMALL, "--pad-cells", 2), "odd"),
-        ((SMALL, "--budget", -1), "budget"),
+        ((SMALL, "--placements", -1), "placements"),
         (("surface-47",), "limit of 4,096"),
     ],
 )

@@ -18,6 +18,7 @@ from routing_codes.distance import circuit_distance, code_distance
 from routing_codes.errors import InputError, Interrupted
 from routing_codes.experiments.procedure import DEFAULT_ROUNDS, chosen_gates
 from routing_codes.files import CodeSource, load_code, write_text
+from routing_codes.keywords import older_keywords
 from routing_codes.noise import noise_model
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
 from routing_codes.rates import sweep
@@ -43,6 +44,7 @@ _SPLITTING_SHOTS = 2
 _POPULATION_SIZE = 64
 
 
+@older_keywords(max_shots="base_shots")
 def rebuild_atlas(
     out: str | os.PathLike[str],
     codes: CodeSource | Iterable[CodeSource] = (),
@@ -51,7 +53,7 @@ def rebuild_atlas(
     gates: GateSet | None = None,
     decoder: str = DEFAULT_DECODER,
     rounds: int = DEFAULT_ROUNDS,
-    max_shots: int = MAX_SHOTS,
+    base_shots: int = MAX_SHOTS,
     max_errors: int = 100,
     seed: int = 0,
     workers: int | None = None,
@@ -66,14 +68,14 @@ def rebuild_atlas(
     except that surface and bicycle codes take CZ where routing codes take ISWAP.
 
     Each code is measured at p = 0.004 and 0.003, and then at the lowest of 0.001, 0.0015 and 0.002
-    that gives it ten failures. At 0.003 it gets ``max_errors`` failures or ``max_shots`` shots. It
+    that gives it ten failures. At 0.003 it gets ``max_errors`` failures or ``base_shots`` shots. It
     gets half those failures above and a quarter below, or the shots that take about as long. A code
-    that then has no rate below 0.002 gets one at 0.001 by splitting, from twice ``max_shots``.
+    that then has no rate below 0.002 gets one at 0.001 by splitting, from twice ``base_shots``.
 
     All shots go to ``samples.csv``, from which a rerun resumes, with greater limits too. Ctrl-C
     raises Interrupted, which holds the finished stages.
     """
-    require_counts(max_shots=max_shots, rounds=rounds)
+    require_counts(base_shots=base_shots, rounds=rounds)
     require_counts(4 * LEAST_ERRORS, max_errors=max_errors)
     require_gate_set(gates)
     model = noise_model(noise, 0)
@@ -82,7 +84,7 @@ def rebuild_atlas(
     loaded: dict[str, Code] = {}
 
     def shots_at(p: float) -> int:
-        return math.ceil(max_shots * _SHOTS[p])
+        return math.ceil(base_shots * _SHOTS[p])
 
     def settings(entry: AtlasEntry) -> tuple[str, GateSet]:
         own = "cz" if gates == "iswap" and entry.is_baseline else gates
@@ -100,7 +102,7 @@ def rebuild_atlas(
                 gates=own_gates,
                 decoders=[name],
                 method=method,
-                max_shots=shots_at(p) if method == "direct" else _SPLITTING_SHOTS * max_shots,
+                max_shots=shots_at(p) if method == "direct" else _SPLITTING_SHOTS * base_shots,
                 max_errors=max_errors // (1 if p == 0.003 else 2 if p > 0.003 else 4),
                 population_size=_POPULATION_SIZE,
                 seed=seed,

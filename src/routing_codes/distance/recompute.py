@@ -8,18 +8,20 @@ from pathlib import Path
 from routing_codes.codes import CatalogueEntry, catalogue, parse_code
 from routing_codes.distance.solve import circuit_distance, code_distance
 from routing_codes.errors import unknown_name
+from routing_codes.keywords import older_keywords
 from routing_codes.progress import OnProgress, ignore_progress, prefixed
 
 
+@older_keywords(timeout_s="proof_timeout_s")
 def recompute_catalogue(
     names: Sequence[str] = (),
     *,
-    timeout_s: float | None = None,
+    proof_timeout_s: float | None = None,
     certificates: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Iterator[tuple[CatalogueEntry, list[str]]]:
-    """The named entries, or all, with every figure computed afresh and ``timeout_s`` for each distance.
+    """The named entries, or all, with every figure computed afresh and ``proof_timeout_s`` for each distance.
 
     The folder ``certificates`` keeps the proofs, and a later run goes on from them. So each entry
     comes with a list of those of "d" and "circuit_distance" whose lower bound is only as recorded.
@@ -35,7 +37,7 @@ def recompute_catalogue(
         static, circuit = (
             compute(
                 code,
-                timeout_s=timeout_s,
+                timeout_s=proof_timeout_s,
                 workers=workers,
                 certificate=Path(certificates, f"{name}.{kind}.json") if certificates else None,
                 progress=prefixed(progress, f"{name}, {kind}"),

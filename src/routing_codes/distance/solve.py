@@ -32,6 +32,7 @@ from routing_codes.distance.subjects import (
 from routing_codes.errors import InputError, InputWarning, Interrupted, require_known
 from routing_codes.experiments import ExperimentSource, Procedure, load_experiment
 from routing_codes.files import CodeSource, load_checks, naming
+from routing_codes.keywords import older_keywords
 from routing_codes.progress import OnProgress, ignore_progress
 from routing_codes.runs import Cluster
 from routing_codes.runs.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime, Stop, setting_up_deadline
@@ -39,11 +40,12 @@ from routing_codes.runs.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime, Stop
 _CHECKING = "checking the certificate"
 
 
+@older_keywords(method="solver")
 def code_distance(
     code: CodeSource,
     *,
     basis: Basis | None = None,
-    method: Method = "exact",
+    solver: Method = "exact",
     timeout_s: float | None = None,
     workers: int | None = None,
     memory_mb: int = DEFAULT_MEMORY_MB,
@@ -55,7 +57,7 @@ def code_distance(
 ) -> Distance:
     """The weight of the lightest logical operator, or of the lightest made of the Pauli ``basis``.
 
-    ``method`` is our exhaustive search, the paper's integer program (``"ilp"``), or its randomised
+    ``solver`` is our exhaustive search, the paper's integer program (``"ilp"``), or its randomised
     upper bound (``"bposd"``, with ``trials`` for each basis). After ``timeout_s`` the bounds so far
     are returned; Ctrl-C raises Interrupted, which holds them. Without a time-out the witness
     depends on ``seed`` alone, not on ``workers``. ``memory_mb`` caps each of the large structures.
@@ -72,14 +74,15 @@ def code_distance(
     """
     subject = CodeSubject(load_checks(code).css, _bases(basis))
     budget = Budget.from_options(timeout_s, workers, memory_mb, progress, cluster)
-    return _distance(subject, method, budget, trials, seed, certificate)
+    return _distance(subject, solver, budget, trials, seed, certificate)
 
 
+@older_keywords(method="solver")
 def circuit_distance(
     source: ExperimentSource,
     *,
     basis: Basis | None = None,
-    method: Method = "exact",
+    solver: Method = "exact",
     timeout_s: float | None = None,
     workers: int | None = None,
     memory_mb: int = DEFAULT_MEMORY_MB,
@@ -104,8 +107,8 @@ def circuit_distance(
         setting_up = replace(budget, deadline=setting_up_deadline(budget.deadline, certificate))
         subject = _circuit_subject(source, basis, setting_up)
     except OutOfTime:
-        return Distance(1, None, None, method, kind="circuit", bases=_bases(basis))
-    return _distance(subject, method, budget, trials, seed, certificate)
+        return Distance(1, None, None, solver, kind="circuit", bases=_bases(basis))
+    return _distance(subject, solver, budget, trials, seed, certificate)
 
 
 def distance_at_least(

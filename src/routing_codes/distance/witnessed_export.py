@@ -9,16 +9,18 @@ from routing_codes.distance import LogicalOperator, code_distance
 from routing_codes.errors import InputError
 from routing_codes.files import CodeSource, load_checks
 from routing_codes.files.export import Format, write_code
+from routing_codes.keywords import older_keywords
 from routing_codes.progress import OnProgress, ignore_progress
 
 
+@older_keywords(timeout_s="proof_timeout_s")
 def export_code(
     code: CodeSource,
     path: str | os.PathLike[str],
     *,
     format: Format,
     authors: Sequence[str] = (),
-    timeout_s: float | None = 30,
+    proof_timeout_s: float | None = 30,
     workers: int | None = None,
     progress: OnProgress = ignore_progress,
 ) -> tuple[Path, ...]:
@@ -27,16 +29,18 @@ def export_code(
     ``"npz"`` holds the dense arrays ``hx`` and ``hz``. ``"mtx"`` turns ``code.mtx`` into the
     MatrixMarket files ``code_hx.mtx`` and ``code_hz.mtx``. ``"challenge"`` is a qldpc-challenge
     entry, and the other options are for it alone. It has a witness for the X and the Z distance,
-    each marked exact only if proven within its own ``timeout_s``. ``"route"`` is a JSON route file,
+    each marked exact only if proven within its own ``proof_timeout_s``. ``"route"`` is a JSON route file,
     which keeps the schedule too.
     """
     code = load_checks(code)
 
     def witness(basis: Basis) -> tuple[Sequence[int], bool]:
-        distance = code_distance(code, basis=basis, timeout_s=timeout_s, workers=workers, progress=progress)
+        distance = code_distance(
+            code, basis=basis, timeout_s=proof_timeout_s, workers=workers, progress=progress
+        )
         if not isinstance(distance.witness, LogicalOperator):
             raise InputError(
-                f"no {basis.upper()} witness was found in {timeout_s} s; allow a longer time-out"
+                f"no {basis.upper()} witness was found in {proof_timeout_s} s; allow a longer time-out"
             )
         return distance.witness.qubits, distance.exact
 

@@ -12,6 +12,7 @@ from routing_codes.devices import Device, ResolvedDevice, resolve_device
 from routing_codes.errors import InputError, Interrupted, TimedOut, require_count, require_known
 from routing_codes.experiments.procedure import chosen_gates
 from routing_codes.files import CodeSource, load_code, load_device
+from routing_codes.keywords import older_keywords
 from routing_codes.noise import NoiseChoice, noise_model
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.repair.chances import Chances
@@ -52,27 +53,28 @@ class _Entry(NamedTuple):
         return self.candidate.shortfall.lost, self.failures.rank(self.candidate)
 
 
+@older_keywords(method="strategy")
 def repair_code(
     code: CodeSource,
     device: Device | str | os.PathLike[str],
     *,
     noise: NoiseChoice = "uniform",
     gates: GateSet | None = None,
-    method: str | None = None,
+    strategy: str | None = None,
     seed: int = 0,
     timeout_s: float | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Repair:
     """The code's memory on this chip. It touches nothing dead and needs no new coupler.
 
-    ``method`` is ``"gauge"``, ``"drop"`` or ``"detour"``, and with ``"+search"`` after it the measurements
+    ``strategy`` is ``"gauge"``, ``"drop"`` or ``"detour"``, and with ``"+search"`` after it the measurements
     are then searched over. By default all are tried, and the noise model, the ``gates`` and the device's
     rates choose. The same arguments always give the same circuit, and the model's ``p`` does not enter.
     Ctrl-C in the search raises Interrupted, which holds the best repair so far. A repair that outlasts
     ``timeout_s`` raises InputError, whose ``result`` is the same.
 
     >>> from routing_codes import Device, load_code
-    >>> repair = repair_code(load_code("54-8-6"), Device(dead_sites=[(0, 0)]), method="gauge")
+    >>> repair = repair_code(load_code("54-8-6"), Device(dead_sites=[(0, 0)]), strategy="gauge")
     >>> repair.k, repair.depth
     (8, 7)
     """
@@ -81,8 +83,8 @@ def repair_code(
     chip, model = resolve_device(device, code), noise_model(noise, REFERENCE_P)
     code.css.require_logical_qubits()
     gates = chosen_gates(code, model, gates)
-    if method is not None:
-        require_known("repair method", method, METHODS)
+    if strategy is not None:
+        require_known("repair method", strategy, METHODS)
     if not chip.dead_sites and not chip.dead_couplers:
         plan = Plan.of(code.schedule)
         return Repair(code, device, "none", Mirror(), plan, plan)
@@ -102,14 +104,14 @@ def repair_code(
         return min(basic, key=lambda entry: (entry.candidate.shortfall, _roughly(entry))).repair
 
     try:
-        for entry in _basic_repairs(code, chip, goal, method, progress):
+        for entry in _basic_repairs(code, chip, goal, strategy, progress):
             basic.append(entry)
             budget.watch()
         for i, entry in enumerate(chosen := _finalists(basic, chip)):
             progress(Progress("scoring the repairs", i, len(chosen)))
             entry.failures.explore(entry.candidate)
             finalists.append(entry)
-        for start in () if method in BASIC_METHODS else _starts(finalists):
+        for start in () if strategy in BASIC_METHODS else _starts(finalists):
             found = [start]
             for entry in _searched(start, chip, seed, progress):
                 found.append(entry)

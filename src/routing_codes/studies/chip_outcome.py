@@ -75,7 +75,7 @@ class ChipTest:
 
     def _outcome(self, device: Device) -> ChipOutcome:
         # With the default seed this is the very repair that the other commands give for the device.
-        repair = repair_code(self.code, device, noise=self.noise, gates=self.gates, method=self.method)
+        repair = repair_code(self.code, device, noise=self.noise, gates=self.gates, strategy=self.method)
         if not repair.k:
             return ChipOutcome(device, 0, 0, 0, repair.method, repair.depth)
         subject = self.code if repair.method == "none" else repair

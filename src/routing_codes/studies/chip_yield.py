@@ -19,6 +19,7 @@ from routing_codes.drawable import Drawable, picture
 from routing_codes.errors import InputError, InputWarning, require_range
 from routing_codes.experiments.procedure import chosen_gates, require_rounds
 from routing_codes.files import CodeSource, load_code
+from routing_codes.keywords import older_keywords
 from routing_codes.noise import noise_model
 from routing_codes.noise.channels import REVISION
 from routing_codes.progress import OnProgress, ignore_progress
@@ -59,6 +60,7 @@ class YieldStudy(Drawable):
         return picture("chip_yield", "draw_yield", self)
 
 
+@older_keywords(method="strategy", timeout_s="proof_timeout_s")
 def study_yield(
     code: CodeSource,
     *,
@@ -68,8 +70,8 @@ def study_yield(
     seed: int = 0,
     noise: str = "uniform",
     gates: GateSet | None = None,
-    method: str | None = None,
-    timeout_s: float = 60,
+    strategy: str | None = None,
+    proof_timeout_s: float = 60,
     p: float | None = None,
     rounds: int = 10,
     decoder: str = DEFAULT_DECODER,
@@ -83,12 +85,12 @@ def study_yield(
     """Draw chips, repair each as ``repair_code`` does, prove its circuit distance, and simulate it at ``p``.
 
     Each site is dead with the chance ``dead_sites`` and each coupler with the chance ``dead_couplers``,
-    independently. A proof that takes more than ``timeout_s`` leaves bounds; the seed fixes all else.
+    independently. A proof that takes more than ``proof_timeout_s`` leaves bounds; the seed fixes all else.
 
     Finished chips are added to the ``journal``, from which a run resumes, also with more chips or more
     time. Ctrl-C raises Interrupted, which holds the study of the finished chips.
 
-    >>> study = study_yield("surface-3", dead_couplers=0.05, chips=4, method="gauge", workers=1)
+    >>> study = study_yield("surface-3", dead_couplers=0.05, chips=4, strategy="gauge", workers=1)
     >>> study.perfect.lower, len(study.chips), 0 < study.fraction(3) < 1
     (3, 4, True)
     """
@@ -97,14 +99,14 @@ def study_yield(
     require_range("chips", chips, 1, MAX_CHIPS)
     require_range("max_errors", max_errors, 1, MAX_SHOTS)
     require_range("max_shots", max_shots, 1, MAX_SHOTS)
-    if not 0 < timeout_s < math.inf:
-        raise InputError(f"the timeout must be positive and finite, not {timeout_s}")
+    if not 0 < proof_timeout_s < math.inf:
+        raise InputError(f"the timeout must be positive and finite, not {proof_timeout_s}")
     if not isinstance(noise, str):
         raise InputError("a yield study takes its noise model by name: uniform or si1000")
     model = noise_model(noise, 0 if p is None else p)
     noise = model.name
     # A wrong method is refused here, before a journal is started for it.
-    repair_code(code, Device(), noise=noise, gates=gates, method=method)
+    repair_code(code, Device(), noise=noise, gates=gates, strategy=strategy)
     draw = partial(random_device, code, dead_sites=dead_sites, dead_couplers=dead_couplers, seed=seed)
     draw(number=0)
 
@@ -116,14 +118,14 @@ def study_yield(
         "records": 1,
         "code": str(code),
         "noise": noise,
-        "method": method,
+        "method": strategy,
     }
     job |= {"dead_sites": dead_sites, "dead_couplers": dead_couplers, "seed": seed, "p": p}
     if chosen_gates(code, model, gates) != chosen_gates(code, model, None):
         job["gates"] = gates
     if p is not None:
         job |= sampling | {"decoder": named.name, "decoder_settings": named.settings}
-    test = ChipTest(code, noise, method, timeout_s, p, sampling | {"decoder": decoder}, gates)
+    test = ChipTest(code, noise, strategy, proof_timeout_s, p, sampling | {"decoder": decoder}, gates)
     study = YieldStudy(code, dead_sites, dead_couplers, noise, p, None, ())
     batch = _Batch(job, test, study, (draw(number=number) for number in range(chips)))
     return drive(batch, journal=journal, workers=workers, cluster=cluster, progress=progress)

@@ -79,7 +79,7 @@ def command(
                 placement=placement,
                 grid=grid,
                 rules=rules,
-                budget=budget,
+                placements=budget,
                 seed=seed,
                 workers=workers,
                 journal=journal,

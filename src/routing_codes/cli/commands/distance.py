@@ -85,7 +85,7 @@ def command(
             distance = compute(
                 procedure or loaded,
                 basis=basis,
-                method=method,
+                solver=method,
                 timeout_s=max(budget.left_s, 0),
                 workers=workers,
                 memory_mb=memory,

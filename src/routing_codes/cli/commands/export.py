@@ -33,7 +33,7 @@ def command(
             out,
             format=format,
             authors=author or (),
-            timeout_s=timeout,
+            proof_timeout_s=timeout,
             workers=workers,
             progress=progress,
         )

@@ -25,6 +25,7 @@ from routing_codes.hardware.chip.placement import automatic, folded, own_coordin
 from routing_codes.hardware.chip.rules import ChipRules, GridTooSmall
 from routing_codes.hardware.chip.trial_journal import Finished, digest, header
 from routing_codes.hardware.chip.wiring import route
+from routing_codes.keywords import older_keywords
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.runs import Record, Resumable, Run, drive
 
@@ -39,13 +40,14 @@ _BATCH = 6
 _BATCHES_PER_RESTART = 3
 
 
+@older_keywords(budget="placements")
 def lay_out_chip(
     source: ChipSource,
     *,
     placement: PlacementChoice = "best",
     grid: GridShape | None = None,
     rules: ChipRules | None = None,
-    budget: int | None = None,
+    placements: int | None = None,
     seed: int = 0,
     workers: int | None = None,
     journal: str | os.PathLike[str] | None = None,
@@ -54,11 +56,11 @@ def lay_out_chip(
     """Place and route a superconducting chip under HAL's rules, and prove the layout legal.
 
     ``source`` is a code, a procedure such as a surgery, a CssCode (its Tanner graph) or a networkx graph,
-    whose nodes may carry whole-number coordinates as ``pos``. ``grid`` forces one shape of tier. ``budget``
-    is the number of placements that the optimiser anneals and routes: 18, and fewer above 900 couplers.
-    The seed and budget fix the result, whatever the workers. Ctrl-C raises Interrupted, which
+    whose nodes may carry whole-number coordinates as ``pos``. ``grid`` forces one shape of tier.
+    ``placements`` is how many the optimiser anneals and routes: 18, and fewer above 900 couplers.
+    The seed and they fix the result, whatever the workers. Ctrl-C raises Interrupted, which
     holds the best layout so far. The file ``journal`` keeps each finished trial, so that a later run
-    resumes, or goes on to a larger budget.
+    resumes, or goes on to more placements.
 
     >>> from routing_codes import load_code
     >>> lay_out_chip(load_code("surface-5"), workers=1).complexity
@@ -78,11 +80,13 @@ def lay_out_chip(
         raise InputError(
             "the placement 'folded' needs a code on a torus, and no more qubits; use automatic or optimised"
         )
-    if budget is None:
-        budget = math.ceil(DEFAULT_BUDGET * min(1, _FULL_BUDGET_COUPLERS / len(graph.couplers)) ** 2)
-    budget = require_range("budget", budget, int(placement == "optimised"), MAX_BUDGET)
+    if placements is None:
+        placements = math.ceil(DEFAULT_BUDGET * min(1, _FULL_BUDGET_COUPLERS / len(graph.couplers)) ** 2)
+    placements = require_range("placements", placements, int(placement == "optimised"), MAX_BUDGET)
     seed = require_range("seed", seed, 0, 2**64 - 1)
-    trials = _Trials(graph, rules or ChipRules(), (grid,) if grid else GRID_SHAPES, placement, budget, seed)
+    trials = _Trials(
+        graph, rules or ChipRules(), (grid,) if grid else GRID_SHAPES, placement, placements, seed
+    )
     return drive(trials, journal=journal, workers=workers, progress=progress)
 
 
@@ -182,7 +186,7 @@ class _Trials(Resumable[ChipLayout]):
         if layout.tiers > self.rules.max_tiers:
             raise InputError(
                 f"no layout found meets the limit of {self.rules.max_tiers} on tiers; raise max_tiers to "
-                f"{layout.tiers}, or raise grid_cells or the budget"
+                f"{layout.tiers}, or raise grid_cells or placements"
             )
         if faults := layout_faults(layout, self.graph.couplers.tolist()):
             raise RuntimeError(f"the router made an illegal layout, which is a bug: {faults[0]}")

@@ -80,7 +80,7 @@ def _perform(task: _Illustration) -> tuple[ChipLayout | AtomSchedule | InputErro
             quick: Literal["optimised", "sheared"] = "optimised" if task.code.torus else "sheared"
             placement: Literal["best", "optimised", "sheared"] = "best" if task.number > 1 else quick
             result = lay_out_chip(
-                task.code, placement=placement, budget=task.number, seed=task.seed, workers=1
+                task.code, placement=placement, placements=task.number, seed=task.seed, workers=1
             )
     except InputError as error:
         return error, ""

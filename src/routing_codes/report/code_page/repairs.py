@@ -44,7 +44,7 @@ def _perform(attempt: _Attempt) -> tuple[Repair | InputError, str]:
     from routing_codes.pictures.repair import draw_repair
 
     try:
-        repair = repair_code(attempt.code, attempt.device, method=attempt.method)
+        repair = repair_code(attempt.code, attempt.device, strategy=attempt.method)
     except InputError as error:
         return error, ""
     return repair, raster_uri(draw_repair(repair))

@@ -11,6 +11,7 @@ from routing_codes.errors import InputError, Interrupted
 from routing_codes.files import CodeSource, format_by_suffix, load_code, load_device, naming, write_text
 from routing_codes.files.picture_file import require_writable
 from routing_codes.hardware.chip import PAPER_CHIPS
+from routing_codes.keywords import older_keywords
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.report.code_page import comparison
 from routing_codes.report.code_page.findings import CodeDraft, Report
@@ -33,12 +34,13 @@ _LEAST_ILLUSTRATION_S = 10
 _CURVE_DRAWING_S = 3
 
 
+@older_keywords(budget_s="timeout_s")
 def write_report(
     codes: CodeSource | Iterable[CodeSource],
     path: str | os.PathLike[str],
     *,
     device: Device | str | os.PathLike[str] | None = None,
-    budget_s: float | None = None,
+    timeout_s: float | None = None,
     seed: int = 0,
     workers: int | None = None,
     progress: OnProgress = ignore_progress,
@@ -48,14 +50,14 @@ def write_report(
     It has the parameters, both distances with their witnesses, the walk layer by layer, error
     curves beside those of surface and bicycle codes, a chip, and an atom schedule. A ``device``
     adds its dead parts, the repair, and the repaired memory's circuit distance and error rates. The work ends
-    after about ``budget_s`` seconds, by default 45 for each code. The page and ``Report.cut_short``
+    after about ``timeout_s`` seconds, by default 45 for each code. The page and ``Report.cut_short``
     name whatever that or a size limit left unfinished; the seed and the budget fix everything else.
     Ctrl-C writes the page as far as it got, and raises Interrupted, which holds the Report.
     """
     started = time.monotonic()
     require_writable(path, (".html", ".htm"))
-    if budget_s is not None and not 0 < budget_s <= MAX_BUDGET_S:
-        raise InputError(f"the timeout must be more than 0 and at most {MAX_BUDGET_S:,} s, not {budget_s:g}")
+    if timeout_s is not None and not 0 < timeout_s <= MAX_BUDGET_S:
+        raise InputError(f"the timeout must be more than 0 and at most {MAX_BUDGET_S:,} s, not {timeout_s:g}")
     if not 0 <= seed < 2**64:
         raise InputError(f"the seed must be from 0 to 2^64 − 1, not {seed}")
     workers = Runner(workers=workers).workers
@@ -67,8 +69,8 @@ def write_report(
         for draft in drafts:
             with naming(draft.name):
                 draft.device = resolve_device(device, draft.code)
-    budget_s = budget_s or BUDGET_PER_CODE_S * len(drafts)
-    code_budget_s, end = budget_s / len(drafts), started + budget_s
+    timeout_s = timeout_s or BUDGET_PER_CODE_S * len(drafts)
+    code_budget_s, end = timeout_s / len(drafts), started + timeout_s
     trials = chip_trials(code_budget_s)
 
     def after(share: float, least_s: float = 0) -> float:
@@ -116,7 +118,7 @@ def write_report(
                 pictures=comparison.comparison_pictures(compared_codes),
                 omissions=missing,
                 run={
-                    "budget_s": budget_s,
+                    "budget_s": timeout_s,
                     "took_s": time.monotonic() - started,
                     "seed": seed,
                     "workers": workers,
