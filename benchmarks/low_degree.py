@@ -16,7 +16,7 @@ from routing_codes import SearchLimits
 from routing_codes.codes.walk import walk
 from routing_codes.minweight.periodic import TooHard
 from routing_codes.search.routes import Route, coupler_directions
-from routing_codes.search.screen import Space, _candidates
+from routing_codes.search.screen import RoutesOnTori, _candidates
 
 STEPS, DEGREE, MOST_VECTORS, NODES = 7, 4, 5, 200_000
 # For each parity of y, vectors so unrelated that no sums of a few of them coincide.
@@ -67,7 +67,7 @@ given = parser.parse_args()
 halves = [(0, *rest) for rest in product((0, 1), repeat=STEPS // 2)]
 known = [found for half in halves for found in patterns(half + half[-2::-1])]
 sizes = {"min_n": given.min_n, "max_n": given.max_n, "min_k": given.min_k}
-space = Space(SearchLimits(weight=STEPS, max_degree=DEGREE, twisted=True, **sizes), 0)
+space = RoutesOnTori(SearchLimits(weight=STEPS, max_degree=DEGREE, twisted=True, **sizes), 0)
 space.routes.stabiliser = lambda _: frozenset()  # A sample skips no route for an equivalent one.
 draw, reached = random.Random(given.seed), Counter()
 header(f"{given.routes:,} routes of {len(known):,} patterns", "n", "k", "circuit distance")

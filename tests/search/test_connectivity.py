@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from routing_codes import SearchLimits, load_code, search_codes
+from routing_codes.errors import InputWarning
 
 LIMITS = SearchLimits(
     weight=7,
@@ -30,7 +31,8 @@ def test_a_disconnected_code_beats_a_connected_one_only_when_asked(results):
     (connected,), (disconnected,) = results[LIMITS].frontier, results[BOTH].frontier
     assert [load_code(code.route).css.components for code in (connected, disconnected)] == [1, 2]
     assert disconnected.coupler_length < connected.coupler_length
-    assert search_codes(LIMITS, beat=[disconnected], workers=1) == results[LIMITS]
+    with pytest.warns(InputWarning, match="Ignoring 1 of"):
+        assert search_codes(LIMITS, beat=[disconnected], workers=1) == results[LIMITS]
     assert not search_codes(BOTH, beat=[disconnected], workers=1).frontier
 
 

@@ -11,7 +11,7 @@ from routing_codes.codes.planar.bulk import bulk_dimension
 from routing_codes.codes.walk import walk
 from routing_codes.minweight.rooted import has_witness
 from routing_codes.runs.budget import Budget
-from routing_codes.search.planar.drafts import Draft
+from routing_codes.search.planar.drafts import PatchDraft
 from routing_codes.search.planar.footprint import count_qubits
 from routing_codes.search.planar.pruning import falls_short, removable_checks
 from routing_codes.search.planar.strips import StripEstimate
@@ -84,7 +84,7 @@ def test_pruning_keeps_k_and_the_distance_and_stops_only_when_it_must():
         return code.k == start.k and not any(short)
 
     start = load_code("planar (1,-1)x6 (1,2)x6: (-2,1) (-2,1) E3 N2")
-    draft = Draft(start, removable_checks(start, 3, Budget(), random.Random(0)))
+    draft = PatchDraft(start, removable_checks(start, 3, Budget(), random.Random(0)))
     assert len(draft.removed) > 5 and all(is_sound(draft.pruned(n)) for n in range(len(draft.removed) + 1))
     end = draft.pruned()
     for cell in end.z_cells:

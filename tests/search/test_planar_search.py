@@ -18,7 +18,9 @@ from routing_codes import (
 )
 from routing_codes.codes import parse_vectors
 from routing_codes.distance import Distance
-from routing_codes.search.planar import choose, explore, screen
+from routing_codes.runs.budget import OutOfTime
+from routing_codes.search.planar import choose, screen, space
+from routing_codes.search.space import Block
 
 HERE = Path(__file__).parent
 TILE = "planar (1,0)x4 (0,1)x4: N2ESEN2"
@@ -123,11 +125,11 @@ def test_the_winners_are_as_listed_and_ranked_by_merit(found):
 
 def test_the_floor_changes_no_estimate(monkeypatch):
     limits = replace(LIMITS, signed=True)
-    block = screen.Block(limits, 0, range(600), [], 100)
-    monkeypatch.setattr(screen, "_SLICE_S", 100)
-    everything = sorted(screen.screen(block).found, reverse=True)
+    block = Block(limits, 0, range(600), 100)
+    monkeypatch.setattr("routing_codes.search.space._SLICE_S", 100)
+    everything = sorted(((e["merit"], e["route"]) for e in screen.screen(block, [])["found"]), reverse=True)
     monkeypatch.setattr(screen, "MAX_SHORTLIST", 3)
-    few = sorted(screen.screen(block).found, reverse=True)
+    few = sorted(((e["merit"], e["route"]) for e in screen.screen(block, [])["found"]), reverse=True)
     assert few[:3] == everything[:3] and len(few) < len(everything)
 
 
@@ -138,6 +140,17 @@ def test_a_search_resumes_from_every_stage(found, tmp_path):
     with pytest.raises(Interrupted) as stop:
         search_codes(LIMITS, **options, progress=stop_at("choosing", 1))
     assert len(stop.value.result.frontier) == 1 and not stop.value.result.complete
+    assert search_codes(LIMITS, **options) == found
+
+
+def test_a_patch_whose_strips_ran_out_of_time_is_tried_again(found, tmp_path, monkeypatch):
+    def out_of_time(*_):
+        raise OutOfTime
+
+    options = {"shortlist": 2, "journal": tmp_path / "journal", "workers": 1}
+    with monkeypatch.context() as patch:
+        patch.setattr(choose, "narrowest_patches", out_of_time)
+        assert not search_codes(LIMITS, candidate_timeout_s=50, **options).complete
     assert search_codes(LIMITS, **options) == found
 
 
@@ -163,7 +176,7 @@ def test_workers_change_nothing(found):
 
 
 def test_stored_journals_open_and_a_result_can_be_beaten(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(explore, "screen", None)
+    monkeypatch.setattr(space, "screen", None)
     monkeypatch.setattr(choose, "draft", None)
     journal = shutil.copy(HERE / "patch_journal_v1.jsonl", tmp_path)
     assert choose_patch(V, 3, tries=1, journal=journal, workers=1).circuit_distance.lower == 3

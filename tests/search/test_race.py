@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import math
 import random
 import shutil
 from dataclasses import replace
@@ -26,8 +25,7 @@ from routing_codes import (
 )
 from routing_codes.devices import resolve_device
 from routing_codes.noise import device_noise
-from routing_codes.progress import ignore_progress
-from routing_codes.runs import Runner
+from routing_codes.runs import Run, Runner
 from routing_codes.sampling.counts import Counts
 from routing_codes.search.frontier import Candidate, Frontier
 from routing_codes.search.race import race
@@ -106,7 +104,7 @@ def run_with_chances(monkeypatch):
         monkeypatch.setattr(race, "fingerprint", lambda _: "")
         own = race.Race(template.settings, seed)
         codes = [Candidate(str(i), n, 1, 4, 1, 5, 5) for i, (n, _) in enumerate(sizes_and_chances)]
-        own.run(codes, (), math.inf, Runner(workers=1), own.apply, ignore_progress)
+        own.run(codes, (), Run(Runner(workers=1), own.apply))
         return own
 
     return run
@@ -190,10 +188,10 @@ def test_the_noise_and_the_long_coupler_factor_apply():
 
 
 def test_a_stopped_race_resumes_to_the_same_result_and_keeps_its_shots(result, tmp_path):
-    journal, batches = tmp_path / "journal", itertools.count()
+    journal = tmp_path / "journal"
 
     def interrupt(now):
-        if "racing" in now.label and next(batches) == 4:
+        if "racing" in now.label and now.done == 5:
             raise KeyboardInterrupt
 
     with pytest.raises(Interrupted) as stop:

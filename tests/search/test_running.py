@@ -1,12 +1,13 @@
 import json
 import shutil
 import signal
+from dataclasses import dataclass, fields
 from pathlib import Path
 
 import pytest
 
-from routing_codes import InputError, Interrupted, SearchLimits, load_code, search_codes
-from routing_codes.search import explore, screen
+from routing_codes import InputError, Interrupted, RaceSettings, SearchLimits, load_code, search_codes
+from routing_codes.search import screen, space, toric
 
 SMALL = ["--weight", 5, "--max-n", 36, "--min-k", 4, "--workers", 1]
 LARGER = ["--weight", 7, "--max-n", 56, "--min-k", 8, "--min-distance", 5, "--twisted", "--json"]
@@ -55,6 +56,34 @@ def test_a_stored_version_1_journal_still_resumes(cli, tmp_path):
     assert resumed["screens"].pop("distance") >= fresh["screens"].pop("distance") and resumed == fresh
 
 
+@pytest.mark.parametrize("name", ["journal_v1.jsonl", "race_journal_v1.jsonl", "planar_journal_v1.jsonl"])
+def test_a_new_field_of_the_limits_leaves_a_stored_journal_its_job(tmp_path, name):
+    @dataclass(frozen=True, kw_only=True)
+    class LaterLimits(SearchLimits):
+        group_rank: int = 2
+
+    journal = Path(shutil.copy(Path(__file__).with_name(name), tmp_path))
+    job = json.loads(journal.read_text().splitlines()[0])["job"]
+    limits = LaterLimits(
+        **{field.name: job[field.name] for field in fields(SearchLimits) if field.name in job}
+    )
+    race = RaceSettings(p=0.005, rounds=2) if "ties" in job else None
+    assert search_codes(limits, race=race, journal=journal, timeout_s=0, workers=1).covered > 0
+
+
+def test_no_limit_is_forgotten_in_the_header(tmp_path):
+    """Whoever adds a limit must say what it means for a journal. Records tell of disconnected codes."""
+    search_codes(SearchLimits(weight=3, max_n=8), journal=tmp_path / "journal", timeout_s=0, workers=1)
+    job = json.loads((tmp_path / "journal").read_text().splitlines()[0])["job"]
+    assert {field.name for field in fields(SearchLimits)} - job.keys() == {"disconnected", "planar"}
+
+
+def test_two_records_of_the_same_routes_are_refused(cli, tmp_path):
+    lines = Path(__file__).with_name("journal_v1.jsonl").read_text().splitlines(keepends=True)
+    (tmp_path / "journal").write_text("".join(lines[:3] + lines[1:2]))
+    assert "covers the same routes" in cli("search", *SMALL, "--journal", tmp_path / "journal").err
+
+
 def test_a_candidate_out_of_time_stays_listed_until_a_longer_run(tmp_path, monkeypatch):
     def too_hard(*_, **__):
         raise screen.TooHard
@@ -76,7 +105,7 @@ def test_a_winner_whose_second_proof_times_out_is_not_proven(tmp_path, monkeypat
     expected, journal = search_codes(limits, workers=1), tmp_path / "journal"
     with monkeypatch.context() as patch:
         if cause == "search":
-            patch.setattr(explore, "_GRACE_S", -2000)
+            patch.setattr(toric, "_GRACE_S", -2000)
         options = {"candidate_timeout_s": 0} if cause == "candidate" else {"timeout_s": 1000}
         hurried = search_codes(limits, journal=journal, workers=1, **options)
     assert hurried.covered == 1 and not hurried.complete and not hurried.frontier
@@ -107,7 +136,7 @@ def test_a_route_resumes_at_the_candidate_where_it_stopped(tmp_path, monkeypatch
         measured.append(candidate[2].route)
         return measure(candidate, *arguments)
 
-    monkeypatch.setattr(screen, "_SLICE_S", 0)
+    monkeypatch.setattr(space, "_SLICE_S", 0)
     monkeypatch.setattr(screen, "_measure", measure_until_stopped)
     allowed = 3
     with pytest.raises(Interrupted):

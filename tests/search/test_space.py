@@ -95,7 +95,7 @@ def test_each_class_is_visited_once_and_screened_rightly(options):
         for code in valid_codes(classes.values())
         if code.k and code.degree <= (limits.max_degree or 99)
     )
-    space, reached = screen.Space(limits, seed=5), Counter()
+    space, reached = screen.RoutesOnTori(limits, seed=5), Counter()
     routes = filter(None, map(space.route_at, range(space.routes.size)))
     visited = Counter(
         found[1:5] for route in routes for _, _, found in screen._candidates(route, space, reached)
@@ -187,7 +187,7 @@ def test_connectivity_allows_for_visits_that_cancel_on_the_torus():
 
 def test_routes_valid_only_after_wrapping_count():
     limits = SearchLimits(weight=4, max_n=8, long_vectors=0, symmetry="identical", min_distance=1)
-    space = screen.Space(limits, seed=0)
+    space = screen.RoutesOnTori(limits, seed=0)
     routes = filter(None, map(space.route_at, range(space.routes.size)))
     survivors = {route for route in routes if any(screen._candidates(route, space, Counter()))}
     assert any(not list(valid_codes([(Torus(100, 100), *route)])) for route in survivors)

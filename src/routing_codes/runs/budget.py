@@ -11,7 +11,8 @@ from typing import Self, TypeVar
 
 from routing_codes.errors import InputError
 from routing_codes.progress import OnProgress, Progress, ignore_progress
-from routing_codes.runs import Cluster, Runner
+from routing_codes.runs.cluster import Cluster
+from routing_codes.runs.runner import Runner
 
 DEFAULT_MEMORY_MB = 2048
 

@@ -16,6 +16,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from routing_codes.errors import InputError, Interrupted
 from routing_codes.progress import OnProgress, Progress, ignore_progress
+from routing_codes.runs.budget import deadline_after
 from routing_codes.runs.cluster import Cluster
 from routing_codes.runs.interrupts import uninterrupted
 from routing_codes.runs.journal import Journal
@@ -62,7 +63,7 @@ class Run:
 class Resumable(ABC, Generic[T]):
     """A job that a journal can resume."""
 
-    header: Record
+    header: dict[str, Any]
     """The settings that decide what a record means. Write them key by key, never from a class's fields:
     a new key makes every stored journal another job's, unless it is None wherever the job is the old one."""
 
@@ -92,10 +93,7 @@ def drive(
     progress: OnProgress = ignore_progress,
 ) -> T:
     """Resume the job from its journal, and finish it. Ctrl-C raises Interrupted with the result so far."""
-    if timeout_s is not None and not timeout_s >= 0:
-        raise InputError(f"the time-out must be 0 seconds or more, not {timeout_s}")
-    deadline = math.inf if timeout_s is None else time.monotonic() + timeout_s
-    file = None
+    deadline, file = deadline_after(timeout_s), None
 
     def keep(record: Record) -> None:
         with uninterrupted():

@@ -5,21 +5,12 @@ from typing import NamedTuple
 
 from routing_codes.codes import parse_code
 from routing_codes.distance import circuit_distance, code_distance
+from routing_codes.runs import Record
 from routing_codes.search.frontier import Candidate
 
 
-class Winner(NamedTuple):
-    candidate: Candidate
-    by_circuit: bool
-    timeout_s: float
-    """For each of the two distances."""
-    left_s: float
-    waiting: int
-    """How many winners share the time left. The distance not ranked by gets only its share."""
-
-
 class SecondProof(NamedTuple):
-    candidate: Candidate
+    confirmed: Candidate
     """With the best bounds of both proofs."""
     lower: int
     """The lower bound that the second proof reached by itself."""
@@ -29,8 +20,11 @@ class SecondProof(NamedTuple):
     timeout_s: float
 
 
-def confirm(winner: Winner) -> SecondProof:
-    candidate, by_circuit, timeout_s, left_s, waiting = winner
+def confirm(candidate: Candidate, by_circuit: bool, timeout_s: float, left_s: float, waiting: int) -> Record:
+    """Each of the two distances may take ``timeout_s``.
+
+    The one not ranked by gets at most its share of ``left_s``, among the winners that are ``waiting``.
+    """
     deadline = time.monotonic() + left_s
     code = parse_code(candidate.route)
     ranked = (circuit_distance if by_circuit else code_distance)(
@@ -43,6 +37,5 @@ def confirm(winner: Winner) -> SecondProof:
     if (code.n, code.k, code.degree) != candidate[1:4] or (upper and lower > upper):
         raise AssertionError(f"the search found {candidate}, but the distance is {ranked}; this is a bug")
     proven = other.lower if other.exact else None
-    return SecondProof(
-        candidate._replace(lower=lower, upper=upper), ranked.lower, ranked.exact, proven, timeout_s
-    )
+    record = SecondProof(candidate, ranked.lower, ranked.exact, proven, timeout_s)._asdict()
+    return record | {"confirmed": candidate._replace(lower=lower, upper=upper)._asdict()}

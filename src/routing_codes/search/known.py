@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-import time
 from collections.abc import Iterable
 from dataclasses import fields as dataclass_fields
 from functools import lru_cache
@@ -15,7 +14,8 @@ from routing_codes.distance import circuit_distance, code_distance
 from routing_codes.errors import InputError, excerpt
 from routing_codes.files import fields, format_by_suffix, items, load_code, naming, read_json, whole_number
 from routing_codes.minweight.periodic import MAX_QUBITS, PeriodicCodes, cells_of
-from routing_codes.progress import OnProgress, Progress
+from routing_codes.progress import Progress
+from routing_codes.runs import Run
 from routing_codes.search.frontier import Candidate
 from routing_codes.search.result import FoundCode
 from routing_codes.tabular import ResultList
@@ -50,20 +50,15 @@ def load_known(source: str) -> list[Code | FoundCode]:
 
 
 def as_candidates(
-    codes: Iterable[Code | FoundCode],
-    *,
-    circuit: bool,
-    timeout_s: float,
-    deadline: float,
-    progress: OnProgress,
+    codes: Iterable[Code | FoundCode], circuit: bool, timeout_s: float, run: Run
 ) -> list[Candidate]:
     """The codes' figures. A distance that neither a search nor the catalogue has proven is computed."""
     codes, candidates = list(codes), set()
     if len(codes) > MAX_KNOWN:
         raise InputError(f"{len(codes):,} codes to beat are past the limit of {MAX_KNOWN:,}")
     for done, code in enumerate(codes):
-        progress(Progress("proving the codes to beat", done, len(codes)))
-        candidates.add(_candidate(code, circuit, min(timeout_s, deadline - time.monotonic())))
+        run.progress(Progress("proving the codes to beat", done, len(codes)))
+        candidates.add(_candidate(code, circuit, min(timeout_s, run.left_s)))
     return sorted(candidates)
 
 

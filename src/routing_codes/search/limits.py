@@ -7,10 +7,10 @@ from typing import Literal, get_args
 from routing_codes.codes import Vector
 from routing_codes.codes.routing import as_vectors
 from routing_codes.codes.torus import length_squared
-from routing_codes.errors import InputError, require_known
+from routing_codes.errors import InputError, require_known, require_range
 from routing_codes.minweight.periodic import MAX_QUBITS
 
-Symmetry = Literal["reversed", "identical", "both", "free"]
+RouteSymmetry = Literal["reversed", "identical", "both", "free"]
 Ranking = Literal["circuit", "code", "rate"]
 
 MAX_WEIGHT = 16
@@ -49,7 +49,7 @@ class SearchLimits:
     long_vectors: int = 1
     signed: bool = False
     twisted: bool = False
-    symmetry: Symmetry = "reversed"
+    symmetry: RouteSymmetry = "reversed"
     rank_by: Ranking = "circuit"
     disconnected: bool = False
     planar: bool = False
@@ -65,9 +65,9 @@ class SearchLimits:
             ("max_length", 1, MAX_LENGTH),
             ("long_vectors", 0, MAX_LONG_VECTORS),
         ):
-            if (value := getattr(self, name)) is not None and not low <= value <= high:
-                raise InputError(f"{name} = {value} is out of range: the limits are {low} and {high:,}")
-        require_known("symmetry", self.symmetry, get_args(Symmetry))
+            if (value := getattr(self, name)) is not None:
+                require_range(name, value, low, high, whole=False)
+        require_known("symmetry", self.symmetry, get_args(RouteSymmetry))
         require_known("ranking", self.rank_by, get_args(Ranking))
         for wanted, what in (
             (self.twisted, "a twisted torus"),

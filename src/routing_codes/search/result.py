@@ -33,14 +33,19 @@ class FoundPatch(FoundCode):
 
 
 @dataclass(frozen=True)
-class RatedCode(FoundCode):
-    """A winner of a search that ranks by rate. The figures are an ``ErrorRate``'s, from fresh shots alone."""
+class SampledRate:
+    """The figures of an ``ErrorRate``."""
 
     rate: float
     rate_low: float
     rate_high: float
     shots: int
     errors: int
+
+
+@dataclass(frozen=True)
+class RatedCode(SampledRate, FoundCode):
+    """A winner of a search that ranks by rate. Its rate is from fresh shots alone."""
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,7 @@ class Isometry(NamedTuple):
 ISOMETRIES = tuple(Isometry(*choice) for choice in product((False, True), (1, -1), (1, -1)))
 
 
-class _Family(NamedTuple):
+class _CouplerChoice(NamedTuple):
     """The routes over the unit steps and these long couplers. Each slot has a list of choices."""
 
     couplers: frozenset[Vector]
@@ -100,7 +100,7 @@ class Routes:
         images = ((isometry, {step: isometry(step) for step in used}) for isometry in ISOMETRIES)
         return [(isometry, mapped) for isometry, mapped in images if self._steps.issuperset(mapped.values())]
 
-    def _make_family(self, chosen: tuple[Vector, ...]) -> _Family:
+    def _make_family(self, chosen: tuple[Vector, ...]) -> _CouplerChoice:
         couplers = frozenset(chosen)
         candidates = {(sign * x, sign * y) for x, y in couplers | {(1, 0), (0, 1)} for sign in (1, -1)}
         steps = sorted(candidates & self._steps)
@@ -109,9 +109,9 @@ class Routes:
         weight, symmetry = self._limits.weight, self._limits.symmetry
         pairs = legal if symmetry in ("reversed", "free") else equal
         if symmetry in ("identical", "free"):
-            return _Family(couplers, [pairs] * weight)
+            return _CouplerChoice(couplers, [pairs] * weight)
         # Reversal fixes the second half of the route, and makes v and w agree in the middle.
-        return _Family(couplers, [pairs] * (weight // 2) + [equal] * (weight % 2))
+        return _CouplerChoice(couplers, [pairs] * (weight // 2) + [equal] * (weight % 2))
 
 
 class RouteOrder:

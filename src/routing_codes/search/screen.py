@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
-from typing import NamedTuple
 
 from routing_codes.codes import RoutingCode, Torus, Vector
 from routing_codes.codes.routing import format_paths
@@ -15,49 +14,21 @@ from routing_codes.distance.bounds import Bounds
 from routing_codes.distance.solve import tighten
 from routing_codes.distance.subjects import CircuitSubject, CodeSubject
 from routing_codes.minweight.periodic import PeriodicCodes, TooHard
+from routing_codes.runs import Record
 from routing_codes.runs.budget import Budget
 from routing_codes.search.frontier import Candidate, Frontier
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.routes import Route, RouteOrder, coupler_directions
+from routing_codes.search.space import Block
 from routing_codes.search.tori import Tori
 
-SCREENS = ("degree", "commutation", "order", "k", "distance")
-
-_SLICE_S = 1.0
 # Harder candidates repay the general solver's set-up, with its further symmetries and heuristics.
 _QUICK_NODES = 1_500_000
 
 _OnTorus = tuple[PeriodicCodes, int, Candidate]
 
 
-class Block(NamedTuple):
-    """The routes at some positions of the seeded order, and the frontier when they were handed out."""
-
-    limits: SearchLimits
-    seed: int
-    known: tuple[Candidate, ...]
-    positions: range
-    begun: int
-    """How many candidates of the first route are done already."""
-    candidates: list[Candidate]
-    candidate_timeout_s: float
-    timeout_s: float
-    ties: int | None = None
-    """In a search that ranks by rate, how many codes of equal distance are kept."""
-
-
-class Screened(NamedTuple):
-    """What became of a block's positions up to ``stop``; a worker reports after about a second."""
-
-    stop: int
-    begun: int
-    """How many candidates of the route at ``stop`` are done too."""
-    reached: dict[str, int]
-    """How many candidates reached each screen, before the route at ``stop``."""
-    candidates: list[Candidate]
-
-
-class Space(RouteOrder):
+class RoutesOnTori(RouteOrder):
     """The routes and tori of some limits. Every worker builds its own."""
 
     def __init__(self, limits: SearchLimits, seed: int) -> None:
@@ -65,28 +36,37 @@ class Space(RouteOrder):
         self.limits, self.tori = limits, Tori(limits)
 
 
-space_of = lru_cache(1)(Space)
+_routes_on_tori = lru_cache(1)(RoutesOnTori)
 
 
-def screen(block: Block) -> Screened:
-    space = space_of(block.limits, block.seed)
-    frontier = Frontier(block.limits.min_distance, block.ties, block.known, block.candidates)
-    started = time.monotonic()
-    report_at, deadline = started + min(_SLICE_S, block.timeout_s), started + block.timeout_s
+def screen(
+    block: Block,
+    begun: int,
+    ties: int | None,
+    known: tuple[Candidate, ...],
+    unbeaten: list[Candidate],
+    candidate_timeout_s: float,
+) -> Record:
+    """``begun`` candidates of the first route are done already. The record says the same of its ``stop``."""
+    space = _routes_on_tori(block.limits, block.seed)
+    frontier = Frontier(block.limits.min_distance, ties, known, unbeaten)
+    report_at, deadline = block.report_at(), time.monotonic() + block.timeout_s
     reached: Counter[str] = Counter()
 
-    def report(stop: int, begun: int) -> Screened:
-        given = set(block.candidates)
-        return Screened(stop, begun, dict(reached), [c for c in frontier.candidates if c not in given])
+    def report(stop: int, done: int) -> Record:
+        given = set(unbeaten)
+        record = block.record(stop, reached, (c for c in frontier.candidates if c not in given))
+        record |= {"begun": done} if done else {}
+        return record if block.limits.disconnected else record | {"connected_only": True}
 
     for position in block.positions:
         if route := space.route_at(position):
             counts: Counter[str] = Counter()
-            first = block.begun if position == block.positions.start else 0
+            first = begun if position == block.positions.start else 0
             for done, placed in islice(enumerate(_candidates(route, space, counts)), first, None):
                 if done > first and time.monotonic() > report_at:
                     return report(position, done)
-                if not _measure(placed, route, space, frontier, block.candidate_timeout_s, deadline):
+                if not _measure(placed, route, space, frontier, candidate_timeout_s, deadline):
                     return report(position, done)
             reached += counts
         if time.monotonic() > report_at:
@@ -95,7 +75,7 @@ def screen(block: Block) -> Screened:
 
 
 def _measure(
-    placed: _OnTorus, route: Route, space: Space, frontier: Frontier, timeout_s: float, deadline: float
+    placed: _OnTorus, route: Route, space: RoutesOnTori, frontier: Frontier, timeout_s: float, deadline: float
 ) -> bool:
     """Add the candidate to the frontier unless it is beaten. False means that the deadline cut this short."""
     codes, index, candidate = placed
@@ -118,7 +98,7 @@ def _measure(
     return True
 
 
-def _candidates(route: Route, space: Space, reached: Counter[str]) -> Iterator[_OnTorus]:
+def _candidates(route: Route, space: RoutesOnTori, reached: Counter[str]) -> Iterator[_OnTorus]:
     """The route's valid codes with enough logical qubits, smallest first, each with its torus's position."""
     limits, tori = space.limits, space.tori
     if (isometries := space.routes.stabiliser(route)) is None:

@@ -134,7 +134,9 @@ def study_yield(
 class _Batch(Resumable[YieldStudy]):
     """Fills in an empty ``study`` by the ``test`` of each chip that is ``drawn``."""
 
-    def __init__(self, header: Record, test: ChipTest, study: YieldStudy, drawn: Iterable[Device]) -> None:
+    def __init__(
+        self, header: dict[str, Any], test: ChipTest, study: YieldStudy, drawn: Iterable[Device]
+    ) -> None:
         self.header, self._test, self._study, self._drawn = header, test, study, drawn
         self._devices: list[Device] = []
         self._done: dict[Device, ChipOutcome] = {}

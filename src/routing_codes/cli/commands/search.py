@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -10,22 +10,7 @@ from routing_codes.cli.output import note, print_json, print_table, progress_dis
 from routing_codes.tabular import rate_cells
 
 if TYPE_CHECKING:
-    from routing_codes.search import FoundCode, RaceSettings, SearchResult
-
-_FEW_ERRORS = 10
-_ADVICE = {
-    "degree": "raise --max-degree",
-    "commutation": "allow other vectors or another --symmetry",
-    "order": "allow other vectors or another --symmetry",
-    "k": "lower --min-k, raise --max-n or allow --twisted",
-    "distance": "lower --min-distance, raise --max-n or allow --disconnected",
-}
-_PLANAR_ADVICE = {
-    "degree": _ADVICE["degree"],
-    "k": "lower --min-k, or allow --signed or other vectors",
-    "distance": "lower --min-distance, raise --max-n, or allow more time",
-    "patch": "widen the range of n, or lengthen --shortlist",
-}
+    from routing_codes.search import FoundCode, SearchLimits, SearchResult
 
 
 def command(
@@ -95,18 +80,14 @@ def command(
     shorter than (6,3).
     """
     from routing_codes.codes import parse_vectors
-    from routing_codes.errors import InputError, Interrupted
-    from routing_codes.minweight.periodic import MAX_QUBITS
-    from routing_codes.search import FoundCode, SearchLimits, search_codes
-    from routing_codes.search.known import MAX_KNOWN, is_connected, load_known
+    from routing_codes.errors import Interrupted
+    from routing_codes.search import search_codes
+    from routing_codes.search.known import load_known
+    from routing_codes.search.options import read_options
 
-    if max_n is None and not planar:
-        raise InputError("a search of tori needs --max-n, the most data qubits")
-    if planar and ties is not None:
-        raise InputError("with --planar the whole shortlist races, so give --shortlist in place of --ties")
-    limits = SearchLimits(
+    limits, race = read_options(
         weight=weight,
-        max_n=MAX_QUBITS if max_n is None else max_n,
+        max_n=max_n,
         min_n=min_n,
         min_k=min_k,
         min_distance=min_distance,
@@ -120,9 +101,6 @@ def command(
         rank_by=rank_by,
         disconnected=disconnected,
         planar=planar,
-    )
-    race = _race_settings(
-        rank_by,
         p=p,
         noise=noise,
         gates=gates,
@@ -134,9 +112,6 @@ def command(
         ties=ties,
     )
     known = [code for source in beat or () for code in load_known(source)]
-    routes = (code.route if isinstance(code, FoundCode) else str(code) for code in known[:MAX_KNOWN])
-    if not (disconnected or planar) and (ignored := sum(not is_connected(route) for route in routes)):
-        note(f"Ignoring {ignored:,} of the codes to --beat, which are disconnected; see --disconnected.")
     try:
         with progress_display() as progress:
             result = search_codes(
@@ -154,46 +129,22 @@ def command(
                 progress=progress,
             )
     except Interrupted as stop:
-        _print(stop.result, as_json, bool(known), planar)
+        _print(stop.result, limits, as_json, bool(known))
         raise
-    _print(result, as_json, bool(known), planar)
+    _print(result, limits, as_json, bool(known))
 
 
-def _race_settings(rank_by: str, **options: Any) -> RaceSettings | None:
-    from routing_codes.errors import InputError
-    from routing_codes.search import RaceSettings
-
-    given = {name: value for name, value in options.items() if value is not None}
-    if rank_by == "rate":
-        if "p" not in given:
-            raise InputError("--rank-by rate needs a physical error rate, such as -p 0.003")
-        return RaceSettings(**given)
-    if name := next(iter(given), None):
-        raise InputError(f"{'-p' if name == 'p' else '--' + name.replace('_', '-')} goes with --rank-by rate")
-    return None
-
-
-def _print(result: SearchResult, as_json: bool, against_known: bool, planar: bool) -> None:
+def _print(result: SearchResult, limits: SearchLimits, as_json: bool, against_known: bool) -> None:
+    from routing_codes.search.options import advice
     from routing_codes.search.result import RatedCode
 
-    rated = [code for code in result.frontier if isinstance(code, RatedCode)]
-    if few := sum(code.errors < _FEW_ERRORS for code in rated):
-        note(
-            f"{few} of the winners failed fewer than {_FEW_ERRORS} times, so their order is uncertain; "
-            "raise -p or --max-shots."
-        )
-    if result.emptied_by and result.race:
-        note("No code found: each lost the race to one of the codes to --beat.")
-    elif screen := result.emptied_by:
-        last, advice = result.screens[screen], (_PLANAR_ADVICE if planar else _ADVICE)[screen]
-        if screen == ("patch" if planar else "distance") and against_known:
-            advice = "none has both --min-distance and an edge over the codes to --beat"
-        note(f"No code found: the {screen} screen removed the last {last:,} candidates; {advice}.")
+    for sentence in advice(result, limits, against_known=against_known):
+        note(sentence)
     if as_json:
         print_json(asdict(result) | {"candidates": result.candidates, "emptied_by": result.emptied_by})
         return
-    hardware = ("k·d²/qubits", "qubits") * planar + ("degree", "length", "route")
-    if rated:
+    hardware = ("k·d²/qubits", "qubits") * limits.planar + ("degree", "length", "route")
+    if rated := [code for code in result.frontier if isinstance(code, RatedCode)]:
         figures = (
             (
                 c.n,

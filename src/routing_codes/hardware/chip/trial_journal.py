@@ -16,7 +16,7 @@ _RULES = ("grid_cells", "margin_cells", "pad_cells", "clearance_cells", "max_pie
 _COSTS = ("diagonal_cost", "bump_cost", "optimistic")
 
 
-def header(graph: CouplerGraph, rules: ChipRules) -> Record:
+def header(graph: CouplerGraph, rules: ChipRules) -> dict[str, object]:
     """Trials are known by a hash of all that decides them, so runs with other budgets or seeds share it."""
     job = {"command": "chip", "version": 1, "chip": digest(len(graph.names), graph.couplers.tolist())}
     return job | {key: getattr(rules, key) for key in _RULES + _COSTS}

@@ -3,29 +3,26 @@
 import math
 import os
 import random
-import time
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from itertools import islice
-from numbers import Integral
-from typing import Any
 
 from routing_codes.codes import Code, PlanarCode, RoutingCode, parse_code
 from routing_codes.codes.planar.bulk import bulk_dimension
 from routing_codes.codes.planar.code import Vectors, planar_walk
 from routing_codes.codes.routing import as_route, format_paths
 from routing_codes.distance import CircuitFaults, Distance, circuit_distance
-from routing_codes.errors import InputError, Interrupted, require_count
+from routing_codes.errors import InputError, require_count, require_range
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
-from routing_codes.runs import Journal, Runner, uninterrupted
-from routing_codes.runs.budget import DEFAULT_MEMORY_MB, Budget, OutOfTime
-from routing_codes.search.coverage import replaying
+from routing_codes.runs import Record, Resumable, Run, Work, drive
+from routing_codes.runs.budget import Budget, OutOfTime
 from routing_codes.search.limits import MAX_PLANAR_DISTANCE, MAX_WEIGHT
 from routing_codes.search.planar._crossing import MOST_LOGICALS
-from routing_codes.search.planar.drafts import Attempt, Draft, draft, narrowest_patches
+from routing_codes.search.planar.drafts import Attempt, PatchDraft, draft, narrowest_patches
 from routing_codes.search.planar.flips import spreading_helper
-from routing_codes.search.planar.pruning import Check
+from routing_codes.search.planar.pruning import PatchCheck
 from routing_codes.search.routes import Route
 from routing_codes.tabular import Tabular
 
@@ -33,7 +30,6 @@ MAX_TRIES = 1000
 
 _SHAPES = 3
 _MOST_FLIPS = 12
-_SHARE_OF_DRAFTS = 2 / 3
 
 
 @dataclass(frozen=True)
@@ -50,7 +46,7 @@ class ChosenPatch(Tabular):
 
 
 class NoPatch(InputError):
-    """Every patch that was tried falls short."""
+    """Every patch that was tried falls short, or there was no time for any."""
 
 
 def choose_patch(
@@ -77,78 +73,75 @@ def choose_patch(
     (2, 3)
     """
     steps = _as_route(route, w)
-    for name, value, most in (("distance", distance, MAX_PLANAR_DISTANCE), ("tries", tries, MAX_TRIES)):
-        if not isinstance(value, Integral) or not 1 <= value <= most:
-            raise InputError(f"{name} = {value} is out of range: the limits are 1 and {most:,}")
-    budget = Budget.from_options(timeout_s, workers, DEFAULT_MEMORY_MB, progress)
-    drafts: dict[int, Draft | None] = {}
-    try:
-        with ExitStack() as stack:
-            job = {"kind": "patch", "route": format_paths(*steps), "distance": int(distance), "seed": seed}
-            file = None if journal is None else stack.enter_context(Journal(journal, job))
-            with replaying(journal):
-                drafts |= {
-                    r["try"]: _read_draft(r) for r in (file.records if file else ()) if r["try"] < tries
-                }
-            runner = stack.enter_context(Runner(workers=workers))
-            with suppress(OutOfTime):
-                for number, found in new_drafts(steps, int(distance), tries, seed, drafts, runner, budget):
-                    with uninterrupted():
-                        if file:
-                            file.append({"try": number} | _draft_record(found))
-                        drafts[number] = found
-            if not any(drafts.values()) and len(drafts) < tries:
-                raise InputError("the time-out ended before any patch was found; allow more")
-        return prove_best(drafts, distance, budget)
-    except KeyboardInterrupt:
-        best = (
-            ChosenPatch(found.pruned(), Distance(1, None, None, kind="circuit")) for found in _ranked(drafts)
-        )
-        raise Interrupted(next(best, None)) from None
+    distance = require_range("distance", distance, 1, MAX_PLANAR_DISTANCE)
+    choice = PatchChoice(steps, distance, require_range("tries", tries, 1, MAX_TRIES), seed)
+    chosen = drive(choice, journal=journal, timeout_s=timeout_s, workers=workers, progress=progress)
+    assert chosen
+    return chosen
 
 
-def new_drafts(
-    route: Route,
-    distance: int,
-    tries: int,
-    seed: int,
-    drafts: Mapping[int, Draft | None],
-    runner: Runner,
-    budget: Budget,
-) -> Iterator[tuple[int, Draft | None]]:
-    """The tries that ``drafts`` lacks, which the caller adds to it.
+class PatchChoice(Resumable[ChosenPatch | None]):
+    """Its records are the drafts. Its result is None only if Ctrl-C came before any."""
 
-    The first few take the pairs of directions that need the fewest qubits. The others take the best of
-    those again, first at its least widths and then at random ones. A third of the time is left for the proof.
-    """
-    deadline = time.monotonic() + budget.left_s * _SHARE_OF_DRAFTS
-    sizing = replace(budget, deadline=deadline, label="sizing the strips")
-    shapes = list(islice(narrowest_patches(route, distance, sizing), min(tries, _SHAPES)))
-    if not shapes:
-        raise NoPatch(
-            f"no two strips give this route the circuit distance {distance}: on each pair tried, light "
-            "logical operators stay in the corners or along the sides; choose another route"
-        )
+    def __init__(self, route: Route, distance: int, tries: int, seed: int) -> None:
+        self.header = {"kind": "patch", "route": format_paths(*route), "distance": distance, "seed": seed}
+        self._route, self._distance, self._tries, self._seed = route, distance, tries, seed
+        self._drafts: dict[int, PatchDraft | None] = {}
+        self.hurried = False
+        """Whether the time-out cut any try short."""
 
-    def attempts(numbers: range) -> Iterator[Attempt]:
-        first = [drafts.get(number) for number in range(len(shapes))]
-        best = min(range(len(shapes)), key=lambda number: _qubits(first[number]))
-        for number in (number for number in numbers if number not in drafts):
-            rng, left_s = random.Random(f"{seed} {number}"), deadline - time.monotonic()
-            if number < len(shapes):
-                yield Attempt(number, shapes[number], (1, 1), distance, seed, left_s)
-            else:
-                extra = (0, 0) if number == len(shapes) else (rng.randrange(3), rng.randrange(3))
-                yield Attempt(number, shapes[best], extra, distance, seed, left_s)
+    def apply(self, record: Record) -> None:
+        if record["try"] < self._tries:
+            self._drafts[record["try"]] = _read_draft(record)
 
-    for numbers in (range(len(shapes)), range(len(shapes), tries)):
-        budget.progress(Progress("pruning", len(drafts), tries))
-        for attempt, found in runner.map(draft, attempts(numbers), timeout_s=deadline - time.monotonic()):
-            yield attempt.number, found
-            budget.progress(Progress("pruning", len(drafts), tries))
+    def work(self, run: Run) -> None:
+        # A third of the time is left for the proof.
+        with suppress(OutOfTime):
+            self._draft(run.within(run.left_s * 2 / 3))
+        self.hurried = len(self._drafts) < self._tries
+        if self.hurried and not any(self._drafts.values()):
+            raise NoPatch("the time-out ended before any patch was found; allow more")
+        budget = Budget(run.deadline, run.runner.workers, progress=run.progress)
+        self._chosen = _prove_best(self._drafts, self._distance, budget)
+
+    def result(self, *, interrupted: bool) -> ChosenPatch | None:
+        if not interrupted:
+            return self._chosen
+        unproven = Distance(1, None, None, kind="circuit")
+        return next((ChosenPatch(found.pruned(), unproven) for found in _ranked(self._drafts)), None)
+
+    def _draft(self, run: Run) -> None:
+        """The first few tries take the pairs of directions that need the fewest qubits.
+
+        The others take the best of those again, first at its least widths and then at random ones.
+        """
+        drafts, distance, tries, seed = self._drafts, self._distance, self._tries, self._seed
+        sizing = Budget(run.deadline, progress=run.progress, label="sizing the strips")
+        shapes = list(islice(narrowest_patches(self._route, distance, sizing), min(tries, _SHAPES)))
+        if not shapes:
+            raise NoPatch(
+                f"no two strips give this route the circuit distance {distance}: on each pair tried, light "
+                "logical operators stay in the corners or along the sides; choose another route"
+            )
+
+        def attempts(numbers: range) -> Iterator[Work]:
+            best = min(range(len(shapes)), key=lambda number: _qubits(drafts.get(number)))
+            for number in (number for number in numbers if number not in drafts):
+                rng, shape, extra = random.Random(f"{seed} {number}"), number, (1, 1)
+                if number >= len(shapes):
+                    shape = best
+                    extra = (0, 0) if number == len(shapes) else (rng.randrange(3), rng.randrange(3))
+                yield partial(
+                    _draft_record, Attempt(number, shapes[shape], extra, distance, seed, run.left_s)
+                )
+
+        for numbers in (range(len(shapes)), range(len(shapes), tries)):
+            run.progress(Progress("pruning", len(drafts), tries))
+            for _ in run.records(attempts(numbers)):
+                run.progress(Progress("pruning", len(drafts), tries))
 
 
-def prove_best(drafts: Mapping[int, Draft | None], distance: int, budget: Budget) -> ChosenPatch:
+def _prove_best(drafts: Mapping[int, PatchDraft | None], distance: int, budget: Budget) -> ChosenPatch:
     """The drafts left out the helpers' faults. If no flips make up for those, fewer checks are removed."""
     ranked = _ranked(drafts)
     for kept in (0, 1 / 4, 1 / 2, 1):
@@ -180,11 +173,11 @@ def _prove_with_flips(code: PlanarCode, distance: int, budget: Budget) -> Chosen
     return None
 
 
-def _ranked(drafts: Mapping[int, Draft | None]) -> list[Draft]:
+def _ranked(drafts: Mapping[int, PatchDraft | None]) -> list[PatchDraft]:
     return sorted((found for _, found in sorted(drafts.items()) if found), key=_qubits)
 
 
-def _qubits(found: Draft | None) -> float:
+def _qubits(found: PatchDraft | None) -> float:
     return len(found.pruned().sites) if found else math.inf
 
 
@@ -203,13 +196,14 @@ def _as_route(route: Code | Vectors, w: Vectors | None) -> Route:
     return steps
 
 
-def _draft_record(found: Draft | None) -> dict[str, object]:
-    return {"start": str(found.start), "removed": found.removed} if found else {}
+def _draft_record(attempt: Attempt) -> Record:
+    found = draft(attempt)
+    return {"try": attempt.number} | ({"start": str(found.start), "removed": found.removed} if found else {})
 
 
-def _read_draft(record: Mapping[str, Any]) -> Draft | None:
+def _read_draft(record: Record) -> PatchDraft | None:
     if "start" not in record:
         return None
     if not isinstance(start := parse_code(record["start"]), PlanarCode):
         raise TypeError("its code is not planar")
-    return Draft(start, [Check(basis, (i, j)) for basis, (i, j) in record["removed"]])
+    return PatchDraft(start, [PatchCheck(basis, (i, j)) for basis, (i, j) in record["removed"]])

@@ -11,18 +11,18 @@ from routing_codes.codes import BASES, PlanarCode
 from routing_codes.codes.planar.patch import Strip
 from routing_codes.errors import InputError
 from routing_codes.runs.budget import Budget
-from routing_codes.search.planar.pruning import Check, falls_short, removable_checks, without_checks
+from routing_codes.search.planar.pruning import PatchCheck, falls_short, removable_checks, without_checks
 from routing_codes.search.planar.strips import BEAMS, StripEstimate
 from routing_codes.search.routes import Route
 
 _PAIRS = 15
 
 
-class Draft(NamedTuple):
+class PatchDraft(NamedTuple):
     """A patch of two strips, and checks that can be removed from it in this order."""
 
     start: PlanarCode
-    removed: list[Check]
+    removed: list[PatchCheck]
 
     def pruned(self, count: int | None = None) -> PlanarCode:
         return without_checks(self.start, set(self.removed[:count]))
@@ -39,7 +39,7 @@ class Attempt(NamedTuple):
     timeout_s: float
 
 
-def draft(attempt: Attempt) -> Draft | None:
+def draft(attempt: Attempt) -> PatchDraft | None:
     """None if no patch near this one has the distance. Past the time-out it raises OutOfTime."""
     code, distance = attempt.narrowest, attempt.distance
     budget = Budget(time.monotonic() + attempt.timeout_s)
@@ -51,7 +51,7 @@ def draft(attempt: Attempt) -> Draft | None:
             extra = [int(falls_short(start.patch, basis, distance, budget, exact=True)) for basis in BASES]
             if not any(extra):
                 rng = random.Random(f"{attempt.seed} {attempt.number}")
-                return Draft(start, removable_checks(start, distance, budget, rng))
+                return PatchDraft(start, removable_checks(start, distance, budget, rng))
         strips = _widened(strips, extra)
     return None
 

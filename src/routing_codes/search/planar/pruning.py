@@ -20,12 +20,12 @@ from routing_codes.runs.budget import Budget
 from routing_codes.search.planar.footprint import Footprint
 
 
-class Check(NamedTuple):
+class PatchCheck(NamedTuple):
     basis: Basis
     cell: Vector
 
 
-class _Memory:
+class _Symptoms:
     """The symptoms of the faults that one basis's checks see, by the data qubit or check that they strike."""
 
     def __init__(self, patch: Patch, basis: Basis) -> None:
@@ -41,14 +41,14 @@ class _Memory:
             for t, home in enumerate(met(patch.route[side], cell)):
                 if home in before:
                     before[home] = [s ^ 1 << 2 * i + (t < layer) for layer, s in enumerate(before[home])]
-        self.faults: dict[Vector | Check, set[int]] = {home: set(some) for home, some in before.items()}
-        self.faults |= {Check(basis, cell): {rows} for cell, rows in self.rows.items()}
+        self.faults: dict[Vector | PatchCheck, set[int]] = {home: set(some) for home, some in before.items()}
+        self.faults |= {PatchCheck(basis, cell): {rows} for cell, rows in self.rows.items()}
         for cell in patch.cells(BASES[1 - side]):
             hooks, hook = set(), 0
             for t, home in reversed(list(enumerate(met(patch.route[1 - side], cell)))):
                 hook ^= before[home][t] if home in before else 0
                 hooks.add(hook)
-            self.faults[Check(BASES[1 - side], cell)] = hooks
+            self.faults[PatchCheck(BASES[1 - side], cell)] = hooks
 
     def drop_detectors(self, cell: Vector, private: list[Vector], distance: int, budget: Budget) -> bool:
         """Drop a check that alone sees errors on the ``private`` qubits, unless k or the distance would fall.
@@ -74,7 +74,7 @@ class _Memory:
 
 def falls_short(patch: Patch, basis: Basis, distance: int, budget: Budget, *, exact: bool) -> bool:
     """Whether fewer than ``distance`` faults break the basis's memory. One must flip an observable."""
-    memory = _Memory(patch, basis)
+    memory = _Symptoms(patch, basis)
     symptoms = set[int]().union(*memory.faults.values())
     roots = {symptom for symptom in symptoms if symptom >> memory.detectors}
     return has_witness(
@@ -82,33 +82,33 @@ def falls_short(patch: Patch, basis: Basis, distance: int, budget: Budget, *, ex
     )
 
 
-def removable_checks(code: PlanarCode, distance: int, budget: Budget, rng: random.Random) -> list[Check]:
+def removable_checks(code: PlanarCode, distance: int, budget: Budget, rng: random.Random) -> list[PatchCheck]:
     """Checks that can go one after another, from a code that has the distance. Each saves most in its turn.
 
     A check can go if it is the only one of its type on some qubits, which go with it. The memory of the
     other type only loses faults by that, so it needs no test.
     """
     patch = code.patch
-    memories = {basis: _Memory(patch, basis) for basis in BASES}
+    memories = {basis: _Symptoms(patch, basis) for basis in BASES}
     footprint = Footprint(code.v, code.w, patch.x_cells + patch.z_cells)
     bits = {basis: footprint.bits(patch.cells(basis)) for basis in BASES}
     data = set(patch.data_homes)
     qubits = {
-        Check(basis, cell): data.intersection(met(visits, cell))
+        PatchCheck(basis, cell): data.intersection(met(visits, cell))
         for basis, visits in zip(BASES, patch.route, strict=True)
         for cell in patch.cells(basis)
     }
     holders = Counter((check.basis, home) for check, homes in qubits.items() for home in homes)
 
-    def private(check: Check) -> list[Vector]:
+    def private(check: PatchCheck) -> list[Vector]:
         return [home for home in qubits[check] & data if holders[check.basis, home] == 1]
 
-    def without(check: Check) -> dict[Basis, int]:
+    def without(check: PatchCheck) -> dict[Basis, int]:
         return bits | {check.basis: bits[check.basis] ^ footprint.bits([check.cell])}
 
-    removed: list[Check] = []
-    refused: set[Check] = set()
-    savings: dict[Check, float] = {}
+    removed: list[PatchCheck] = []
+    refused: set[PatchCheck] = set()
+    savings: dict[PatchCheck, float] = {}
     count = footprint.count(*bits.values())
     while candidates := [check for check in qubits if check not in refused and private(check)]:
         # Savings change little, so only the newcomers and the leader are counted again.
@@ -124,13 +124,13 @@ def removable_checks(code: PlanarCode, distance: int, budget: Budget, rng: rando
         count = footprint.count(*bits.values())
         holders.subtract((check.basis, home) for home in qubits.pop(check))
         data.difference_update(lost)
-        gone: list[Vector | Check] = [check, *lost]
+        gone: list[Vector | PatchCheck] = [check, *lost]
         for memory, place in product(memories.values(), gone):
             del memory.faults[place]
         removed.append(check)
     return removed
 
 
-def without_checks(code: PlanarCode, checks: Collection[Check]) -> PlanarCode:
-    cells = ([c for c in code.patch.cells(basis) if Check(basis, c) not in checks] for basis in BASES)
+def without_checks(code: PlanarCode, checks: Collection[PatchCheck]) -> PlanarCode:
+    cells = ([c for c in code.patch.cells(basis) if PatchCheck(basis, c) not in checks] for basis in BASES)
     return code.with_cells(*cells)

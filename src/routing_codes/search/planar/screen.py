@@ -8,63 +8,45 @@ from typing import NamedTuple
 
 from routing_codes.codes import Vector
 from routing_codes.codes.routing import format_paths
+from routing_codes.runs import Record
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.planar.strips import BEAMS, WIDE_BEAMS, StripEstimate
 from routing_codes.search.routes import Route, RouteOrder, coupler_directions
+from routing_codes.search.space import Block
 
-SCREENS = ("degree", "k", "distance")
 MAX_SHORTLIST = 50
 
-_SLICE_S = 1.0
 # A patch has about as many checks as data qubits, and its helpers come on top.
 _LEAST_QUBITS_FOR_EACH_DATA_QUBIT = 2.5
 _ROOM_FOR_PRUNING = 1.2
 _PAIRS_COUNTED = 3
 
-order_of = lru_cache(1)(RouteOrder)
+_order_of = lru_cache(1)(RouteOrder)
 
 
-class Estimate(NamedTuple):
+class RouteMerit(NamedTuple):
     """A route, with the figure of merit that its unpruned patch seems to have."""
 
     merit: float
     route: str
 
 
-class Block(NamedTuple):
-    """The routes at some positions of the seeded order, and the best estimates when they were handed out."""
-
-    limits: SearchLimits
-    seed: int
-    positions: range
-    merits: list[float]
-    timeout_s: float
-
-
-class Screened(NamedTuple):
-    """What became of a block's positions up to ``stop``; a worker reports after about a second."""
-
-    stop: int
-    reached: dict[str, int]
-    found: list[Estimate]
-
-
-def screen(block: Block) -> Screened:
-    limits, order = block.limits, order_of(block.limits, block.seed)
-    report_at = time.monotonic() + min(_SLICE_S, block.timeout_s)
+def screen(block: Block, merits: list[float]) -> Record:
+    """``merits`` are the best estimates when the block was handed out."""
+    limits, order, report_at = block.limits, _order_of(block.limits, block.seed), block.report_at()
     reached: Counter[str] = Counter()
-    merits, found = sorted(block.merits)[-MAX_SHORTLIST:], []
+    merits, found = sorted(merits)[-MAX_SHORTLIST:], []
     for position in block.positions:
         route = order.route_at(position)
         if route and order.routes.stabiliser(route) is not None:
             reached["degree"] += 1
             floor = merits[0] if len(merits) == MAX_SHORTLIST else 0
             if merit := _merit_unless_below(floor, route, limits, reached):
-                found.append(Estimate(merit, format_paths(*route)))
+                found.append(RouteMerit(merit, format_paths(*route)))
                 merits = sorted([*merits, merit])[-MAX_SHORTLIST:]
         if time.monotonic() > report_at:
-            return Screened(position + 1, dict(reached), found)
-    return Screened(block.positions.stop, dict(reached), found)
+            return block.record(position + 1, reached, found)
+    return block.record(block.positions.stop, reached, found)
 
 
 def _merit_unless_below(floor: float, route: Route, limits: SearchLimits, reached: Counter[str]) -> float:

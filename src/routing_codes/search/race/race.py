@@ -1,32 +1,22 @@
 """Finding the codes that no cheaper one beats in error rate, with as few shots as will tell."""
 
 import operator
-import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import partial
 
-from routing_codes.progress import OnProgress, Progress
 from routing_codes.rates.error_rate import binomial_interval
 from routing_codes.rates.per_round import per_qubit_and_round
-from routing_codes.runs import Runner
+from routing_codes.runs import Record, Run, Work
 from routing_codes.sampling.counts import STREAM_VERSION, Counts
 from routing_codes.search.frontier import MARGIN, Candidate, no_dearer
 from routing_codes.search.race.shots import Batch, RaceSettings, fingerprint, sample
-from routing_codes.search.result import Entrant
+from routing_codes.search.result import Entrant, SampledRate
 
 # A batch ends once a code's failures have doubled, or its shots have grown by the factor below.
 _FIRST_ERRORS = 12
 _FIRST_SHOTS = 32_768
 _SHOT_GROWTH = 8
 _MOST_SHOTS_A_BATCH = 524_288
-
-
-class Estimate(NamedTuple):
-    rate: float
-    rate_low: float
-    rate_high: float
-    shots: int
-    errors: int
 
 
 class Race:
@@ -44,9 +34,9 @@ class Race:
         self._counts: dict[str, dict[Candidate, Counts]] = {"race": {}, "fresh": {}}
         self._beaten_by: dict[Candidate, Candidate] = {}
         self._known: set[Candidate] = set()
-        self.finished = False
+        self.has_begun = self.finished = False
 
-    def apply(self, record: Mapping[str, Any]) -> None:
+    def apply(self, record: Record) -> None:
         """Take in a batch from the journal. Those of other settings stay there unused."""
         start, shots, errors = (operator.index(record[key]) for key in ("start", "shots", "errors"))
         if not 0 <= errors <= shots > 0 or shots % 2:
@@ -54,42 +44,8 @@ class Race:
         if record["settings"] == self._fingerprint:
             self._batches[record["raced"], record["stream"], start] = Counts(shots, errors)
 
-    def run(
-        self,
-        candidates: Sequence[Candidate],
-        known: Sequence[Candidate],
-        deadline: float,
-        runner: Runner,
-        keep: Callable[[Mapping[str, Any]], None],
-        progress: OnProgress,
-    ) -> None:
+    def run(self, candidates: Sequence[Candidate], known: Sequence[Candidate], run: Run) -> None:
         """Race the candidates, and those of the known codes that come near enough to beat one."""
-
-        def take_batches(stream: str, codes: Sequence[Candidate], until: float) -> bool:
-            """One more for each code. False means that the time ran out."""
-            counts = self._counts[stream]
-
-            def stored(code: Candidate) -> Counts | None:
-                return self._batches.get((code.route, stream, counts[code].shots))
-
-            def batches() -> Iterator[Batch]:
-                for place, code in enumerate(missing):
-                    share = min(runner.workers / (len(missing) - place), 1) / 2
-                    yield self._batch(code, stream)._replace(timeout_s=share * (until - time.monotonic()))
-
-            missing = [code for code in codes if not stored(code)]
-            label = "racing" if stream == "race" else "measuring afresh"
-            try:
-                finished = runner.map(sample, batches(), timeout_s=until - time.monotonic())
-                for done, (batch, new) in enumerate(finished, 1):
-                    place = {"raced": batch.route, "stream": stream, "start": batch.start}
-                    keep(place | {"settings": self._fingerprint, "shots": new.shots, "errors": new.errors})
-                    progress(Progress(f"{label} {len(codes)} codes", done, len(missing)))
-            finally:
-                taken = {code: counts[code] + more for code in codes if (more := stored(code))}
-                counts.update(taken)
-            return len(taken) == len(codes)
-
         self._known = {
             old
             for old in known
@@ -98,15 +54,16 @@ class Race:
         routes = {old.route for old in self._known}
         entrants = [*self._known, *(c for c in candidates if c.route not in routes)]
         self._counts["race"] = dict.fromkeys(sorted(entrants, key=_preference), Counts())
+        self.has_begun = True
         # Without a fresh measurement a winner is not listed, so that gets a third of the time.
-        in_time, pause = True, (time.monotonic() + 2 * deadline) / 3
+        in_time, racing = True, run.within(run.left_s * 2 / 3)
         while in_time and (doubtful := self._in_doubt()):
-            in_time = take_batches("race", doubtful, pause)
+            in_time = self._take_batches("race", doubtful, racing)
             self._drop_the_clearly_beaten()
         self._drop_by_estimates()
         fresh = self._counts["fresh"] = dict.fromkeys(self.winners, Counts())
         while unfinished := [code for code in fresh if not self._is_at_limit(fresh[code])]:
-            if not take_batches("fresh", unfinished, deadline):
+            if not self._take_batches("fresh", unfinished, run):
                 return
         self.finished = in_time
 
@@ -115,7 +72,7 @@ class Race:
         """The search's own codes that are still unbeaten."""
         return [code for code in self._unbeaten() if code not in self._known]
 
-    def measured(self, winner: Candidate) -> Estimate | None:
+    def measured(self, winner: Candidate) -> SampledRate | None:
         """A winner's rate from its fresh shots alone, if it has any."""
         return self._estimate(winner, "fresh") if self._counts["fresh"].get(winner, Counts()).shots else None
 
@@ -126,16 +83,38 @@ class Race:
                 code.n,
                 code.k,
                 code.lower,
-                *self._estimate(code),
+                **vars(self._estimate(code)),
                 beaten_by=self._beaten_by[code].route if code in self._beaten_by else None,
             )
             for code in self._counts["race"]
         )
 
+    def _take_batches(self, stream: str, codes: Sequence[Candidate], run: Run) -> bool:
+        """One more for each code. False means that the time ran out."""
+        counts = self._counts[stream]
+
+        def stored(code: Candidate) -> Counts | None:
+            return self._batches.get((code.route, stream, counts[code].shots))
+
+        def batches() -> Iterator[Work]:
+            for place, code in enumerate(missing):
+                share = min(run.runner.workers / (len(missing) - place), 1) / 2
+                batch = self._batch(code, stream)._replace(timeout_s=share * run.left_s)
+                yield partial(_batch_record, batch, stream, self._fingerprint)
+
+        missing = [code for code in codes if not stored(code)]
+        label = "racing" if stream == "race" else "measuring afresh"
+        try:
+            run.perform(f"{label} {len(codes)} codes", batches(), len(missing))
+        finally:
+            taken = {code: counts[code] + more for code in codes if (more := stored(code))}
+            counts.update(taken)
+        return len(taken) == len(codes)
+
     def _unbeaten(self) -> list[Candidate]:
         return [code for code in self._counts["race"] if code not in self._beaten_by]
 
-    def _pairs(self) -> Iterator[tuple[Candidate, Estimate, Candidate, Estimate]]:
+    def _pairs(self) -> Iterator[tuple[Candidate, SampledRate, Candidate, SampledRate]]:
         """Each unbeaten code and its estimate, after each other that costs no more and so could beat it."""
         estimates = [(code, self._estimate(code)) for code in self._unbeaten()]
         for a, of_a in estimates:
@@ -179,11 +158,16 @@ class Race:
         stop = min(counts.shots + shots, settings.max_shots)
         return Batch(settings, code.route, self._streams[stream], counts.shots, stop, errors)
 
-    def _estimate(self, code: Candidate, stream: str = "race") -> Estimate:
+    def _estimate(self, code: Candidate, stream: str = "race") -> SampledRate:
         counts = self._counts[stream][code]
         failure = counts.errors / max(counts.shots, 1), *binomial_interval(counts.errors, counts.shots)
         rate, low, high = (per_qubit_and_round(x, k=code.k, rounds=self.settings.rounds) for x in failure)
-        return Estimate(rate, low, high, counts.shots, counts.errors)
+        return SampledRate(rate, low, high, counts.shots, counts.errors)
+
+
+def _batch_record(batch: Batch, stream: str, settings: str) -> Record:
+    counts, place = sample(batch), {"raced": batch.route, "stream": stream, "start": batch.start}
+    return place | {"settings": settings, "shots": counts.shots, "errors": counts.errors}
 
 
 def _preference(code: Candidate) -> tuple[object, ...]:
