@@ -2,7 +2,6 @@
 
 import html
 import re
-from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -10,6 +9,7 @@ import pytest
 from routing_codes import Device, RateStudy, load_code, read_rates, sweep, write_report
 from routing_codes.repair import repair_code
 from routing_codes.report.code_page import comparison, write
+from routing_codes.runs import Runner
 
 
 def marks(picture):
@@ -70,17 +70,9 @@ def words(path):
     )
 
 
-class ThisProcess:
-    """In place of a page's worker processes, which take seconds to start."""
-
-    workers = 1
-
-    def map(self, function, units, deadline):
-        return ((unit, function(unit)) for unit in units)
-
-
 def test_a_page_has_the_repair_with_its_proof_and_rates(tmp_path, monkeypatch):
-    monkeypatch.setattr(write, "WorkerPool", lambda _: nullcontext(ThisProcess()))
+    # Worker processes take seconds to start, so the work stays in this one.
+    monkeypatch.setattr(write, "Runner", lambda **_: Runner(workers=1))
     monkeypatch.setattr(write, "make_illustrations", lambda *_, **__: None)
     monkeypatch.setattr(comparison, "MAX_SHOTS", 100)
     monkeypatch.setattr(comparison, "ROUNDS", 2)

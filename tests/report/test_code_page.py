@@ -1,17 +1,15 @@
 import html
 import json
 import re
-import time
 from functools import partial
 
 import numpy as np
 import pytest
 
 from routing_codes import InputError, Interrupted, code_distance, load_code, schedule_atoms, simulate
-from routing_codes.progress import ignore_progress
 from routing_codes.report.code_page import comparison, illustrations, proofs, write_report
 from routing_codes.report.code_page.findings import CodeDraft
-from routing_codes.report.code_page.worker_pool import WorkerPool
+from routing_codes.runs import Run, Runner
 
 NAME = '<img src=x onerror=alert(1)> $a_$ & "b" {{7}}.json'
 # Gehér, Byfield and Ruban's [[36,4,4]].
@@ -130,11 +128,8 @@ def test_different_codes_get_different_names(tmp_path):
 
 def test_work_without_a_time_out_of_its_own_is_abandoned():
     draft = CodeDraft("large", load_code("384-18-16"))
-    deadline = time.monotonic() + 0.05
-    with WorkerPool(1) as pool:
-        illustrations.make_illustrations(
-            [draft], trials=72, deadline=deadline, seed=0, pool=pool, progress=ignore_progress
-        )
+    with Runner(workers=1, timed=True) as runner:
+        illustrations.make_illustrations([draft], Run(runner).within(0.05), trials=72, seed=0)
     assert (draft.frames, draft.chip, draft.atoms) == ({}, None, None)
 
 

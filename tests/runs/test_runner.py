@@ -125,3 +125,12 @@ def test_ctrl_c_waits_for_the_end_of_an_uninterrupted_block():
         steps.append("finished")
     signal.signal(signal.SIGINT, previous)
     assert steps == ["finished"]
+
+
+def test_one_timed_worker_is_another_process_and_is_given_one_unit_at_a_time():
+    read = []
+    units = (read.append(number) or number for number in range(3))
+    with Runner(workers=1, timed=True) as runner:
+        for number, process in runner.map(lambda _: os.getpid(), units):
+            assert process != os.getpid() and read[-1] == number
+    assert read == [0, 1, 2]

@@ -110,7 +110,7 @@ class Budget:
             self.watch()
         if expected_s < min(_LONGEST_CALL_S, max(self.left_s, 0) / 2 + 0.3):
             return function(*arguments)
-        with Runner(workers=2) as runner:  # A single worker would be this process.
+        with Runner(workers=1, timed=True) as runner:
             for _, result in runner.map(
                 operator.call, [partial(function, *arguments)], timeout_s=self.left_s
             ):

@@ -27,6 +27,7 @@ Record = Mapping[str, Any]
 Work = Callable[[], Record]
 """A unit of work. It travels to a worker, so it is usually a ``partial`` of a module's function."""
 T = TypeVar("T")
+U = TypeVar("U")
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Run:
     """What a job works with. ``keep`` stores a record and applies it."""
 
     runner: Runner
-    keep: Callable[[Record], None]
+    keep: Callable[[Record], None] = lambda _: None
     deadline: float = math.inf
     """On the clock ``time.monotonic``."""
     progress: OnProgress = ignore_progress
@@ -53,11 +54,19 @@ class Run:
             self.keep(record)
             yield record
 
+    def map(
+        self, label: str, function: Callable[[U], T], units: Iterable[U], total: int
+    ) -> Iterator[tuple[U, T]]:
+        """``Runner.map`` until the deadline. A result counts as progress once the caller has taken it."""
+        self.progress(Progress(label, 0, total))
+        for done, finished in enumerate(self.runner.map(function, units, timeout_s=self.left_s), 1):
+            yield finished
+            self.progress(Progress(label, done, total))
+
     def perform(self, label: str, units: Iterable[Work], total: int) -> None:
         """Do the units, keep their records, and count them as progress."""
-        self.progress(Progress(label, 0, total))
-        for done, _ in enumerate(self.records(units), 1):
-            self.progress(Progress(label, done, total))
+        for _, record in self.map(label, operator.call, units, total):
+            self.keep(record)
 
 
 class Resumable(ABC, Generic[T]):

@@ -25,18 +25,24 @@ class Runner:
     with this process if it is killed. A script needs no ``__main__`` guard. A cluster worker with
     another version of this package, or of a library that decides results, raises InputError.
 
+    ``timed`` is for work that must end at a time-out. Then even one worker is another process, and a
+    unit is read only when a worker is free to start on it.
+
     >>> with Runner(workers=1) as runner:
     ...     sorted(runner.map(abs, [-2, 3]))
     [(-2, 2), (3, 3)]
     """
 
-    def __init__(self, *, workers: int | None = None, cluster: Cluster | None = None) -> None:
+    def __init__(
+        self, *, workers: int | None = None, cluster: Cluster | None = None, timed: bool = False
+    ) -> None:
         if workers is not None:
             require_range("workers", workers, 1, whole=False)
         self._pool: Pool | None = None
+        self._ahead = 1 if timed else 2
         if cluster is not None:
             self._pool = ClusterPool(cluster)
-        elif (workers := workers or _usable_cores()) > 1:
+        elif (workers := workers or _usable_cores()) > 1 or timed:
             self._pool = LocalPool(workers)
 
     def __enter__(self) -> Self:
@@ -76,7 +82,7 @@ class Runner:
         """
         deadline = math.inf if timeout_s is None else time.monotonic() + timeout_s
         if self._pool:
-            yield from _pooled(self._pool, function, iter(units), deadline)
+            yield from _pooled(self._pool, function, iter(units), deadline, self._ahead)
             return
         for unit in units:
             if unit is None or time.monotonic() >= deadline:
@@ -85,13 +91,13 @@ class Runner:
 
 
 def _pooled(
-    pool: Pool, function: Callable[[Unit], Result], units: Iterator[Unit | None], deadline: float
+    pool: Pool, function: Callable[[Unit], Result], units: Iterator[Unit | None], deadline: float, ahead: int
 ) -> Iterator[tuple[Unit, Result]]:
     finished: SimpleQueue[Job] = SimpleQueue()
     pending: set[Job] = set()
     try:
         while (left_s := deadline - time.monotonic()) > 0:
-            room = 2 * pool.size()
+            room = ahead * pool.size()
             # Finished results go first, so that they are stored at once and inform the next unit.
             while finished.empty() and len(pending) < room and (unit := next(units, None)) is not None:
                 job = Job(function, unit, finished)

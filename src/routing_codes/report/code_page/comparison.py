@@ -1,7 +1,6 @@
 """Error rates of the codes, and of the surface and bicycle codes to judge them by."""
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,12 +10,11 @@ from routing_codes.codes import Code, SurfaceCode, catalogue, catalogue_entry, p
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.pictures.error_curves import draw_error_curves
 from routing_codes.pictures.qubit_overhead import draw_qubit_costs
-from routing_codes.progress import OnProgress, Progress
 from routing_codes.rates import ErrorRate, simulate
 from routing_codes.repair import Repair
 from routing_codes.report.code_page.findings import CodeDraft
-from routing_codes.report.code_page.worker_pool import WorkerPool
 from routing_codes.report.html import figure_uri
+from routing_codes.runs import Run
 from routing_codes.studies import ErrorCurve, error_curves, readings
 
 MAX_QUBITS = 1_000
@@ -144,14 +142,7 @@ def _surfaces(drafts: Sequence[CodeDraft]) -> list[tuple[int, str]]:
     return sorted(list(roles.items())[:_MAX_SURFACES])
 
 
-def simulate_codes(
-    compared_codes: Sequence[ComparedCode],
-    *,
-    deadline: float,
-    seed: int,
-    pool: WorkerPool,
-    progress: OnProgress,
-) -> None:
+def simulate_codes(compared_codes: Sequence[ComparedCode], run: Run, *, seed: int) -> None:
     """Each point goes to one worker, since building its decoders may cost as much as its shots.
 
     The long points start first, as far as that leaves a worker for the others, and may take all the
@@ -159,14 +150,14 @@ def simulate_codes(
     """
     points = [(compared, p) for compared in compared_codes for p in sorted(compared.max_shots, reverse=True)]
     long = [(compared, p) for compared, p in points if p == _LOW_PS[0] and not compared.role]
-    first = long[: pool.workers - 1]
+    first = long[: run.runner.workers - 1]
     points = first + [point for point in points if point not in long] + long[len(first) :]
     started = {}
 
     def simulations() -> Iterator[partial[ErrorRate]]:
         for place, (compared, p) in enumerate(points):
-            share = 1 if place < len(first) else min(2 * pool.workers / (len(points) - place), 1)
-            if (timeout_s := share * (deadline - _RETURN_S - time.monotonic())) <= 0:
+            share = 1 if place < len(first) else min(2 * run.runner.workers / (len(points) - place), 1)
+            if (timeout_s := share * (run.left_s - _RETURN_S)) <= 0:
                 return
             simulation = partial(
                 simulate,
@@ -183,13 +174,11 @@ def simulate_codes(
             started[simulation] = compared, p
             yield simulation
 
-    progress(Progress("error rates", 0, len(points)))
-    for done, (simulation, rate) in enumerate(pool.map(call, simulations(), deadline), 1):
+    for simulation, rate in run.map("error rates", call, simulations(), len(points)):
         compared, p = started[simulation]
         # A rate averages two memories, so one alone is no estimate of it.
         if len(rate.bases) == 2:
             compared.rates[p] = replace(rate, code=compared.name)
-        progress(Progress("error rates", done, len(points)))
 
 
 def comparison_pictures(compared_codes: Sequence[ComparedCode]) -> dict[str, str]:

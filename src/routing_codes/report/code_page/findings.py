@@ -102,17 +102,14 @@ class CodeDraft:
     frames: dict[int, str] = field(default_factory=dict)
     """A picture of the walk after each number of layers, like the others a ``data:`` address."""
     chip: ChipLayout | None = None
-    chip_picture: str = ""
-    chip_trials: int = 0
-    """The placements that the optimiser annealed."""
     atoms: AtomSchedule | None = None
-    atoms_picture: str = ""
     device: ResolvedDevice | None = None
     repair: Repair | None = None
-    is_best_repair: bool = False
-    """Whether all methods were tried, and not the quick one alone."""
-    repair_picture: str = ""
     repair_distance: Distance | None = None
+    pictures: dict[str, str] = field(default_factory=dict)
+    """Of the chip, the atoms and the repair."""
+    final: set[str] = field(default_factory=set)
+    """Those of the three that are the best that the page asks for, and not a quick first one."""
     refusals: dict[str, str] = field(default_factory=dict)
     """For each part that the code is too large for, the limit in words."""
 

@@ -1,20 +1,22 @@
-"""The walk's frames, the chip and the atom schedule."""
+"""The parts of a page that come with a picture: the repair, the walk's frames, the chip and the atoms."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from functools import partial
+from typing import Any, Literal
 
 from routing_codes.codes import Code
+from routing_codes.devices import Device
 from routing_codes.errors import InputError
-from routing_codes.hardware.atoms import AtomSchedule, schedule_atoms
+from routing_codes.hardware.atoms import schedule_atoms
 from routing_codes.hardware.atoms.atom_schedule import MAX_ATOMS
-from routing_codes.hardware.chip import ChipLayout, lay_out_chip
+from routing_codes.hardware.chip import lay_out_chip
 from routing_codes.hardware.chip.graph import MAX_CHIP_QUBITS
-from routing_codes.progress import OnProgress, Progress
+from routing_codes.repair import repair_code
 from routing_codes.report.code_page.findings import CodeDraft
-from routing_codes.report.code_page.worker_pool import WorkerPool
+from routing_codes.report.code_page.proofs import MAX_QUBITS
 from routing_codes.report.html import raster_uri
-from routing_codes.runs import uninterrupted
+from routing_codes.runs import Run, uninterrupted
 
 # In a picture of more, one qubit cannot be told from the next.
 MAX_DRAWN_QUBITS = 5_000
@@ -25,11 +27,12 @@ _MAX_TRIALS = 72
 
 @dataclass(frozen=True, eq=False)
 class _Illustration:
-    code: Code
-    part: Literal["walk", "chip", "atoms"]
-    number: int = 0
-    """The walk's layer, or the chip's trials."""
-    seed: int = 0
+    """A result that draws itself, or else one ``layer`` of a walk. A ``quick`` one gives way to a better."""
+
+    part: Literal["repair", "walk", "chip", "atoms"]
+    make: Callable[[], Any]
+    layer: int = 0
+    quick: bool = False
 
 
 def chip_trials(budget_s: float) -> int:
@@ -37,64 +40,59 @@ def chip_trials(budget_s: float) -> int:
     return min(max(round(budget_s / _BUDGET_PER_TRIAL_S), 1), _MAX_TRIALS)
 
 
-def make_illustrations(
-    drafts: Sequence[CodeDraft],
-    *,
-    trials: int,
-    deadline: float,
-    seed: int,
-    pool: WorkerPool,
-    progress: OnProgress,
-) -> None:
+def repair_codes(drafts: Sequence[CodeDraft], device: Device, run: Run) -> None:
+    """Every code gets the quick repair first, which stands if the best of all methods takes too long."""
+    methods = ("gauge", None) if device.dead_sites or device.dead_couplers else (None,)
+    owners = {
+        _Illustration("repair", partial(repair_code, d.code, device, method=method), quick=bool(method)): d
+        for method in methods
+        for d in drafts
+        if d.admits("repair", MAX_QUBITS)
+    }
+    _fill_in("repairs", owners, run)
+
+
+def make_illustrations(drafts: Sequence[CodeDraft], run: Run, *, trials: int, seed: int) -> None:
     """Every code gets a picture of its walk, then its other frames, a first chip, and a better one."""
     drawn = [draft for draft in drafts if draft.admits("walk", MAX_DRAWN_QUBITS)]
-    owners = {_Illustration(d.code, "walk", d.code.depth): d for d in drawn}
-    owners |= {_Illustration(d.code, "walk", layer): d for d in drawn for layer in range(d.code.depth)}
-    by_size = sorted(drafts, key=lambda draft: draft.qubits)
-    for draft in by_size:
+    frames = [(d, d.code.depth) for d in drawn] + [(d, layer) for d in drawn for layer in range(d.code.depth)]
+    owners = {_Illustration("walk", partial(_frame, d.code, layer), layer): d for d, layer in frames}
+    better = {}
+    for draft in sorted(drafts, key=lambda draft: draft.qubits):
         if draft.admits("atoms", MAX_ATOMS):
-            owners[_Illustration(draft.code, "atoms")] = draft
+            owners[_Illustration("atoms", partial(schedule_atoms, draft.code))] = draft
         if draft.admits("chip", MAX_CHIP_QUBITS):
-            owners[_Illustration(draft.code, "chip", 1, seed)] = draft
-    if trials > 1:
-        owners |= {
-            _Illustration(d.code, "chip", trials, seed): d for d in by_size if "chip" not in d.refusals
-        }
-    progress(Progress("walks, chips and atoms", 0, len(owners)))
-    for done, (task, (result, picture)) in enumerate(pool.map(_perform, owners, deadline), 1):
+            chip = partial(lay_out_chip, draft.code, seed=seed, workers=1)
+            first = partial(chip, placement="optimised" if draft.code.torus else "sheared", budget=1)
+            owners[_Illustration("chip", first, quick=trials > 1)] = draft
+            if trials > 1:
+                better[_Illustration("chip", partial(chip, budget=trials))] = draft
+    _fill_in("walks, chips and atoms", owners | better, run)
+
+
+def _fill_in(label: str, owners: Mapping[_Illustration, CodeDraft], run: Run) -> None:
+    for task, (result, picture) in run.map(label, _perform, owners, len(owners)):
+        draft = owners[task]
         with uninterrupted():
-            _record(owners[task], task, result, picture)
-        progress(Progress("walks, chips and atoms", done, len(owners)))
+            if isinstance(result, InputError):
+                draft.refusals[task.part] = str(result)
+            elif task.part == "walk":
+                draft.frames[task.layer] = picture
+            elif task.part not in draft.final:
+                setattr(draft, task.part, result)
+                draft.pictures[task.part] = picture
+                draft.final |= set() if task.quick else {task.part}
 
 
-def _perform(task: _Illustration) -> tuple[ChipLayout | AtomSchedule | InputError | None, str]:
-    if task.part == "walk":
-        from routing_codes.pictures.code import draw_code
-
-        return None, raster_uri(draw_code(task.code, layer=task.number))
-    result: ChipLayout | AtomSchedule
+def _perform(task: _Illustration) -> tuple[object, str]:
     try:
-        if task.part == "atoms":
-            result = schedule_atoms(task.code)
-        else:
-            quick: Literal["optimised", "sheared"] = "optimised" if task.code.torus else "sheared"
-            placement: Literal["best", "optimised", "sheared"] = "best" if task.number > 1 else quick
-            result = lay_out_chip(
-                task.code, placement=placement, placements=task.number, seed=task.seed, workers=1
-            )
+        result = task.make()
     except InputError as error:
         return error, ""
-    return result, raster_uri(result.figure())
+    return (None, raster_uri(result)) if task.part == "walk" else (result, raster_uri(result.figure()))
 
 
-def _record(
-    draft: CodeDraft, task: _Illustration, result: ChipLayout | AtomSchedule | InputError | None, picture: str
-) -> None:
-    if result is None:
-        draft.frames[task.number] = picture
-    elif isinstance(result, InputError):
-        draft.refusals[task.part] = str(result)
-    elif isinstance(result, AtomSchedule):
-        draft.atoms, draft.atoms_picture = result, picture
-    elif task.number > draft.chip_trials:
-        draft.chip, draft.chip_picture, draft.chip_trials = result, picture, task.number
+def _frame(code: Code, layer: int) -> object:
+    from routing_codes.pictures.code import draw_code
+
+    return draw_code(code, layer=layer)

@@ -28,11 +28,7 @@ class Omission(NamedTuple):
 
 
 def omissions(
-    drafts: Sequence[CodeDraft],
-    compared_codes: Sequence[ComparedCode],
-    *,
-    trials: int,
-    interrupted: Sequence[str],
+    drafts: Sequence[CodeDraft], compared_codes: Sequence[ComparedCode], *, interrupted: Sequence[str]
 ) -> list[Omission]:
     """``interrupted`` lists the sections that Ctrl-C ended or forestalled."""
 
@@ -41,7 +37,7 @@ def omissions(
 
     found = []
     for draft in drafts:
-        states = dict(_unfinished(draft, trials))
+        states = dict(_unfinished(draft))
         for part, (section, title) in _PARTS.items():
             if part in draft.refusals and not (part in ("chip", "repair") and getattr(draft, part)):
                 text = f"{title} is left out, because {draft.refusals[part]}"
@@ -59,9 +55,9 @@ def omissions(
     return found
 
 
-def _unfinished(draft: CodeDraft, trials: int) -> Iterator[tuple[str, str]]:
+def _unfinished(draft: CodeDraft) -> Iterator[tuple[str, str]]:
     distances = {"distance": draft.distance, "circuit_distance": draft.circuit_distance}
-    if draft.device and not draft.is_best_repair:
+    if draft.device and "repair" not in draft.final:
         yield "repair", "is the quick one, not the best of all methods" if draft.repair else "is left out"
     if draft.repair and draft.repair.k:
         distances["repair_distance"] = draft.repair_distance
@@ -74,7 +70,7 @@ def _unfinished(draft: CodeDraft, trials: int) -> Iterator[tuple[str, str]]:
         yield "walk", "shows only its last layer" if draft.code.depth in draft.frames else "is left out"
     if draft.chip is None:
         yield "chip", "is left out"
-    elif draft.chip_trials < trials:
+    elif "chip" not in draft.final:
         yield "chip", "is a first placement, not the best of several"
     if draft.atoms is None:
         yield "atoms", "is left out"

@@ -1,21 +1,19 @@
 """The code and circuit distances, as far as the time allows."""
 
-import time
 from collections.abc import Sequence
 from functools import partial
 
 from routing_codes.distance import circuit_distance, code_distance
 from routing_codes.errors import InputError, Interrupted
-from routing_codes.progress import OnProgress, prefixed
+from routing_codes.progress import prefixed
 from routing_codes.report.code_page.findings import CodeDraft
+from routing_codes.runs import Run
 
 # Setting a problem up cannot be cut short, and past this size it would take the budget of the rest.
 MAX_QUBITS = 5_000
 
 
-def prove_distances(
-    drafts: Sequence[CodeDraft], *, deadline: float, seed: int, workers: int, progress: OnProgress
-) -> None:
+def prove_distances(drafts: Sequence[CodeDraft], run: Run, *, seed: int) -> None:
     """Each search gets an equal share of the time left. The quick ones go first, and pass theirs on."""
     searches = [
         (draft, part, partial(search, draft.code))
@@ -29,12 +27,12 @@ def prove_distances(
         if draft.repair and draft.repair.k
     ]
     for done, (draft, part, search) in enumerate(searches):
-        share_s = (deadline - time.monotonic()) / (len(searches) - done)
+        share_s = run.left_s / (len(searches) - done)
         if share_s <= 0:
             return
-        listener = prefixed(progress, draft.name)
+        listener = prefixed(run.progress, draft.name)
         try:
-            found = search(timeout_s=share_s, seed=seed, workers=workers, progress=listener)
+            found = search(timeout_s=share_s, seed=seed, workers=run.runner.workers, progress=listener)
         except Interrupted as stop:
             setattr(draft, part, stop.result)
             raise

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from routing_codes.codes import Code, catalogue_entry
 from routing_codes.devices import Device, resolve_device
-from routing_codes.errors import InputError, Interrupted
+from routing_codes.errors import InputError, Interrupted, require_range
 from routing_codes.files import CodeSource, format_by_suffix, load_code, load_device, naming, write_text
 from routing_codes.files.picture_file import require_writable
 from routing_codes.hardware.chip import PAPER_CHIPS
@@ -15,13 +15,11 @@ from routing_codes.keywords import older_keywords
 from routing_codes.progress import OnProgress, Progress, ignore_progress
 from routing_codes.report.code_page import comparison
 from routing_codes.report.code_page.findings import CodeDraft, Report
-from routing_codes.report.code_page.illustrations import chip_trials, make_illustrations
+from routing_codes.report.code_page.illustrations import chip_trials, make_illustrations, repair_codes
 from routing_codes.report.code_page.omissions import omissions
 from routing_codes.report.code_page.proofs import prove_distances
-from routing_codes.report.code_page.repairs import repair_codes
-from routing_codes.report.code_page.worker_pool import WorkerPool
 from routing_codes.report.html import render
-from routing_codes.runs import Runner, uninterrupted
+from routing_codes.runs import Run, Runner, uninterrupted
 
 MAX_CODES = 6
 BUDGET_PER_CODE_S = 45
@@ -58,8 +56,7 @@ def write_report(
     require_writable(path, (".html", ".htm"))
     if timeout_s is not None and not 0 < timeout_s <= MAX_BUDGET_S:
         raise InputError(f"the timeout must be more than 0 and at most {MAX_BUDGET_S:,} s, not {timeout_s:g}")
-    if not 0 <= seed < 2**64:
-        raise InputError(f"the seed must be from 0 to 2^64 − 1, not {seed}")
+    seed = require_range("seed", seed, 0, 2**64 - 1)
     workers = Runner(workers=workers).workers
     drafts = _open_drafts(
         list(codes) if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
@@ -70,32 +67,22 @@ def write_report(
             with naming(draft.name):
                 draft.device = resolve_device(device, draft.code)
     timeout_s = timeout_s or BUDGET_PER_CODE_S * len(drafts)
-    code_budget_s, end = timeout_s / len(drafts), started + timeout_s
-    trials = chip_trials(code_budget_s)
-
-    def after(share: float, least_s: float = 0) -> float:
-        now = time.monotonic()
-        return min(now + max(share * (end - now), least_s), end)
-
+    code_budget_s = timeout_s / len(drafts)
     pending = ["device", "proofs", "walk", "chip", "atoms", "rates"]
     compared_codes: list[comparison.ComparedCode] = []
     try:
-        with WorkerPool(workers) as pool:
+        with Runner(workers=workers, timed=True) as runner:
+            run = Run(runner, deadline=started + timeout_s, progress=progress)
             if device is not None:
-                repair_codes(drafts, device, deadline=after(_REPAIR_SHARE), pool=pool, progress=progress)
-            prove_distances(
-                drafts, deadline=after(_PROOF_SHARE), seed=seed, workers=workers, progress=progress
-            )
+                repair_codes(drafts, device, run.within(_REPAIR_SHARE * run.left_s))
+            prove_distances(drafts, run.within(_PROOF_SHARE * run.left_s), seed=seed)
             pending = pending[2:]
             compared_codes = comparison.choose_compared_codes(drafts, code_budget_s)
-            deadline = after(_ILLUSTRATION_SHARE, _LEAST_ILLUSTRATION_S) if compared_codes else end
-            make_illustrations(
-                drafts, trials=trials, deadline=deadline, seed=seed, pool=pool, progress=progress
-            )
+            share_s = max(_ILLUSTRATION_SHARE * run.left_s, _LEAST_ILLUSTRATION_S)
+            stage = run.within(share_s) if compared_codes and share_s < run.left_s else run
+            make_illustrations(drafts, stage, trials=chip_trials(code_budget_s), seed=seed)
             pending = ["rates"]
-            comparison.simulate_codes(
-                compared_codes, deadline=end - _CURVE_DRAWING_S, seed=seed, pool=pool, progress=progress
-            )
+            comparison.simulate_codes(compared_codes, run.within(run.left_s - _CURVE_DRAWING_S), seed=seed)
         progress(Progress("writing the page"))
         pending = []
     except KeyboardInterrupt:
@@ -105,7 +92,7 @@ def write_report(
     try:
         with uninterrupted():
             compared_codes = compared_codes or comparison.choose_compared_codes(drafts, code_budget_s)
-            missing = omissions(drafts, compared_codes, trials=trials, interrupted=pending)
+            missing = omissions(drafts, compared_codes, interrupted=pending)
             page = render(
                 "code_page.html",
                 drafts=drafts,

@@ -12,7 +12,7 @@ from routing_codes.distance import Distance, Kind, circuit_distance, code_distan
 from routing_codes.errors import Interrupted
 from routing_codes.hardware.atoms import schedule_atoms
 from routing_codes.hardware.chip import lay_out_chip
-from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
+from routing_codes.progress import OnProgress, ignore_progress, prefixed
 from routing_codes.rates import sweep
 from routing_codes.report.paper.efforts import EFFORTS, Sampling, Splitting
 from routing_codes.report.paper.findings import Findings
@@ -69,9 +69,8 @@ class Computation(Resumable[T]):
     def work(self, run: Run) -> None:
         (self.folder / CERTIFICATES).mkdir(exist_ok=True)
         jobs = list(self._proofs(self.effort.proved, "first", self.effort.first_try_s))
-        for done, (job, distance) in enumerate(run.runner.map(_prove, jobs), 1):
+        for job, distance in run.map("distances", _prove, jobs, len(jobs)):
             self._keep(run, job, distance)
-            run.progress(Progress(f"distances: {job.name}", done, len(jobs)))
         chip = partial(_chip, placement=self.effort.placement, seed=self.seed)
         for step, unit in (("atoms", _atoms), ("chip", chip)):
             missing = [name for name in self.effort.with_hardware if name not in self._done[step]]
