@@ -1,3 +1,4 @@
 """Defaults that the command line shows without loading a large library."""
 
 DEFAULT_DECODER = "relay"
+ATLAS_SHOTS = 300_000

@@ -13,7 +13,7 @@ from routing_codes.circuits.gate_sets import require_gate_set
 from routing_codes.codes import Code, SurfaceCode, catalogue, catalogue_entry, code_name
 from routing_codes.codes.torus import length_squared
 from routing_codes.decoding import resolve_decoder
-from routing_codes.defaults import DEFAULT_DECODER
+from routing_codes.defaults import ATLAS_SHOTS, DEFAULT_DECODER
 from routing_codes.distance import circuit_distance, code_distance
 from routing_codes.errors import InputError, Interrupted
 from routing_codes.experiments.procedure import DEFAULT_ROUNDS, chosen_gates
@@ -27,8 +27,6 @@ from routing_codes.rates.sweep import RateMethod
 from routing_codes.runs import Cluster
 from routing_codes.search import FoundCode
 from routing_codes.search.known import known_frontier
-
-MAX_SHOTS = 300_000
 
 _MOST_DATA_QUBITS = 224
 _SURFACE_DISTANCES = (3, 4, 5, 6, 7, 9)
@@ -53,7 +51,7 @@ def rebuild_atlas(
     gates: GateSet | None = None,
     decoder: str = DEFAULT_DECODER,
     rounds: int = DEFAULT_ROUNDS,
-    base_shots: int = MAX_SHOTS,
+    base_shots: int = ATLAS_SHOTS,
     max_errors: int = 100,
     seed: int = 0,
     workers: int | None = None,

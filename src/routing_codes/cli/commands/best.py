@@ -1,16 +1,17 @@
-from __future__ import annotations
-
 from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
+import routing_codes as rc
 from routing_codes.cli import options
+from routing_codes.cli.calls import call
 from routing_codes.cli.output import note, print_json, print_text
 from routing_codes.tabular import as_text
 
 
 def command(
+    context: typer.Context,
     max_qubits: Annotated[
         int | None, typer.Option(metavar="N", help="The most qubits in a block: data, checks and helpers.")
     ] = None,
@@ -26,21 +27,13 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Name the known routing codes of lowest error rate within hardware limits. Nothing is simulated."""
-    from routing_codes.atlas.best import best_codes, ranking
+    from routing_codes.atlas.best import ranking
 
-    best = best_codes(
-        max_qubits=max_qubits,
-        min_k=min_k,
-        max_degree=max_degree,
-        max_length=max_length,
-        planar=planar,
-        p=p,
-        atlas=atlas,
-    )
+    best = call(context, rc.best_codes)
+    listed = best.codes[:top]
     if not as_json:
         print_text(*ranking(best, top))
         return
-    listed = best.codes[:top]
     print_json([asdict(code) for code in listed])
     if not listed:
         note(as_text(best))

@@ -27,7 +27,11 @@ def command(
     try:
         with progress_display() as progress:
             for entry, keys in recompute_catalogue(
-                names or (), timeout_s=timeout, certificates=certificates, workers=workers, progress=progress
+                names or (),
+                proof_timeout_s=timeout,
+                certificates=certificates,
+                workers=workers,
+                progress=progress,
             ):
                 computed[entry.name], recorded[entry.name] = entry, keys
                 if out:

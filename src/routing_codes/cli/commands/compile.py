@@ -1,21 +1,19 @@
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
+import routing_codes as rc
 from routing_codes.cli import options
-from routing_codes.cli.output import note, print_json, print_text, progress_display
+from routing_codes.cli.calls import call
+from routing_codes.cli.output import note, print_json, print_text
 from routing_codes.cli.subjects import countdown
 from routing_codes.defaults import DEFAULT_DECODER
-from routing_codes.errors import InputError, Interrupted
-
-if TYPE_CHECKING:
-    from routing_codes.computer.program import CliffordProgram, FailureEstimate
+from routing_codes.errors import InputError
 
 
 def command(
+    context: typer.Context,
     source: options.Code,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A Stim circuit without noise.")],
     p: Annotated[float, options.p("0 skips the simulations.")] = 0.001,
@@ -35,59 +33,34 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Turn a small Clifford circuit into shifts and measurements on one block, and give its cost."""
-    from routing_codes.computer import compile_clifford
     from routing_codes.decoding import resolve_decoder
-    from routing_codes.files import load_code, naming, read_text, write_text
+    from routing_codes.files import naming, read_text, write_text
     from routing_codes.files.stim_text import parse_circuit
     from routing_codes.noise import noise_model
+
+    def show(estimate: Any, as_json: bool) -> None:
+        if as_json:
+            print_json(program.to_json() | {"failure": estimate and estimate.to_json()})
+        else:
+            print_text(program, estimate or "")
 
     left_s = countdown(timeout)
     noise_model(noise, p)
     resolve_decoder(decoder)
-    code, text = load_code(source), read_text(file)
+    code, text = rc.load_code(source), read_text(file)
     with naming(file):
         try:
             circuit = parse_circuit(text)
         except InputError as error:
             scope = " Only Clifford gates are compiled; magic states are out of scope."
             raise InputError(f"{error}.{scope}" if "Gate not found" in str(error) else str(error)) from None
-    with progress_display() as progress:
-        program = compile_clifford(code, circuit, seed=seed, timeout_s=left_s(), progress=progress)
+    program = call(context, rc.compile_clifford, code, circuit, timeout_s=left_s())
     for gadget in program.gadgets:
         if gadget.shortfall:
             note(f"warning: {gadget.shortfall}")
     if out:
         write_text(out, f"{program.circuit}\n")
-    estimate = None
-    try:
-        with progress_display() as progress:
-            if p:
-                estimate = program.failure_rate(
-                    p,
-                    noise=noise,
-                    gates=gates,
-                    decoder=decoder,
-                    method=method,
-                    max_shots=max_shots,
-                    max_errors=max_errors,
-                    timeout_s=left_s(),
-                    seed=seed,
-                    out=results,
-                    workers=workers,
-                    progress=progress,
-                )
-    except Interrupted:
-        _show(program, None, as_json)
-        note(
-            "interrupted; "
-            + ("the same command resumes" if results else "with --results CSV a run can resume")
-        )
-        raise
-    _show(program, estimate, as_json)
-
-
-def _show(program: CliffordProgram, estimate: FailureEstimate | None, as_json: bool) -> None:
-    if as_json:
-        print_json(program.to_json() | {"failure": estimate and estimate.to_json()})
+    if p:
+        call(context, program.failure_rate, p, timeout_s=left_s(), out=results, show=show, kept_by="results")
     else:
-        print_text(*filter(None, (program, estimate)))
+        show(None, as_json)

@@ -1,27 +1,26 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import routing_codes as rc
 from routing_codes.cli import options
-from routing_codes.cli.output import note, print_fields, print_json, progress_display
-from routing_codes.errors import InputError, Interrupted
-
-if TYPE_CHECKING:
-    from routing_codes.codes import Code, Vector
-    from routing_codes.search import ChosenPatch
+from routing_codes.cli.calls import call
+from routing_codes.cli.output import note, print_fields, print_json
+from routing_codes.errors import InputError
 
 
 def command(
+    context: typer.Context,
     source: Annotated[
         str, typer.Argument(metavar="ROUTE", help="Steps such as 'N2ESEN2', or any routing code.")
     ],
     distance: Annotated[int, typer.Option("-d", "--distance", help="The circuit distance wanted.")],
     out: Annotated[Path | None, options.out("the patch, as a JSON route file")] = None,
     tries: Annotated[int, typer.Option(help="Patches to prune; more may save qubits.")] = 4,
-    timeout: options.Timeout = None,
+    timeout_s: options.Timeout = None,
     journal: options.Journal = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
@@ -30,30 +29,12 @@ def command(
     """Choose a planar patch of few qubits on which a route has a circuit distance, with proof."""
     from routing_codes.files import format_by_suffix, write_text
     from routing_codes.files.route_file import route_text
-    from routing_codes.search import choose_patch
 
     if out and (suffix := format_by_suffix(out)) not in (None, "json"):
         raise InputError(f"{out}: the route file is JSON, so as a .{suffix} file it would not read back")
     route, w = _read_route(source)
-    try:
-        with progress_display() as progress:
-            chosen = choose_patch(
-                route,
-                distance,
-                w=w,
-                tries=tries,
-                seed=seed,
-                timeout_s=timeout,
-                journal=journal,
-                workers=workers,
-                progress=progress,
-            )
-    except Interrupted as stop:
-        if stop.result:
-            _print(stop.result, as_json)
-        raise
-    # Printed first, so that a file that cannot be written loses nothing.
-    _print(chosen, as_json)
+    # It is shown first, so that a file that cannot be written loses nothing.
+    chosen = call(context, rc.choose_patch, route, distance, w=w, show=_show, kept_by="journal")
     if chosen.circuit_distance.lower < distance:
         note(f"The circuit distance {distance} is not proven; a longer --timeout may settle it.")
     if out:
@@ -61,9 +42,9 @@ def command(
         note(f"Wrote {out}")
 
 
-def _read_route(source: str) -> tuple[Code | list[Vector], list[Vector] | None]:
+def _read_route(source: str) -> tuple[rc.Code | list[tuple[int, int]], list[tuple[int, int]] | None]:
     from routing_codes.codes import parse_vectors
-    from routing_codes.files import format_by_suffix, load_code
+    from routing_codes.files import format_by_suffix
 
     v, slash, w = source.partition("/")
     try:
@@ -71,14 +52,19 @@ def _read_route(source: str) -> tuple[Code | list[Vector], list[Vector] | None]:
     except InputError:
         if "(" in source and ":" not in source and not format_by_suffix(source):
             raise
-    return load_code(source), None
+    return rc.load_code(source), None
 
 
-def _print(chosen: ChosenPatch, as_json: bool) -> None:
+def _show(chosen: rc.ChosenPatch | None, as_json: bool) -> None:
+    from routing_codes.distance.result import with_evidence
+
+    if not chosen:
+        return
     code, bounds = chosen.code, chosen.circuit_distance
     facts = {"route": str(code), "n": code.n, "k": code.k, "qubits": len(code.sites), "degree": code.degree}
     if as_json:
         print_json(facts | {"lower": bounds.lower, "upper": bounds.upper, "merit": chosen.merit})
-        return
-    state = "proven" if bounds.exact else "bounds only"
-    print_fields(facts | {"circuit distance": f"{bounds} ({state})", "k·d²/qubits": f"{chosen.merit:.2f}"})
+    else:
+        print_fields(
+            facts | {"circuit distance": with_evidence(bounds), "k·d²/qubits": f"{chosen.merit:.2f}"}
+        )

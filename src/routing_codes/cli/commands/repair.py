@@ -13,7 +13,7 @@ def command(
     sites: options.Sites = None,
     noise: options.Noise = "uniform",
     gates: options.Gates = None,
-    method: Annotated[str | None, options.strategy()] = None,
+    strategy: Annotated[str | None, options.strategy()] = None,
     timeout: Annotated[
         float | None,
         options.timeout("0 finishes the repair and skips the proof. By default the proof gets 300."),
@@ -61,7 +61,7 @@ def command(
         with progress_display() as progress:
             left_s = seconds_until(setting_up_deadline(deadline, certificate)) if timeout else None
             repair = repair_code(
-                code, chip, noise=noise, gates=gates, method=method, timeout_s=left_s, progress=progress
+                code, chip, noise=noise, gates=gates, strategy=strategy, timeout_s=left_s, progress=progress
             )
             if repair.k:
                 left_s = _PROOF_S if timeout is None else seconds_until(deadline)

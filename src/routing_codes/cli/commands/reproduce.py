@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+import routing_codes as rc
 from routing_codes.cli import options
-from routing_codes.cli.output import note, print_json, progress_display
-from routing_codes.errors import Interrupted
+from routing_codes.cli.calls import call
+from routing_codes.cli.output import print_json
 
 if TYPE_CHECKING:
     from routing_codes.report.paper import Reproduction
@@ -18,6 +19,7 @@ _INDENT = 13
 
 
 def command(
+    context: typer.Context,
     out: Annotated[Path, options.out("the page and its data, from which a run resumes", "DIR")],
     effort: Annotated[
         Literal["quick", "full"],
@@ -28,16 +30,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Recompute the paper's tables and figures, and judge each of its claims."""
-    from routing_codes.report.paper import reproduce_paper
-
-    try:
-        with progress_display() as progress:
-            result = reproduce_paper(out, effort=effort, seed=seed, workers=workers, progress=progress)
-    except Interrupted as stop:
-        _show(stop.result, as_json)
-        note("interrupted; the same command resumes")
-        raise
-    _show(result, as_json)
+    call(context, rc.reproduce_paper, out, show=_show, kept_by="out")
 
 
 def _show(result: Reproduction, as_json: bool) -> None:

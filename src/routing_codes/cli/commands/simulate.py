@@ -2,22 +2,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
+import routing_codes as rc
 from routing_codes.cli import options
-from routing_codes.cli.output import note, print_json, print_text, progress_display
+from routing_codes.cli.calls import call
+from routing_codes.cli.output import note, print_json, print_text
 from routing_codes.cli.subjects import countdown, load_chip, load_procedure
 from routing_codes.defaults import DEFAULT_DECODER
-from routing_codes.errors import InputError, Interrupted, excerpt
+from routing_codes.errors import InputError, excerpt
 from routing_codes.tabular import ResultList
-
-if TYPE_CHECKING:
-    from routing_codes.rates import ErrorRate
 
 
 def command(
+    context: typer.Context,
     sources: Annotated[
         list[str],
         typer.Argument(metavar="CODE|FILE...", help="Codes, Stim circuits or error models."),
@@ -60,41 +60,20 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Estimate logical error rates, per logical qubit and round, for each code, p and decoder."""
-    from routing_codes.rates import sweep
-
     ps = [_probability(text) for text in _listed(p)]
     chip, left_s = load_chip(device, sites), countdown(timeout)
     subjects = [
         load_procedure(s, device=chip, logical=logical, noise=noise, gates=gates, timeout_s=left_s()) or s
         for s in sources
     ]
-    try:
-        with progress_display() as progress:
-            rates = sweep(
-                subjects,
-                ps,
-                rounds=rounds,
-                noise=noise,
-                gates=gates,
-                decoders=_listed(decoder) or [DEFAULT_DECODER],
-                decoder_options=dict(map(_setting, decoder_option or ())),
-                method=method,
-                max_shots=max_shots,
-                max_errors=max_errors,
-                timeout_s=left_s(),
-                seed=seed,
-                out=out,
-                workers=workers,
-                cluster=cluster,
-                progress=progress,
-            )
-    except Interrupted as stop:
-        _show(stop.result, as_json)
-        note("interrupted; " + ("the same command resumes" if out else "with --out CSV a run can resume"))
-        raise
+    settings = dict(map(_setting, decoder_option or ()))
+    decoding: dict[str, Any] = {
+        "decoders": _listed(decoder) or [DEFAULT_DECODER],
+        "decoder_options": settings,
+    }
+    rates = call(context, rc.sweep, subjects, ps, timeout_s=left_s(), show=_show, kept_by="out", **decoding)
     if p and any(not rate.identity.noise for rate in rates):
         note("a noisy file brings its own noise: -p does not apply to it")
-    _show(rates, as_json)
 
 
 def _listed(options: list[str] | None) -> list[str]:
@@ -115,7 +94,7 @@ def _setting(text: str) -> tuple[str, str]:
     return key, value
 
 
-def _show(rates: list[ErrorRate], as_json: bool) -> None:
+def _show(rates: list[rc.ErrorRate], as_json: bool) -> None:
     if as_json:
         print_json([rate.to_json() for rate in rates])
     else:
@@ -127,7 +106,7 @@ def _show(rates: list[ErrorRate], as_json: bool) -> None:
             note(f"{rate.code}{'' if rate.p is None else f' at p = {rate.p:g}'}, {rate.decoder}: {text}")
 
 
-def _notes(rate: ErrorRate) -> Iterator[str]:
+def _notes(rate: rc.ErrorRate) -> Iterator[str]:
     from routing_codes.rates.error_rate import shown_rate
 
     yield from rate.notes

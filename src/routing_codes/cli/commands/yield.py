@@ -3,20 +3,20 @@ from __future__ import annotations
 from collections import Counter
 from pathlib import Path
 from statistics import fmean, median
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import routing_codes as rc
 from routing_codes.cli import options
-from routing_codes.cli.output import note, print_fields, print_json, print_table, progress_display
+from routing_codes.cli.calls import call
+from routing_codes.cli.output import note, print_json, print_text
 from routing_codes.defaults import DEFAULT_DECODER
-from routing_codes.errors import Interrupted
-
-if TYPE_CHECKING:
-    from routing_codes.studies.chip_yield import YieldStudy
+from routing_codes.tabular import Table
 
 
 def command(
+    context: typer.Context,
     source: options.Code,
     dead_sites: Annotated[
         float, typer.Option(metavar="F", help="Each site's chance of being dead; 1% is 0.01.")
@@ -28,8 +28,8 @@ def command(
     seed: options.Seed = 0,
     noise: options.Noise = "uniform",
     gates: options.Gates = None,
-    method: Annotated[str | None, options.strategy()] = None,
-    timeout: Annotated[float, options.proof_timeout()] = 60,
+    strategy: Annotated[str | None, options.strategy()] = None,
+    proof_timeout_s: Annotated[float, options.proof_timeout()] = 60,
     p: Annotated[float | None, options.p("With it, each chip is simulated.")] = None,
     rounds: Annotated[int, options.rounds()] = 10,
     decoder: options.Decoder = DEFAULT_DECODER,
@@ -42,72 +42,37 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Repair a code on random chips, and show how k, the circuit distance and the error rate vary."""
-    from routing_codes.files.picture_file import require_writable
-    from routing_codes.studies.chip_yield import study_yield
+    from routing_codes.files.picture_file import require_writable, save_figure
 
-    if out is not None:
+    def show(study: rc.YieldStudy, as_json: bool) -> None:
+        if as_json:
+            print_json([chip.to_json() for chip in study.chips])
+        elif study.chips:
+            print_text(_distances(study), _summary(study))
+        if any(chip.lower != chip.upper for chip in study.chips):
+            note("some distances are only bounded; a longer --proof-timeout may settle them")
+        if out and study.chips:
+            save_figure(study.figure(), out)
+
+    if out:
         require_writable(out)
-    try:
-        with progress_display() as progress:
-            study = study_yield(
-                source,
-                dead_sites=dead_sites,
-                dead_couplers=dead_couplers,
-                chips=chips,
-                seed=seed,
-                noise=noise,
-                gates=gates,
-                method=method,
-                timeout_s=timeout,
-                p=p,
-                rounds=rounds,
-                decoder=decoder,
-                max_errors=max_errors,
-                max_shots=max_shots,
-                journal=journal,
-                workers=workers,
-                cluster=cluster,
-                progress=progress,
-            )
-    except Interrupted as stop:
-        _show(stop.result, out, as_json)
-        note(
-            "interrupted; "
-            + ("the same command resumes" if journal else "with --journal FILE a run can resume")
-        )
-        raise
-    _show(study, out, as_json)
-
-
-def _show(study: YieldStudy, out: Path | None, as_json: bool) -> None:
-    from routing_codes.files.picture_file import save_figure
-
-    if as_json:
-        print_json([chip.to_json() for chip in study.chips])
-    elif study.chips:
-        _print_distances(study)
-        print()
-        print_fields(_summary(study))
-    if any(chip.lower != chip.upper for chip in study.chips):
-        note("some distances are only bounded; a longer --proof-timeout may settle them")
-    if out is not None and study.chips:
-        save_figure(study.figure(), out)
+    call(context, rc.study_yield, source, show=show, kept_by="journal")
 
 
 def _bounds(lower: int, upper: int | None) -> str:
     return str(lower or "-") if lower == upper else f"{lower} to {upper}" if upper else f"at least {lower}"
 
 
-def _print_distances(study: YieldStudy) -> None:
+def _distances(study: rc.YieldStudy) -> Table:
     counts = Counter((chip.k, chip.lower, chip.upper) for chip in study.chips)
     rows = []
     for k, lower, upper in sorted(counts, key=lambda key: key[:2], reverse=True):
         count, good = counts[k, lower, upper], f"{study.fraction(lower):.0%}" if k == study.code.k else "-"
         rows.append((k, _bounds(lower, upper), count, f"{count / len(study.chips):.0%}", good))
-    print_table(("k", "d_circ", "chips", "share", "this good or better"), rows)
+    return Table(("k", "d_circ", "chips", "share", "this good or better"), rows)
 
 
-def _summary(study: YieldStudy) -> dict[str, str]:
+def _summary(study: rc.YieldStudy) -> dict[str, str]:
     methods = Counter(chip.method for chip in study.chips if chip.k)
     lines = {
         "keep every logical qubit": f"{len(study.whole_chips)} of {len(study.chips)} chips",

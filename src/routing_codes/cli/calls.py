@@ -1,0 +1,42 @@
+"""Calling a public function with a command's options."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from inspect import signature
+from typing import Any, TypeVar
+
+import typer
+
+from routing_codes.cli.output import note, progress_display
+from routing_codes.errors import Interrupted
+
+Result = TypeVar("Result")
+
+
+def call(
+    context: typer.Context,
+    function: Callable[..., Result],
+    *arguments: object,
+    show: Callable[[Result, bool], None] = lambda result, as_json: None,
+    kept_by: str = "",
+    **keywords: Any,
+) -> Result:
+    """Call the function, display its progress, and ``show`` its result, or on Ctrl-C the result so far.
+
+    Each keyword-only parameter of the function gets the command's parameter of the same name, unless
+    ``keywords`` has it. ``kept_by`` names the option with which an interrupted run can resume.
+    """
+    given, parameters = context.params, signature(function).parameters
+    names = {name for name, each in parameters.items() if each.kind is each.KEYWORD_ONLY}
+    keywords = {name: given[name] for name in given if name in names} | keywords
+    try:
+        with progress_display() if "progress" in names else nullcontext() as progress:
+            result = function(*arguments, **keywords, **{"progress": progress} if progress else {})
+    except KeyboardInterrupt as stop:
+        if isinstance(stop, Interrupted):
+            show(stop.result, given["as_json"])
+        advice = "the same command resumes" if given.get(kept_by) else f"with --{kept_by} a run can resume"
+        note(f"interrupted; {advice}" if kept_by else "interrupted")
+        raise
+    show(result, given["as_json"])
+    return result
