@@ -15,7 +15,7 @@ from routing_codes import (
     memory_circuit,
     verify_certificate,
 )
-from routing_codes.distance import proof_check, solve, subjects
+from routing_codes.distance import proof_check, subjects
 
 HERE = Path(__file__).parent
 
@@ -112,7 +112,7 @@ def test_a_check_cut_short_claims_nothing(cli, certificates, monkeypatch):
     path = certificates["circuit"][0]
     before = path.read_bytes()
     assert "time-out ended" in cli("verify", path, "--timeout", 0).err
-    monkeypatch.setattr(solve, "_LEAST_CHECKING_S", 0)
+    monkeypatch.setattr("routing_codes.runs.budget._LEAST_CHECKING_S", 0)
     assert circuit_distance(load_code("dir-36-4-4"), certificate=path, timeout_s=0).lower == 1
     assert path.read_bytes() == before
 

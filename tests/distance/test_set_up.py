@@ -39,6 +39,13 @@ def test_a_repair_that_is_cut_short_is_still_a_memory(a_second_a_look, seconds):
     assert repair.circuit(rounds=2).detector_error_model().num_observables == repair.k > 0
 
 
+def test_a_surface_code_has_a_repair_wherever_the_time_ends(a_second_a_look):
+    for seconds in range(0, 48, 4):
+        with pytest.raises(InputError, match="time-out ended") as stop:
+            repair_code(load_code("surface-5"), Device(dead_sites=[(4, 4)]), timeout_s=seconds)
+        assert stop.value.result.k == 1
+
+
 def test_no_planar_circuit_is_built_past_the_time_out(monkeypatch):
     code = load_code("tile-60-4-5")
     monkeypatch.setattr(Memory, "experiment", lambda *_, **__: pytest.fail("it built a circuit"))

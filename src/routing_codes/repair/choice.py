@@ -98,6 +98,11 @@ def repair_code(
     finalists: list[_Entry] = []
     found: list[_Entry] = []
 
+    def ranked(entry: _Entry) -> _Entry:
+        """An entry's first rank is slow, and must not be left until the time has run out."""
+        _ = entry.rank
+        return entry
+
     def best_so_far() -> Repair:
         if finalists:
             return min(finalists + found, key=lambda entry: entry.rank).repair
@@ -110,11 +115,11 @@ def repair_code(
         for i, entry in enumerate(chosen := _finalists(basic, chip)):
             progress(Progress("scoring the repairs", i, len(chosen)))
             entry.failures.explore(entry.candidate)
-            finalists.append(entry)
+            finalists.append(ranked(entry))
         for start in () if strategy in BASIC_METHODS else _starts(finalists):
             found = [start]
             for entry in _searched(start, chip, seed, progress):
-                found.append(entry)
+                found.append(ranked(entry))
             # A long search knows more failures, which would count against its result beside the others.
             best = _best(found, _PROOF_NODES)
             finalists.append(best._replace(failures=best.failures.afresh(best.candidate)))

@@ -16,17 +16,18 @@ from routing_codes.codes import BASES, Basis
 from routing_codes.repair.plan import Measurement
 from routing_codes.repair.regions import OTHER, avoiding, covered, thin, thinned
 from routing_codes.repair.subsystem import Subsystem
+from routing_codes.runs.budget import Budget
 
 MAX_SPAN = 4
 """The most rounds that a detector covers, since an experiment recalls the last two results of each name."""
 _MAX_PASSES = 10
 
 
-def crowded_places(subsystem: Subsystem) -> int:
+def crowded_places(subsystem: Subsystem, budget: Budget | None = None) -> int:
     """The places in one cycle of an endless memory where a fault flips more than two detectors of a basis."""
     period, count = 2 * subsystem.plan.places, 0
     for basis in BASES:
-        cycle = DetectorFinder(subsystem, basis).cycle.values()
+        cycle = DetectorFinder(subsystem, basis, budget).cycle.values()
         copies = (region >> i * period & (1 << period) - 1 for region in cycle for i in range(3))
         count += covered(copies, times=3).bit_count()
     return count
@@ -43,7 +44,8 @@ class DetectorRegion(NamedTuple):
 class DetectorFinder:
     """Finds the detectors of one basis."""
 
-    def __init__(self, subsystem: Subsystem, basis: Basis) -> None:
+    def __init__(self, subsystem: Subsystem, basis: Basis, budget: Budget | None = None) -> None:
+        self._budget = budget or Budget()
         self._subsystem, self._plan, self._basis = subsystem, subsystem.plan, basis
         self._width = self._plan.places
         self._stretches = {m: self._stretch(m, region) for m, region in subsystem.measured[basis].items()}
@@ -128,7 +130,7 @@ class DetectorFinder:
         copies = {(m, i): self._earliest(s) << i * period for m, s in cycle.items() for i in range(3)}
         for _ in range(_MAX_PASSES):
             changed = False
-            for origin in cycle:
+            for origin in self._budget.watching(cycle, 16):
                 before = copies[origin, 0]
                 copies.update({(origin, i): 0 for i in range(3)})
                 region = self._earliest(thinned(before << period, copies.values(), counted, self._fits))

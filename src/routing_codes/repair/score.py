@@ -57,7 +57,7 @@ class Candidate:
     @cached_property
     def faults_past_matching(self) -> int:
         """Where the perfect circuit can be decoded by matching, its repair should stay so."""
-        return crowded_places(self.subsystem) if self.goal.is_graph else 0
+        return crowded_places(self.subsystem, self.goal.budget) if self.goal.is_graph else 0
 
     @cached_property
     def chances(self) -> dict[Basis, NDArray[np.float64]]:
