@@ -31,7 +31,7 @@ class Memory(Procedure):
 class RepeatedParity(Procedure):
     """Measures Z0·Z1 and keeps the first result. Only wrong results in every round go unseen."""
 
-    code: object = None
+    code = load_code("surface-3")
     labels = {}  # noqa: RUF012
     default_rounds = 5
 
