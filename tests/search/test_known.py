@@ -31,7 +31,8 @@ def test_what_remains_is_the_frontier_less_what_the_known_match(whole):
 
 def test_a_route_is_proven_and_counts_like_its_row(whole):
     first, *rest = whole.frontier
-    assert search_codes(LIMITS, beat=[load_code(first.route)], workers=1).frontier == tuple(rest)
+    for beat in ([load_code(first.route)], first.route):
+        assert search_codes(LIMITS, beat=beat, workers=1).frontier == tuple(rest)
 
 
 def test_a_known_code_is_judged_by_the_distance_ranked_by():
@@ -82,7 +83,7 @@ def test_a_bad_row_is_named(cli, tmp_path, whole, change, cause):
 
 
 def test_names_and_endless_lists_are_refused(whole):
-    with pytest.raises(InputError, match="load_code"):
-        search_codes(LIMITS, beat=["54-8-6"])
+    with pytest.raises(InputError, match="54-8-6"):
+        search_codes(LIMITS, beat=["54-8-66"])
     with pytest.raises(InputError, match="past the limit"):
         search_codes(LIMITS, beat=whole.frontier[:1] * 10_001)

@@ -186,3 +186,8 @@ def test_stored_journals_open_and_a_result_can_be_beaten(cli, tmp_path, monkeypa
     (tmp_path / "known.json").write_text(json.dumps(result))
     again = cli(*options, "--beat", tmp_path / "known.json", "--json").json
     assert not again["frontier"] and again["emptied_by"] == "patch"
+
+
+def test_a_patch_takes_its_route_from_a_codes_text():
+    from_text = choose_patch("6x6: (1,0) (2,1) (2,1) (0,1) (1,0)", 3, tries=1, workers=1)
+    assert from_text.code == choose_patch(V, 3, tries=1, workers=1).code

@@ -2,17 +2,16 @@
 
 import math
 import os
-from collections.abc import Iterable
 
-from routing_codes.codes import Code
 from routing_codes.errors import InputError
 from routing_codes.progress import OnProgress, ignore_progress
 from routing_codes.runs import Cluster, drive
+from routing_codes.search.known import CodesToBeat
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.planar.space import PlanarSpace
 from routing_codes.search.race.race import Race
 from routing_codes.search.race.shots import RaceSettings
-from routing_codes.search.result import FoundCode, SearchResult
+from routing_codes.search.result import SearchResult
 from routing_codes.search.space import Space
 from routing_codes.search.toric import ToricSpace
 
@@ -20,7 +19,7 @@ from routing_codes.search.toric import ToricSpace
 def search_codes(
     limits: SearchLimits,
     *,
-    beat: Iterable[Code | FoundCode] = (),
+    beat: CodesToBeat = (),
     race: RaceSettings | None = None,
     timeout_s: float | None = None,
     candidate_timeout_s: float = 60,

@@ -1,18 +1,28 @@
 """Codes known beforehand, which a search must beat."""
 
 import hashlib
+import os
 import re
 from collections.abc import Iterable
 from dataclasses import fields as dataclass_fields
 from functools import lru_cache
 from pathlib import Path
 
-from routing_codes.codes import Code, RoutingCode, catalogue_entry, parse_code
+from routing_codes.codes import Code, catalogue_entry, parse_code
 from routing_codes.codes.torus import length_squared
 from routing_codes.codes.walk import walk
 from routing_codes.distance import circuit_distance, code_distance
-from routing_codes.errors import InputError, excerpt
-from routing_codes.files import fields, format_by_suffix, items, load_code, naming, read_json, whole_number
+from routing_codes.errors import InputError
+from routing_codes.files import (
+    CodeSource,
+    fields,
+    format_by_suffix,
+    items,
+    load_code,
+    naming,
+    read_json,
+    whole_number,
+)
 from routing_codes.minweight.periodic import MAX_QUBITS, PeriodicCodes, cells_of
 from routing_codes.progress import Progress
 from routing_codes.runs import Run
@@ -22,6 +32,8 @@ from routing_codes.tabular import ResultList
 
 MAX_KNOWN = 10_000
 FRONTIERS = Path(__file__).with_name("frontiers")
+
+CodesToBeat = CodeSource | Iterable[CodeSource | FoundCode]
 
 
 def known_frontier(weight: int) -> list[FoundCode]:
@@ -35,9 +47,11 @@ def known_frontier(weight: int) -> list[FoundCode]:
     return ResultList(FoundCode(**row) for row in read_json(path)["frontier"])
 
 
-def load_known(source: str) -> list[Code | FoundCode]:
+def load_known(source: CodeSource | FoundCode) -> list[Code | FoundCode]:
     """A code, the known frontier named like ``frontier-7``, or that in a file of ``search --json``."""
-    if named := re.fullmatch(r"frontier-([0-9]{1,9})", source.strip().lower()):
+    if not isinstance(source, str | os.PathLike):
+        return [source if isinstance(source, FoundCode) else load_code(source)]
+    if named := re.fullmatch(r"frontier-([0-9]{1,9})", os.fspath(source).strip().lower()):
         return list(known_frontier(int(named[1])))
     document = read_json(source) if format_by_suffix(source) == "json" else None
     entries = document.items() if isinstance(document, dict) else ()
@@ -49,11 +63,10 @@ def load_known(source: str) -> list[Code | FoundCode]:
         return [_read_row(row, f"row {number} of the frontier") for number, row in enumerate(rows, 1)]
 
 
-def as_candidates(
-    codes: Iterable[Code | FoundCode], circuit: bool, timeout_s: float, run: Run
-) -> list[Candidate]:
+def as_candidates(beat: CodesToBeat, circuit: bool, timeout_s: float, run: Run) -> list[Candidate]:
     """The codes' figures. A distance that neither a search nor the catalogue has proven is computed."""
-    codes, candidates = list(codes), set()
+    sources = beat if isinstance(beat, Iterable) and not isinstance(beat, str) else [beat]
+    codes, candidates = [code for source in sources for code in load_known(source)], set()
     if len(codes) > MAX_KNOWN:
         raise InputError(f"{len(codes):,} codes to beat are past the limit of {MAX_KNOWN:,}")
     for done, code in enumerate(codes):
@@ -65,8 +78,8 @@ def as_candidates(
 @lru_cache(MAX_KNOWN)
 def is_connected(route: str) -> bool:
     code = parse_code(route)
-    if isinstance(code, RoutingCode) and code.torus.size <= 2 * MAX_QUBITS:
-        return PeriodicCodes(walk(code.v, code.w), dual=False).is_connected(cells_of(code.torus))
+    if code.route and code.torus and code.torus.size <= 2 * MAX_QUBITS:
+        return PeriodicCodes(walk(*code.route), dual=False).is_connected(cells_of(code.torus))
     return code.css.components == 1
 
 
@@ -81,16 +94,12 @@ def _candidate(code: Code | FoundCode, circuit: bool, timeout_s: float) -> Candi
     if isinstance(code, FoundCode):
         route, longest = code.route, round(code.coupler_length**2)
         lower = code.circuit_distance if circuit else code.d
-    elif isinstance(code, Code):
+    else:
         route, longest = str(code), max(map(length_squared, code.long_vectors), default=1)
         entry = catalogue_entry(route)
         lower = (entry.circuit_distance_lower if circuit else entry.d) if entry else None
-    else:
-        raise InputError(
-            f"beat takes codes, as load_code or search_codes gives them, not {excerpt(str(code))}"
-        )
     if not lower and timeout_s > 0:
-        built = code if isinstance(code, Code) else load_code(route)
+        built = load_code(route) if isinstance(code, FoundCode) else code
         lower = (circuit_distance if circuit else code_distance)(built, timeout_s=timeout_s, workers=1).lower
     return Candidate(route, code.n, code.k, code.degree, longest, lower or 1, lower or 1)
 

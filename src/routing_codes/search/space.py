@@ -11,10 +11,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
-from routing_codes.codes import Code
 from routing_codes.progress import Progress
 from routing_codes.runs import Record, Resumable, Run, Work
-from routing_codes.search.known import as_candidates
+from routing_codes.search.known import CodesToBeat, as_candidates
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.race.race import Race
 from routing_codes.search.result import FoundCode, SearchResult
@@ -57,7 +56,7 @@ class Space(Resumable[SearchResult]):
     """In order, each with the advice for when it removes the last candidates."""
 
     limits: SearchLimits
-    beat: Iterable[Code | FoundCode]
+    beat: CodesToBeat
     race: Race | None
     candidate_timeout_s: float
     seed: int

@@ -82,7 +82,6 @@ def command(
     from routing_codes.codes import parse_vectors
     from routing_codes.errors import Interrupted
     from routing_codes.search import search_codes
-    from routing_codes.search.known import load_known
     from routing_codes.search.options import read_options
 
     limits, race = read_options(
@@ -111,12 +110,11 @@ def command(
         max_shots=max_shots,
         ties=ties,
     )
-    known = [code for source in beat or () for code in load_known(source)]
     try:
         with progress_display() as progress:
             result = search_codes(
                 limits,
-                beat=known,
+                beat=beat or (),
                 race=race,
                 timeout_s=timeout,
                 candidate_timeout_s=candidate_timeout,
@@ -129,9 +127,9 @@ def command(
                 progress=progress,
             )
     except Interrupted as stop:
-        _print(stop.result, limits, as_json, bool(known))
+        _print(stop.result, limits, as_json, bool(beat))
         raise
-    _print(result, limits, as_json, bool(known))
+    _print(result, limits, as_json, bool(beat))
 
 
 def _print(result: SearchResult, limits: SearchLimits, as_json: bool, against_known: bool) -> None:

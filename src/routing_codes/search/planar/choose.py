@@ -3,18 +3,19 @@
 import math
 import os
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
-from routing_codes.codes import Code, PlanarCode, RoutingCode, parse_code
+from routing_codes.codes import PlanarCode, parse_code
 from routing_codes.codes.planar.bulk import bulk_dimension
 from routing_codes.codes.planar.code import Vectors, planar_walk
 from routing_codes.codes.routing import as_route, format_paths
 from routing_codes.distance import CircuitFaults, Distance, circuit_distance
 from routing_codes.errors import InputError, require_count, require_range
+from routing_codes.files import CodeSource, load_code
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
 from routing_codes.runs import Record, Resumable, Run, Work, drive
 from routing_codes.runs.budget import Budget, OutOfTime
@@ -50,7 +51,7 @@ class NoPatch(InputError):
 
 
 def choose_patch(
-    route: Code | Vectors,
+    route: CodeSource | Vectors,
     distance: int,
     *,
     w: Vectors | None = None,
@@ -181,13 +182,13 @@ def _qubits(found: PatchDraft | None) -> float:
     return len(found.pruned().sites) if found else math.inf
 
 
-def _as_route(route: Code | Vectors, w: Vectors | None) -> Route:
-    if isinstance(route, Code):
-        if not isinstance(route, RoutingCode | PlanarCode) or w is not None:
-            raise InputError("a patch needs a route: its steps, or a routing code by itself")
-        steps = Route(route.v, route.w)
-    else:
+def _as_route(route: CodeSource | Vectors, w: Vectors | None) -> Route:
+    if isinstance(route, Iterable) and not isinstance(route, str):
         steps = Route(*as_route(route, w))
+    elif w is None and (own := load_code(route).route):
+        steps = Route(*own)
+    else:
+        raise InputError("a patch needs a route: its steps, or a routing code by itself")
     require_count("route", "steps", len(steps.v), MAX_WEIGHT)
     if not (k := bulk_dimension(planar_walk(*steps))):
         cause = "no logical qubit" if k == 0 else "light logical operators everywhere"
