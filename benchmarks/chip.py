@@ -10,10 +10,11 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from statistics import fmean
 
+from hal_arrays import HAL_ARRAYS, periodic_array
 from tables import header, row
 
 from routing_codes import load_code
-from routing_codes.hardware.chip import HAL_ARRAYS, PAPER_CHIPS, lay_out_chip, periodic_array
+from routing_codes.hardware.chip import PAPER_CHIPS, lay_out_chip
 
 SINGLE_CODE = "140-8-13"
 

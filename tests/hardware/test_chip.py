@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import combinations, pairwise, product
 from pathlib import Path
+from runpy import run_path
 from statistics import fmean
 
 import networkx as nx
@@ -18,14 +19,12 @@ from hypothesis import strategies as st
 
 from routing_codes import InputError, Interrupted, RoutingCode, Torus, load_code
 from routing_codes.hardware.chip import (
-    HAL_ARRAYS,
     PAPER_CHIPS,
     ChipLayout,
     ChipRules,
     Trace,
     lay_out_chip,
     layout_faults,
-    periodic_array,
     trials,
 )
 from routing_codes.hardware.chip.graph import coupler_graph
@@ -78,6 +77,10 @@ def assert_legal(document):
     for (tier, layer, x, y), owners in metal.items():
         assert len(owners) == 1
         assert all(metal.get((tier, layer, *cell), owners) == owners for cell in square(x, y, clearance))
+
+
+CALIBRATION = run_path(str(Path(__file__).parents[2] / "benchmarks" / "hal_arrays.py"))
+HAL_ARRAYS, periodic_array = CALIBRATION["HAL_ARRAYS"], CALIBRATION["periodic_array"]
 
 
 @pytest.mark.parametrize(("array", "hal"), HAL_ARRAYS.items(), ids=str)

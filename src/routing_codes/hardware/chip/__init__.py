@@ -2,12 +2,11 @@
 
 from routing_codes.hardware.chip.checker import layout_faults
 from routing_codes.hardware.chip.layout import SUFFIXES, ChipLayout, Trace
-from routing_codes.hardware.chip.published import HAL_ARRAYS, PAPER_CHIPS, PublishedChip, periodic_array
+from routing_codes.hardware.chip.published import PAPER_CHIPS, PublishedChip
 from routing_codes.hardware.chip.rules import ChipRules
 from routing_codes.hardware.chip.trials import lay_out_chip
 
 __all__ = [
-    "HAL_ARRAYS",
     "PAPER_CHIPS",
     "SUFFIXES",
     "ChipLayout",
@@ -16,5 +15,4 @@ __all__ = [
     "Trace",
     "lay_out_chip",
     "layout_faults",
-    "periodic_array",
 ]
