@@ -82,7 +82,7 @@ def test_a_bad_row_is_named(cli, tmp_path, whole, change, cause):
     assert outcome.status == 2 and cause in outcome.err and "earlier.json" in outcome.err
 
 
-def test_names_and_endless_lists_are_refused(whole):
+def test_unknown_names_and_endless_lists_are_refused(whole):
     with pytest.raises(InputError, match="54-8-6"):
         search_codes(LIMITS, beat=["54-8-66"])
     with pytest.raises(InputError, match="past the limit"):

@@ -27,7 +27,7 @@ from routing_codes.devices import resolve_device
 from routing_codes.noise import device_noise
 from routing_codes.runs import Run, Runner
 from routing_codes.sampling.counts import Counts
-from routing_codes.search.frontier import Candidate, Frontier
+from routing_codes.search.frontier import Contender, Frontier
 from routing_codes.search.race import race
 from routing_codes.search.race.shots import Batch, sample
 
@@ -46,7 +46,7 @@ def result():
 def test_the_entrants_follow_their_definition_in_any_order(seed):
     draw = random.Random(seed)
     figures = [[draw.randint(1, 3) for _ in range(4)] + [draw.randint(2, 6)] * 2 for _ in range(150)]
-    codes = [Candidate(f"{number:03}", *row) for number, row in enumerate(figures)]
+    codes = [Contender(f"{number:03}", *row) for number, row in enumerate(figures)]
 
     def enters(code):
         cheaper = [c for c in codes if all(a <= b for a, b in zip(c.costs, code.costs, strict=True))]
@@ -69,9 +69,9 @@ def test_without_ties_a_code_stays_unless_its_bounds_prove_it_beaten(seed):
     def drawn(number):
         lower = draw.randint(2, 6)
         upper = draw.choice([lower, lower, lower + 1, None])
-        return Candidate(f"{number:03}", *(draw.randint(1, 3) for _ in range(4)), lower, upper)
+        return Contender(f"{number:03}", *(draw.randint(1, 3) for _ in range(4)), lower, upper)
 
-    codes, known = [drawn(number) for number in range(150)], (Candidate("known", 2, 2, 2, 2, 5, 5),)
+    codes, known = [drawn(number) for number in range(150)], (Contender("known", 2, 2, 2, 2, 5, 5),)
 
     def beats(a, b):
         wins_a_tie = a.costs != b.costs or a.route < b.route or a in known
@@ -103,7 +103,7 @@ def run_with_chances(monkeypatch):
         monkeypatch.setattr(race, "sample", toss)
         monkeypatch.setattr(race, "fingerprint", lambda _: "")
         own = race.Race(template.settings, seed)
-        codes = [Candidate(str(i), n, 1, 4, 1, 5, 5) for i, (n, _) in enumerate(sizes_and_chances)]
+        codes = [Contender(str(i), n, 1, 4, 1, 5, 5) for i, (n, _) in enumerate(sizes_and_chances)]
         own.run(codes, (), Run(Runner(workers=1), own.apply))
         return own
 

@@ -22,9 +22,9 @@ from routing_codes.runs.interrupts import uninterrupted
 from routing_codes.runs.journal import Journal
 from routing_codes.runs.runner import Runner
 
-Record = Mapping[str, Any]
+JournalRecord = Mapping[str, Any]
 """An object that JSON can hold."""
-Work = Callable[[], Record]
+Work = Callable[[], JournalRecord]
 """A unit of work. It travels to a worker, so it is usually a ``partial`` of a module's function."""
 T = TypeVar("T")
 U = TypeVar("U")
@@ -35,7 +35,7 @@ class Run:
     """What a job works with. ``keep`` stores a record and applies it."""
 
     runner: Runner
-    keep: Callable[[Record], None] = lambda _: None
+    keep: Callable[[JournalRecord], None] = lambda _: None
     deadline: float = math.inf
     """On the clock ``time.monotonic``."""
     progress: OnProgress = ignore_progress
@@ -48,7 +48,7 @@ class Run:
         """The same run with another deadline, for one stage of a job."""
         return replace(self, deadline=time.monotonic() + seconds)
 
-    def records(self, units: Iterable[Work | None]) -> Iterator[Record]:
+    def records(self, units: Iterable[Work | None]) -> Iterator[JournalRecord]:
         """Do the units as ``Runner.map`` does, until the deadline, and yield each record once it is kept."""
         for _, record in self.runner.map(operator.call, units, timeout_s=self.left_s):
             self.keep(record)
@@ -80,7 +80,7 @@ class Resumable(ABC, Generic[T]):
         """Long work on which the header or ``apply`` depends. It keeps no records."""
 
     @abstractmethod
-    def apply(self, record: Record) -> None:
+    def apply(self, record: JournalRecord) -> None:
         """Take in a record, new or stored. A damaged one may raise ValueError, or fail on a key or a type."""
 
     @abstractmethod
@@ -104,7 +104,7 @@ def drive(
     """Resume the job from its journal, and finish it. Ctrl-C raises Interrupted with the result so far."""
     deadline, file = deadline_after(timeout_s), None
 
-    def keep(record: Record) -> None:
+    def keep(record: JournalRecord) -> None:
         with uninterrupted():
             if file:
                 file.append(record)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from routing_codes.codes import parse_code
 from routing_codes.distance import circuit_distance, code_distance
-from routing_codes.runs import Record
-from routing_codes.search.frontier import Candidate
+from routing_codes.runs import JournalRecord
+from routing_codes.search.frontier import Contender
 
 
 class SecondProof(NamedTuple):
-    confirmed: Candidate
+    confirmed: Contender
     """With the best bounds of both proofs."""
     lower: int
     """The lower bound that the second proof reached by itself."""
@@ -20,7 +20,9 @@ class SecondProof(NamedTuple):
     timeout_s: float
 
 
-def confirm(candidate: Candidate, by_circuit: bool, timeout_s: float, left_s: float, waiting: int) -> Record:
+def confirm(
+    candidate: Contender, by_circuit: bool, timeout_s: float, left_s: float, waiting: int
+) -> JournalRecord:
     """Each of the two distances may take ``timeout_s``.
 
     The one not ranked by gets at most its share of ``left_s``, among the winners that are ``waiting``.

@@ -11,7 +11,7 @@ MARGIN = 1
 Costs = tuple[int, int, int, int]
 
 
-class Candidate(NamedTuple):
+class Contender(NamedTuple):
     """A candidate, with bounds on the distance that it is ranked by."""
 
     route: str
@@ -47,21 +47,21 @@ class Frontier:
         self,
         least_distance: int,
         ties: int | None = None,
-        known: tuple[Candidate, ...] = (),
-        candidates: Iterable[Candidate] = (),
+        known: tuple[Contender, ...] = (),
+        candidates: Iterable[Contender] = (),
     ) -> None:
         self._least_distance, self._strongest_known = least_distance, _strongest_among(known)
         self._ties, self._margin, self._lead_over_known = (ties, MARGIN, -MARGIN) if ties else (1, 0, 1)
         self._keep(candidates)
 
-    def needed(self, new: Candidate) -> int:
+    def needed(self, new: Contender) -> int:
         """The least distance with which a candidate could join."""
         floor, tied = self._floor_and_ties(new)
         while tied.count(floor) >= self._ties:
             floor += 1
         return floor
 
-    def add(self, new: Candidate) -> None:
+    def add(self, new: Contender) -> None:
         """Take in a candidate, or better bounds for one that is already here."""
         if any(old.route == new.route for old in self.candidates):
             self._keep(old for old in self.candidates if old.route != new.route)
@@ -73,18 +73,18 @@ class Frontier:
                 if old.lower > new.lower or not no_dearer(new, old) or self._stays(old)
             )
 
-    def _keep(self, candidates: Iterable[Candidate]) -> None:
+    def _keep(self, candidates: Iterable[Contender]) -> None:
         self.candidates = list(candidates)
-        self._nearest: dict[Costs, tuple[int, list[Candidate]]] = {}
+        self._nearest: dict[Costs, tuple[int, list[Contender]]] = {}
 
-    def _stays(self, candidate: Candidate) -> bool:
+    def _stays(self, candidate: Contender) -> bool:
         if candidate.upper is None:
             return True
         floor, tied = self._floor_and_ties(candidate)
         possible = range(max(floor, candidate.lower), candidate.upper + 1)
         return any(tied.count(distance) < self._ties for distance in possible)
 
-    def _floor_and_ties(self, new: Candidate) -> tuple[int, list[int]]:
+    def _floor_and_ties(self, new: Contender) -> tuple[int, list[int]]:
         """The distance that the margin demands, and those of the codes that go before this one in a tie."""
         if (costs := new.costs) not in self._nearest:
             cheaper = [old for old in self.candidates if no_dearer(old, new)]
@@ -98,11 +98,11 @@ class Frontier:
 
 
 @lru_cache(1)
-def _strongest_among(known: tuple[Candidate, ...]) -> Callable[[Costs], int]:
+def _strongest_among(known: tuple[Contender, ...]) -> Callable[[Costs], int]:
     """From some costs to the greatest distance that they buy. A worker keeps it from block to block."""
     falling = sorted(((old.lower, old.costs) for old in known), reverse=True)
     return cache(lambda costs: next((lower for lower, its in falling if all(map(le, its, costs))), 0))
 
 
-def no_dearer(a: Candidate, b: Candidate) -> bool:
+def no_dearer(a: Contender, b: Contender) -> bool:
     return a.n <= b.n and a.k >= b.k and a.degree <= b.degree and a.length_squared <= b.length_squared

@@ -26,7 +26,7 @@ from routing_codes.files import (
 from routing_codes.minweight.periodic import MAX_QUBITS, PeriodicCodes, cells_of
 from routing_codes.progress import Progress
 from routing_codes.runs import Run
-from routing_codes.search.frontier import Candidate
+from routing_codes.search.frontier import Contender
 from routing_codes.search.result import FoundCode
 from routing_codes.tabular import ResultList
 
@@ -63,7 +63,7 @@ def load_known(source: CodeSource | FoundCode) -> list[Code | FoundCode]:
         return [_read_row(row, f"row {number} of the frontier") for number, row in enumerate(rows, 1)]
 
 
-def as_candidates(beat: CodesToBeat, circuit: bool, timeout_s: float, run: Run) -> list[Candidate]:
+def as_candidates(beat: CodesToBeat, circuit: bool, timeout_s: float, run: Run) -> list[Contender]:
     """The codes' figures. A distance that neither a search nor the catalogue has proven is computed."""
     sources = beat if isinstance(beat, Iterable) and not isinstance(beat, str) else [beat]
     codes, candidates = [code for source in sources for code in load_known(source)], set()
@@ -83,14 +83,14 @@ def is_connected(route: str) -> bool:
     return code.css.components == 1
 
 
-def fingerprint(known: Iterable[Candidate]) -> str:
+def fingerprint(known: Iterable[Contender]) -> str:
     """What a journal keeps of them. Distances are left out, since better bounds spoil no earlier work."""
     routes = sorted({candidate.route for candidate in known})
     digest = hashlib.sha256("\n".join(routes).encode(errors="replace")).hexdigest()
     return f"{len(routes)} codes with the hash {digest[:16]}"
 
 
-def _candidate(code: Code | FoundCode, circuit: bool, timeout_s: float) -> Candidate:
+def _candidate(code: Code | FoundCode, circuit: bool, timeout_s: float) -> Contender:
     if isinstance(code, FoundCode):
         route, longest = code.route, round(code.coupler_length**2)
         lower = code.circuit_distance if circuit else code.d
@@ -101,7 +101,7 @@ def _candidate(code: Code | FoundCode, circuit: bool, timeout_s: float) -> Candi
     if not lower and timeout_s > 0:
         built = load_code(route) if isinstance(code, FoundCode) else code
         lower = (circuit_distance if circuit else code_distance)(built, timeout_s=timeout_s, workers=1).lower
-    return Candidate(route, code.n, code.k, code.degree, longest, lower or 1, lower or 1)
+    return Contender(route, code.n, code.k, code.degree, longest, lower or 1, lower or 1)
 
 
 def _read_row(document: object, what: str) -> FoundCode:

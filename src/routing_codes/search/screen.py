@@ -14,9 +14,9 @@ from routing_codes.distance.bounds import Bounds
 from routing_codes.distance.solve import tighten
 from routing_codes.distance.subjects import CircuitSubject, CodeSubject
 from routing_codes.minweight.periodic import PeriodicCodes, TooHard
-from routing_codes.runs import Record
+from routing_codes.runs import JournalRecord
 from routing_codes.runs.budget import Budget
-from routing_codes.search.frontier import Candidate, Frontier
+from routing_codes.search.frontier import Contender, Frontier
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.routes import Route, RouteOrder, coupler_directions
 from routing_codes.search.space import Block
@@ -25,7 +25,7 @@ from routing_codes.search.tori import Tori
 # Harder candidates repay the general solver's set-up, with its further symmetries and heuristics.
 _QUICK_NODES = 1_500_000
 
-_OnTorus = tuple[PeriodicCodes, int, Candidate]
+_OnTorus = tuple[PeriodicCodes, int, Contender]
 
 
 class RoutesOnTori(RouteOrder):
@@ -43,17 +43,17 @@ def screen(
     block: Block,
     begun: int,
     ties: int | None,
-    known: tuple[Candidate, ...],
-    unbeaten: list[Candidate],
+    known: tuple[Contender, ...],
+    unbeaten: list[Contender],
     candidate_timeout_s: float,
-) -> Record:
+) -> JournalRecord:
     """``begun`` candidates of the first route are done already. The record says the same of its ``stop``."""
     space = _routes_on_tori(block.limits, block.seed)
     frontier = Frontier(block.limits.min_distance, ties, known, unbeaten)
     report_at, deadline = block.report_at(), time.monotonic() + block.timeout_s
     reached: Counter[str] = Counter()
 
-    def report(stop: int, done: int) -> Record:
+    def report(stop: int, done: int) -> JournalRecord:
         given = set(unbeaten)
         record = block.record(stop, reached, (c for c in frontier.candidates if c not in given))
         record |= {"begun": done} if done else {}
@@ -137,7 +137,7 @@ def _candidates(route: Route, space: RoutesOnTori, reached: Counter[str]) -> Ite
             reached["distance"] += 1
             torus = tori.torus(index)
             degree = _degree(directions, torus) if merging >> index & 1 else planar_degree
-            yield codes, index, Candidate(f"{torus}: {paths}", torus.size // 2, k, degree, longest, 1, None)
+            yield codes, index, Contender(f"{torus}: {paths}", torus.size // 2, k, degree, longest, 1, None)
 
 
 def _misses_half_the_data(visits: Sequence[Vector]) -> bool:

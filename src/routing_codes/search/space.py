@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 from routing_codes.progress import Progress
-from routing_codes.runs import Record, Resumable, Run, Work
+from routing_codes.runs import JournalRecord, Resumable, Run, Work
 from routing_codes.search.known import CodesToBeat, as_candidates
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.race.race import Race
@@ -76,7 +76,7 @@ class Space(Resumable[SearchResult]):
         """How many positions the space has."""
         return Routes(self.limits).size
 
-    def apply(self, record: Record) -> None:
+    def apply(self, record: JournalRecord) -> None:
         if "raced" in record:
             if self.race:
                 self.race.apply(record)
@@ -90,18 +90,18 @@ class Space(Resumable[SearchResult]):
         """The screening of a block, against what has been found so far. It returns ``block.record``."""
 
     @abstractmethod
-    def apply_screened(self, record: Record) -> None:
+    def apply_screened(self, record: JournalRecord) -> None:
         """Take in what a block found, and ``cover`` its positions."""
 
     @abstractmethod
-    def apply_proof(self, record: Record) -> None:
+    def apply_proof(self, record: JournalRecord) -> None:
         """Take in any other record of the space's own."""
 
     @abstractmethod
     def standing(self) -> str:
         """A few words on the best so far, for the label of the progress."""
 
-    def cover(self, record: Record) -> None:
+    def cover(self, record: JournalRecord) -> None:
         """Count a block's positions as done."""
         start, stop = operator.index(record["start"]), operator.index(record["stop"])
         if start != stop and not any(gap.start <= start < stop <= gap.stop for gap in self.gaps):

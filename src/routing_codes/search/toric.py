@@ -8,9 +8,9 @@ from functools import partial
 from typing import ClassVar
 
 from routing_codes.errors import InputWarning
-from routing_codes.runs import Record, Run, Work
+from routing_codes.runs import JournalRecord, Run, Work
 from routing_codes.search.confirm import SecondProof, confirm
-from routing_codes.search.frontier import Candidate, Frontier
+from routing_codes.search.frontier import Contender, Frontier
 from routing_codes.search.known import fingerprint, is_connected
 from routing_codes.search.result import FoundCode, RatedCode, SearchResult
 from routing_codes.search.screen import screen
@@ -73,8 +73,8 @@ class ToricSpace(Space):
     def standing(self) -> str:
         return f", {len(self._frontier.candidates)} codes unbeaten"
 
-    def apply_screened(self, record: Record) -> None:
-        found, connected_only = [Candidate(**each) for each in record["found"]], "connected_only" in record
+    def apply_screened(self, record: JournalRecord) -> None:
+        found, connected_only = [Contender(**each) for each in record["found"]], "connected_only" in record
         admitted = found if connected_only else list(filter(self._admits, found))
         for candidate in admitted:
             self._frontier.add(candidate)
@@ -87,8 +87,8 @@ class ToricSpace(Space):
             if "begun" in record:
                 self._begun[record["stop"]] = max(operator.index(record["begun"]), 0)
 
-    def apply_proof(self, record: Record) -> None:
-        if not self._admits(candidate := Candidate(**record["confirmed"])):
+    def apply_proof(self, record: JournalRecord) -> None:
+        if not self._admits(candidate := Contender(**record["confirmed"])):
             return
         # A race's second proofs come after it, and must not change who enters its rerun.
         if not self.race:
@@ -115,10 +115,10 @@ class ToricSpace(Space):
                 (frontier if proven and not self.race else undecided).append(code)
         return self.summary(frontier, undecided, settled=not (undecided or interrupted))
 
-    def _admits(self, candidate: Candidate) -> bool:
+    def _admits(self, candidate: Contender) -> bool:
         return self.limits.disconnected or is_connected(candidate.route)
 
-    def _winners(self) -> list[Candidate]:
+    def _winners(self) -> list[Contender]:
         winners = self.race.winners if self.race and self.race.has_begun else self._frontier.candidates
         return sorted(winners, key=lambda c: (c.costs, c.route))
 
@@ -141,7 +141,7 @@ class ToricSpace(Space):
         waiting = [code for code in self._winners() if not settled(self._second_proofs.get(code.route))]
         run.perform("proving the winners again", proofs(), len(waiting))
 
-    def _found(self, candidate: Candidate, *, trusted: bool) -> tuple[FoundCode, bool]:
+    def _found(self, candidate: Contender, *, trusted: bool) -> tuple[FoundCode, bool]:
         """The code, and whether its distance is proven. If ``trusted``, a missing second proof is no bar."""
         second = self._second_proofs.get(candidate.route)
         route, n, k, degree, length_squared, lower, upper = (

@@ -12,7 +12,7 @@ from routing_codes.noise.channels import REVISION
 from routing_codes.rates import ErrorRate, simulate
 from routing_codes.rates.error_rate import error_rate
 from routing_codes.repair import repair_code
-from routing_codes.runs import Record
+from routing_codes.runs import JournalRecord
 from routing_codes.sampling.counts import Counts
 from routing_codes.tabular import Tabular
 
@@ -42,7 +42,7 @@ class ChipOutcome(Tabular):
         return self.to_json() | {"rate": self.rate and asdict(self.rate), "flips_cancel": True}
 
     @classmethod
-    def from_record(cls, record: Record) -> Self:
+    def from_record(cls, record: JournalRecord) -> Self:
         try:
             rate = record["rate"] and ErrorRate(**record["rate"] | {"notes": tuple(record["rate"]["notes"])})
             if rate and not record.get("flips_cancel"):
@@ -70,7 +70,7 @@ class ChipTest:
     """Options of ``simulate``."""
     gates: GateSet | None = None
 
-    def record(self, device: Device) -> Record:
+    def record(self, device: Device) -> JournalRecord:
         return self._outcome(device).to_record() | {"timeout_s": self.timeout_s, "noise_revision": REVISION}
 
     def _outcome(self, device: Device) -> ChipOutcome:

@@ -25,7 +25,7 @@ from routing_codes.noise.channels import REVISION
 from routing_codes.progress import OnProgress, ignore_progress
 from routing_codes.rates.estimator import MAX_SHOTS
 from routing_codes.repair import repair_code
-from routing_codes.runs import Cluster, Record, Resumable, Run, drive
+from routing_codes.runs import Cluster, JournalRecord, Resumable, Run, drive
 from routing_codes.studies.chip_outcome import ChipOutcome, ChipTest
 
 if TYPE_CHECKING:
@@ -127,11 +127,11 @@ def study_yield(
         job |= sampling | {"decoder": named.name, "decoder_settings": named.settings}
     test = ChipTest(code, noise, strategy, proof_timeout_s, p, sampling | {"decoder": decoder}, gates)
     study = YieldStudy(code, dead_sites, dead_couplers, noise, p, None, ())
-    batch = _Batch(job, test, study, (draw(number=number) for number in range(chips)))
+    batch = _ChipStudy(job, test, study, (draw(number=number) for number in range(chips)))
     return drive(batch, journal=journal, workers=workers, cluster=cluster, progress=progress)
 
 
-class _Batch(Resumable[YieldStudy]):
+class _ChipStudy(Resumable[YieldStudy]):
     """Fills in an empty ``study`` by the ``test`` of each chip that is ``drawn``."""
 
     def __init__(
@@ -142,7 +142,7 @@ class _Batch(Resumable[YieldStudy]):
         self._done: dict[Device, ChipOutcome] = {}
         self._outdated: set[Device] = set()
 
-    def apply(self, record: Record) -> None:
+    def apply(self, record: JournalRecord) -> None:
         """A chip is done, unless its proof had less time and did not end.
 
         It is also worked out again if the rules of noise have since changed its circuit: under SI1000, or

@@ -12,7 +12,7 @@ from routing_codes.studies.curves import ErrorCurve, circuit_variant, log_sigma,
 
 _DRAWS = 2000
 
-Array = NDArray[np.float64]
+Reals = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def _threshold(curves: Sequence[ErrorCurve]) -> Threshold | None:
     return Threshold(first.family, first.decoder, first.noise, tuple(c.code for c in curves), p, low, high)
 
 
-def _crossings(grid: Array, distances: Array, logs: Array) -> Array:
+def _crossings(grid: Reals, distances: Reals, logs: Reals) -> Reals:
     """For each draw, the first ln p at which the slope turns positive; infinite if it is off the grid.
 
     ``logs`` has shape (codes, draws, grid).

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from routing_codes.codes import Code, Torus
 from routing_codes.hardware.atoms.colouring import chromatic_bounds
 
-Points = NDArray[np.int64]
+Ints = NDArray[np.int64]
 """Integer points, with x and y along the last axis."""
 Adjacency = NDArray[np.bool_]
 
@@ -44,7 +44,7 @@ def layer_counts(code: Code) -> Iterator[StepCounts]:
         yield StepCounts(colours(paper), colours(chords), colours(reordered.any(axis=-1)))
 
 
-def _moves(code: Code) -> Iterator[tuple[Points, Points, Points]]:
+def _moves(code: Code) -> Iterator[tuple[Ints, Ints, Ints]]:
     """Each layer's moves: the check's site, the data qubit's site, and the vector before wrapping.
 
     A gate with a helper qubit is no move, and a layer of nothing else is left out.
@@ -66,12 +66,12 @@ def _moves(code: Code) -> Iterator[tuple[Points, Points, Points]]:
             yield sites[table[:, 0]], sites[table[:, 1]], table[:, 2:]
 
 
-def segments_meet(a: Points, b: Points, c: Points, d: Points) -> Adjacency:
+def segments_meet(a: Ints, b: Ints, c: Ints, d: Ints) -> Adjacency:
     """Whether the closed segments ab and cd share a point. The arguments broadcast."""
 
-    def side(start: Points, end: Points, point: Points) -> Points:
+    def side(start: Ints, end: Ints, point: Ints) -> Ints:
         along, to = end - start, point - start
-        signs: Points = np.sign(along[..., 0] * to[..., 1] - along[..., 1] * to[..., 0])
+        signs: Ints = np.sign(along[..., 0] * to[..., 1] - along[..., 1] * to[..., 0])
         return signs
 
     straddle = (side(a, b, c) * side(a, b, d) <= 0) & (side(c, d, a) * side(c, d, b) <= 0)
@@ -79,7 +79,7 @@ def segments_meet(a: Points, b: Points, c: Points, d: Points) -> Adjacency:
     return np.asarray(straddle & boxes_meet.all(axis=-1))
 
 
-def _meet_on_torus(torus: Torus, starts: Points, vectors: Points) -> Adjacency:
+def _meet_on_torus(torus: Torus, starts: Ints, vectors: Ints) -> Adjacency:
     """Whether one segment meets any translate of the other by the torus's periods.
 
     That depends only on the two vectors and on the offset between the starts, so it is enough to
@@ -96,8 +96,8 @@ def _meet_on_torus(torus: Torus, starts: Points, vectors: Points) -> Adjacency:
     return graph
 
 
-def site_indices(torus: Torus, points: Points) -> Points:
+def site_indices(torus: Torus, points: Ints) -> Ints:
     """``torus.index`` of every point."""
     turns, y = np.divmod(points[..., 1], torus.height)
-    indices: Points = y * torus.width + (points[..., 0] - turns * torus.twist) % torus.width
+    indices: Ints = y * torus.width + (points[..., 0] - turns * torus.twist) % torus.width
     return indices

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from routing_codes.hardware.atoms.conflicts import Points
+from routing_codes.hardware.atoms.conflicts import Ints
 from routing_codes.hardware.atoms.settings import AtomSettings
 
 Times = NDArray[np.float64]
@@ -26,7 +26,7 @@ class Shape(NamedTuple):
     """The axis along which the two sides of a cell lie next to each other."""
 
     @property
-    def pitch(self) -> Points:
+    def pitch(self) -> Ints:
         """The sites that one cell spans, along x and along y."""
         return np.array([2 - self.axis, 1 + self.axis])
 
@@ -42,12 +42,12 @@ class _Durations(NamedTuple):
         step, sidestep = 2 * settings.transfer_us, settings.move_time_us(settings.clearance_um)
         return cls(settings.move_time_us(settings.spacing_um), step, step + 2 * sidestep)
 
-    def travel(self, *sites: Points) -> Times:
+    def travel(self, *sites: Ints) -> Times:
         """One axis after the other."""
         return np.asarray(self.one_site * sum(np.sqrt(np.abs(count)) for count in sites))
 
 
-def images(shift: Points, shape: Shape) -> list[tuple[Points, Points]]:
+def images(shift: Ints, shape: Shape) -> list[tuple[Ints, Ints]]:
     """The four shifts on the plane, each shorter than the grid, that equal ``shift`` on the torus."""
     found = []
     for down, left in product((0, 1), repeat=2):
@@ -57,7 +57,7 @@ def images(shift: Points, shape: Shape) -> list[tuple[Points, Points]]:
     return found
 
 
-def overhang_times(shifts: Points, turns: Points, shape: Shape, settings: AtomSettings) -> list[Times]:
+def overhang_times(shifts: Ints, turns: Ints, shape: Shape, settings: AtomSettings) -> list[Times]:
     """Shift each kind whole, then bring back what hangs over: for each X image, and each Z image.
 
     The kinds share a shift if it is the same, and a return if they overhang on the same edge.
@@ -81,12 +81,12 @@ def overhang_times(shifts: Points, turns: Points, shape: Shape, settings: AtomSe
     ]
 
 
-def flat_time(shifts: Points, turns: Points, shape: Shape, settings: AtomSettings) -> Times:
+def flat_time(shifts: Ints, turns: Ints, shape: Shape, settings: AtomSettings) -> Times:
     return np.asarray(np.min(overhang_times(shifts, turns, shape, settings), axis=0))
 
 
 def folded_time(
-    shifts: Points, turns: Points, shape: Shape, folds: tuple[bool, bool], settings: AtomSettings
+    shifts: Ints, turns: Ints, shape: Shape, folds: tuple[bool, bool], settings: AtomSettings
 ) -> Times:
     """Along x, then along y. A shift by s reverses s cells at each end of a fold, so it takes s + 1 steps."""
     costs, total = _Durations.of(settings), np.zeros(shifts.shape[:-2])

@@ -10,7 +10,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from routing_codes.codes import Vector
-from routing_codes.hardware.atoms.conflicts import Points
+from routing_codes.hardware.atoms.conflicts import Ints
 
 PARKED = 2
 
@@ -29,7 +29,7 @@ class MoveGroup(NamedTuple):
         return across, up
 
 
-def group_moves(before: Points, after: Points, kinds: Points) -> list[MoveGroup]:
+def group_moves(before: Ints, after: Ints, kinds: Ints) -> list[MoveGroup]:
     """Few steps, valid in any order, that take the check atoms from one set of places to another.
 
     No atom may be bound for a place where one that moves differently starts.

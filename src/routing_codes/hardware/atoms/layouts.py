@@ -32,7 +32,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routing_codes.codes import Code, Torus, Vector
-from routing_codes.hardware.atoms.conflicts import Points, site_indices
+from routing_codes.hardware.atoms.conflicts import Ints, site_indices
 from routing_codes.hardware.atoms.estimates import Shape, Times, flat_time, folded_time
 from routing_codes.hardware.atoms.settings import AtomSettings
 from routing_codes.hardware.atoms.visits import Visits
@@ -48,8 +48,8 @@ _SHEARS = [((1, a), (b, 1 + a * b)) for a in (0, 1, -1) for b in (0, 1, -1)]
 class Layout:
     """The sites of the data atoms, shape (n, 2), and of the check atoms, shape (frames, checks, 2)."""
 
-    data: Points
-    frames: Points
+    data: Ints
+    frames: Ints
     shape: Shape | None = None
     """The torus that the sites lie on, or None where the code keeps its own coordinates."""
     folds: tuple[bool, bool] = (False, False)
@@ -59,7 +59,7 @@ class Layout:
         """The axis along which check atoms park, and change their place within a site."""
         return int(self.shape.axis) if self.shape else 0
 
-    def fold(self, sites: Points) -> Points:
+    def fold(self, sites: Ints) -> Ints:
         """Where sites lie once the cells of a folded axis stand in the order 0, last, 1, last − 1, …"""
         if not self.shape:
             return sites
@@ -81,7 +81,7 @@ class Layout:
 
 class _Axes(NamedTuple):
     shape: Shape
-    cells: Points
+    cells: Ints
     """The (column, row) of each cell, at the site index of the cell's corner."""
 
 
@@ -104,7 +104,7 @@ def candidate_layouts(code: Code, visits: Visits, settings: AtomSettings) -> lis
     every_slide = np.array(torus.sites).reshape(torus.height, torus.width, 2)[::2, ::2].reshape(-1, 2)
     cancelling_slides = np.unique(np.vstack([-crossings, [0, 0]]), axis=0)[:8]
 
-    def times(chosen: list[_Axes], slides: Points, folds: tuple[bool, bool]) -> Times:
+    def times(chosen: list[_Axes], slides: Ints, folds: tuple[bool, bool]) -> Times:
         """Estimates of shape (bases, slides)."""
         moves = site_indices(torus, hops + slides[:, None, None] * turns[..., None])
         shifts = np.array([basis.cells[moves] for basis in chosen])
@@ -113,7 +113,7 @@ def candidate_layouts(code: Code, visits: Visits, settings: AtomSettings) -> lis
             return np.asarray(folded_time(shifts, turns, shape, folds, settings).sum(axis=-1))
         return np.asarray(flat_time(shifts, turns, shape, settings).sum(axis=-1))
 
-    def layout(basis: _Axes, slide: Points, folds: tuple[bool, bool]) -> Layout:
+    def layout(basis: _Axes, slide: Ints, folds: tuple[bool, bool]) -> Layout:
         sites, frames = (_place(torus, basis, slide, points) for points in (data, visits.points))
         return Layout(sites, frames, basis.shape, folds)
 
@@ -133,7 +133,7 @@ def candidate_layouts(code: Code, visits: Visits, settings: AtomSettings) -> lis
     return [*layouts, layout(bases[0], every_slide[0], _FOLDS[0])]
 
 
-def _planar_layouts(data: Points, visits: Visits) -> list[Layout]:
+def _planar_layouts(data: Ints, visits: Visits) -> list[Layout]:
     if np.ptp(np.append(data.sum(axis=1), visits.points.sum(axis=2)) % 2):
         return [Layout(data, visits.points)]
     # The data qubits fill one colour of a chessboard, which is a square grid when turned by 45°.
@@ -144,15 +144,15 @@ def _planar_layouts(data: Points, visits: Visits) -> list[Layout]:
     ]
 
 
-def _place(torus: Torus, basis: _Axes, slide: Points, points: Points) -> Points:
+def _place(torus: Torus, basis: _Axes, slide: Ints, points: Ints) -> Ints:
     """The gate sites of the data qubits at ``points``, on these axes and with side 1 slid by ``slide``."""
     sides = points[..., :1] % 2
     cells = basis.cells[site_indices(torus, points - points % 2 + sides * slide)]
-    sites: Points = cells * basis.shape.pitch + sides * (basis.shape.pitch - 1)
+    sites: Ints = cells * basis.shape.pitch + sides * (basis.shape.pitch - 1)
     return sites
 
 
-def _generators(torus: Torus, hops: Points, crossings: Points) -> list[Vector]:
+def _generators(torus: Torus, hops: Ints, crossings: Ints) -> list[Vector]:
     """Elements worth trying as axes: those along which checks travel, and then short ones.
 
     A slide adds the same element to every crossing, and can cancel one of them. Each of the others then

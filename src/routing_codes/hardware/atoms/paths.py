@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from routing_codes.hardware.atoms.conflicts import Points
+from routing_codes.hardware.atoms.conflicts import Ints
 from routing_codes.hardware.atoms.grouping import PARKED, MoveGroup
 from routing_codes.hardware.atoms.settings import AtomSettings
 from routing_codes.hardware.atoms.steps import AodStep
@@ -15,7 +15,7 @@ from routing_codes.hardware.atoms.steps import AodStep
 Floats = NDArray[np.float64]
 
 
-def micrometres(places: Points, settings: AtomSettings, *, outward: int = 1) -> Floats:
+def micrometres(places: Ints, settings: AtomSettings, *, outward: int = 1) -> Floats:
     """The coordinates of places, or with ``outward=2`` of their lanes."""
     sites, slots = np.divmod(places + 1, 4)
     halfway = settings.spacing_um / 2
@@ -23,7 +23,7 @@ def micrometres(places: Points, settings: AtomSettings, *, outward: int = 1) -> 
     return np.asarray(sites * settings.spacing_um + offsets, float)
 
 
-def find_path(group: MoveGroup, atoms: Points, resting: Points, settings: AtomSettings) -> AodStep:
+def find_path(group: MoveGroup, atoms: Ints, resting: Ints, settings: AtomSettings) -> AodStep:
     """The step that moves ``atoms`` as the group says, clear of the ``resting`` places.
 
     On each axis the lines have four stations: their start, its lane, the end's lane and the end.

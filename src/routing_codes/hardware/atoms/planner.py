@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from routing_codes.hardware.atoms.conflicts import Points
+from routing_codes.hardware.atoms.conflicts import Ints
 from routing_codes.hardware.atoms.estimates import images, overhang_times
 from routing_codes.hardware.atoms.grouping import PARKED, MoveGroup, group_moves
 from routing_codes.hardware.atoms.layouts import Layout
@@ -26,7 +26,7 @@ from routing_codes.progress import OnProgress, Progress
 _OVERHANG_IMAGES = 2
 _LAYOUTS_WITH_PATHS = 3
 
-Way = list[tuple[Points, Points]]
+Way = list[tuple[Ints, Ints]]
 """Stops on the way to a frame, the last included: each atom's site and each kind's slot."""
 
 
@@ -40,9 +40,9 @@ class _Transition(NamedTuple):
     """The way from one frame to the next."""
 
     estimate_us: float
-    moves: list[tuple[list[MoveGroup], Points]]
+    moves: list[tuple[list[MoveGroup], Ints]]
     """Groups that may go in any order, each list with the places where it leaves the check atoms."""
-    slots: Points
+    slots: Ints
 
 
 def plan(visits: Visits, layouts: list[Layout], settings: AtomSettings, progress: OnProgress) -> PlannedMoves:
@@ -67,14 +67,14 @@ def plan(visits: Visits, layouts: list[Layout], settings: AtomSettings, progress
     return min(plans, key=lambda plan: sum(stage.time_us(settings) for stage in plan.cycles[0]))
 
 
-def _places(layout: Layout, visits: Visits, sites: Points, slots: Points) -> Points:
+def _places(layout: Layout, visits: Visits, sites: Ints, slots: Ints) -> Ints:
     places = 4 * layout.fold(sites)
     places[:, layout.axis] += slots[visits.kinds]
     places[:, 1 - layout.axis] += 1 - 2 * visits.kinds
     return places
 
 
-def _first_places(layout: Layout, visits: Visits) -> Points:
+def _first_places(layout: Layout, visits: Visits) -> Ints:
     return _places(layout, visits, layout.frames[0], np.full(2, PARKED if visits.uniform else 1))
 
 
@@ -117,12 +117,12 @@ def _separate_transitions(layout: Layout, visits: Visits, settings: AtomSettings
         yield _Transition(estimate, [(steps, places)], slots)
 
 
-def _settled(slots: Points, parked: NDArray[np.bool_]) -> Points:
+def _settled(slots: Ints, parked: NDArray[np.bool_]) -> Ints:
     return np.where(parked, PARKED, np.where(slots == PARKED, 1, slots))
 
 
 def _direct_ways(
-    start: Points, end: Points, slots: Points, parked: NDArray[np.bool_], kinds: Points
+    start: Ints, end: Ints, slots: Ints, parked: NDArray[np.bool_], kinds: Ints
 ) -> Iterator[Way]:
     """Straight to the end; along x and then y; along y and then x.
 
@@ -140,7 +140,7 @@ def _direct_ways(
 
 
 def _overhanging_ways(
-    layout: Layout, start: Points, end: Points, slots: Points, kinds: Points, settings: AtomSettings
+    layout: Layout, start: Ints, end: Ints, slots: Ints, kinds: Ints, settings: AtomSettings
 ) -> Iterator[Way]:
     """Shift each kind whole, out over the grid's edge, and bring the overhang back to the room it left."""
     shape = layout.shape
@@ -166,7 +166,7 @@ def _overhanging_ways(
             yield [(shifted, slots), (end, slots)]
 
 
-def _estimate_us(group: MoveGroup, kinds: Points, settings: AtomSettings) -> float:
+def _estimate_us(group: MoveGroup, kinds: Ints, settings: AtomSettings) -> float:
     """Along one axis and then the other; atoms that leave some of their kind behind need a lane."""
     travel = sum(settings.move_time_us(places * settings.spacing_um / 4) for places in group.reach)
     whole = len(group.atoms) in (len(kinds), np.count_nonzero(kinds == kinds[group.atoms[0]]))

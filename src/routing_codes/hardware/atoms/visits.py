@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from routing_codes.codes import Code, Schedule, Torus
 from routing_codes.errors import InputError
-from routing_codes.hardware.atoms.conflicts import Points, site_indices
+from routing_codes.hardware.atoms.conflicts import Ints, site_indices
 from routing_codes.hardware.atoms.helpers import without_helpers
 
 AtomPairs = tuple[tuple[int, int], ...]
@@ -21,15 +21,15 @@ AtomPairs = tuple[tuple[int, int], ...]
 class Visits:
     """The frames of the first round: a readout, each layer of gates, and the next readout."""
 
-    data: Points
+    data: Ints
     """The data atoms, of shape (n,)."""
-    data_points: Points
+    data_points: Ints
     """The point of the code's plane at which each data atom stands, of shape (n, 2)."""
-    checks: Points
+    checks: Ints
     """The check atoms, of shape (checks,)."""
-    kinds: Points
+    kinds: Ints
     """For each check atom, 0 if it measures X and 1 if Z."""
-    points: Points
+    points: Ints
     """The point of the code's plane at which each check atom stands, of shape (frames, checks, 2)."""
     idle: NDArray[np.bool_]
     """Whether a check atom has no gate, of shape (frames, checks)."""
@@ -106,13 +106,13 @@ def _gates_between_atoms(schedule: Schedule) -> list[tuple[AtomPairs, ...]]:
 
 def _uniform_points(
     torus: Torus | None,
-    data: Points,
-    points: Points,
+    data: Ints,
+    points: Ints,
     idle: NDArray[np.bool_],
-    kinds: Points,
+    kinds: Ints,
     *,
     retraced: bool,
-) -> Points | None:
+) -> Ints | None:
     """Where the check atoms stand if each kind moves as one rigid array, or None if that fails.
 
     It fails if two atoms of a kind reach different ways, or if one without a partner would be carried
@@ -123,7 +123,7 @@ def _uniform_points(
     if torus and not _fills_cells(torus, data, starts, kinds):
         return None
 
-    def keys(where: Points) -> Points:
+    def keys(where: Ints) -> Ints:
         return site_indices(torus, where) if torus else where @ np.array([1, 2**32])
 
     for kind in (0, 1):
@@ -141,7 +141,7 @@ def _uniform_points(
     return moved if all(len(set(keys(moved[frame]))) == len(kinds) for frame in (0, -1)) else None
 
 
-def _fills_cells(torus: Torus, data: Points, checks: Points, kinds: Points) -> bool:
+def _fills_cells(torus: Torus, data: Ints, checks: Ints, kinds: Ints) -> bool:
     """Whether every 2×2 cell is alike: an X check, a Z check, and a data qubit in each of its columns."""
     groups = [checks[kinds == 0], checks[kinds == 1], data[data[:, 0] % 2 == 0], data[data[:, 0] % 2 == 1]]
     return not any(length % 2 for length in (torus.width, torus.height, torus.twist)) and all(
@@ -149,7 +149,7 @@ def _fills_cells(torus: Torus, data: Points, checks: Points, kinds: Points) -> b
     )
 
 
-def _with_waits(reach: list[Points | None], *, retraced: bool) -> list[Points]:
+def _with_waits(reach: list[Ints | None], *, retraced: bool) -> list[Ints]:
     """Add the two readouts, and fill in where the atoms wait when they have no gate.
 
     In a round that repeats, a kind that starts late goes to its first partner when its turn comes,

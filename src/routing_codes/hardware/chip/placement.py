@@ -10,7 +10,7 @@ from routing_codes.codes import Torus
 from routing_codes.codes.planar.bulk import normals
 from routing_codes.devices.coupler_graph import CouplerGraph, Pairs
 
-Points = NDArray[np.float64]
+Drawing = NDArray[np.float64]
 
 _STRESS_ITERATIONS = 60
 _SHEARS = 2
@@ -82,7 +82,7 @@ def automatic(graph: CouplerGraph) -> Pairs:
     return _snap(points, columns, max(rows, math.ceil(len(points) / columns)))
 
 
-def _fill_rectangle(points: Points, aspect: float) -> Pairs:
+def _fill_rectangle(points: Drawing, aspect: float) -> Pairs:
     """The points stretched evenly over a lattice just large enough, ``aspect`` times as wide as high."""
     columns = max(1, round(math.sqrt(len(points) * aspect)))
     rows = math.ceil(len(points) / columns)
@@ -90,7 +90,7 @@ def _fill_rectangle(points: Points, aspect: float) -> Pairs:
     return _snap((ranks + 0.5) / len(points) * (columns, rows) - 0.5, columns, rows)
 
 
-def _snap(points: Points, columns: int, rows: int) -> Pairs:
+def _snap(points: Drawing, columns: int, rows: int) -> Pairs:
     """Distinct lattice points, with the least sum of squared distances from the given ones."""
     from scipy.optimize import linear_sum_assignment
     from scipy.spatial.distance import cdist
@@ -100,13 +100,13 @@ def _snap(points: Points, columns: int, rows: int) -> Pairs:
     return lattice[chosen]
 
 
-def _phases(points: Pairs, torus: Torus) -> Points:
+def _phases(points: Pairs, torus: Torus) -> Drawing:
     """The points in multiples of the two shortest periods, nudged so that none lies on a fold or an edge."""
-    phases: Points = (points + np.array([0.251, 0.2503])) @ np.linalg.inv(np.array(torus.reduced_periods))
+    phases: Drawing = (points + np.array([0.251, 0.2503])) @ np.linalg.inv(np.array(torus.reduced_periods))
     return phases
 
 
-def _stress_drawing(graph: CouplerGraph) -> Points:
+def _stress_drawing(graph: CouplerGraph) -> Drawing:
     """Kamada and Kawai's energy, lowered by majorisation from a classical scaling on 50 landmarks."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import shortest_path
@@ -123,7 +123,7 @@ def _stress_drawing(graph: CouplerGraph) -> Points:
     squares -= squares.mean(axis=1, keepdims=True)
     axes = np.linalg.svd(squares, full_matrices=False)[0][:, :2]
     # The jitter parts qubits that have the same neighbours.
-    points: Points = axes * hops.max() / np.ptp(axes) + random.normal(0, 0.01, axes.shape)
+    points: Drawing = axes * hops.max() / np.ptp(axes) + random.normal(0, 0.01, axes.shape)
 
     np.fill_diagonal(hops, np.inf)
     weights, pushes = hops**-2, np.empty_like(hops)

@@ -9,7 +9,7 @@ import numpy as np
 from routing_codes.devices.coupler_graph import CouplerGraph, Pairs
 from routing_codes.files import whole_number, whole_numbers
 from routing_codes.hardware.chip.rules import ChipRules
-from routing_codes.runs import Record
+from routing_codes.runs import JournalRecord
 
 _MAX_POSITION = 2**20
 _RULES = ("grid_cells", "margin_cells", "pad_cells", "clearance_cells", "max_pieces", "max_tiers")
@@ -33,12 +33,12 @@ class Finished(NamedTuple):
     score: float
     positions: Pairs
 
-    def to_record(self) -> Record:
+    def to_record(self) -> JournalRecord:
         score, positions = self.score if self.score < math.inf else None, self.positions.ravel().tolist()
         return {"excess_tiers": self.excess_tiers, "score": score, "positions": positions}
 
     @classmethod
-    def from_record(cls, record: Record, qubits: int) -> Self:
+    def from_record(cls, record: JournalRecord, qubits: int) -> Self:
         numbers = whole_numbers(record["positions"], "positions")
         distinct = set(zip(numbers[::2], numbers[1::2], strict=False))
         if len(numbers) != 2 * qubits or len(distinct) != qubits or max(map(abs, numbers)) > _MAX_POSITION:

@@ -27,7 +27,7 @@ from routing_codes.hardware.chip.trial_journal import Finished, digest, header
 from routing_codes.hardware.chip.wiring import route
 from routing_codes.keywords import older_keywords
 from routing_codes.progress import OnProgress, Progress, ignore_progress
-from routing_codes.runs import Record, Resumable, Run, drive
+from routing_codes.runs import JournalRecord, Resumable, Run, drive
 
 PlacementChoice = Literal["best", "coordinates", "sheared", "folded", "automatic", "optimised"]
 
@@ -141,7 +141,7 @@ class _Trials(Resumable[ChipLayout]):
         self._errors: list[GridTooSmall] = []
         self._done = self._total = 0
 
-    def apply(self, record: Record) -> None:
+    def apply(self, record: JournalRecord) -> None:
         self._finished[record["trial"]] = Finished.from_record(record, len(self.graph.names))
 
     @property

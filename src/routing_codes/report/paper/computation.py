@@ -18,7 +18,7 @@ from routing_codes.report.paper.efforts import EFFORTS, Sampling, Splitting
 from routing_codes.report.paper.findings import Findings
 from routing_codes.report.paper.paper_rate import PaperRate
 from routing_codes.report.paper.published import TABLE_I
-from routing_codes.runs import Record, Resumable, Run
+from routing_codes.runs import JournalRecord, Resumable, Run
 
 CERTIFICATES = "certificates"
 SAMPLES = "samples.csv"
@@ -26,7 +26,7 @@ SAMPLES = "samples.csv"
 T = TypeVar("T")
 
 
-class _Proof(NamedTuple):
+class _DistanceTask(NamedTuple):
     name: str
     kind: Kind
     step: str
@@ -35,7 +35,9 @@ class _Proof(NamedTuple):
     seed: int
 
 
-def _prove(job: _Proof, *, workers: int | None = 1, progress: OnProgress = ignore_progress) -> Distance:
+def _prove(
+    job: _DistanceTask, *, workers: int | None = 1, progress: OnProgress = ignore_progress
+) -> Distance:
     return (code_distance if job.kind == "code" else circuit_distance)(
         parse_code(job.name),
         timeout_s=job.timeout_s,
@@ -46,12 +48,12 @@ def _prove(job: _Proof, *, workers: int | None = 1, progress: OnProgress = ignor
     )
 
 
-def _chip(name: str, *, placement: Literal["best", "automatic"], seed: int) -> Record:
+def _chip(name: str, *, placement: Literal["best", "automatic"], seed: int) -> JournalRecord:
     layout = lay_out_chip(parse_code(name), placement=placement, seed=seed, workers=1)
     return {"step": "chip", "code": name, "result": layout.summary()}
 
 
-def _atoms(name: str) -> Record:
+def _atoms(name: str) -> JournalRecord:
     return {"step": "atoms", "code": name, "result": schedule_atoms(parse_code(name)).summary()}
 
 
@@ -63,7 +65,7 @@ class Computation(Resumable[T]):
         self.findings, self.effort, self.seed, self.folder = found, EFFORTS[effort], seed, folder
         self._done: dict[str, dict[str, Any]] = defaultdict(dict, atoms=found.atoms, chip=found.chips)
 
-    def apply(self, record: Record) -> None:
+    def apply(self, record: JournalRecord) -> None:
         self._done[record["step"]][record["code"]] = record.get("result")
 
     def work(self, run: Run) -> None:
@@ -81,7 +83,7 @@ class Computation(Resumable[T]):
         for number, sampling in enumerate(self.effort.samplings, 1):
             self._sample(run, sampling, f"simulation {number} of {len(self.effort.samplings)}")
 
-    def _proofs(self, names: Sequence[str], attempt: str, timeout_s: float) -> Iterator[_Proof]:
+    def _proofs(self, names: Sequence[str], attempt: str, timeout_s: float) -> Iterator[_DistanceTask]:
         """An attempt that the journal holds gets no time, and so only reads its certificate.
 
         The journal never holds the bounds: a certificate deepened meanwhile counts.
@@ -89,9 +91,9 @@ class Computation(Resumable[T]):
         for name, kind in product(names, get_args(Kind)):
             step, path = f"{attempt} {kind} distance", self.folder / CERTIFICATES / f"{name}.{kind}.json"
             done = name in self._done[step] and path.exists()
-            yield _Proof(name, kind, step, path, 0 if done else timeout_s, self.seed)
+            yield _DistanceTask(name, kind, step, path, 0 if done else timeout_s, self.seed)
 
-    def _keep(self, run: Run, job: _Proof, distance: Distance) -> None:
+    def _keep(self, run: Run, job: _DistanceTask, distance: Distance) -> None:
         self.findings.add_distance(job.name, distance)
         if job.timeout_s:
             run.keep({"step": job.step, "code": job.name})

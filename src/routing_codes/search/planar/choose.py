@@ -17,7 +17,7 @@ from routing_codes.distance import CircuitFaults, Distance, circuit_distance
 from routing_codes.errors import InputError, require_count, require_range
 from routing_codes.files import CodeSource, load_code
 from routing_codes.progress import OnProgress, Progress, ignore_progress, prefixed
-from routing_codes.runs import Record, Resumable, Run, Work, drive
+from routing_codes.runs import JournalRecord, Resumable, Run, Work, drive
 from routing_codes.runs.budget import Budget, OutOfTime
 from routing_codes.search.limits import MAX_PLANAR_DISTANCE, MAX_WEIGHT
 from routing_codes.search.planar._crossing import MOST_LOGICALS
@@ -91,7 +91,7 @@ class PatchChoice(Resumable[ChosenPatch | None]):
         self.hurried = False
         """Whether the time-out cut any try short."""
 
-    def apply(self, record: Record) -> None:
+    def apply(self, record: JournalRecord) -> None:
         if record["try"] < self._tries:
             self._drafts[record["try"]] = _read_draft(record)
 
@@ -197,12 +197,12 @@ def _as_route(route: CodeSource | Vectors, w: Vectors | None) -> Route:
     return steps
 
 
-def _draft_record(attempt: Attempt) -> Record:
+def _draft_record(attempt: Attempt) -> JournalRecord:
     found = draft(attempt)
     return {"try": attempt.number} | ({"start": str(found.start), "removed": found.removed} if found else {})
 
 
-def _read_draft(record: Record) -> PatchDraft | None:
+def _read_draft(record: JournalRecord) -> PatchDraft | None:
     if "start" not in record:
         return None
     if not isinstance(start := parse_code(record["start"]), PlanarCode):

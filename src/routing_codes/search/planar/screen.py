@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from routing_codes.codes import Vector
 from routing_codes.codes.routing import format_paths
-from routing_codes.runs import Record
+from routing_codes.runs import JournalRecord
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.planar.strips import BEAMS, WIDE_BEAMS, StripEstimate
 from routing_codes.search.routes import Route, RouteOrder, coupler_directions
@@ -31,7 +31,7 @@ class RouteMerit(NamedTuple):
     route: str
 
 
-def screen(block: Block, merits: list[float]) -> Record:
+def screen(block: Block, merits: list[float]) -> JournalRecord:
     """``merits`` are the best estimates when the block was handed out."""
     limits, order, report_at = block.limits, _order_of(block.limits, block.seed), block.report_at()
     reached: Counter[str] = Counter()

@@ -11,8 +11,8 @@ from routing_codes.codes.torus import length_squared
 from routing_codes.distance import code_distance
 from routing_codes.errors import require_range
 from routing_codes.files import load_code
-from routing_codes.runs import Record, Run, Work, drive
-from routing_codes.search.frontier import Candidate, no_dearer
+from routing_codes.runs import JournalRecord, Run, Work, drive
+from routing_codes.search.frontier import Contender, no_dearer
 from routing_codes.search.planar.choose import NoPatch, PatchChoice
 from routing_codes.search.planar.screen import MAX_SHORTLIST, RouteMerit, screen
 from routing_codes.search.result import FoundCode, FoundPatch, RatedPatch, SearchResult
@@ -71,12 +71,12 @@ class PlanarSpace(Space):
     def standing(self) -> str:
         return f", the best at about {self._estimates[0].merit:.2f}" if self._estimates else ""
 
-    def apply_screened(self, record: Record) -> None:
+    def apply_screened(self, record: JournalRecord) -> None:
         self.cover(record)
         found = (RouteMerit(float(entry["merit"]), entry["route"]) for entry in record["found"])
         self._estimates = sorted([*self._estimates, *found], reverse=True)[:MAX_SHORTLIST]
 
-    def apply_proof(self, record: Record) -> None:
+    def apply_proof(self, record: JournalRecord) -> None:
         route, patch = record["patched"], record["patch"] and FoundPatch(**record["patch"])
         self._patches[route] = patch or (None if record["finished"] else self._patches.get(route))
         self._allowed_s[route] = math.inf if record["finished"] else float(record["timeout_s"])
@@ -115,7 +115,7 @@ class PlanarSpace(Space):
         return sorted(fitting, key=lambda patch: (-patch.merit, patch.qubits, patch.route))
 
 
-def _patch_record(distance: int, seed: int, route: str, timeout_s: float) -> Record:
+def _patch_record(distance: int, seed: int, route: str, timeout_s: float) -> JournalRecord:
     v, deadline = tuple(parse_vectors(route)), time.monotonic() + timeout_s
     record = {"patched": route, "timeout_s": timeout_s, "patch": None}
     choice = PatchChoice(Route(v, v[::-1]), distance, _TRIES, seed)
@@ -137,10 +137,10 @@ def _found_patch(code: Code, lower: int, upper: int | None, d: int | None = None
     return FoundPatch(str(code), code.n, code.k, d, proven, code.degree, length, lower, upper, qubits, merit)
 
 
-def _candidate(patch: FoundPatch) -> Candidate:
+def _candidate(patch: FoundPatch) -> Contender:
     """On the plane a code costs all its qubits, so they stand in the place of n."""
     longest = round(patch.coupler_length**2)
-    return Candidate(patch.route, patch.qubits, patch.k, patch.degree, longest, patch.lower, patch.upper)
+    return Contender(patch.route, patch.qubits, patch.k, patch.degree, longest, patch.lower, patch.upper)
 
 
 def _matches(old: FoundPatch, new: FoundPatch) -> bool:

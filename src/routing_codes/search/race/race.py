@@ -6,9 +6,9 @@ from functools import partial
 
 from routing_codes.rates.error_rate import binomial_interval
 from routing_codes.rates.per_round import per_qubit_and_round
-from routing_codes.runs import Record, Run, Work
+from routing_codes.runs import JournalRecord, Run, Work
 from routing_codes.sampling.counts import STREAM_VERSION, Counts
-from routing_codes.search.frontier import MARGIN, Candidate, no_dearer
+from routing_codes.search.frontier import MARGIN, Contender, no_dearer
 from routing_codes.search.race.shots import Batch, RaceSettings, fingerprint, sample
 from routing_codes.search.result import Entrant, SampledRate
 
@@ -31,12 +31,12 @@ class Race:
         self.settings, self._fingerprint = settings, fingerprint(settings)
         self._streams = {name: f"{seed} v{STREAM_VERSION} {name}" for name in ("race", "fresh")}
         self._batches: dict[tuple[str, str, int], Counts] = {}
-        self._counts: dict[str, dict[Candidate, Counts]] = {"race": {}, "fresh": {}}
-        self._beaten_by: dict[Candidate, Candidate] = {}
-        self._known: set[Candidate] = set()
+        self._counts: dict[str, dict[Contender, Counts]] = {"race": {}, "fresh": {}}
+        self._beaten_by: dict[Contender, Contender] = {}
+        self._known: set[Contender] = set()
         self.has_begun = self.finished = False
 
-    def apply(self, record: Record) -> None:
+    def apply(self, record: JournalRecord) -> None:
         """Take in a batch from the journal. Those of other settings stay there unused."""
         start, shots, errors = (operator.index(record[key]) for key in ("start", "shots", "errors"))
         if not 0 <= errors <= shots > 0 or shots % 2:
@@ -44,7 +44,7 @@ class Race:
         if record["settings"] == self._fingerprint:
             self._batches[record["raced"], record["stream"], start] = Counts(shots, errors)
 
-    def run(self, candidates: Sequence[Candidate], known: Sequence[Candidate], run: Run) -> None:
+    def run(self, candidates: Sequence[Contender], known: Sequence[Contender], run: Run) -> None:
         """Race the candidates, and those of the known codes that come near enough to beat one."""
         self._known = {
             old
@@ -68,11 +68,11 @@ class Race:
         self.finished = in_time
 
     @property
-    def winners(self) -> list[Candidate]:
+    def winners(self) -> list[Contender]:
         """The search's own codes that are still unbeaten."""
         return [code for code in self._unbeaten() if code not in self._known]
 
-    def measured(self, winner: Candidate) -> SampledRate | None:
+    def measured(self, winner: Contender) -> SampledRate | None:
         """A winner's rate from its fresh shots alone, if it has any."""
         return self._estimate(winner, "fresh") if self._counts["fresh"].get(winner, Counts()).shots else None
 
@@ -89,11 +89,11 @@ class Race:
             for code in self._counts["race"]
         )
 
-    def _take_batches(self, stream: str, codes: Sequence[Candidate], run: Run) -> bool:
+    def _take_batches(self, stream: str, codes: Sequence[Contender], run: Run) -> bool:
         """One more for each code. False means that the time ran out."""
         counts = self._counts[stream]
 
-        def stored(code: Candidate) -> Counts | None:
+        def stored(code: Contender) -> Counts | None:
             return self._batches.get((code.route, stream, counts[code].shots))
 
         def batches() -> Iterator[Work]:
@@ -111,10 +111,10 @@ class Race:
             counts.update(taken)
         return len(taken) == len(codes)
 
-    def _unbeaten(self) -> list[Candidate]:
+    def _unbeaten(self) -> list[Contender]:
         return [code for code in self._counts["race"] if code not in self._beaten_by]
 
-    def _pairs(self) -> Iterator[tuple[Candidate, SampledRate, Candidate, SampledRate]]:
+    def _pairs(self) -> Iterator[tuple[Contender, SampledRate, Contender, SampledRate]]:
         """Each unbeaten code and its estimate, after each other that costs no more and so could beat it."""
         estimates = [(code, self._estimate(code)) for code in self._unbeaten()]
         for a, of_a in estimates:
@@ -122,7 +122,7 @@ class Race:
                 if a is not b and b not in self._known and no_dearer(a, b):
                     yield a, of_a, b, of_b
 
-    def _in_doubt(self) -> list[Candidate]:
+    def _in_doubt(self) -> list[Contender]:
         """Of two codes whose intervals overlap, each gets more shots unless its own is far the narrower."""
         wanted = set()
         for a, of_a, b, of_b in self._pairs():
@@ -149,7 +149,7 @@ class Race:
     def _is_at_limit(self, counts: Counts) -> bool:
         return counts.errors >= self.settings.max_errors or counts.shots + 1 >= self.settings.max_shots
 
-    def _batch(self, code: Candidate, stream: str) -> Batch:
+    def _batch(self, code: Contender, stream: str) -> Batch:
         settings, counts = self.settings, self._counts[stream][code]
         shots, errors = _MOST_SHOTS_A_BATCH, settings.max_errors - counts.errors
         if stream == "race":
@@ -158,18 +158,18 @@ class Race:
         stop = min(counts.shots + shots, settings.max_shots)
         return Batch(settings, code.route, self._streams[stream], counts.shots, stop, errors)
 
-    def _estimate(self, code: Candidate, stream: str = "race") -> SampledRate:
+    def _estimate(self, code: Contender, stream: str = "race") -> SampledRate:
         counts = self._counts[stream][code]
         failure = counts.errors / max(counts.shots, 1), *binomial_interval(counts.errors, counts.shots)
         rate, low, high = (per_qubit_and_round(x, k=code.k, rounds=self.settings.rounds) for x in failure)
         return SampledRate(rate, low, high, counts.shots, counts.errors)
 
 
-def _batch_record(batch: Batch, stream: str, settings: str) -> Record:
+def _batch_record(batch: Batch, stream: str, settings: str) -> JournalRecord:
     counts, place = sample(batch), {"raced": batch.route, "stream": stream, "start": batch.start}
     return place | {"settings": settings, "shots": counts.shots, "errors": counts.errors}
 
 
-def _preference(code: Candidate) -> tuple[object, ...]:
+def _preference(code: Contender) -> tuple[object, ...]:
     """Between equal rates, as when neither has failed, the greater distance wins, and then the cheaper."""
     return -code.lower, code.costs, code.precedence
