@@ -4,7 +4,7 @@ import json
 import math
 import shutil
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations, pairwise, product
 from pathlib import Path
@@ -180,6 +180,19 @@ def test_a_stored_journal_opens(tmp_path):
     before, options = path.read_text(), {"placement": "automatic", "workers": 1}
     assert lay_out_chip(load_code("surface-3"), journal=path, **options).tiers == 1
     assert path.read_text().startswith(before) and '"trial"' in before
+
+
+def test_a_new_rule_leaves_a_stored_journal_its_job_and_no_rule_is_forgotten(tmp_path):
+    @dataclass(frozen=True, kw_only=True)
+    class LaterRules(ChipRules):
+        longest_cells: int = 100
+
+    path = Path(shutil.copy(Path(__file__).with_name("chip_journal_v1.jsonl"), tmp_path))
+    options = {"placement": "automatic", "rules": LaterRules(), "workers": 1}
+    assert lay_out_chip("surface-3", journal=path, **options).tiers == 1
+    path.unlink()
+    lay_out_chip("surface-3", journal=path, **options)
+    assert vars(ChipRules()).keys() <= json.loads(path.read_text().splitlines()[0])["job"].keys()
 
 
 def test_the_exported_geometry_is_legal_and_gives_the_metrics():
