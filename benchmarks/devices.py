@@ -52,7 +52,7 @@ def single_defects(options):
     header("code", "dead", "method", "k", "circuit distance", "ratio", "failures / shots")
     for name in CODES:
         code = load_code(name)
-        perfect = sampled(code, options, max_errors=600)
+        perfect = sampled(code, options, max_errors=400)
         row(name, "nothing", "", code.k, "", 1, counts(perfect))
         corners, steps = list(product((0, 1), repeat=2)), sorted(set(code.v))
         pairs = [((x, y), code.torus.wrap((x + dx, y + dy))) for x, y in corners for dx, dy in steps]
@@ -76,8 +76,8 @@ def several_defects(options):
         repaired = time.process_time()
         distance = circuit_distance(repair, workers=1)
         times = f"{repaired - started:.1f} s", f"{time.process_time() - repaired:.1f} s"
-        perfect = sampled(code, options, noise=noise, max_errors=600)
-        rate = sampled(repair, options, noise=noise, max_errors=300)
+        perfect = sampled(code, options, noise=noise, max_errors=400)
+        rate = sampled(repair, options, noise=noise, max_errors=200)
         failures = f"{rate.rate / perfect.rate:.1f}", f"{counts(rate)} against {counts(perfect)}"
         row(chip, noise, repair.method, repair.k, repair.depth, distance, *failures, *times)
 
