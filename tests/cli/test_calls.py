@@ -20,11 +20,12 @@ def test_every_option_is_read_or_passed_on(name):
     nodes = [node for line in ast.parse(inspect.getsource(command)).body[0].body for node in ast.walk(line)]
     used = {node.id for node in nodes if isinstance(node, ast.Name)}
     for node in nodes:
-        if isinstance(node, ast.Call) and ast.unparse(node.func) == "call":
+        if isinstance(node, ast.Call) and ast.unparse(node.func) in ("call", "options_for"):
             path = ast.unparse(node.args[1]).replace("program.", "CliffordProgram.").removeprefix("rc.")
-            parameters = inspect.signature(inspect.unwrap(attrgetter(path)(rc))).parameters.values()
+            parameters = inspect.signature(inspect.unwrap(attrgetter(path)(rc))).parameters
+            parameters = [name for name in parameters if name != "self"]
             explicit = {keyword.arg for keyword in node.keywords}
-            used |= {each.name for each in parameters if each.kind is each.KEYWORD_ONLY} - explicit
+            used |= set(parameters[len(node.args) - 2 :]) - explicit
             used |= {"as_json"} if "show" in explicit else set()
     assert set(inspect.signature(command).parameters) <= used
 

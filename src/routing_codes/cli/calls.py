@@ -13,6 +13,12 @@ from routing_codes.errors import Interrupted
 Result = TypeVar("Result")
 
 
+def options_for(context: typer.Context, function: Callable[..., object], skip: int = 0) -> dict[str, Any]:
+    """The command's parameters that the function has by the same name, after its first ``skip``."""
+    names = list(signature(function).parameters)[skip:]
+    return {name: value for name, value in context.params.items() if name in names}
+
+
 def call(
     context: typer.Context,
     function: Callable[..., Result],
@@ -23,14 +29,14 @@ def call(
 ) -> Result:
     """Call the function, display its progress, and ``show`` its result, or on Ctrl-C the result so far.
 
-    Each keyword-only parameter of the function gets the command's parameter of the same name, unless
-    ``keywords`` has it. ``kept_by`` names the option with which an interrupted run can resume.
+    The command's options fill the parameters that ``arguments`` and ``keywords`` leave. ``kept_by`` names
+    the option with which an interrupted run can resume.
     """
-    given, parameters = context.params, signature(function).parameters
-    names = {name for name, each in parameters.items() if each.kind is each.KEYWORD_ONLY}
-    keywords = {name: given[name] for name in given if name in names} | keywords
+    given, keywords = context.params, options_for(context, function, len(arguments)) | keywords
     try:
-        with progress_display() if "progress" in names else nullcontext() as progress:
+        with (
+            progress_display() if "progress" in signature(function).parameters else nullcontext() as progress
+        ):
             result = function(*arguments, **keywords, **{"progress": progress} if progress else {})
     except KeyboardInterrupt as stop:
         if isinstance(stop, Interrupted):

@@ -30,7 +30,7 @@ GROUPS = {
         "chip": "54-8-6 --placements 4 -o chip.png",
         "atoms": "54-8-6 -o cycle.gif",
         "repair": "54-8-6 --device chip.json --strategy gauge",
-        "yield": "54-8-6 --dead-couplers 0.01 --chips 10 --strategy gauge",
+        "yield": "54-8-6 --dead-couplers 0.01 --chips 4 --strategy gauge",
     },
     "Compute with it": {
         "gates": "54-8-6 --logical H",

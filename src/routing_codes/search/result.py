@@ -1,8 +1,9 @@
 """What a search returns."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from routing_codes.tabular import Tabular
+from routing_codes.tabular import Part, Table, Tabular, rate_cells
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,24 @@ class FoundCode(Tabular):
     coupler_length: float
     lower: int
     upper: int | None
+
+    @staticmethod
+    def _table(codes: Sequence["FoundCode"], *, bounds: bool = False) -> Table:
+        rows = []
+        for code in codes:
+            row: dict[str, object] = {"n": code.n, "k": code.k}
+            if bounds:
+                row |= {"at least": code.lower, "at most": code.upper or "?"}
+            else:
+                row |= {"d": code.d or "?", "d_circ": code.circuit_distance or "?"}
+            if isinstance(code, RatedCode) and not bounds:
+                row["p_L"], row["95% interval"] = rate_cells(code.rate, code.rate_low, code.rate_high)
+            if isinstance(code, FoundPatch):
+                row |= {"k·d²/qubits": f"{code.merit:.2f}", "qubits": code.qubits}
+            rows.append(
+                row | {"degree": code.degree, "length": f"{code.coupler_length:.2f}", "route": code.route}
+            )
+        return Table(list(rows[0]), ([row.get(name, "-") for name in rows[0]] for row in rows))
 
 
 @dataclass(frozen=True)
@@ -107,3 +126,14 @@ class SearchResult(Tabular):
         """The screen that removed the last candidates, if none are left."""
         reached = [screen for screen, count in self.screens.items() if count]
         return None if self.frontier or self.undecided or not reached else reached[-1]
+
+    def _parts(self) -> Iterator[Part]:
+        if self.frontier:
+            yield FoundCode._table(self.frontier)
+        if self.undecided:
+            yield "Undecided; a longer --timeout or --candidate-timeout may settle these:"
+            yield FoundCode._table(self.undecided, bounds=True)
+        state = "complete" if self.complete else f"not complete, with {self.covered:.2%} of the routes tried"
+        shots = sum(entrant.shots for entrant in self.race)
+        raced = f", of which {len(self.race):,} raced over {shots:,} shots" if self.race else ""
+        yield f"{self.candidates:,} candidates{raced}; the search is {state}."

@@ -1,19 +1,16 @@
-from __future__ import annotations
-
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
+import routing_codes as rc
 from routing_codes.cli import options
-from routing_codes.cli.output import note, print_json, print_table, progress_display
-from routing_codes.tabular import rate_cells
-
-if TYPE_CHECKING:
-    from routing_codes.search import FoundCode, SearchLimits, SearchResult
+from routing_codes.cli.calls import call, options_for
+from routing_codes.cli.output import note, print_json, print_text
 
 
 def command(
+    context: typer.Context,
     weight: Annotated[int, typer.Option(help="Steps in a route: the check weight and circuit depth.")],
     max_n: Annotated[int | None, typer.Option(help="The most data qubits; required for tori.")] = None,
     min_n: Annotated[int, typer.Option(help="The fewest data qubits.")] = 2,
@@ -66,8 +63,10 @@ def command(
         list[str] | None,
         typer.Option(metavar="CODE", help="Keep only what improves on this code, or on a search's JSON."),
     ] = None,
-    timeout: options.Timeout = None,
-    candidate_timeout: Annotated[float, typer.Option(metavar="S", help="Seconds for one distance.")] = 60,
+    timeout_s: options.Timeout = None,
+    candidate_timeout_s: Annotated[
+        float, typer.Option("--candidate-timeout", metavar="S", help="Seconds for one distance.")
+    ] = 60,
     journal: options.Journal = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
@@ -80,96 +79,19 @@ def command(
     shorter than (6,3).
     """
     from routing_codes.codes import parse_vectors
-    from routing_codes.errors import Interrupted
-    from routing_codes.search import search_codes
-    from routing_codes.search.options import read_options
+    from routing_codes.search.known import load_known
+    from routing_codes.search.options import advice, read_options
 
-    limits, race = read_options(
-        weight=weight,
-        max_n=max_n,
-        min_n=min_n,
-        min_k=min_k,
-        min_distance=min_distance,
-        max_degree=max_degree,
-        max_length=max_length,
-        vectors=None if vectors is None else tuple(parse_vectors(vectors)),
-        long_vectors=long_vectors,
-        signed=signed,
-        twisted=twisted,
-        symmetry=symmetry,
-        rank_by=rank_by,
-        disconnected=disconnected,
-        planar=planar,
-        p=p,
-        noise=noise,
-        gates=gates,
-        long_coupler_factor=long_coupler_factor,
-        decoder=decoder,
-        rounds=rounds,
-        max_errors=max_errors,
-        max_shots=max_shots,
-        ties=ties,
-    )
-    try:
-        with progress_display() as progress:
-            result = search_codes(
-                limits,
-                beat=beat or (),
-                race=race,
-                timeout_s=timeout,
-                candidate_timeout_s=candidate_timeout,
-                shortlist=shortlist,
-                sample=sample,
-                journal=journal,
-                seed=seed,
-                workers=workers,
-                cluster=cluster,
-                progress=progress,
-            )
-    except Interrupted as stop:
-        _print(stop.result, limits, as_json, bool(beat))
-        raise
-    _print(result, limits, as_json, bool(beat))
+    def show(result: rc.SearchResult, as_json: bool) -> None:
+        for sentence in advice(result, limits, against_known=bool(known)):
+            note(sentence)
+        if as_json:
+            print_json(asdict(result) | {"candidates": result.candidates, "emptied_by": result.emptied_by})
+        else:
+            print_text(result)
 
-
-def _print(result: SearchResult, limits: SearchLimits, as_json: bool, against_known: bool) -> None:
-    from routing_codes.search.options import advice
-    from routing_codes.search.result import RatedCode
-
-    for sentence in advice(result, limits, against_known=against_known):
-        note(sentence)
-    if as_json:
-        print_json(asdict(result) | {"candidates": result.candidates, "emptied_by": result.emptied_by})
-        return
-    hardware = ("k·d²/qubits", "qubits") * limits.planar + ("degree", "length", "route")
-    if rated := [code for code in result.frontier if isinstance(code, RatedCode)]:
-        figures = (
-            (
-                c.n,
-                c.k,
-                c.d or "?",
-                c.circuit_distance or "?",
-                *rate_cells(c.rate, c.rate_low, c.rate_high),
-                *_hardware(c),
-            )
-            for c in rated
-        )
-        print_table(("n", "k", "d", "d_circ", "p_L", "95% interval", *hardware), figures)
-    elif result.frontier:
-        rows = ((c.n, c.k, c.d or "?", c.circuit_distance or "?", *_hardware(c)) for c in result.frontier)
-        print_table(("n", "k", "d", "d_circ", *hardware), rows)
-    if result.undecided:
-        print("\nUndecided; a longer --timeout or --candidate-timeout may settle these:")
-        bounds = ((c.n, c.k, c.lower, c.upper or "?", *_hardware(c)) for c in result.undecided)
-        print_table(("n", "k", "at least", "at most", *hardware), bounds)
-    state = "complete" if result.complete else f"not complete, with {result.covered:.2%} of the routes tried"
-    shots = sum(entrant.shots for entrant in result.race)
-    raced = f", of which {len(result.race):,} raced over {shots:,} shots" if result.race else ""
-    print(f"\n{result.candidates:,} candidates{raced}; the search is {state}.")
-
-
-def _hardware(code: FoundCode) -> tuple[object, ...]:
-    from routing_codes.search.result import FoundPatch
-
-    planar = (f"{code.merit:.2f}", code.qubits) if isinstance(code, FoundPatch) else ()
-    return *planar, code.degree, f"{code.coupler_length:.2f}", code.route
+    given = options_for(context, rc.SearchLimits) | options_for(context, rc.RaceSettings)
+    given["vectors"] = None if vectors is None else tuple(parse_vectors(vectors))
+    limits, race = read_options(**given)
+    known = [code for source in beat or () for code in load_known(source)]
+    call(context, rc.search_codes, limits, beat=known, race=race, show=show, kept_by="journal")
