@@ -68,6 +68,11 @@ def require_range(name: str, value: float, low: int, high: float = inf, *, whole
     return int(value)
 
 
+def listed_or_one(given: Any) -> list[Any]:
+    """The entries of an argument that takes one thing or several. A text is one thing."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped long work. ``result`` is what the function would return, as far as it got."""
 

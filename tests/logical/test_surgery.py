@@ -20,10 +20,11 @@ from routing_codes import (
     memory_circuit,
 )
 from routing_codes.circuits import FaultModel, memory_basis_detectors
-from routing_codes.logical.surgery import design, light_operator, measurement
+from routing_codes.logical.surgery import design, measurement
 from routing_codes.logical.surgery.cuts import repaired
 from routing_codes.logical.surgery.gadget import Gadget
 from routing_codes.logical.surgery.graph import Graph
+from routing_codes.logical.surgery.products import light_operators
 from routing_codes.logical.surgery.proof import examine
 from routing_codes.logical.surgery.search import Effort
 from routing_codes.logical.surgery.timetable import timetable
@@ -242,7 +243,8 @@ def test_the_command_describes_a_measurement(cli):
 def test_a_seed_fixes_the_gadget():
     code = load_code(SMALL)
     assert measurement(code, "m: y0").circuit() == built(SMALL, "M:Y0").circuit()
-    assert light_operator(code, "MX").weight == built(SMALL, "MX").operator.weight
+    lightest = light_operators(code, "MX", 0, Budget())[1][0]
+    assert len(lightest.qubits) == built(SMALL, "MX").operator.weight
 
 
 def test_it_says_what_was_reached_when_the_effort_runs_out(monkeypatch):

@@ -1,6 +1,8 @@
 """Linear algebra over GF(2), with a vector held as the bits of a Python integer."""
 
 from collections.abc import Iterable, Sequence
+from functools import reduce
+from operator import xor
 
 Support = tuple[int, ...]
 """The positions of a vector's ones, in increasing order."""
@@ -20,6 +22,10 @@ def unpack(bits: int) -> Support:
         positions.append(bits.bit_length() - 1)
         bits ^= 1 << positions[-1]
     return tuple(reversed(positions))
+
+
+def vector_sum(vectors: Iterable[int]) -> int:
+    return reduce(xor, vectors, 0)
 
 
 def odd_support(positions: Iterable[int]) -> Support:
@@ -50,9 +56,11 @@ class Span:
         for vector in vectors:
             self.add(vector)
 
-    def add(self, vector: int) -> None:
+    def add(self, vector: int) -> bool:
+        """Whether the vector was new to the span."""
         if rest := self._reduce(vector):
             self.basis[rest.bit_length() - 1] = rest
+        return bool(rest)
 
     def _reduce(self, vector: int) -> int:
         while row := self.basis.get(vector.bit_length() - 1):

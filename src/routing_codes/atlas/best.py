@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from routing_codes.atlas.entries import AtlasEntry, Origin
 from routing_codes.atlas.stored import load_atlas
-from routing_codes.errors import InputError
+from routing_codes.errors import InputError, require_range
 from routing_codes.tabular import Part, ResultTuple, Table, Tabular, rate_cells
 
 DEFAULT_P = 0.003
@@ -120,8 +120,8 @@ def best_codes(
     """
     budget = _Budget(max_qubits, min_k, max_degree, max_length)
     for name, limit in budget._asdict().items():
-        if limit is not None and not 1 <= limit <= 10**9:
-            raise InputError(f"{name} = {limit} is out of range: the limits are 1 and {10**9:,}")
+        if limit is not None:
+            require_range(name, limit, 1, 10**9, whole=False)
     if not P_RANGE[0] <= p <= P_RANGE[1]:
         raise InputError(
             f"p = {p} is too far from the atlas's measurements: the limits are {P_RANGE[0]:g} and "

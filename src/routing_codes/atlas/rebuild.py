@@ -15,7 +15,7 @@ from routing_codes.codes.torus import length_squared
 from routing_codes.decoding import resolve_decoder
 from routing_codes.defaults import ATLAS_SHOTS, DEFAULT_DECODER
 from routing_codes.distance import circuit_distance, code_distance
-from routing_codes.errors import InputError, Interrupted
+from routing_codes.errors import InputError, Interrupted, listed_or_one
 from routing_codes.experiments.procedure import DEFAULT_ROUNDS, chosen_gates
 from routing_codes.files import CodeSource, load_code, write_text
 from routing_codes.keywords import older_keywords
@@ -114,9 +114,7 @@ def rebuild_atlas(
                     **{field.name: getattr(rate, field.name) for field in fields(MeasuredRate)}
                 )
                 by_p = {m.p: m for m in (*entries[route].measurements, new)}
-                entries[route] = replace(
-                    entries[route], measurements=tuple(map(by_p.__getitem__, sorted(by_p)))
-                )
+                entries[route] = replace(entries[route], measurements=tuple(by_p[q] for q in sorted(by_p)))
 
     def lacking(p: float) -> list[AtlasEntry]:
         """The codes that have no rate below this p."""
@@ -134,10 +132,7 @@ def rebuild_atlas(
         return Atlas(noise, rounds, measured, gates or ("iswap" if model.is_for_native_gates else "cxswap"))
 
     try:
-        given = [
-            load_code(code)
-            for code in ([codes] if not isinstance(codes, Iterable) or isinstance(codes, str) else codes)
-        ]
+        given = list(map(load_code, listed_or_one(codes)))
         optional = {} if given else {found.route: found for found in _frontier_codes()}
         for code in given or _named_codes():
             optional.pop(str(code), None)

@@ -96,10 +96,8 @@ def in_layers(gates: GateSet, items: list[Item], state: None) -> tuple[list[Item
         if not isinstance(item, Instruction) or not _takes_layers(item, gates):
             split.append(item)
             continue
-        pairs, tag = (
-            list(zip(item.qubits[::2], item.qubits[1::2], strict=True)),
-            item.head.removeprefix(item.name),
-        )
+        pairs = list(zip(item.qubits[::2], item.qubits[1::2], strict=True))
+        tag = item.head.removeprefix(item.name)
         for number, layer in enumerate(_layers(item.name, gates)):
             for name, places in layer:
                 targets = item.qubits[::-1] if places == (1, 0) else [q[i] for q in pairs for i in places]

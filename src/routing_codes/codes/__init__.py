@@ -7,6 +7,7 @@ from routing_codes.codes.catalogue import catalogue_entry as catalogue_entry
 from routing_codes.codes.catalogue import code_name as code_name
 from routing_codes.codes.code import Code as Code
 from routing_codes.codes.css import BASES as BASES
+from routing_codes.codes.css import OTHER as OTHER
 from routing_codes.codes.css import Basis as Basis
 from routing_codes.codes.css import CssCode as CssCode
 from routing_codes.codes.notation import parse_code as parse_code

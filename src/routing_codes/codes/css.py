@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
-from operator import xor
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from routing_codes.algebra.components import component_labels
-from routing_codes.algebra.gf2 import Span, Support, pack, transpose, unpack
+from routing_codes.algebra.gf2 import Span, Support, pack, transpose, unpack, vector_sum
 from routing_codes.algebra.sparse import from_matrix, to_matrix
 from routing_codes.errors import InputError, require_count
 from routing_codes.tabular import Part, Tabular
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
 
 Basis = Literal["x", "z"]
 BASES: tuple[Basis, Basis] = ("x", "z")
+OTHER: dict[Basis, Basis] = {"x": "z", "z": "x"}
 
 MAX_QUBITS = 25_000
 """The most data qubits in a code."""
@@ -47,7 +47,7 @@ class CssCode(Tabular):
         # Bit sets keep this linear in the number of ones, however dense a user's matrices are.
         z_checks_on = [pack(checks) for checks in transpose(self.z_checks, self.n)]
         for index, check in enumerate(self.x_checks):
-            if clashes := reduce(xor, (z_checks_on[qubit] for qubit in check), 0):
+            if clashes := vector_sum(z_checks_on[qubit] for qubit in check):
                 raise InputError(
                     f"X check {index} and Z check {unpack(clashes)[0]} do not commute: "
                     "they share an odd number of qubits"

@@ -1,7 +1,6 @@
 """From a user's Clifford circuit to shifts and measurements."""
 
 from collections.abc import Sequence
-from numbers import Integral
 
 import stim
 
@@ -9,7 +8,7 @@ from routing_codes.computer.gadget_set import GadgetReading, GadgetSet, find_gad
 from routing_codes.computer.program import CliffordProgram
 from routing_codes.computer.rotations import number, undoing
 from routing_codes.computer.source import SourceCircuit, read_source, verify
-from routing_codes.errors import InputError, TimedOut
+from routing_codes.errors import InputError, TimedOut, require_range
 from routing_codes.files import CodeSource, load_code
 from routing_codes.logical.block_gates import GateFinder, has_shifts
 from routing_codes.logical.gate import LogicalGate
@@ -37,8 +36,7 @@ def compile_clifford(
     ``timeout_s`` raise InputError.
     """
     code = load_code(code)
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
+    seed = require_range("seed", seed, 0)
     if not 2 <= code.k <= MAX_K:
         raise InputError(
             f"the code has k = {code.k:,}; Clifford circuits are compiled for k from 2 to {MAX_K}"
@@ -51,7 +49,7 @@ def compile_clifford(
     shifts = [gate for number, gate in found.items() if number]
     actions = [stim.Tableau(code.k), *(gate.action for gate in shifts)]
     try:
-        gadgets = find_gadget_set(code, actions, int(seed), Budget(deadline))
+        gadgets = find_gadget_set(code, actions, seed, Budget(deadline))
     except OutOfTime:
         raise TimedOut("the choice of gadgets") from None
     writer = _Writer(gadgets, shifts)

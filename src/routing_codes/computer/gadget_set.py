@@ -15,10 +15,10 @@ from typing import NamedTuple
 import stim
 
 from routing_codes.algebra.gf2 import Span, Support, pack
-from routing_codes.codes import Basis, Code
+from routing_codes.codes import OTHER, Basis, Code
 from routing_codes.computer.rotations import Turns, anticommute, generates, may_generate, number
 from routing_codes.errors import InputError
-from routing_codes.logical.surgery.products import OTHER, Pauli
+from routing_codes.logical.surgery.products import Pauli
 from routing_codes.runs.budget import Budget
 
 _INFORMATION_SETS = 60

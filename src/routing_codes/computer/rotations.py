@@ -47,9 +47,8 @@ def may_generate(axes: Collection[int], qubits: int) -> bool:
     basis, span = every[:1].tolist(), Span(every[:1].tolist())
     for member in basis:
         for axis in _anticommuting(every, member).tolist():
-            if len(basis) < 2 * qubits and axis not in span:
+            if len(basis) < 2 * qubits and span.add(axis):
                 basis.append(axis)
-                span = Span(basis)
     if len(basis) < 2 * qubits:
         return False
     # Every such form is the parity of the number of Ys, plus a linear function.
@@ -126,9 +125,8 @@ def undoing(clifford: stim.Tableau, turns: Turns) -> list[int]:
 
 def _displacements(images: Sequence[int]) -> tuple[Products, Products]:
     """Each product vw of a v and its image w, with one such v. The identity comes first."""
-    starts, changes, independent = np.zeros(1, np.int64), np.zeros(1, np.int64), list[int]()
+    starts, changes, independent = np.zeros(1, np.int64), np.zeros(1, np.int64), Span()
     for bit, image in enumerate(images):
-        if (change := image ^ 1 << bit) not in Span(independent):
-            independent.append(change)
+        if independent.add(change := image ^ 1 << bit):
             starts, changes = np.append(starts, starts ^ 1 << bit), np.append(changes, changes ^ change)
     return starts, changes

@@ -1,11 +1,9 @@
 """A device laid over the sites and couplers of a code."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 from routing_codes.codes import Code, Vector
 from routing_codes.devices.device import Coupler, Device, SiteRates, coupler_name, site_name
@@ -23,44 +21,6 @@ class ResolvedDevice:
     dead_sites: frozenset[int]
     dead_couplers: frozenset[tuple[int, int]]
     """Those that the device names. The couplers of a dead site are unusable too."""
-
-    @classmethod
-    def of(
-        cls,
-        device: Device,
-        sites: Sequence[Vector],
-        couplers: Mapping[tuple[int, int], Vector],
-        *,
-        owner: str = "the code",
-    ) -> Self:
-        """Find each part that the device names, and refuse one that ``owner`` lacks."""
-        indices = {site: i for i, site in enumerate(sites)}
-
-        def index(site: Vector, context: str = "") -> int:
-            if site not in indices:
-                (left, right), (low, high) = ((min(axis), max(axis)) for axis in zip(*sites, strict=True))
-                raise InputError(
-                    f"the device names the site {site_name(site)}{context}, which {owner} lacks; "
-                    f"its sites have x from {left} to {right} and y from {low} to {high}"
-                )
-            return indices[site]
-
-        def pair(coupler: Coupler) -> tuple[int, int]:
-            a, b = (index(end, f" in the coupler {coupler_name(coupler)}") for end in coupler)
-            if (ends := (min(a, b), max(a, b))) not in couplers:
-                partners = " ".join(site_name(sites[i + j - a]) for i, j in couplers if a in (i, j))
-                raise InputError(
-                    f"the device names the coupler {coupler_name(coupler)}, which {owner} lacks; "
-                    f"{site_name(coupler[0])} is coupled to {partners or 'nothing'}"
-                )
-            return ends
-
-        dead = frozenset(map(index, device.dead_sites)), frozenset(map(pair, device.dead_couplers))
-        for site in device.sites:
-            index(site.at)
-        for coupler in device.couplers:
-            pair(coupler.between)
-        return cls(device, sites, couplers, *dead)
 
     @cached_property
     def live_couplers(self) -> frozenset[tuple[int, int]]:
@@ -103,10 +63,37 @@ class ResolvedDevice:
 
 
 def resolve_device(device: Device, code: Code) -> ResolvedDevice:
-    """The device on this code's sites and couplers.
+    """The device on this code's sites and couplers. A part that the code lacks is refused.
 
     >>> from routing_codes import load_code
     >>> resolve_device(Device(dead_sites=[(2, 5)]), load_code("54-8-6")).dead_sites
     frozenset({92})
     """
-    return ResolvedDevice.of(device, code.schedule.sites, code.schedule.couplers)
+    sites, couplers = code.schedule.sites, code.schedule.couplers
+    indices = {site: i for i, site in enumerate(sites)}
+
+    def index(site: Vector, context: str = "") -> int:
+        if site not in indices:
+            (left, right), (low, high) = ((min(axis), max(axis)) for axis in zip(*sites, strict=True))
+            raise InputError(
+                f"the device names the site {site_name(site)}{context}, which the code lacks; "
+                f"its sites have x from {left} to {right} and y from {low} to {high}"
+            )
+        return indices[site]
+
+    def pair(coupler: Coupler) -> tuple[int, int]:
+        a, b = (index(end, f" in the coupler {coupler_name(coupler)}") for end in coupler)
+        if (ends := (min(a, b), max(a, b))) not in couplers:
+            partners = " ".join(site_name(sites[i + j - a]) for i, j in couplers if a in (i, j))
+            raise InputError(
+                f"the device names the coupler {coupler_name(coupler)}, which the code lacks; "
+                f"{site_name(coupler[0])} is coupled to {partners or 'nothing'}"
+            )
+        return ends
+
+    dead = frozenset(map(index, device.dead_sites)), frozenset(map(pair, device.dead_couplers))
+    for site in device.sites:
+        index(site.at)
+    for coupler in device.couplers:
+        pair(coupler.between)
+    return ResolvedDevice(device, sites, couplers, *dead)

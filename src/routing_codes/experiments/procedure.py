@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from numbers import Integral
 from typing import TYPE_CHECKING, ClassVar
 
 import stim
@@ -13,7 +12,7 @@ from routing_codes.circuits import GateSet
 from routing_codes.circuits.gate_sets import require_gate_set
 from routing_codes.codes import BASES, Basis, Code, code_name
 from routing_codes.drawable import Drawable
-from routing_codes.errors import InputError, require_known
+from routing_codes.errors import InputError, require_known, require_range
 from routing_codes.experiments.experiment import Experiment, Repeat, compile_experiment
 from routing_codes.noise import NoiseModel
 from routing_codes.noise.channels import NoisyCircuit
@@ -145,8 +144,4 @@ def chosen_gates(code: Code, noise: NoiseModel | None, gates: GateSet | None) ->
 
 
 def require_rounds(rounds: int) -> int:
-    if not isinstance(rounds, Integral):
-        raise InputError(f"rounds must be a whole number, not {rounds!r}")
-    if not 1 <= rounds <= MAX_ROUNDS:
-        raise InputError(f"rounds = {rounds} is out of range: the limits are 1 and {MAX_ROUNDS:,}")
-    return rounds
+    return require_range("rounds", rounds, 1, MAX_ROUNDS)

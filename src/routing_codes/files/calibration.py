@@ -1,7 +1,7 @@
 """From a calibration's measurements, in whichever format, to a device and notes on what was done to them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from typing import Any, TypeAlias
 
@@ -78,7 +78,7 @@ class Calibration:
         useless = {ends for (ends, _), rate in rates.items() if rate > MAX_RATE}
         if useless:
             what = f"taken as dead, for an error above {MAX_RATE} (IBM writes 1 where a benchmark failed)"
-            self.note(what, listed(list(map(_name, sorted(useless)))))
+            self.note(what, listed(map(_name, sorted(useless))))
         if not (rates or self._dead or self._factor is not None):
             self.note("read as a perfect chip", "no row gives a rate or marks a part as dead")
         return _device(
@@ -128,9 +128,7 @@ class Calibration:
         table, asked = self.sites.table, self.sites.asked
         self.sites.require_used()
         if table and table.keys().isdisjoint(asked):
-            raise InputError(
-                f"the table of sites has none of its qubits: {listed(list(map(excerpt, asked)))}"
-            )
+            raise InputError(f"the table of sites has none of its qubits: {listed(map(excerpt, asked))}")
         for what, names, others in (
             ("qubits left out with their couplers, since the table of sites lacks them", asked, table),
             (
@@ -143,7 +141,8 @@ class Calibration:
                 self.note(what, listed(lacking))
 
 
-def listed(items: Sequence[str]) -> str:
+def listed(parts: Iterable[object]) -> str:
+    items = list(map(str, parts))
     more = len(items) - _MAX_LISTED
     return ", ".join(items[:_MAX_LISTED]) + f" and {more:,} more" * (more > 0)
 

@@ -35,9 +35,7 @@ def read_table(text: str, calibration: Calibration) -> None:
                 if not reader.add_row(cells):
                     left_out.append(line)
     if left_out:
-        calibration.note(
-            "lines left out, as titles, comments or notes", listed(list(map(str, sorted(left_out))))
-        )
+        calibration.note("lines left out, as titles, comments or notes", listed(sorted(left_out)))
 
 
 def parse_sites(text: str) -> tuple[QubitSites, list[str]]:
@@ -66,7 +64,7 @@ def parse_sites(text: str) -> tuple[QubitSites, list[str]]:
     if not sites.table:
         raise InputError("no row gives a qubit's x and y")
     if left_out:
-        notes.note("lines left out, since they give no site", listed(list(map(str, sorted(left_out)))))
+        notes.note("lines left out, since they give no site", listed(sorted(left_out)))
     return sites, notes.notes
 
 

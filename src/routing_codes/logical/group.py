@@ -26,12 +26,9 @@ def group_order(shifts: Sequence[Matrix], hadamards: Sequence[Matrix], cz_dualit
     k = len(cz_duality) // 2
     cz, inverse = cz_duality[:k, k:], cz_duality[k:, :k]
     diagonal = [(element[:k, :k], element[k:, k:]) for element in small if element[:k, :k].any()]
-    basis: list[Matrix] = []
+    translations = (times(times(on_z.T, cz), times(on_z, inverse)) for _, on_z in diagonal)
     ring = Span()
-    for _, on_z in diagonal:
-        if _bits(u := times(times(on_z.T, cz), times(on_z, inverse))) not in ring:
-            basis.append(u)
-            ring = Span(map(_bits, basis))
+    basis = [u for u in translations if ring.add(_bits(u))]
     # The H-type gate is in SL2(S), so K ∩ SL2(S) has as many elements off the diagonal as on it.
     shared = 2 * sum(_bits(a) in ring and np.array_equal(times(times(a, cz), b), cz) for a, b in diagonal)
     order: int = 8 ** len(basis)

@@ -176,13 +176,8 @@ class _NoisePass:
                 noisy[after_operations:after_operations] = self._idling(busy, slow, duration)
                 self._note_revision(busy - slow if slow else set(), rotated, duration)
                 noisy.append(item)
-                busy, slow, rotated, duration, after_operations = (
-                    set(),
-                    set(),
-                    set(),
-                    _Duration.NOTHING,
-                    len(noisy),
-                )
+                busy, slow, rotated = set(), set(), set()
+                duration, after_operations = _Duration.NOTHING, len(noisy)
             elif not isinstance(item, Instruction) or _is_perfect(item):
                 noisy.append(item)
             elif _is_z_rotation(item):

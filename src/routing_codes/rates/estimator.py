@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Protocol
 
-from routing_codes.errors import InputError
+from routing_codes.errors import require_range
 from routing_codes.rates.error_rate import ErrorRate
 from routing_codes.sampling.counts import Counts
 from routing_codes.sampling.population import SIZE
@@ -59,5 +59,5 @@ class Limits:
 
 def require_counts(least: int = 1, most: int = MAX_SHOTS, /, **counts: int | None) -> None:
     for name, value in counts.items():
-        if value is not None and not least <= value <= most:
-            raise InputError(f"{name} = {value} is out of range: the limits are {least} and {most:g}")
+        if value is not None:
+            require_range(name, value, least, most, whole=False)

@@ -17,7 +17,7 @@ from routing_codes.circuits import GateSet
 from routing_codes.decoding import resolve_decoder
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.distance import circuit_distance_bounds
-from routing_codes.errors import InputError, Interrupted, unknown_name
+from routing_codes.errors import InputError, Interrupted, listed_or_one, unknown_name
 from routing_codes.experiments import ExperimentSource, Procedure
 from routing_codes.files.results_csv import ResultsFile
 from routing_codes.noise import NoiseChoice
@@ -152,8 +152,8 @@ def sweep(
     require_counts(MIN_SIZE, MAX_SIZE, population_size=population_size)
     if timeout_s is not None and not timeout_s > 0:
         raise InputError(f"the timeout must be positive, not {timeout_s}")
-    codes = codes if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
-    decoders = [decoders] if isinstance(decoders, str) or not isinstance(decoders, Iterable) else decoders
+    codes = listed_or_one(codes)
+    decoders = listed_or_one(decoders)
     named = [resolve_decoder(decoder, decoder_options) for decoder in decoders]
     limits = Limits(max_shots and int(max_shots), max_errors, max_populations, int(population_size))
     estimators: dict[Point, Estimator] = {}

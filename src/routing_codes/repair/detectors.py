@@ -12,9 +12,9 @@ begin in one round are a problem of their own, and it is the same in every cycle
 from typing import NamedTuple
 
 from routing_codes.algebra.gf2 import Span, pack
-from routing_codes.codes import BASES, Basis
+from routing_codes.codes import BASES, OTHER, Basis
 from routing_codes.repair.plan import Measurement
-from routing_codes.repair.regions import OTHER, avoiding, covered, thin, thinned
+from routing_codes.repair.regions import avoiding, covered, thin, thinned
 from routing_codes.repair.subsystem import Subsystem
 from routing_codes.runs.budget import Budget
 
@@ -74,10 +74,7 @@ class DetectorFinder:
             # checks do, since a decoder gains by them. The others stay only if they are independent.
             (ends if is_cut and memory_basis == self._basis else optional).extend(new)
         span = Span(detector.region for detector in found + ends)
-        for detector in optional:
-            if detector.region not in span:
-                ends.append(detector)
-                span.add(detector.region)
+        ends += [detector for detector in optional if span.add(detector.region)]
         regions = dict(enumerate(detector.region for detector in ends + found))
         thin(
             regions,

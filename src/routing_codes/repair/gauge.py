@@ -1,10 +1,10 @@
 """Gauge repair: measure the qubits that a dropped gate leaves idle, where that helps."""
 
 from routing_codes.algebra.gf2 import Span
-from routing_codes.codes import BASES, Basis
+from routing_codes.codes import BASES, OTHER, Basis
 from routing_codes.devices import ResolvedDevice
 from routing_codes.repair.plan import Measurement, Plan
-from routing_codes.repair.regions import OTHER, union
+from routing_codes.repair.regions import union
 from routing_codes.repair.subsystem import Subsystem
 
 

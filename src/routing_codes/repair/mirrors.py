@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from routing_codes.codes import Code, Vector
+from routing_codes.codes import OTHER, Code, Vector
 from routing_codes.repair.plan import PairGate, Plan
-from routing_codes.repair.regions import OTHER
 
 
 class Mirror(NamedTuple):

@@ -16,7 +16,6 @@ from routing_codes.repair.plan import Layers, PairGate
 
 Label = TypeVar("Label", bound=Hashable)
 
-OTHER: dict[Basis, Basis] = {"x": "z", "z": "x"}
 _CROWDING = 8
 
 

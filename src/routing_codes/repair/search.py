@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from random import Random
 from typing import TypeVar
 
-from routing_codes.codes import BASES
+from routing_codes.codes import BASES, OTHER
 from routing_codes.progress import OnProgress, Progress
 from routing_codes.repair.gauge import Pruning
 from routing_codes.repair.plan import Measurement, Plan
-from routing_codes.repair.regions import OTHER
 from routing_codes.repair.score import Candidate, Failures
 from routing_codes.repair.subsystem import Subsystem
 

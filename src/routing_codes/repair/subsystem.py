@@ -7,10 +7,10 @@ on the live sites. An X and a Z operator *clash* if they anticommute.
 
 from functools import cached_property
 
-from routing_codes.algebra.gf2 import Span, pack, unpack
-from routing_codes.codes import BASES, Basis
+from routing_codes.algebra.gf2 import Span, pack, unpack, vector_sum
+from routing_codes.codes import BASES, OTHER, Basis
 from routing_codes.repair.plan import Measurement, Plan
-from routing_codes.repair.regions import OTHER, avoiding, single_site_regions, thin, union
+from routing_codes.repair.regions import avoiding, single_site_regions, thin, union
 
 
 class Subsystem:
@@ -99,8 +99,4 @@ class Subsystem:
         mask = pack(sites)
         others = Span(region & mask for region in self.measured[OTHER[basis]].values())
         operators = others.orthogonal_vectors(site for site in sites if site not in others.basis)
-        regions = [0] * len(operators)
-        for i, operator in enumerate(operators):
-            for site in unpack(operator):
-                regions[i] ^= self._single[basis][0][site]
-        return regions
+        return [vector_sum(self._single[basis][0][site] for site in unpack(each)) for each in operators]

@@ -100,7 +100,7 @@ def planar_schedule(patch: Patch, paths: QubitPaths, flipped: Collection[Vector]
         bases += [basis] * len(patch.cells(basis))
 
     holder = {site: qubit for qubit, site in enumerate(starts)}
-    swaps: list[list[tuple[int, int, int, int]]] = []
+    swaps: list[list[tuple[int, int, int]]] = []
     votes = [0] * len(sites)
     for t, (x_meets, _) in enumerate(patch.route.x_visits):
         swaps.append([])
@@ -110,7 +110,7 @@ def planar_schedule(patch: Patch, paths: QubitPaths, flipped: Collection[Vector]
                 continue
             partner = holder[b]
             holder[a], holder[b] = partner, qubit
-            swaps[-1].append((qubit, partner, a, b))
+            swaps[-1].append((partner, a, b))
             # A helper takes the type of the check, present or missing, in most of its gates.
             is_x = bases[qubit] == "x" if qubit >= n else (patch.data_homes[qubit][0] - x_meets) % 2 == 0
             votes[partner] += 1 if is_x else -1
@@ -123,7 +123,7 @@ def planar_schedule(patch: Patch, paths: QubitPaths, flipped: Collection[Vector]
         "x" if (vote > 0) != (at in flipped) else "z" for at, vote in zip(helpers, votes[kept:], strict=True)
     ]
 
-    def gate(qubit: int, partner: int, a: int, b: int) -> Gate:
+    def gate(partner: int, a: int, b: int) -> Gate:
         # Data qubits come first, so the partner is a check or a helper.
         if (bases[partner] == "x") == (partner < kept):
             a, b = b, a

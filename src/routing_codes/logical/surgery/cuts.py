@@ -7,13 +7,11 @@ dearer if we reorder such a vertex, or add an edge across.
 """
 
 from collections.abc import Sequence
-from functools import reduce
 from itertools import accumulate
-from operator import xor
 from random import Random
 from typing import NamedTuple
 
-from routing_codes.algebra.gf2 import pack, unpack
+from routing_codes.algebra.gf2 import pack, unpack, vector_sum
 from routing_codes.logical.surgery.graph import Graph
 
 _STEPS = 300
@@ -92,7 +90,7 @@ def _short(graph: Graph, cuts: Sequence[Cut]) -> list[Cut]:
 def _prices(graph: Graph, cuts: Sequence[Cut]) -> list[int]:
     """About the fewest faults that flip each cut's edges, in a forward round or in a backward one."""
     stars = [pack(order) for order in graph.orders]
-    edge_sets = [reduce(xor, [stars[v] for v in cut.vertices], 0) for cut in cuts]
+    edge_sets = [vector_sum([stars[v] for v in cut.vertices]) for cut in cuts]
     prices = [edges.bit_count() for edges in edge_sets]
     for step in (1, -1):
         spreads = [s for order in graph.orders for s in list(accumulate(1 << e for e in order[::step]))[1:-1]]

@@ -1,11 +1,10 @@
 """Designing a gadget: build it, look for a failure that is too light, repair it, and look again."""
 
 from dataclasses import dataclass, field, replace
-from numbers import Integral
 from random import Random
 
 from routing_codes.codes import Code
-from routing_codes.errors import InputError, TimedOut
+from routing_codes.errors import InputError, TimedOut, require_range
 from routing_codes.logical.surgery.cuts import Cut, cuts_of_failure, repaired
 from routing_codes.logical.surgery.gadget import Gadget
 from routing_codes.logical.surgery.graph import Graph
@@ -62,11 +61,10 @@ def measurement(
     (17, 6)
     """
     name = standard_name(code, name)
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
+    seed = require_range("seed", seed, 0)
     budget = Budget(deadline_after(timeout_s), progress=progress, label="looking for light operators")
     try:
-        return _design(code, name, int(seed), budget)
+        return _design(code, name, seed, budget)
     except OutOfTime:
         raise TimedOut(f"the gadget for {name}") from None
 

@@ -22,13 +22,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from typing import NamedTuple
 
-from routing_codes.codes import Basis, Step
+from routing_codes.codes import OTHER, Basis, Step
 from routing_codes.experiments import Moment, Operation, round_moments
 from routing_codes.experiments.blocks import Blocks
 from routing_codes.experiments.rounds import MEASUREMENTS, RESETS, including
 from routing_codes.experiments.timing import shorten_idling
 from routing_codes.logical.surgery.graph import Graph
-from routing_codes.logical.surgery.products import OTHER, Pauli
+from routing_codes.logical.surgery.products import Pauli
 from routing_codes.logical.surgery.timetable import Timetable
 
 Name = tuple[str, int]
@@ -120,11 +120,8 @@ class Gadget:
         The first of a round's moments shares no site with the last of the round before, plain or merged.
         So the two may run together.
         """
-        round_, layers, (start, end) = (
-            self.blocks.rounds[direction],
-            self.layers(direction),
-            self._places(direction),
-        )
+        round_, layers = self.blocks.rounds[direction], self.layers(direction)
+        start, end = self._places(direction)
         others = tuple(qubit for qubit in round_.steps[0].resets if qubit[1:] not in self.graph.owners)
         code = round_moments(replace(round_, steps=(Step(others), *round_.steps[1:])))
         code = shorten_idling(code) + [Moment([])] * (len(layers) - len(code))

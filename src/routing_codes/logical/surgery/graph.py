@@ -10,11 +10,10 @@ exchanged.
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
-from operator import xor
+from functools import cached_property
 from random import Random
 
-from routing_codes.algebra.gf2 import Span, Support, pack, unpack
+from routing_codes.algebra.gf2 import Span, Support, pack, unpack, vector_sum
 from routing_codes.codes import Basis
 from routing_codes.experiments.blocks import Blocks, CheckName
 from routing_codes.logical.surgery.products import Pauli
@@ -79,16 +78,12 @@ class Graph:
     def cycles(self) -> tuple[Support, ...]:
         """The shortest cycles that generate all others together with the implied ones (Horton's method)."""
         closed = {
-            reduce(xor, [paths[end] for end in ends], 1 << edge)
+            vector_sum([paths[end] for end in ends]) ^ 1 << edge
             for paths in map(self.paths_from, self.vertices)
             for edge, ends in enumerate(self.edges)
         }
-        span, cycles = Span(self.implied), []
-        for cycle in sorted(closed, key=lambda cycle: (cycle.bit_count(), cycle)):
-            if cycle not in span:
-                span = Span([*span.basis.values(), cycle])
-                cycles.append(unpack(cycle))
-        return tuple(cycles)
+        span, by_length = Span(self.implied), sorted(closed, key=lambda cycle: (cycle.bit_count(), cycle))
+        return tuple(unpack(cycle) for cycle in by_length if span.add(cycle))
 
     def paths_from(self, root: int) -> dict[int, int]:
         """The edges of a shortest path to each vertex that has one. Only edges with two ends count."""
@@ -107,7 +102,7 @@ class Graph:
         A logical operator that survives the measurement is multiplied by these edges' readout.
         """
         paths, ends = self.paths_from(0), self.vertices_on(logical.clashes(self.operator))
-        return unpack(reduce(xor, (paths[v] for v in ends), 0))
+        return unpack(vector_sum(paths[v] for v in ends))
 
     def vertices_on(self, qubits: int) -> list[int]:
         """The vertices of these data qubits, which are bits."""

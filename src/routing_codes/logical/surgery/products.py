@@ -10,14 +10,13 @@ import stim
 
 from routing_codes.algebra.gf2 import Support, pack, transpose, unpack
 from routing_codes.circuits import FaultModel
-from routing_codes.codes import BASES, Basis, Code
+from routing_codes.codes import BASES, OTHER, Basis, Code
 from routing_codes.errors import InputError, excerpt, require_count
 from routing_codes.experiments.blocks import Blocks
 from routing_codes.minweight.elimination import any_witness, lightest_of_two
 from routing_codes.runs.budget import Budget
 
 MAX_DATA_QUBITS = 1000
-OTHER: dict[Basis, Basis] = {"x": "z", "z": "x"}
 
 _LIGHTEST = ("MX", "MZ", "MXX", "MZZ")
 _FACTOR = re.compile(r"([XYZ])([0-9]{1,6})")
@@ -114,12 +113,6 @@ def light_operators(code: Code, name: str, seed: int, budget: Budget) -> tuple[B
         pairs = combinations(operators[:_KEPT_TO_COMBINE], part[:_KEPT_TO_COMBINE])
         operators = sorted((a.times(b) for a, b in pairs), key=lambda operator: len(operator.qubits))
     return blocks, operators[:_KEPT]
-
-
-def light_operator(code: Code, name: str, *, seed: int = 0) -> stim.PauliString:
-    """The lightest operator found for a measurement, with its sign. It costs far less than the gadget."""
-    blocks, operators = light_operators(code, standard_name(code, name), seed, Budget())
-    return signed(blocks, operators[0])
 
 
 def logical_product(blocks: Blocks, operator: Pauli) -> Pauli:

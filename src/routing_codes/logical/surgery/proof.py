@@ -18,17 +18,14 @@ it. A case is closed once one basis cannot make its set with few faults.
 """
 
 from collections.abc import Iterable, Sequence
-from functools import reduce
-from operator import xor
 from typing import NamedTuple
 
-from routing_codes.algebra.gf2 import pack, unpack
+from routing_codes.algebra.gf2 import pack, unpack, vector_sum
 from routing_codes.circuits import FaultModel
-from routing_codes.codes import BASES, Basis
+from routing_codes.codes import BASES, OTHER, Basis
 from routing_codes.logical.surgery.faults import Flips, gadget_faults
 from routing_codes.logical.surgery.gadget import Gadget
 from routing_codes.logical.surgery.graph import Graph
-from routing_codes.logical.surgery.products import OTHER
 from routing_codes.logical.surgery.search import Effort, any_lighter
 from routing_codes.runs.budget import Budget
 
@@ -52,7 +49,7 @@ def examine(gadget: Gadget, target: int, effort: Effort, budget: Budget) -> Gadg
         proven, witness = any_lighter(model, target, effort, budget)
         lower = min(lower, proven)
         if witness:
-            edges = reduce(xor, (kept[j].edges for j in witness))
+            edges = vector_sum(kept[j].edges for j in witness)
             return GadgetBound(1 if graph.is_mixed else lower, len(witness), edges)
     while graph.is_mixed and lower > 1:
         if verdict := _Cases(graph, faults, lower, effort, budget).close():
@@ -139,7 +136,7 @@ class _Cases:
         proven, witness = any_lighter(model, self._target, self._effort, self._budget)
         if not witness:
             return proven, None
-        edges = reduce(xor, (kept[j].edges for j in witness))
-        partner = reduce(xor, (kept[j].partner for j in witness))
+        edges = vector_sum(kept[j].edges for j in witness)
+        partner = vector_sum(kept[j].partner for j in witness)
         vertices = self._graph.side(edges) ^ pack(self._graph.vertices) * partner
         return proven, _Set(vertices, len(witness), edges)

@@ -91,17 +91,12 @@ def choose_compared_codes(drafts: Sequence[CodeDraft], budget_s: float) -> list[
     for compared in own:
         if compared.code.family != "bicycle":
             entry = min(bicycles, key=lambda entry: abs(entry.n - compared.code.n))
-            baseline = ComparedCode(
-                entry.name, parse_code(entry.name), "nearest in size", entry.circuit_distance
-            )
-            baselines[baseline.name] = baseline
+            code = parse_code(entry.name)
+            baselines[code] = ComparedCode(entry.name, code, "nearest in size", entry.circuit_distance)
     for distance, role in _surfaces(admitted):
-        baselines[f"surface-{distance}"] = ComparedCode(
-            f"surface-{distance}", SurfaceCode(distance), role, distance
-        )
-    chosen = own + [
-        baseline for baseline in baselines.values() if all(baseline.code != mine.code for mine in own)
-    ]
+        code = SurfaceCode(distance)
+        baselines[code] = ComparedCode(str(code), code, role, distance)
+    chosen = own + [baseline for code, baseline in baselines.items() if all(code != c.code for c in own)]
     for compared in chosen:
         is_own = compared in own
         for p in _LOW_PS + _PS if is_own or budget_s >= _LONG_BUDGET_S else _PS:

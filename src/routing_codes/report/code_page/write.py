@@ -7,7 +7,7 @@ from pathlib import Path
 
 from routing_codes.codes import Code, catalogue_entry
 from routing_codes.devices import Device, resolve_device
-from routing_codes.errors import InputError, Interrupted, require_range
+from routing_codes.errors import InputError, Interrupted, listed_or_one, require_range
 from routing_codes.files import CodeSource, format_by_suffix, load_code, load_device, naming, write_text
 from routing_codes.files.picture_file import require_writable
 from routing_codes.hardware.chip import PAPER_CHIPS
@@ -58,9 +58,7 @@ def write_report(
         raise InputError(f"the timeout must be more than 0 and at most {MAX_BUDGET_S:,} s, not {timeout_s:g}")
     seed = require_range("seed", seed, 0, 2**64 - 1)
     workers = Runner(workers=workers).workers
-    drafts = _open_drafts(
-        list(codes) if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
-    )
+    drafts = _open_drafts(listed_or_one(codes))
     if device is not None:
         device = load_device(device)
         for draft in drafts:

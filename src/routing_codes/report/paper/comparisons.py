@@ -99,9 +99,9 @@ class Comparisons:
             codes.append(min(found, key=lambda r: r.rate).curve if found else curve)
         return codes + list(map(_as_compared, self.surface_curves(surface_decoder)))
 
-    def evidence(self, *sources: tuple[str, str], p: float = published.COMPARISON_P) -> str:
-        """The least direct way in which any of these codes, each with its decoder, got its rate at p."""
-        rates = [rate for source in sources if (rate := self.sampled(*source, p))]
+    def evidence(self, *sources: tuple[str, str]) -> str:
+        """The least direct way in which any of these codes, each with its decoder, got its compared rate."""
+        rates = [rate for source in sources if (rate := self.sampled(*source))]
         if any(rate.collapsed for rate in rates):
             return "splitting, collapsed"
         return "splitting" if any(rate.method == "splitting" for rate in rates) else "sampled"
