@@ -89,7 +89,7 @@ def test_a_fold_holds_the_faults_of_every_length(name, basis):
 
 @pytest.mark.parametrize("name", ["2x18: (1,0) (0,1) (1,2) (0,1) (1,0)", "surface-3"])
 def test_against_the_integer_program_on_the_whole_circuit(name, monkeypatch):
-    monkeypatch.setattr(integer_program, "Runner", lambda workers: Runner(workers=1))
+    monkeypatch.setattr(integer_program, "Runner", lambda **_: Runner(workers=1))
     code = load_code(name)
     ours = circuit_distance(code, basis="z")
     theirs = circuit_distance(memory_circuit(code, rounds=2, noise=UniformNoise(0.01)), method="ilp")

@@ -91,7 +91,7 @@ def test_the_witness_does_not_depend_on_the_workers():
 
 @pytest.fixture
 def in_process(monkeypatch):
-    monkeypatch.setattr(integer_program, "Runner", lambda workers: Runner(workers=1))
+    monkeypatch.setattr(integer_program, "Runner", lambda **_: Runner(workers=1))
 
 
 def test_a_model_that_highs_refuses_is_no_proof(in_process, monkeypatch):

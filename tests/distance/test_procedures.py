@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import pytest
 
 from routing_codes import InputError, UniformNoise, circuit_distance, load_code, verify_certificate
+from routing_codes.distance import distance_unless_below
 from routing_codes.distance.lengths import stops_growing
-from routing_codes.distance.solve import distance_at_least
 from routing_codes.distance.subjects import ProcedureSubject
 from routing_codes.distance.unrolled import UnrolledCircuit
 from routing_codes.experiments import Procedure, memory_experiment
@@ -138,7 +138,8 @@ def test_a_memory_that_does_not_repeat_is_refused():
         circuit_distance(Capped(load_code("surface-3")))
 
 
-def test_asking_for_a_bound_gives_it_or_lighter_faults():
-    procedure = Memory(load_code(SMALL))
-    for source in procedure, procedure.circuit(rounds=2, noise=UniformNoise(0.01)):
-        assert distance_at_least(source, 4).lower == 4 == distance_at_least(source, 5).upper
+@pytest.mark.parametrize("circuit", [False, True])
+def test_asking_for_a_bound_gives_it_or_lighter_faults(circuit):
+    code = load_code(SMALL)
+    reached, missed = (distance_unless_below(code, floor, circuit=circuit) for floor in (4, 5))
+    assert reached.lower == 4 == missed.upper

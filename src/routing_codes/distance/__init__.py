@@ -8,4 +8,6 @@ from routing_codes.distance.result import LogicalOperator as LogicalOperator
 from routing_codes.distance.solve import circuit_distance as circuit_distance
 from routing_codes.distance.solve import circuit_distance_bounds as circuit_distance_bounds
 from routing_codes.distance.solve import code_distance as code_distance
+from routing_codes.distance.solve import distance_unless_below as distance_unless_below
 from routing_codes.distance.solve import verify_certificate as verify_certificate
+from routing_codes.distance.subjects import procedure_subject as procedure_subject

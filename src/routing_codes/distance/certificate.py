@@ -30,7 +30,7 @@ from routing_codes.distance.subjects import (
     ProcedureSubject,
     Subject,
 )
-from routing_codes.errors import InputError, require_known
+from routing_codes.errors import InputError, require_known, require_range
 from routing_codes.files import fields, items, naming, read_json, whole_number, whole_numbers, write_text
 from routing_codes.files.stim_text import parse_circuit, parse_error_model
 
@@ -48,11 +48,8 @@ def witness_json(witness: Witness | None) -> dict[str, object]:
     if isinstance(witness, LogicalOperator):
         return {"witness": witness.qubits, "basis": witness.basis}
     if isinstance(witness, CircuitFaults):
-        return {
-            "witness": list(map(asdict, witness.faults)),
-            "basis": witness.basis,
-            "rounds": witness.rounds,
-        }
+        faults = list(map(asdict, witness.faults))
+        return {"witness": faults, "basis": witness.basis, "rounds": witness.rounds}
     return {"witness": witness and [{"detectors": d, "observables": o} for d, o in witness.faults]}
 
 
@@ -158,7 +155,7 @@ def _read_problem(document: object) -> Subject:
 def _read_experiments(basis: Basis, document: object) -> Experiments:
     entry = fields(document, required=("rounds", "period", "circuits"), what="a basis's experiments")
     circuits = [parse_circuit(str(text)) for text in items(entry["circuits"], "circuits")]
-    first, period = _rounds(entry["rounds"], "rounds"), whole_number(entry["period"], "period")
+    first, period = _count(entry["rounds"], "rounds"), whole_number(entry["period"], "period")
     if period:
         loops = [rounds_per_repetition(circuit) for circuit in circuits[-period:]]
         if first != 1 or len(loops) != period or set(loops) != {period}:
@@ -177,7 +174,7 @@ def _read_witness(top: dict[str, Any], subject: Subject) -> Witness:
     basis = _word(top.get("basis"), "basis", BASES)
     if isinstance(subject, CodeSubject):
         return LogicalOperator(basis, whole_numbers(entries, "the witness"))
-    rounds = _rounds(top.get("rounds"), "rounds")
+    rounds = _count(top.get("rounds"), "rounds")
     faults = []
     for entry in entries:
         fault = fields(entry, required=("round", "layer", "qubits", "pauli"), what="a fault")
@@ -226,7 +223,7 @@ def _read_proof(document: object) -> Proof:
         None if proof["basis"] is None else _word(proof["basis"], "basis", BASES),
         weight,
         _word(proof["technique"], "technique", _TECHNIQUES),
-        None if rounds is None else _rounds(rounds, "folded_rounds", _MAX_ROWS),
+        None if rounds is None else _count(rounds, "folded_rounds", _MAX_ROWS),
         model,
         _lists(proof["symmetries"], "symmetries"),
         None if proof["duality"] is None else whole_numbers(proof["duality"], "duality"),
@@ -240,7 +237,7 @@ def _read_proof(document: object) -> Proof:
 def _read_partial(document: object) -> PartialSearch:
     keys = ("weight", "shares", "top", "nodes", "cpu_ms")
     entry = fields(document, required=(*keys, "done"), what="a partial search")
-    weight, shares = _rounds(entry["weight"], "weight"), _rounds(entry["shares"], "shares", MAX_SHARES)
+    weight, shares = _count(entry["weight"], "weight"), _count(entry["shares"], "shares", MAX_SHARES)
     top, nodes, cpu_ms = (whole_number(entry[key], key) for key in keys[2:])
     done = whole_numbers(entry["done"], "done")
     if not done or len(set(done)) < len(done) or not set(done) < set(range(shares)):
@@ -252,14 +249,12 @@ def _read_sums(document: object) -> DetectorSums:
     sums = fields(document, required=("rows", "observables", "rounds", "max_weight"), what="an entry of sums")
     rows, observables = _lists(sums["rows"], "rows"), whole_numbers(sums["observables"], "observables")
     _extent((*rows, observables))
-    limits = (None if sums[key] is None else _rounds(sums[key], key) for key in ("rounds", "max_weight"))
+    limits = (None if sums[key] is None else _count(sums[key], key) for key in ("rounds", "max_weight"))
     return DetectorSums(rows, observables, *limits)
 
 
-def _rounds(value: object, what: str, limit: int = _MAX_ROUNDS) -> int:
-    if not 1 <= (rounds := whole_number(value, what)) <= limit:
-        raise InputError(f"{what} = {rounds:,} is out of range: the limits are 1 and {limit:,}")
-    return rounds
+def _count(value: object, what: str, limit: int = _MAX_ROUNDS) -> int:
+    return require_range(what, whole_number(value, what), 1, limit)
 
 
 def _lists(value: object, what: str) -> tuple[Support, ...]:

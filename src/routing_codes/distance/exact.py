@@ -107,14 +107,8 @@ class _Prover:
             self._searcher = Searcher(model, budget, orbit_labels(model.num_faults, found))
             self._restart(self._history.step)
         if is_more or not self._heuristics:
-            self._heuristics = Heuristics(
-                self._relaxation.model,
-                self._searcher,
-                found,
-                budget,
-                self._seed,
-                self._relaxation.folded_rounds,
-            )
+            folded_rounds = self._relaxation.folded_rounds
+            self._heuristics = Heuristics(model, self._searcher, found, budget, self._seed, folded_rounds)
 
     def advance(self) -> None:
         if self._lightest <= self.lower:

@@ -11,7 +11,7 @@ from routing_codes.circuits import FaultModel, Symptom
 from routing_codes.circuits.basis_split import BasisPart
 from routing_codes.circuits.fault_model import error_model
 from routing_codes.codes import BASES, Basis
-from routing_codes.distance.folding import Fold, summed_symptoms
+from routing_codes.distance.folding import Fold, lightest_lift, summed_symptoms
 from routing_codes.distance.lengths import longer, stops_growing
 from routing_codes.distance.memory_rows import Kept, periodic_rows, rows_with_margins
 from routing_codes.distance.parts import PartSource, part_relaxations
@@ -186,14 +186,10 @@ class _MemoryFolds:
             return Fold(self._model(rounds), own, self._budget)
 
         def lift(faults: Support) -> Witness | None:
-            lifts = []
-            for rounds in dict.fromkeys((1, min(len(sums), 2 * folded_rounds + 1))):
-                if found := fold(rounds).lift(folded.symptoms(faults)):
-                    lifts.append((len(found), rounds, found))
-                    if len(found) <= len(faults):
-                        break
-            witness = self._real(*min(lifts)[1:]) if lifts else None
-            self._too_few = not witness and bool(lifts) and min(lifts)[0] <= len(faults)
+            lengths = sorted({1, min(len(sums), 2 * folded_rounds + 1)})
+            found = lightest_lift(fold, lengths, folded.symptoms(faults))
+            witness = self._real(*found) if found else None
+            self._too_few = not witness and found is not None and len(found[1]) <= len(faults)
             return witness
 
         def windows(failed: bool) -> Iterator[Relaxation]:

@@ -7,7 +7,7 @@ A witness of the folded problem bounds nothing until it is lifted to the circuit
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
@@ -33,9 +33,8 @@ class Fold:
         self._faults_of: dict[Symptom, list[int]] = defaultdict(list)
         symptoms = budget.watching(zip(model.detectors, model.observables, strict=True))
         for fault, (detectors, observables) in enumerate(symptoms):
-            self._faults_of[odd_support([row for d in detectors for row in rows_of[d]]), observables].append(
-                fault
-            )
+            seen = odd_support([row for d in detectors for row in rows_of[d]])
+            self._faults_of[seen, observables].append(fault)
 
     @cached_property
     def folded(self) -> FaultModel:
@@ -61,6 +60,19 @@ class Fold:
                     found = lighter or found
                     break
         return tuple(sorted(faults[i] for i in found))
+
+
+def lightest_lift(
+    fold: Callable[[int], Fold], lengths: Iterable[int], symptoms: list[Symptom]
+) -> tuple[int, Support] | None:
+    """The rounds in which these folded faults lift to the lightest witness, and that witness."""
+    lifts = []
+    for rounds in lengths:
+        if found := fold(rounds).lift(symptoms):
+            lifts.append((rounds, found))
+            if len(found) <= len(symptoms):
+                break
+    return min(lifts, key=lambda lift: len(lift[1]), default=None)
 
 
 def steps_from_observables(model: FaultModel) -> list[float]:

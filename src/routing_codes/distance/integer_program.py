@@ -25,7 +25,7 @@ class _Program(NamedTuple):
 
 def solve_by_integer_programs(sides: Sequence[Side], bounds: Bounds, budget: Budget) -> None:
     # HiGHS does not notice Ctrl-C, so it runs in worker processes even when there is to be one.
-    with Runner(workers=max(budget.workers, 2)) as runner:
+    with Runner(workers=budget.workers, timed=True) as runner:
         for position, side in enumerate(sides):
             while bounds.lower(side.basis) < bounds.upper:
                 relaxation = side.next_relaxation()

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from routing_codes.algebra.gf2 import Span, Support, odd_support, pack, transpose, unpack
+from routing_codes.algebra.gf2 import Span, Support, odd_support, pack, transpose, unpack, vector_sum
 from routing_codes.distance.timelines import Event
 from routing_codes.distance.unrolled import UnrolledCircuit
 
@@ -70,11 +70,8 @@ def periodic_rows(circuits: Sequence[Kept], long: Kept, period: int) -> list[Row
     wanted = [_sum(long_regions, own) for own in by_coordinates(long)]
     all_rows = []
     for kept in circuits:
-        regions, count, rounds = (
-            kept.circuit.regions(layers),
-            len(kept.circuit.coordinates),
-            kept.circuit.rounds,
-        )
+        regions = kept.circuit.regions(layers)
+        count, rounds = len(kept.circuit.coordinates), kept.circuit.rounds
         # The low bits say which detectors make up each vector of the span.
         basis = Span(regions[detector] << count | 1 << detector for detector in kept.detectors).basis
         pivots = pack(bit for bit in basis if bit >= count)
@@ -109,7 +106,4 @@ def rows_with_margins(circuits: Sequence[Kept], period: int, margin: int) -> lis
 
 
 def _sum(regions: list[int], detectors: Support) -> int:
-    total = 0
-    for detector in detectors:
-        total ^= regions[detector]
-    return total
+    return vector_sum(regions[detector] for detector in detectors)

@@ -83,12 +83,8 @@ class _Part:
     def __init__(
         self, selection: _Selection, watched: Sequence[int], period: int, max_weight: int | None = None
     ) -> None:
-        self.selection, self.watched, self.period, self._max_weight = (
-            selection,
-            tuple(watched),
-            period,
-            max_weight,
-        )
+        self.selection, self.watched = selection, tuple(watched)
+        self.period, self._max_weight = period, max_weight
         self._unfolded = model = watching(selection.model, watched)
         self._faults: Sequence[int] = range(model.num_faults)
         if max_weight:

@@ -10,12 +10,7 @@ from routing_codes.circuits import FaultModel, Symptom
 from routing_codes.distance.bounds import false_proof
 from routing_codes.distance.folding import Fold, summed_symptoms
 from routing_codes.distance.result import DetectorSums, Distance, ModelFaults, Proof
-from routing_codes.distance.sides import (
-    SECONDS_A_FAULT,
-    circuit_model,
-    code_model,
-    rounds_per_cycle,
-)
+from routing_codes.distance.sides import SECONDS_A_FAULT, circuit_model, code_model, rounds_per_cycle
 from routing_codes.distance.subjects import CodeSubject, ModelSubject, ProcedureSubject, Subject
 from routing_codes.distance.timelines import detectors_per_cycle
 from routing_codes.errors import InputError

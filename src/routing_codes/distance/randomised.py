@@ -1,6 +1,6 @@
 """The paper's method for circuit distances: BP-OSD on random logical operators. It proves no lower bound."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -33,23 +33,13 @@ def sample_witnesses(sides: Sequence[Side], bounds: Bounds, budget: Budget, seed
         for first in range(0, trials, _TRIALS_A_BATCH)
         for side, relaxation in enumerate(relaxations)
     )
-
-    def one_at_a_time() -> Iterator[_Samples | None]:
-        given = 0
-        for batch in batches:
-            while given > done:
-                yield None
-            given += len(batch.trials)
-            yield batch
-
     # The decoder notices neither the deadline nor Ctrl-C, so a large model always goes to worker processes.
     large = max(relaxation.model.num_faults for relaxation in relaxations) > _MOST_FAULTS_IN_PROCESS
     best: list[tuple[int, int, Support]] = []
     done = 0
     try:
-        with Runner(workers=max(budget.workers, 1 + large)) as runner:
-            units = one_at_a_time() if budget.workers == 1 else batches
-            for batch, witnesses in runner.map(_sample, units, timeout_s=budget.left_s):
+        with Runner(workers=budget.workers, timed=large) as runner:
+            for batch, witnesses in runner.map(_sample, batches, timeout_s=budget.left_s):
                 # The least of all wins, so the order in which batches end does not matter.
                 best = sorted([*best, *((len(faults), batch.side, faults) for faults in witnesses)])[:1]
                 done += len(batch.trials)

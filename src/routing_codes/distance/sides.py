@@ -7,9 +7,9 @@ from itertools import count
 
 from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
-from routing_codes.codes import Basis, Code, CssCode
+from routing_codes.codes import OTHER, Basis, Code, CssCode
 from routing_codes.distance.circuit_faults import locate_faults, probe_circuit
-from routing_codes.distance.folding import Fold
+from routing_codes.distance.folding import Fold, lightest_lift
 from routing_codes.distance.result import DetectorSums, LogicalOperator, Proof, Witness
 from routing_codes.errors import InputError
 from routing_codes.runs.budget import Budget
@@ -64,7 +64,7 @@ class Side:
 def code_model(code: CssCode, basis: Basis, budget: Budget) -> FaultModel:
     """The errors made of that Pauli, as the other Pauli's checks and logical operators see them."""
     expected_s = (code.n / 4000) ** 2
-    return budget.call(_code_model, code, "z" if basis == "x" else "x", expected_s=expected_s)
+    return budget.call(_code_model, code, OTHER[basis], expected_s=expected_s)
 
 
 def code_side(code: CssCode, basis: Basis, budget: Budget) -> Side:
@@ -110,13 +110,8 @@ def circuit_side(code: Code, basis: Basis, budget: Budget) -> Side:
 
         def lift(faults: Support) -> Witness | None:
             # A witness in one round occurs in every circuit. For routing codes one always lifts.
-            lifts = []
-            for rounds in (1, 2 * length + 1):
-                if found := fold(rounds).lift(folded.symptoms(faults)):
-                    lifts.append((len(found), rounds, found))
-                    if len(found) <= len(faults):
-                        break
-            return describe(*min(lifts)[1:]) if lifts else None
+            found = lightest_lift(fold, (1, 2 * length + 1), folded.symptoms(faults))
+            return describe(*found) if found else None
 
         return Relaxation(folded, lift, length)
 

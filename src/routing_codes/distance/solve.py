@@ -8,8 +8,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from routing_codes.circuits import FaultModel
-from routing_codes.codes import BASES, Basis
+from routing_codes.codes import BASES, Basis, Code
 from routing_codes.distance.bounds import Bounds, false_proof
 from routing_codes.distance.certificate import (
     read_certificate,
@@ -111,24 +110,10 @@ def circuit_distance(
     return _distance(subject, solver, budget, trials, seed, certificate)
 
 
-def distance_at_least(
-    source: ExperimentSource | FaultModel,
-    distance: int,
-    *,
-    basis: Basis | None = None,
-    timeout_s: float | None = None,
-    workers: int | None = 1,
-) -> Distance:
-    """Only as much of ``circuit_distance`` as shows ``lower`` >= ``distance``, or a lighter ``witness``.
-
-    That witness need not be the lightest. After a time-out neither may hold.
-    """
-    budget = Budget.from_options(timeout_s, workers, DEFAULT_MEMORY_MB, ignore_progress)
-    try:
-        subject = _circuit_subject(source, basis, budget)
-    except OutOfTime:
-        return Distance(1, None, None, kind="circuit", bases=_bases(basis))
-    return tighten(Bounds(subject, floor=distance, ceiling=distance), budget)
+def distance_unless_below(code: Code, floor: int, *, circuit: bool, deadline: float = math.inf) -> Distance:
+    """The code or circuit distance on one core. The work ends early at any witness lighter than ``floor``."""
+    subject = CircuitSubject(code) if circuit else CodeSubject(code.css)
+    return tighten(Bounds(subject, floor=floor), Budget(deadline))
 
 
 def verify_certificate(
@@ -203,8 +188,8 @@ def circuit_distance_bounds(source: ExperimentSource, *, timeout_s: float) -> tu
     return distance.lower, distance.upper
 
 
-def _circuit_subject(source: ExperimentSource | FaultModel, basis: Basis | None, budget: Budget) -> Subject:
-    source = source if isinstance(source, FaultModel) else load_experiment(source)
+def _circuit_subject(source: ExperimentSource, basis: Basis | None, budget: Budget) -> Subject:
+    source = load_experiment(source)
     if isinstance(source, Procedure):
         return procedure_subject(source, _bases(basis), budget)
     if basis is not None:

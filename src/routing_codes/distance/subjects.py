@@ -140,7 +140,7 @@ class ModelSubject:
     bases: tuple[None] = (None,)
     kind: Kind = "circuit"
 
-    def __init__(self, source: stim.Circuit | stim.DetectorErrorModel | FaultModel) -> None:
+    def __init__(self, source: stim.Circuit | stim.DetectorErrorModel) -> None:
         self.source = source
         self._what = "circuit" if isinstance(source, stim.Circuit) else "error model"
         if not source.num_observables:
@@ -148,7 +148,7 @@ class ModelSubject:
                 f"the {self._what} has no observables, so nothing can fail and it has no distance"
             )
         self._errors = source if isinstance(source, stim.DetectorErrorModel) else None
-        self._model = source if isinstance(source, FaultModel) else None
+        self._model: FaultModel | None = None
 
     def __str__(self) -> str:
         detectors, observables = self.source.num_detectors, self.source.num_observables
@@ -186,30 +186,18 @@ class ModelSubject:
             return Relaxation(model, lambda faults: real(model.symptoms(faults)))
 
         timelines = cache(partial(self._timelines, budget))
-        source = PartSource(
-            whole.num_detectors,
-            whole.num_observables,
-            first_choice,
-            lambda: whole,
-            restricted,
-            timelines,
-            real,
-        )
+        sizes = whole.num_detectors, whole.num_observables
+        source = PartSource(*sizes, first_choice, lambda: whole, restricted, timelines, real)
         return [Side(None, part_relaxations(source, budget), unfolded)]
 
     def _timelines(self, budget: Budget) -> list[list[Event]]:
         if isinstance(self.source, stim.Circuit):
             return [events_from_results(self.source, budget)]
-        if isinstance(self.source, FaultModel):
-            return []
-        return events_from_coordinates(
-            [at for _, at in sorted(self.source.get_detector_coordinates().items())]
-        )
+        coordinates = self.source.get_detector_coordinates()
+        return events_from_coordinates([at for _, at in sorted(coordinates.items())])
 
     def early_witness(self, budget: Budget) -> Witness | None:
         """Any witness among the first errors. In a memory experiment, the first round's hold one."""
-        if isinstance(self.source, FaultModel):
-            return None
         errors = self._error_model(budget)
         for count in _EARLY_ERRORS:
             head = errors[:count]

@@ -10,12 +10,9 @@ from routing_codes.codes import RoutingCode, Torus, Vector
 from routing_codes.codes.routing import format_paths
 from routing_codes.codes.torus import length_squared
 from routing_codes.codes.walk import meetings, walk
-from routing_codes.distance.bounds import Bounds
-from routing_codes.distance.solve import tighten
-from routing_codes.distance.subjects import CircuitSubject, CodeSubject
+from routing_codes.distance import distance_unless_below
 from routing_codes.minweight.periodic import PeriodicCodes, TooHard
 from routing_codes.runs import JournalRecord
-from routing_codes.runs.budget import Budget
 from routing_codes.search.frontier import Contender, Frontier
 from routing_codes.search.limits import SearchLimits
 from routing_codes.search.routes import Route, RouteOrder, coupler_directions
@@ -90,8 +87,8 @@ def _measure(
             frontier.add(candidate._replace(lower=distance, upper=distance))
     except TooHard:
         code = RoutingCode(space.tori.torus(index), *route)
-        subject = CircuitSubject(code) if circuit else CodeSubject(code.css)
-        bounds = tighten(Bounds(subject, floor=floor), Budget(min(time.monotonic() + timeout_s, deadline)))
+        until = min(time.monotonic() + timeout_s, deadline)
+        bounds = distance_unless_below(code, floor, circuit=circuit, deadline=until)
         if time.monotonic() > deadline:
             return False
         frontier.add(candidate._replace(lower=bounds.lower, upper=bounds.upper))

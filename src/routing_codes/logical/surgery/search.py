@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import FaultModel
 from routing_codes.codes import BASES, Code
-from routing_codes.distance.subjects import procedure_subject
+from routing_codes.distance import procedure_subject
 from routing_codes.experiments import Memory
 from routing_codes.minweight.elimination import any_witness
 from routing_codes.minweight.heuristics import Heuristics
