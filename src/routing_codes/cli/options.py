@@ -45,7 +45,7 @@ strategy = _shared(
     metavar="NAME",
 )
 
-Code = Annotated[
+CodeText = Annotated[
     str,
     typer.Argument(
         metavar="CODE",
@@ -61,11 +61,11 @@ Gates = Annotated[
         "family's native gate under si1000, and all else runs as written.",
     ),
 ]
-Sites = Annotated[
+SitesFile = Annotated[
     Path | None,
     typer.Option("--sites", metavar="FILE", help="A table of qubit, x, y: the sites of a vendor's qubits."),
 ]
-Atlas = Annotated[
+AtlasFile = Annotated[
     Path | None,
     typer.Option("--atlas", metavar="FILE", help="An atlas that `atlas` wrote, in place of the package's."),
 ]
@@ -73,7 +73,7 @@ Logical = Annotated[
     str | None,
     typer.Option("--logical", metavar="OP", help="A name from `gates`, or CNOT, MZ, MX, MZZ or M:Z0*X3."),
 ]
-Journal = Annotated[
+JournalFile = Annotated[
     Path | None, typer.Option("--journal", metavar="FILE", help="Keep the work here, and resume from it.")
 ]
 Certificate = Annotated[
@@ -86,7 +86,7 @@ MemoryMb = Annotated[
 Workers = Annotated[
     int | None, typer.Option("--workers", metavar="N", min=1, max=1024, help="Cores to use; all by default.")
 ]
-Cluster = Annotated[
+ClusterAddress = Annotated[
     str | None, typer.Option("--cluster", metavar="ADDRESS", help="Run on the Dask scheduler there.")
 ]
 MaxDegree = Annotated[
@@ -94,7 +94,7 @@ MaxDegree = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Noise = Annotated[str, noise()]
-Device = Annotated[Path | None, device()]
+DeviceFile = Annotated[Path | None, device()]
 Decoder = Annotated[str, decoder("`simulate --help` lists them.")]
 Timeout = Annotated[float | None, timeout()]
 Seed = Annotated[int, seed("It fixes the result.")]

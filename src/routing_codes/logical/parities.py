@@ -13,11 +13,11 @@ from routing_codes.logical.stages import CheckRound, DataGate, Stage
 
 PauliFactors = frozenset[int]
 """A product of one-qubit Paulis, without its sign."""
-Part = TypeVar("Part")
+Member = TypeVar("Member")
 
 
-def _parity(sets: Iterable[Iterable[Part]]) -> frozenset[Part]:
-    return reduce(frozenset.symmetric_difference, sets, frozenset[Part]())
+def _parity(sets: Iterable[Iterable[Member]]) -> frozenset[Member]:
+    return reduce(frozenset.symmetric_difference, sets, frozenset[Member]())
 
 
 class _Tracked(NamedTuple):

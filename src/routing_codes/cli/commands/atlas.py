@@ -27,7 +27,7 @@ def command(
     max_errors: Annotated[int, options.max_errors("That is at p = 0.003; other p get fewer.")] = 100,
     seed: options.Seed = 0,
     workers: options.Workers = None,
-    cluster: options.Cluster = None,
+    cluster: options.ClusterAddress = None,
     as_json: options.Json = False,
 ) -> None:
     """Measure the atlas again, or one of your own. This takes long; `best` only looks things up."""

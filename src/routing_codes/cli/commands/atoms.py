@@ -8,7 +8,7 @@ from routing_codes.cli.output import print_json, print_table, progress_display
 
 
 def command(
-    source: options.Code,
+    source: options.CodeText,
     out: Annotated[
         Path | None, options.out("the schedule (.json), an animation (.gif), or a .png, .svg or .pdf")
     ] = None,

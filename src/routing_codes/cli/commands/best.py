@@ -23,7 +23,7 @@ def command(
     top: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="List this many: 10, or with --json all.")
     ] = None,
-    atlas: options.Atlas = None,
+    atlas: options.AtlasFile = None,
     as_json: options.Json = False,
 ) -> None:
     """Name the known routing codes of lowest error rate within hardware limits. Nothing is simulated."""

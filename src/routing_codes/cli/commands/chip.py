@@ -39,7 +39,7 @@ def command(
             "--placements", metavar="N", help="How many the optimiser routes: 18, or fewer for large codes."
         ),
     ] = None,
-    journal: options.Journal = None,
+    journal: options.JournalFile = None,
     seed: options.Seed = 0,
     grid_cells: Annotated[int, typer.Option(help="The side of a square tier.")] = 500,
     margin_cells: Annotated[int, typer.Option(help="The part of that side without qubits.")] = 10,

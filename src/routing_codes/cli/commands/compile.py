@@ -14,7 +14,7 @@ from routing_codes.errors import InputError
 
 def command(
     context: typer.Context,
-    source: options.Code,
+    source: options.CodeText,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A Stim circuit without noise.")],
     p: Annotated[float, options.p("0 skips the simulations.")] = 0.001,
     noise: options.Noise = "uniform",

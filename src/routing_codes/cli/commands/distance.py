@@ -14,8 +14,8 @@ def command(
         typer.Argument(metavar="CODE|FILE", help="A code, check matrices, or a Stim circuit or error model."),
     ],
     circuit: Annotated[bool, typer.Option("--circuit", help="The circuit distance of the code.")] = False,
-    device: options.Device = None,
-    sites: options.Sites = None,
+    device: options.DeviceFile = None,
+    sites: options.SitesFile = None,
     noise: Annotated[
         str | None, options.noise("A repair is chosen for it, and a circuit without noise gets it.")
     ] = None,
@@ -34,7 +34,7 @@ def command(
     trials: Annotated[int, typer.Option(min=1, help="Samples for each basis, with bposd.")] = 200,
     seed: options.Seed = 0,
     workers: options.Workers = None,
-    cluster: options.Cluster = None,
+    cluster: options.ClusterAddress = None,
     as_json: options.Json = False,
 ) -> None:
     """Prove a code distance or a circuit distance, with a witness."""

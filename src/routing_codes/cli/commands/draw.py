@@ -10,13 +10,13 @@ from routing_codes.errors import InputError
 
 
 def command(
-    source: options.Code,
+    source: options.CodeText,
     out: Annotated[Path, options.out("the picture: a .png, .svg or .pdf file")],
     layer: Annotated[
         int | None, typer.Option(help="Show the qubits after this many layers of gates.")
     ] = None,
-    device: options.Device = None,
-    sites: options.Sites = None,
+    device: options.DeviceFile = None,
+    sites: options.SitesFile = None,
     noise: options.Noise = "uniform",
     gates: options.Gates = None,
     logical: options.Logical = None,

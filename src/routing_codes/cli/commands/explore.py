@@ -12,7 +12,7 @@ from routing_codes.cli.output import print_json
 def command(
     context: typer.Context,
     out: Annotated[Path, options.out("the page", "FILE.html")] = Path("atlas.html"),
-    atlas: options.Atlas = None,
+    atlas: options.AtlasFile = None,
     as_json: options.Json = False,
 ) -> None:
     """Write the atlas as one offline page: qubits against error rate, with filters and each code's walk."""

@@ -3,7 +3,7 @@ from routing_codes.cli.output import print_fields, print_json, print_text
 from routing_codes.cli.subjects import load_operation
 
 
-def command(source: options.Code, logical: options.Logical = None, as_json: options.Json = False) -> None:
+def command(source: options.CodeText, logical: options.Logical = None, as_json: options.Json = False) -> None:
     """List a routing code's logical gates, with their actions and costs; or describe one operation."""
     from routing_codes.files import load_code
     from routing_codes.logical import logical_gates

@@ -4,9 +4,9 @@ from routing_codes.cli.subjects import load_chip
 
 
 def command(
-    source: options.Code,
-    device: options.Device = None,
-    sites: options.Sites = None,
+    source: options.CodeText,
+    device: options.DeviceFile = None,
+    sites: options.SitesFile = None,
     as_json: options.Json = False,
 ) -> None:
     """Check a route, and show its code's size, couplers and polynomials."""

@@ -21,7 +21,7 @@ def command(
     out: Annotated[Path | None, options.out("the patch, as a JSON route file")] = None,
     tries: Annotated[int, typer.Option(help="Patches to prune; more may save qubits.")] = 4,
     timeout_s: options.Timeout = None,
-    journal: options.Journal = None,
+    journal: options.JournalFile = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     as_json: options.Json = False,

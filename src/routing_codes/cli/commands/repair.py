@@ -8,9 +8,9 @@ _PROOF_S = 300
 
 
 def command(
-    source: options.Code,
+    source: options.CodeText,
     device: Annotated[Path, options.device()],
-    sites: options.Sites = None,
+    sites: options.SitesFile = None,
     noise: options.Noise = "uniform",
     gates: options.Gates = None,
     strategy: Annotated[str | None, options.strategy()] = None,

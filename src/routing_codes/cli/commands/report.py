@@ -19,8 +19,8 @@ def command(
         list[str], typer.Argument(metavar="CODE...", help="Up to six catalogue names, routes or route files.")
     ],
     out: Annotated[Path, options.out("the page", "FILE.html")],
-    device: options.Device = None,
-    sites: options.Sites = None,
+    device: options.DeviceFile = None,
+    sites: options.SitesFile = None,
     timeout_s: Annotated[float | None, options.timeout("45 for each code by default.")] = None,
     seed: Annotated[int, options.seed("It fixes whatever the timeout does not cut short.")] = 0,
     workers: options.Workers = None,

@@ -67,10 +67,10 @@ def command(
     candidate_timeout_s: Annotated[
         float, typer.Option("--candidate-timeout", metavar="S", help="Seconds for one distance.")
     ] = 60,
-    journal: options.Journal = None,
+    journal: options.JournalFile = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
-    cluster: options.Cluster = None,
+    cluster: options.ClusterAddress = None,
     as_json: options.Json = False,
 ) -> None:
     """Find the best routing codes within hardware limits, with proof.

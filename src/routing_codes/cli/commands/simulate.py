@@ -41,8 +41,8 @@ def command(
     ] = None,
     noise: options.Noise = "uniform",
     gates: options.Gates = None,
-    device: options.Device = None,
-    sites: options.Sites = None,
+    device: options.DeviceFile = None,
+    sites: options.SitesFile = None,
     logical: options.Logical = None,
     max_shots: Annotated[int | None, options.max_shots("With neither limit: 1,000,000.")] = None,
     max_errors: Annotated[int | None, options.max_errors("With neither limit: 100.")] = None,
@@ -56,7 +56,7 @@ def command(
         Path | None, options.out("the shots: a sinter CSV that a run adds to and resumes from")
     ] = None,
     workers: options.Workers = None,
-    cluster: options.Cluster = None,
+    cluster: options.ClusterAddress = None,
     as_json: options.Json = False,
 ) -> None:
     """Estimate logical error rates, per logical qubit and round, for each code, p and decoder."""

@@ -18,7 +18,7 @@ def command(
     timeout_s: options.Timeout = None,
     memory_mb: options.MemoryMb = 2048,
     workers: options.Workers = None,
-    cluster: options.Cluster = None,
+    cluster: options.ClusterAddress = None,
     as_json: options.Json = False,
 ) -> None:
     """Check a certificate's witness and proofs against the problem that it states."""

@@ -17,7 +17,7 @@ from routing_codes.tabular import Table
 
 def command(
     context: typer.Context,
-    source: options.Code,
+    source: options.CodeText,
     dead_sites: Annotated[
         float, typer.Option(metavar="F", help="Each site's chance of being dead; 1% is 0.01.")
     ] = 0,
@@ -36,9 +36,9 @@ def command(
     max_errors: Annotated[int, options.max_errors()] = 30,
     max_shots: Annotated[int, options.max_shots()] = 100_000,
     out: Annotated[Path | None, options.out("the picture: a .png, .svg or .pdf file")] = None,
-    journal: options.Journal = None,
+    journal: options.JournalFile = None,
     workers: options.Workers = None,
-    cluster: options.Cluster = None,
+    cluster: options.ClusterAddress = None,
     as_json: options.Json = False,
 ) -> None:
     """Repair a code on random chips, and show how k, the circuit distance and the error rate vary."""
