@@ -35,12 +35,8 @@ def load_atlas(path: str | os.PathLike[str] | None = None) -> Atlas:
     path = Path(path, "atlas.json") if Path(path).is_dir() else path
     document = files.read_json(path)
     with files.naming(path):
-        given = files.fields(
-            document,
-            required=("format", "version", "noise", "rounds", "codes"),
-            optional=("gates",),
-            what="an atlas",
-        )
+        required = ("format", "version", "noise", "rounds", "codes")
+        given = files.fields(document, required=required, optional=["gates"], what="an atlas")
         if str(given["format"]).strip().lower() != _FORMAT:
             raise InputError("this is not an atlas")
         if _checked(int, given["version"], "the version") != _VERSION:

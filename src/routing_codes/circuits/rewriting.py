@@ -82,15 +82,18 @@ def plain(name: str, qubits: list[str]) -> Instruction:
     return Instruction(name, name, qubits, qubits)
 
 
-def first_noise(circuit: stim.Circuit) -> stim.CircuitInstruction | None:
-    """The first channel or measurement that has a chance of going wrong."""
+def _fallible(circuit: stim.Circuit) -> Iterator[stim.CircuitInstruction]:
+    """Each channel or measurement that can be given chances, with each loop's body read once."""
     for line in circuit:
         if line.name == "REPEAT":
-            if (found := first_noise(line.body_copy())) is not None:
-                return found
-        elif (GATES[line.name].is_noisy_gate or line.name == "MPAD") and any(line.gate_args_copy()):
-            return line
-    return None
+            yield from _fallible(line.body_copy())
+        elif GATES[line.name].is_noisy_gate or line.name == "MPAD":
+            yield line
+
+
+def first_noise(circuit: stim.Circuit) -> stim.CircuitInstruction | None:
+    """The first channel or measurement that has a chance of going wrong."""
+    return next((line for line in _fallible(circuit) if any(line.gate_args_copy())), None)
 
 
 def is_noisy(circuit: stim.Circuit) -> bool:
@@ -235,15 +238,10 @@ def exact_text(noisy: stim.Circuit | stim.DetectorErrorModel) -> str:
 
 
 def _has_rounded_likely_error(circuit: stim.Circuit) -> bool:
-    for line in circuit:
-        if isinstance(line, stim.CircuitRepeatBlock):
-            if _has_rounded_likely_error(line.body_copy()):
-                return True
-        elif GATES[line.name].is_noisy_gate or line.name == "MPAD":
-            chances = line.gate_args_copy()
-            if sum(chances) > 1 / 2 and any(float(f"{chance:g}") != chance for chance in chances):
-                return True
-    return False
+    each = (line.gate_args_copy() for line in _fallible(circuit))
+    return any(
+        float(f"{chance:g}") != chance for chances in each if sum(chances) > 1 / 2 for chance in chances
+    )
 
 
 def write(items: Iterable[Item]) -> stim.Circuit:

@@ -1,5 +1,3 @@
 """The command line: parse, call the library, print."""
 
-from routing_codes.cli.app import main
-
-__all__ = ["main"]
+from routing_codes.cli.app import main as main

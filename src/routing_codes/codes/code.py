@@ -9,7 +9,7 @@ from routing_codes.algebra.gf2 import Support
 from routing_codes.codes.catalogue import catalogue_entry
 from routing_codes.codes.css import CssCode
 from routing_codes.codes.schedule import CheckQubit, Schedule
-from routing_codes.codes.torus import Torus, Vector
+from routing_codes.codes.torus import Torus, Vector, format_vectors
 from routing_codes.drawable import Drawable, picture
 from routing_codes.errors import InputError
 
@@ -146,7 +146,7 @@ class Code(Drawable, ABC):
         if (components := self.css.components) > 1:
             facts["components"] = f"{components} (separate codes side by side, with no check between them)"
         del facts["long_vectors"]
-        vectors = " ".join(f"({x},{y})" for x, y in self.long_vectors) or "none"
+        vectors = format_vectors(self.long_vectors) or "none"
         return facts | {
             "degree": f"{self.degree} ({local} local + {non_local} non-local)",
             "long vectors": vectors,

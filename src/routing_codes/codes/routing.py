@@ -10,7 +10,7 @@ from routing_codes.codes.code import Code
 from routing_codes.codes.css import BASES, Basis, CssCode
 from routing_codes.codes.polynomials import format_polynomial
 from routing_codes.codes.schedule import CheckQubit, Gate, Round, Schedule, layered_round
-from routing_codes.codes.torus import Torus, Vector
+from routing_codes.codes.torus import Torus, Vector, format_vectors
 from routing_codes.codes.walk import X_START, Z_START, require_legal, require_valid, walk
 from routing_codes.errors import InputError, excerpt
 
@@ -53,7 +53,7 @@ def as_route(
 def format_paths(v: Sequence[Vector], w: Sequence[Vector]) -> str:
     """What follows the torus in a route's text, without w where that is v reversed."""
     paths = [v] if list(w) == list(reversed(v)) else [v, w]
-    return " / ".join(" ".join(f"({x},{y})" for x, y in path) for path in paths)
+    return " / ".join(map(format_vectors, paths))
 
 
 @dataclass(frozen=True, init=False)

@@ -1,6 +1,7 @@
 """The lattice that qubits sit on."""
 
 import operator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,6 +22,10 @@ def dot(a: Vector, b: Vector) -> int:
 def unsigned(vector: Vector) -> Vector:
     """The one of ±vector that points right, or else up: a coupler has no direction."""
     return max(vector, (-vector[0], -vector[1]))
+
+
+def format_vectors(vectors: Iterable[Vector], separator: str = " ") -> str:
+    return separator.join(f"({x},{y})" for x, y in vectors)
 
 
 @dataclass(frozen=True)

@@ -150,15 +150,8 @@ class CliffordProgram(Tabular):
 
     def to_json(self) -> dict[str, object]:
         """What ``compile --json`` prints, but for the failure rate."""
-        gadgets = [
-            {
-                "name": g.name,
-                "extra_qubits": g.extra_qubits,
-                "new_couplers": g.new_couplers,
-                "distance": g.distance,
-            }
-            for g in self.gadgets
-        ]
+        keys = ("name", "extra_qubits", "new_couplers", "distance")
+        gadgets = [{key: getattr(gadget, key) for key in keys} for gadget in self.gadgets]
         return {
             "code": code_name(self.code),
             "qubits": self.qubits,

@@ -86,9 +86,8 @@ def read_certificate(path: str | os.PathLike[str]) -> tuple[Subject, Distance]:
     """What a certificate states. Only its form is checked here."""
     document = read_json(path, limit_bytes=_MAX_BYTES)
     with naming(path):
-        head = (
-            {key.strip().lower(): value for key, value in document.items()} if type(document) is dict else {}
-        )
+        entries = document.items() if type(document) is dict else ()
+        head = {key.strip().lower(): value for key, value in entries}
         if str(head.get("format")).strip().lower() != _FORMAT:
             raise InputError("this is not a distance certificate")
         if head.get("version") != _VERSION:
@@ -130,9 +129,8 @@ def _read_problem(document: object) -> Subject:
     keys = {"code": ("bases", *_CODE_KEYS), "circuit": ("bases", "route")}
     keys |= {"stim": ("text",), "dem": ("text",), "procedure": ("bases", "name", "experiments")}
     every_key = [key for group in keys.values() for key in group]
-    kind = _word(
-        fields(document, required=["kind"], optional=every_key, what="the problem")["kind"], "kind", keys
-    )
+    given = fields(document, required=["kind"], optional=every_key, what="the problem")
+    kind = _word(given["kind"], "kind", keys)
     problem = fields(document, required=("kind", *keys[kind]), what="the problem")
     if kind in ("stim", "dem"):
         return ModelSubject((parse_circuit if kind == "stim" else parse_error_model)(str(problem["text"])))
@@ -204,12 +202,8 @@ def _proof_json(proof: Proof) -> dict[str, object]:
 
 def _read_proof(document: object) -> Proof:
     keys = ("basis", "excluded_weight", "technique", "folded_rounds", "detectors", "observables")
-    proof = fields(
-        document,
-        required=(*keys, "symmetries", "duality"),
-        optional=["detector_rows", "sums", "partial"],
-        what="a proof",
-    )
+    optional = ("detector_rows", "sums", "partial")
+    proof = fields(document, required=(*keys, "symmetries", "duality"), optional=optional, what="a proof")
     detectors, observables = (_lists(proof[key], key) for key in ("detectors", "observables"))
     if len(detectors) != len(observables):
         raise InputError("a proof lists detectors and observables for different numbers of faults")

@@ -124,12 +124,9 @@ def short_windows(
 ) -> Iterator[Relaxation]:
     """The faults that only the detectors of a few successive ``rounds`` see."""
     middle = sorted(rounds)[len(rounds) // 2]
-    for first, stop in (
-        (middle - 1, middle - 1 + length),
-        (middle, middle + length),
-        (middle - 1, middle + length + 1),
-    ):
-        faults = [j for j, seen in enumerate(model.detectors) if all(first <= rounds[d] < stop for d in seen)]
+    for start, size in (-1, length), (0, length), (-1, length + 2):
+        window = range(middle + start, middle + start + size)
+        faults = [j for j, seen in enumerate(model.detectors) if all(rounds[d] in window for d in seen)]
         yield Relaxation(model.subset(faults), partial(_lift_from, faults, real))
 
 

@@ -17,7 +17,7 @@ from routing_codes.codes.planar.schedule import QubitPaths, planar_schedule, vis
 from routing_codes.codes.planar.straight_wiring import straight_layers
 from routing_codes.codes.routing import as_route, as_vectors, format_paths
 from routing_codes.codes.schedule import Schedule
-from routing_codes.codes.torus import Vector
+from routing_codes.codes.torus import Vector, format_vectors
 from routing_codes.codes.walk import Walk, require_valid, walk
 from routing_codes.errors import InputError
 
@@ -132,7 +132,7 @@ class PlanarCode(Code):
         if self.rerouted:
             words.append("rerouted")
         if self.flipped:
-            words.append("flipped" + "".join(f"({x},{y})" for x, y in self.flipped))
+            words.append("flipped" + format_vectors(self.flipped, ""))
         return f"{' '.join(words)}: {format_paths(self.v, self.w)}"
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from routing_codes.codes.planar.bulk import bad_sides, bulk_dimension, good_sides
 from routing_codes.codes.planar.patch import Patch, Strip, by_rows, cut_patch, met, strip_cells
-from routing_codes.codes.torus import Vector, unsigned
+from routing_codes.codes.torus import Vector, format_vectors, unsigned
 from routing_codes.codes.walk import Walk
 from routing_codes.errors import InputError
 
@@ -83,16 +83,12 @@ def require_no_light_logicals(patch: Patch, strips: tuple[Strip, Strip] | None) 
     if not wanted:
         advice = "choose another route"
     elif bad:
-        advice = f"the repair cannot cure the route's bad side {_listed(bad)}, so choose another route"
+        advice = f"the repair cannot cure the route's bad side {format_vectors(bad)}, so choose another route"
     elif any(len(set(visits)) < len(visits) for visits in route):
         advice = "a check meets a data qubit twice, and the two gates cancel, so choose another route"
     else:
-        advice = f"try plain strips with two of the normals {_listed(good_sides(route)[:6])}"
+        advice = f"try plain strips with two of the normals {format_vectors(good_sides(route)[:6])}"
     raise InputError(
         f"the patch has light logical operators {where}: k is {k}, but the route protects only {wanted} "
         f"on the plane; {advice}, or mark the patch 'unrepaired' to take it as it is"
     )
-
-
-def _listed(normals: list[Vector]) -> str:
-    return " ".join(f"({x},{y})" for x, y in normals)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 
+from routing_codes.codes.torus import format_vectors
 from routing_codes.hardware.chip import PAPER_CHIPS
 from routing_codes.report.paper import published
 from routing_codes.report.paper.code_claims import coupler_shapes
@@ -110,7 +111,7 @@ def _code(found: Findings, row: PrintedCode) -> Cells:
     if isinstance(row, MainCode):
         columns["paper_"] = row.connectivity, row.long_vectors, row.depth
     cells |= {f"{whose}connectivity": "{}+{}".format(*c[0]) for whose, c in columns.items()}
-    cells |= {f"{whose}coupler": " ".join(f"({x},{y})" for x, y in c[1]) for whose, c in columns.items()}
+    cells |= {f"{whose}coupler": format_vectors(c[1]) for whose, c in columns.items()}
     return cells | {f"{whose}depth": c[2] for whose, c in columns.items()}
 
 
