@@ -3,7 +3,8 @@
 import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,6 +15,7 @@ from routing_codes.tabular import Tabular
 MAX_RATE = 0.5
 MAX_FACTOR = 10**6
 MAX_COORDINATE = 10**9
+_MAX_LISTED = 12
 
 Coupler: TypeAlias = tuple[Vector, Vector]
 
@@ -55,6 +57,7 @@ class Device(Tabular):
     long_coupler_factor: float
     sites: tuple[SiteRates, ...]
     couplers: tuple[CouplerRate, ...]
+    _is_vendors: bool = field(default=False, init=False, repr=False, compare=False)
 
     def __init__(
         self,
@@ -112,12 +115,29 @@ class Device(Tabular):
         return ", ".join(words) or "a perfect chip"
 
 
+def as_vendors(device: Device) -> Device:
+    """The device as a vendor's calibration, which may have more couplers than a code uses."""
+    marked = copy(device)
+    object.__setattr__(marked, "_is_vendors", True)
+    return marked
+
+
+def is_vendors(device: Device) -> bool:
+    return device._is_vendors
+
+
 def site_name(site: Vector) -> str:
     return f"({site[0]},{site[1]})"
 
 
 def coupler_name(coupler: Coupler) -> str:
     return "-".join(map(site_name, coupler))
+
+
+def listed(parts: Iterable[object]) -> str:
+    items = list(map(str, parts))
+    more = len(items) - _MAX_LISTED
+    return ", ".join(items[:_MAX_LISTED]) + f" and {more:,} more" * (more > 0)
 
 
 def _shown(value: object) -> str:
@@ -175,11 +195,11 @@ def _merged(kind: type[SiteRates] | type[CouplerRate], entries: list[Any]) -> tu
             raise InputError(f"each entry of {noun}s needs the key {key!r}, which {_shown(entry)} lacks")
         place: Any = whole_site(given[key]) if kind is SiteRates else _coupler(given[key])
         name = f"the {noun} {site_name(place) if kind is SiteRates else coupler_name(place)}"
-        for field, value in given.items():
-            if field != key and value is not None:
-                require_known(f"rate of {name}:", field, names)
-                what = f"the {field} rate of {name}"
+        for label, value in given.items():
+            if label != key and value is not None:
+                require_known(f"rate of {name}:", label, names)
+                what = f"the {label} rate of {name}"
                 rate = _number(value, what, MAX_RATE, "; a rate is a fraction, and a useless part is dead")
-                if (earlier := places.setdefault(place, {}).setdefault(field, rate)) != rate:
+                if (earlier := places.setdefault(place, {}).setdefault(label, rate)) != rate:
                     raise InputError(f"{what} is given twice, as {earlier} and as {rate}")
     return tuple(kind(place, **places[place]) for place in sorted(places))

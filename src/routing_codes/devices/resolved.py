@@ -1,13 +1,22 @@
 """A device laid over the sites and couplers of a code."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from routing_codes.codes import Code, Vector
-from routing_codes.devices.device import Coupler, Device, SiteRates, coupler_name, site_name
-from routing_codes.errors import InputError
+from routing_codes.devices.device import (
+    Coupler,
+    Device,
+    SiteRates,
+    coupler_name,
+    is_vendors,
+    listed,
+    site_name,
+)
+from routing_codes.errors import InputError, InputWarning
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,13 +71,37 @@ class ResolvedDevice:
         return [(min(pair), max(pair)) for pair in ends]
 
 
+def _without_spare_couplers(device: Device, code: Code) -> Device:
+    """Leave out the couplers that join two of the code's sites, and that the code does not use."""
+    sites = code.schedule.sites
+    used = {(min(sites[a], sites[b]), max(sites[a], sites[b])) for a, b in code.schedule.couplers}
+    named = {*device.dead_couplers, *(coupler.between for coupler in device.couplers)}
+    spare = set(filter(set(sites).issuperset, named - used))
+    # Qubits at the wrong sites show as couplers that the calibration lacks.
+    unnamed = set(filter(set(device.dead_sites).isdisjoint, used - named if device.couplers else ()))
+    for found, what in (
+        (spare, "couplers of the calibration left out, since the code does not use them"),
+        (unnamed, "couplers of the code that the calibration lacks, taken to work at the model's rate"),
+    ):
+        if found:
+            warnings.warn(f"{what}: {listed(map(coupler_name, sorted(found)))}", InputWarning, stacklevel=3)
+    return replace(
+        device,
+        dead_couplers=tuple(coupler for coupler in device.dead_couplers if coupler not in spare),
+        couplers=tuple(coupler for coupler in device.couplers if coupler.between not in spare),
+    )
+
+
 def resolve_device(device: Device, code: Code) -> ResolvedDevice:
-    """The device on this code's sites and couplers. A part that the code lacks is refused.
+    """The device on this code's sites and couplers. A part that the code lacks is refused,
+    except for a vendor's coupler between two of its sites.
 
     >>> from routing_codes import load_code
     >>> resolve_device(Device(dead_sites=[(2, 5)]), load_code("54-8-6")).dead_sites
     frozenset({92})
     """
+    if is_vendors(device):
+        device = _without_spare_couplers(device, code)
     sites, couplers = code.schedule.sites, code.schedule.couplers
     indices = {site: i for i, site in enumerate(sites)}
 

@@ -1,13 +1,13 @@
 """From a calibration's measurements, in whichever format, to a device and notes on what was done to them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from decimal import Decimal
 from typing import Any, TypeAlias
 
 from routing_codes.codes import Vector
 from routing_codes.devices import Device
-from routing_codes.devices.device import MAX_RATE, site_name
+from routing_codes.devices.device import MAX_RATE, listed, site_name
 from routing_codes.errors import InputError, excerpt
 from routing_codes.files.calibration_columns import Column
 from routing_codes.files.qubit_names import QubitSites
@@ -18,7 +18,6 @@ Ends: TypeAlias = tuple[Vector, ...]
 # The Pauli error of a channel on d levels is (d + 1) / d times its average infidelity.
 # A measurement's or a reset's rate is the chance of a flip, which needs no conversion.
 _PAULI_PER_AVERAGE = {"idle": (3, 2), "waiting": (3, 2), "one_qubit_gate": (3, 2), "error": (5, 4)}
-_MAX_LISTED = 12
 
 
 class Calibration:
@@ -139,12 +138,6 @@ class Calibration:
         ):
             if lacking := [excerpt(name) for name in names if name not in others]:
                 self.note(what, listed(lacking))
-
-
-def listed(parts: Iterable[object]) -> str:
-    items = list(map(str, parts))
-    more = len(items) - _MAX_LISTED
-    return ", ".join(items[:_MAX_LISTED]) + f" and {more:,} more" * (more > 0)
 
 
 def _pauli(column: Column, value: Decimal) -> Decimal:

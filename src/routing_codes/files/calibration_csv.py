@@ -1,7 +1,8 @@
 """A chip's calibration table, with a row for each site or coupler, and the table of its qubits' sites."""
 
+from routing_codes.devices.device import listed
 from routing_codes.errors import InputError, excerpt
-from routing_codes.files.calibration import Calibration, Ends, listed
+from routing_codes.files.calibration import Calibration, Ends
 from routing_codes.files.calibration_cells import ALIVE, DEAD, MISSING, listed_couplers, number, says_dead
 from routing_codes.files.calibration_columns import (
     RATES,

@@ -5,6 +5,7 @@ import re
 import warnings
 
 from routing_codes.devices import Device, SiteRates
+from routing_codes.devices.device import as_vendors
 from routing_codes.errors import InputError, InputWarning
 from routing_codes.files.calibration import Calibration
 from routing_codes.files.calibration_csv import parse_sites, read_table
@@ -29,7 +30,8 @@ def load_device(
 
     The suffix gives the format. Without one of the three, the content does. ``sites`` is a table of
     ``qubit``, ``x`` and ``y`` that gives each of a vendor's qubits its site. An ``InputWarning`` names
-    whatever is left out or converted.
+    whatever is left out or converted. A vendor's couplers that a code does not use are left out when the
+    device meets that code.
     """
     if isinstance(path, Device):
         return path
@@ -58,7 +60,7 @@ def _read(path: str | os.PathLike[str], calibration: Calibration) -> Device:
     kind = "csv" if is_table else format_by_suffix(path) or next(signs, "csv")
     if kind == "csv":
         read_table(text, calibration)
-        return calibration.device()
+        return as_vendors(calibration.device()) if calibration.sites.table else calibration.device()
     if kind not in _SIGNS:
         raise InputError(f"a device is a .json, .toml or .csv file, not .{kind}")
     if kind == "toml" and _LONG_KEY.search(text):
@@ -66,7 +68,7 @@ def _read(path: str | os.PathLike[str], calibration: Calibration) -> Device:
     document = parse_json(text) if kind == "json" else parse_toml(text)
     if is_cirqs(document):
         read_metrics(document, calibration)
-        return calibration.device()
+        return as_vendors(calibration.device())
     calibration.sites.require_used()
     return device_from_document(document)
 

@@ -87,7 +87,7 @@ def repair_code(
         require_known("repair method", strategy, METHODS)
     if not chip.dead_sites and not chip.dead_couplers:
         plan = Plan.of(code.schedule)
-        return Repair(code, device, "none", Mirror(), plan, plan)
+        return Repair(code, chip.device, "none", Mirror(), plan, plan)
     require_count("code to repair", "sites", len(chip.sites), MAX_SITES)
     perfect = Subsystem(Plan.of(code.schedule))
     if perfect.gauge_qubits or perfect.k != code.k:

@@ -44,10 +44,12 @@ def repair_codes(drafts: Sequence[CodeDraft], device: Device, run: Run) -> None:
     """Every code gets the quick repair first, which stands if the best of all methods takes too long."""
     methods = ("gauge", None) if device.dead_sites or device.dead_couplers else (None,)
     owners = {
-        _Illustration("repair", partial(repair_code, d.code, device, strategy=method), quick=bool(method)): d
+        _Illustration(
+            "repair", partial(repair_code, d.code, d.device.device, strategy=method), quick=bool(method)
+        ): d
         for method in methods
         for d in drafts
-        if d.admits("repair", MAX_QUBITS)
+        if d.device and d.admits("repair", MAX_QUBITS)
     }
     _fill_in("repairs", owners, run)
 
