@@ -1,4 +1,4 @@
-"""The tables of docs/repair.md and docs/devices.md.
+"""The tables of docs/results/hardware.md on dead parts and long couplers.
 
 Shots and random chips are kept in FOLDER, so a second run resumes. All parts together take about 12
 minutes of processor time.

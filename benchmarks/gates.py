@@ -1,4 +1,4 @@
-"""The figures of docs/gates.md and docs/surgery.md. Times are processor time on one core.
+"""The figures of docs/results/computing.md. Times are processor time on one core.
 
 Simulations resume from gates.csv. Most of the time goes to CZ and to the largest code.
 """

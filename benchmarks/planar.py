@@ -1,4 +1,4 @@
-"""The tables of docs/planar.md: `python benchmarks/planar.py [patches] [corners] [rates] [chips]`.
+"""The planar tables of docs/results: `python benchmarks/planar.py [patches] [corners] [rates] [chips]`.
 
 With `--out FILE` the error rates go on from a results file. Everything runs on one core, in a few
 minutes.

@@ -7,7 +7,6 @@ sys.path.insert(0, str(Path(__file__).parent / "_site"))
 
 project = html_title = "routing-codes"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "generated"]
-exclude_patterns = ["[a-hj-z]*.md"]
 
 myst_heading_anchors = 3
 # Flags such as --json must keep both hyphens.
@@ -15,7 +14,6 @@ smartquotes = False
 highlight_language = "text"
 
 autodoc_member_order = "bysource"
-autodoc_preserve_defaults = True
 autodoc_typehints = "description"
 autodoc_typehints_description_target = "documented_params"
 add_module_names = False

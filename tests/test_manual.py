@@ -1,7 +1,11 @@
-"""The manual's examples run, its links lead somewhere, and it names every public name and command."""
+"""The manual's examples print what it shows, its links lead somewhere, and its reference is whole.
 
-import ast
-import json
+With UPDATE_MANUAL=1, an output that differs is also written into its page.
+"""
+
+import doctest
+import math
+import os
 import re
 import runpy
 import shlex
@@ -15,11 +19,12 @@ import pytest
 import typer
 
 import routing_codes
+from routing_codes.cli import output
 from routing_codes.cli.app import COMMANDS, build_app
 from routing_codes.runs import runner
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, languages):
@@ -38,43 +43,62 @@ def one_core(tmp_path, monkeypatch):
     monkeypatch.setattr(runner, "_usable_cores", lambda: 1)
 
 
-def test_the_tutorial_runs(cli, tmp_path, one_core):
-    page = ROOT / "docs" / "tutorial.md"
-    for text, _, name in commands(page, "echo"):
-        Path(name).write_text(text, encoding="utf-8")
-    for arguments in commands(page):
+def check_outputs(page, results):
+    """Compare each shown output with the real one. In the manual, ``...`` stands for any text."""
+    text = page.read_text(encoding="utf-8")
+    wrong = []
+    for (start, end), printed in results:
+        printed = re.sub(r"(?m) +$", "", printed)
+        if not doctest.OutputChecker().check_output(text[start:end], printed, doctest.ELLIPSIS):
+            wrong.append((start, end, printed))
+    if wrong and os.environ.get("UPDATE_MANUAL"):
+        updated = text
+        for start, end, printed in reversed(wrong):
+            updated = updated[:start] + printed + updated[end:]
+        page.write_text(updated, encoding="utf-8")
+    assert [text[start:end] for start, end, _ in wrong] == [printed for _, _, printed in wrong]
+
+
+def pages_with(language):
+    pages = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.relative_to(ROOT).as_posix())
+
+
+@pages_with("console")
+def test_commands_print_what_is_shown(page, cli, monkeypatch, one_core):
+    monkeypatch.setattr(output, "_LOG_INTERVAL_S", math.inf)  # Lines of progress depend on the machine.
+    results = []
+    for step in re.finditer(r"(?m)^\$ (.*)\n((?:(?!\$ |```).*\n)*)", page.read_text(encoding="utf-8")):
+        program, *arguments = shlex.split(step[1])
+        if program in ("echo", "printf"):
+            text, _, name = arguments
+            Path(name).write_text(text.replace(r"\n", "\n"), encoding="utf-8")
+            continue
+        assert program == "routing-codes"
         outcome = cli(*arguments)
-        assert outcome.status == 0, (arguments, outcome.err)
-        if arguments[0] == "distance":
-            assert "5 (proven)" in outcome.out
-    assert (tmp_path / "report.html").stat().st_size > 0
+        assert outcome.status == (2 if step[2].startswith("error:") else 0), (arguments, outcome.err)
+        results.append((step.span(2), outcome.out + outcome.err))
+    check_outputs(page, results)
 
 
-def test_the_notebook_runs_and_shows_its_pictures(one_core):
-    """As a notebook does, each cell shows the value of its last line."""
-    cells = json.loads((ROOT / "docs" / "tour.ipynb").read_text(encoding="utf-8"))["cells"]
-    names, shown = {}, []
-    for source in ("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"):
-        assert "from routing_codes." not in source
-        *statements, last = ast.parse(source).body
-        exec(compile(ast.Module(statements, []), "cell", "exec"), names)
-        shown.append(eval(compile(ast.Expression(last.value), "cell", "eval"), names))
-    pictures = [value._repr_png_() for value in shown if hasattr(value, "_repr_png_")]
-    assert [picture[1:4] for picture in pictures] == [b"PNG"] * 3
-
-
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
-)
-def test_python_examples_run_on_public_names(page, tmp_path, one_core):
-    source = "\n".join(blocks(page, "python"))
-    assert "from routing_codes." not in source
-    (tmp_path / "example.py").write_text(source, encoding="utf-8")
-    if "__main__" in source:  # Its processes import the script again, so it needs an interpreter of its own.
-        done = subprocess.run([sys.executable, "example.py"], capture_output=True, timeout=180)
-        assert done.returncode == 0, done.stderr.decode()
-    else:
-        runpy.run_path("example.py", run_name="__main__")
+@pages_with("python")
+def test_python_examples_run_on_public_names_and_print_what_is_shown(page, capsys, one_core):
+    """A page's examples share their names. A ``text`` block right after one is its output."""
+    names, results = {"__name__": "__main__"}, []
+    pattern = r"(?ms)^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?"
+    for example in re.finditer(pattern, page.read_text(encoding="utf-8")):
+        assert "from routing_codes." not in example[1]
+        if "__main__" in example[1]:  # Its processes import the script again, so it runs by itself.
+            Path("example.py").write_text(example[1], encoding="utf-8")
+            done = subprocess.run([sys.executable, "example.py"], capture_output=True, text=True, timeout=180)
+            assert done.returncode == 0, done.stderr
+            printed = done.stdout
+        else:
+            exec(example[1], names)
+            printed = capsys.readouterr().out
+        if example[2] is not None:
+            results.append((example.span(2), printed))
+    check_outputs(page, results)
 
 
 def test_sinters_commands_run_on_our_results(cli, capsys, tmp_path, monkeypatch):
@@ -109,7 +133,9 @@ def test_the_manuals_make_targets_and_scripts_exist():
     text = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
     targets = re.findall(r"(?m)^([a-z]+):", (ROOT / "Makefile").read_text())
     assert set(re.findall(r"(?m)(?:^|`)make ([a-z]+)(?:`|$| +#)", text)) <= set(targets)
-    assert [name for name in re.findall(r"python (\w+/\S+\.py)", text) if not (ROOT / name).exists()] == []
+    scripts = re.findall(r"python benchmarks/(\w+\.py)", text)
+    scripts += re.findall(r"\(`(\w+\.py)", (ROOT / "docs" / "results" / "benchmarks.md").read_text("utf-8"))
+    assert [name for name in scripts if not (ROOT / "benchmarks" / name).exists()] == []
 
 
 def test_the_citation_has_the_packages_version():
@@ -126,10 +152,10 @@ def test_every_command_line_parses():
         program.commands[name].make_context(name, arguments)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(
-        r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text(encoding="utf-8")
+        r"\]\((?!http)([^)#\s]*)#?([^)\s]*)[) ]", page.read_text(encoding="utf-8")
     ):
         path = page.parent / target if target else page
         assert path.exists(), target
@@ -138,8 +164,32 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
-def test_public_names_and_commands_are_documented():
-    library, reference = ((ROOT / "docs" / name).read_text("utf-8") for name in ("library.md", "commands.md"))
-    assert [name for name in routing_codes.__all__ if f"`{name}`" not in library] == []
+def test_the_reference_has_every_public_name_and_flag():
+    generated = runpy.run_path(ROOT / "docs" / "_site" / "generated.py")
+    library, reference = ("\n".join(generated[part]()) for part in ("library", "commands"))
+    assert sorted(re.findall(r":: routing_codes\.(\w+)", library)) == sorted(routing_codes.__all__)
     assert [name for name in routing_codes.__all__ if not getattr(routing_codes, name).__doc__] == []
-    assert [name for name in COMMANDS if f"| `{name}" not in reference] == []
+    sections = dict(re.findall(r"(?ms)^### (\w+)\n(.*?)(?=^#|\Z)", reference))
+    for name, command in typer.main.get_command(build_app(COMMANDS)).commands.items():
+        flags = {flag for option in command.params for flag in option.opts if flag.startswith("-")}
+        assert flags <= set(re.findall(r"`(-[\w-]+)", sections[name]))
+
+
+def test_the_references_codes_and_files_load(tmp_path):
+    reference = ROOT / "docs" / "reference"
+    routes = re.findall(r'`"(.*?)"`', (reference / "notation.md").read_text(encoding="utf-8"))
+    assert len(routes) > 5 and all(routing_codes.load_code(route).k for route in routes)
+    for page, language, load in [
+        ("files.md", "json", routing_codes.load_code),
+        ("devices.md", "json", routing_codes.load_device),
+        ("devices.md", "text", routing_codes.load_device),
+    ]:
+        (text,) = blocks(reference / page, language)
+        (tmp_path / "example").write_text(text, encoding="utf-8")
+        load(tmp_path / "example")
+
+
+def test_every_stored_table_and_picture_is_shown():
+    text = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+    stored = [*(ROOT / "docs" / "data").rglob("*.csv"), *(ROOT / "docs" / "images").iterdir()]
+    assert [path.name for path in stored if f"{path.parent.name}/{path.name}" not in text] == []

@@ -1,8 +1,8 @@
 """The parts of the manual that are written when the site is built.
 
-A line ``<!-- library -->`` or ``<!-- commands -->`` becomes that reference. A line that holds only a link
-to a CSV file becomes the file's table, and the link's title may list the columns to show. In the repository
-the first is invisible and the second is an ordinary link, so the pages remain plain Markdown.
+The line "(The built site lists the library here.)" becomes that reference, and likewise for the commands.
+A line that holds only a link to a CSV file becomes the file's table, and the link's title may list the
+columns to show. So the pages remain plain Markdown in the repository.
 """
 
 import csv
@@ -14,6 +14,7 @@ import typer
 
 import routing_codes
 from routing_codes.cli.app import COMMANDS, build_app
+from routing_codes.cli.help import GROUPS
 
 # Each task lists the folders whose public names it takes, and any names that it takes from other folders.
 TASKS = {
@@ -75,7 +76,7 @@ def option_row(option):
     if option.param_type_name == "argument":
         spelling = f"`{option.metavar or option.name.upper()}`"
     else:
-        value = "" if option.is_flag or not option.metavar else f" {option.metavar}"
+        value = "" if option.is_flag else f" {option.metavar or 'VALUE'}"
         spelling = ", ".join(f"`{flag}`" for flag in option.opts[:-1])
         spelling += f"{spelling and ', '}`{option.opts[-1]}{value}`"
     meaning = plain(option.help or "")
@@ -90,18 +91,31 @@ def option_row(option):
 
 def commands():
     program = typer.main.get_command(build_app(COMMANDS))
-    for name, command in program.commands.items():
-        yield f"## {name}\n"
-        yield from (plain(paragraph) + "\n" for paragraph in command.help.split("\n\n"))
-        shown = [option for option in command.params if not option.hidden]
-        yield from table(("option", "meaning"), map(option_row, shown))
+    for title, names in GROUPS.items():
+        yield f"## {title}\n"
+        for name in names:
+            command = program.commands[name]
+            yield f"### {name}\n"
+            yield from (plain(paragraph) + "\n" for paragraph in command.help.split("\n\n"))
+            yield f"```sh\n{command.epilog}\n```\n"
+            yield from table(("option", "meaning"), map(option_row, command.params))
 
 
 def stored_table(path, columns):
     with path.open(encoding="utf-8", newline="") as file:
-        reader = csv.DictReader(file)
-        columns = columns.split(",") if columns else reader.fieldnames
-        return list(table(columns, ([row[column] for column in columns] for row in reader)))
+        header, *rows = csv.reader(file)
+    shown = [header.index(column) for column in columns.split(",")] if columns else range(len(header))
+    return table([header[i] for i in shown], ([plain(row[i]) for i in shown] for row in rows))
+
+
+def mark_cells(app, document):
+    """Tell the style sheet which cells hold a name or a figure, and which hold sentences."""
+    for cell in document.findall(lambda node: node.tagname == "entry"):
+        text = cell.astext()
+        if len(text) > 50:
+            cell["classes"].append("long")
+        elif len(text) < 32 and re.match(r"[\w-]*\d", text):
+            cell["classes"].append("short")
 
 
 def expand(app, page, source):
@@ -112,11 +126,19 @@ def expand(app, page, source):
 
     text = re.sub(r'(?m)^\[[^]]+\]\((\S+\.csv)(?: "(.*)")?\)$', with_table, source[0])
     for part in (library, commands):
-        if f"<!-- {part.__name__} -->" in text:
-            text = text.replace(f"<!-- {part.__name__} -->", "\n".join(part()))
+        if (mark := f"(The built site lists the {part.__name__} here.)") in text:
+            text = text.replace(mark, "\n".join(part()))
     source[0] = text
 
 
+def keep_colons(app, kind, name, value, options, lines):
+    """Napoleon takes an attribute's first line for "type: text", so an empty comment goes first."""
+    if kind in ("attribute", "property", "data") and lines:
+        lines[:0] = ["..", ""]
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", keep_colons, priority=400)
+    app.connect("doctree-read", mark_cells)
     app.connect("source-read", expand)
     return {"parallel_read_safe": True}

@@ -117,7 +117,7 @@ def test_a_run_resumes_after_sinter_combines_its_rows(tmp_path, capsys, monkeypa
     assert len(read_rows(out)) == 2
     resumed = simulate("surface-3", 0.01, max_shots=9000, out=out, **SMALL)
     assert resumed == simulate("surface-3", 0.01, max_shots=9000, **SMALL)
-    manual = (Path(__file__).parents[2] / "docs" / "simulation.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "how-to/measure-rates.md").read_text("utf-8")
     (command,) = (line for line in manual.splitlines() if line.startswith("sinter plot"))
     monkeypatch.chdir(tmp_path)
     out.rename("study.csv")

@@ -34,7 +34,7 @@ STAND_INS = {
 
 def start_slurm_script(folder, stack):
     """Run the script up to its last command. Gives its process, and that command's address and settings."""
-    manual = (Path(__file__).parents[2] / "docs" / "cluster.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "how-to/cluster.md").read_text(encoding="utf-8")
     for name, body in STAND_INS.items():
         (folder / name).write_text(f"#!/bin/sh\n{body}\n")
         (folder / name).chmod(0o755)

@@ -34,29 +34,31 @@ def no_worse(a, b):
     return all(x <= y for x, y in zip(a, b, strict=True))
 
 
-def test_every_winner_in_the_tables_beats_the_code_above_it():
-    page = (DOCS / "found.md").read_text(encoding="utf-8")
+def shown_rows():
+    with (DOCS / "data" / "tables" / "found.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def test_every_winner_in_the_table_beats_the_codes_that_it_names():
     beaten = set()
-    for table in re.findall(r"(?m)(?:^\|.*\n)+", page):
-        baseline = None
-        for bold, name, figures in re.findall(r"(?m)^\| (\*\*)?`([\w-]+)`\S* \| ((?:[\d.]+ \| ){3})", table):
-            entry = ENTRIES[name]
-            ours = costs(entry)
-            assert figures == f"{entry.circuit_distance} | {entry.degree} | {ours[-1] ** 0.5:.2f} | "
-            if not bold:
-                baseline = entry
-            elif baseline:
-                assert no_worse(ours, costs(baseline)) and ours != costs(baseline), name
-                beaten.add(baseline.name)
+    for row in shown_rows():
+        entry = ENTRIES[row["code"]]
+        ours = costs(entry)
+        figures = [row[column] for column in ("d_circ", "degree", "coupler length")]
+        assert figures == [str(entry.circuit_distance), str(entry.degree), f"{ours[-1] ** 0.5:.2f}"]
+        for name in row["beats"].split():
+            assert no_worse(ours, costs(ENTRIES[name])) and ours != costs(ENTRIES[name]), entry.name
+            beaten.add(name)
     assert beaten >= {*list(ENTRIES)[:8], "bb-144-12-12"}
-    assert all(f"`{name}`" in page for name, entry in ENTRIES.items() if entry.source == "search")
+    parts = "results/codes.md", "data/tables/found.csv", "data/tables/fewer-errors.csv"
+    named = re.findall(r"[\w-]+", "\n".join((DOCS / part).read_text(encoding="utf-8") for part in parts))
+    assert {name for name, entry in ENTRIES.items() if entry.source == "search"} <= set(named)
 
 
-def test_the_tables_cite_searches_whose_limits_hold_the_code():
+def test_the_table_cites_searches_whose_limits_hold_the_code():
     with (FRONTIERS / "searches.csv").open(encoding="utf-8") as file:
         options = {row["search"]: row["options"] for row in csv.DictReader(file)}
-    page = (DOCS / "found.md").read_text(encoding="utf-8")
-    cited = re.findall(r"(?m)^\| \*\*`([\w-]+)`.* \| (\d+) \|$", page)
+    cited = [(row["code"], row["search"]) for row in shown_rows() if row["search"]]
     assert len(cited) > 20
     for name, search in cited:
         limit = {key: int(value) for key, value in re.findall(r"--([\w-]+) (\d+)", options[search])}

@@ -156,7 +156,7 @@ class ChipLayout(Drawable):
         return {key: getattr(self, key) for key in keys}
 
     def geometry(self) -> dict[str, Any]:
-        """The whole layout as a document for ``json.dump``; docs/chip.md gives the format."""
+        """The whole layout as a document for ``json.dump``; the manual has its format."""
         qubits = zip(self.names, self.cells.tolist(), self.top_tiers.tolist(), strict=True)
         return {
             "format": "routing-codes-chip",
