@@ -74,7 +74,11 @@ def listed_or_one(given: Any) -> list[Any]:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped long work. ``result`` is what the function would return, as far as it got."""
+    """Ctrl-C stopped long work.
+
+    Args:
+        result: What the function would return, as far as it got. It is kept as the attribute ``result``.
+    """
 
     def __init__(self, result: Any) -> None:
         super().__init__()

@@ -6,7 +6,12 @@ from dataclasses import dataclass, replace
 
 @dataclass(frozen=True)
 class Progress:
-    """``done`` parts of ``total`` are finished; ``total`` is None when the end is unknown."""
+    """How far long work has come. A function's ``progress`` is called with one from time to time.
+
+    Args:
+        label: What is being done, in words.
+        done, total: The parts that are finished, and all of them. ``total`` is None if the end is unknown.
+    """
 
     label: str
     done: float = 0

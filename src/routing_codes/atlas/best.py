@@ -63,10 +63,13 @@ class Choice(Tabular):
 
 @dataclass(frozen=True)
 class BestCodes(Tabular):
-    """The routing codes that fit, lowest rate first, under the atlas's ``noise`` and number of ``rounds``.
+    """The routing codes that fit some hardware, as ``best_codes`` gives them.
 
-    If none fits, ``nearest_miss`` is the code that passes the limits by the least, and ``missed`` says
-    which. ``search`` is then the command that would look for one, unless the limits rule out every code.
+    Args:
+        codes: Those that fit, lowest error rate first.
+        noise, rounds: Those of the atlas's simulations.
+        nearest_miss, missed: If none fits, the code that passes the limits by the least, and which limits.
+        search: If none fits, the command that would look for one, unless the limits rule out every code.
     """
 
     codes: tuple[Choice, ...]
@@ -109,10 +112,15 @@ def best_codes(
     p: float = DEFAULT_P,
     atlas: str | os.PathLike[str] | None = None,
 ) -> BestCodes:
-    """The best known routing codes for some hardware, from the package's atlas or from the file ``atlas``.
+    """The best known routing codes for some hardware. Nothing is simulated, and a limit of None is no limit.
 
-    ``max_qubits`` counts the data, check and helper qubits of one block. With ``planar`` no coupler
-    may wrap round a torus. Nothing is simulated.
+    Args:
+        max_qubits: The most data, check and helper qubits in one block.
+        min_k: The fewest logical qubits.
+        max_degree, max_length: The most couplers at one site, and the longest coupler in lattice spacings.
+        planar: Whether to leave out codes whose couplers wrap round a torus.
+        p: The physical error rate at which the codes are ranked, from 0.0001 to 0.01.
+        atlas: As ``path`` for :func:`load_atlas`.
 
     >>> best = best_codes(max_qubits=200, min_k=8, max_degree=4).codes[0]
     >>> best.qubits <= 200, best.origin, [other.family for other in best.baselines]

@@ -112,10 +112,13 @@ class AtlasEntry(Tabular):
 
 @dataclass(frozen=True)
 class Atlas(Tabular):
-    """Codes whose memories of ``rounds`` rounds were simulated under one ``noise`` model."""
+    """Codes with their simulated error rates, as ``load_atlas`` gives them."""
 
     noise: str
+    """The name of the noise model."""
     rounds: int
+    """The length of each simulated memory."""
     codes: tuple[AtlasEntry, ...]
+    """Each code's sizes, distances and measurements."""
     gates: str = "cxswap"
     """Those of its routing codes. With ``"iswap"`` the baselines have CZ."""

@@ -58,20 +58,20 @@ def rebuild_atlas(
     cluster: Cluster | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Atlas:
-    """Measure an atlas, and write it to ``atlas.json`` in the folder ``out``.
+    """Measure an atlas of error rates. Ctrl-C raises Interrupted, which holds the finished stages.
 
-    By default it is the package's own: the catalogue's connected codes up to n = 224, surface codes,
-    and the best of the known frontiers. Given ``codes``, it holds just those. Surface codes are
-    decoded by correlated matching, and the others by ``decoder``. ``gates`` is as for ``memory_circuit``,
-    except that surface and bicycle codes take CZ where routing codes take ISWAP.
+    Each code is measured at p = 0.004 and 0.003, and then at the lowest of 0.001, 0.0015 and 0.002 that gives
+    it ten failures. A code that then has no rate below 0.002 gets one at 0.001 by splitting.
 
-    Each code is measured at p = 0.004 and 0.003, and then at the lowest of 0.001, 0.0015 and 0.002
-    that gives it ten failures. At 0.003 it gets ``max_errors`` failures or ``base_shots`` shots. It
-    gets half those failures above and a quarter below, or the shots that take about as long. A code
-    that then has no rate below 0.002 gets one at 0.001 by splitting, from twice ``base_shots``.
-
-    All shots go to ``samples.csv``, from which a rerun resumes, with greater limits too. Ctrl-C
-    raises Interrupted, which holds the finished stages.
+    Args:
+        out: The folder for ``atlas.json`` and ``samples.csv``. A rerun resumes, with greater limits too.
+        codes: By default the package's own: the catalogue's connected codes up to n = 224, surface codes, and
+            the best of the known frontiers.
+        noise, decoder: A name, as for :func:`simulate`. Surface codes always take correlated matching.
+        gates: As for :func:`memory_circuit`, but surface and bicycle codes take CZ in place of ISWAP.
+        base_shots: The most shots at p = 0.003. Another p gets about as long, and splitting twice as many.
+        max_errors: The failures that end p = 0.003, at least 40. Half do above it, and a quarter below.
+        rounds, seed, workers, cluster, progress: As for :func:`sweep`.
     """
     require_counts(base_shots=base_shots, rounds=rounds)
     require_counts(4 * LEAST_ERRORS, max_errors=max_errors)

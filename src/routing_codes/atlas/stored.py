@@ -23,7 +23,10 @@ _METHODS = ("direct", "splitting", "spectrum")
 
 
 def load_atlas(path: str | os.PathLike[str] | None = None) -> Atlas:
-    """The package's atlas, or one that ``rebuild_atlas`` wrote: its file or its folder.
+    """Read an atlas.
+
+    Args:
+        path: The file or the folder that ``rebuild_atlas`` wrote. By default, the package's own atlas.
 
     >>> load_atlas().codes[0].name
     '54-8-6'

@@ -30,11 +30,13 @@ _CLIFFORDS: dict[str, stim.Tableau] = {
 
 
 def compile_to_iswap(circuit: stim.Circuit) -> stim.Circuit:
-    """A noiseless circuit with each CXSWAP, SWAPCX or CZSWAP as one ISWAP, and all else in the Z basis.
+    """The circuit with each CXSWAP, SWAPCX or CZSWAP as one ISWAP, and all else in the Z basis.
 
-    One-qubit gates are merged into at most one layer between two steps. Results keep their order,
-    so detectors and observables are unchanged. A qubit that ends with a measurement is left in the
-    Z basis. A two-qubit gate that is no single ISWAP raises InputError, unless it is tagged as perfect.
+    One-qubit gates are merged into at most one layer between two steps. Results keep their order, so
+    detectors and observables are unchanged. A qubit that ends with a measurement is left in the Z basis.
+
+    Args:
+        circuit: A noiseless circuit. Each two-qubit gate must be a single ISWAP, or be tagged as perfect.
 
     >>> print(compile_to_iswap(stim.Circuit("CXSWAP 0 1 \\n TICK \\n MX 0")))
     H 1

@@ -21,11 +21,14 @@ Order = Sequence[int | None]
 
 @dataclass(frozen=True, init=False)
 class BicycleCode(Code):
-    """H_X = [A|B] and H_Z = [Bᵀ|Aᵀ] on ``cells`` = (l, m), where x^l = y^m = 1.
+    """The bivariate bicycle code with H_X = [A|B] and H_Z = [Bᵀ|Aᵀ].
 
-    ``a`` and ``b`` list the exponents (i, j) of the terms x^i y^j, and default to the gross code's.
-    Cell (i, j) has the number i·m + j; left qubits come before right ones. With three terms each,
-    the schedule is the published one of depth 7, whose rounds overlap into a cycle of 8 steps.
+    Cell (i, j) has the number i·m + j; left qubits come before right ones. With three terms each, the
+    schedule is the published one of depth 7, whose rounds overlap into a cycle of 8 steps.
+
+    Args:
+        cells: The periods (l, m), where x^l = y^m = 1. The code has 2·l·m data qubits.
+        a, b: The exponents (i, j) of the terms x^i y^j of A and of B. By default, the gross code's.
 
     >>> code = BicycleCode((12, 6))
     >>> code.n, code.k, code.depth

@@ -94,7 +94,11 @@ class Code(Drawable, ABC):
         return tuple(q for q in self.schedule.check_qubits if q.check >= len(self.css.checks(q.basis)))
 
     def support(self, qubit: CheckQubit) -> Support:
-        """The data qubits whose parity a check qubit measures. A helper has none."""
+        """The data qubits whose parity a check qubit measures. A helper has none.
+
+        Args:
+            qubit: One of ``schedule.check_qubits``.
+        """
         checks = self.css.checks(qubit.basis)
         return checks[qubit.check] if qubit.check < len(checks) else ()
 
@@ -153,6 +157,11 @@ class Code(Drawable, ABC):
         }
 
     def require_geometry(self, purpose: str) -> None:
+        """Raise InputError unless the code ``has_geometry``.
+
+        Args:
+            purpose: What needs it, such as ``"a picture"``. The message starts with these words.
+        """
         if not self.has_geometry:
             raise InputError(f"{purpose} needs a place for each qubit, and {self} has none")
 

@@ -29,7 +29,11 @@ MAX_CHECKS = 2 * MAX_QUBITS
 
 @dataclass(frozen=True)
 class CssCode(Tabular):
-    """A CSS code on qubits 0 … n−1, each check given by the qubits that it acts on.
+    """A CSS code given by its checks alone, with no schedule.
+
+    Args:
+        n: The number of data qubits, from 1 to 25,000.
+        x_checks, z_checks: The qubits of each check, from 0 to n − 1. X and Z checks must commute.
 
     >>> CssCode(4, x_checks=((0, 1, 2, 3),), z_checks=((0, 1, 2, 3),)).k
     2
@@ -65,18 +69,30 @@ class CssCode(Tabular):
 
     @classmethod
     def from_matrices(cls, hx: Any, hz: Any) -> CssCode:
-        """The code of two dense or sparse 0/1 matrices, each of shape (checks, n)."""
+        """The code of two check matrices.
+
+        Args:
+            hx, hz: A dense or sparse 0/1 matrix of shape (checks, n), for the X and for the Z checks.
+        """
         (x_checks, n), (z_checks, z_columns) = from_matrix(hx, "hx"), from_matrix(hz, "hz")
         if n != z_columns:
             raise InputError(f"mismatched shapes: hx has {n} columns but hz has {z_columns}; both need n")
         return cls(n, x_checks, z_checks)
 
     def checks(self, basis: Basis) -> tuple[Support, ...]:
-        """The checks made of that Pauli."""
+        """The checks of one type, each as its qubits.
+
+        Args:
+            basis: Their Pauli, ``"x"`` or ``"z"``.
+        """
         return self.x_checks if basis == "x" else self.z_checks
 
     def logicals(self, basis: Basis) -> tuple[Support, ...]:
-        """k logical operators made of that Pauli. The i-th X and j-th Z anticommute only if i = j."""
+        """k logical operators, each as its qubits. The i-th X and j-th Z anticommute only if i = j.
+
+        Args:
+            basis: Their Pauli, ``"x"`` or ``"z"``.
+        """
         return self._logicals[basis]
 
     @property

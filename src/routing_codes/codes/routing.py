@@ -60,9 +60,14 @@ def format_paths(v: Sequence[Vector], w: Sequence[Vector]) -> str:
 class RoutingCode(Code):
     """The code made by swapping each X check along ``v`` and each Z check along ``w``.
 
-    Data qubits start on the sites with x + y even, X checks on (odd, even) and Z checks on
-    (even, odd). Each kind is numbered row by row. ``w`` defaults to ``v`` reversed. A route that is
-    illegal, or whose checks do not commute or are measured in a bad order, raises InputError.
+    Data qubits start on the sites with x + y even, X checks on (odd, even) and Z checks on (even, odd). Each
+    kind is numbered row by row. A route that is illegal, or whose checks do not commute or are measured in a
+    bad order, raises InputError.
+
+    Args:
+        torus: The lattice of sites.
+        v: The steps (x, y) of an X check, from 1 to 64 of them. In each, x + y is odd.
+        w: The steps of a Z check, each equal to that of ``v`` modulo 2. By default, ``v`` reversed.
 
     >>> code = RoutingCode(Torus(20, 10), v=[(1, 0), (0, 1), (0, 1), (2, 1), (2, 1), (2, 1), (1, 0)])
     >>> code.n, code.k, code.degree

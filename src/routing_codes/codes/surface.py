@@ -25,6 +25,9 @@ class SurfaceCode(Code):
     Data qubit (i, j) of the d × d patch has the number j·d + i. The patch stands on a corner, so
     that every coupler is a unit step along an axis.
 
+    Args:
+        distance: d, from 2 to 158.
+
     >>> code = SurfaceCode(4)
     >>> code.n, code.k, code.degree
     (16, 1, 4)

@@ -32,8 +32,11 @@ def format_vectors(vectors: Iterable[Vector], separator: str = " ") -> str:
 class Torus:
     """The plane's integer points, modulo the periods (width, 0) and (twist, height).
 
-    All three numbers are even, so that a site keeps its role when it wraps. Site (x, y) has the
-    index ``y * width + x``.
+    All three are even, so that a site keeps its role when it wraps. Site (x, y) has index ``y * width + x``.
+
+    Args:
+        width, height: The sites in a row and in a column, 2 or more. Their product is at most 50,000.
+        twist: How far a row is shifted when it wraps from the top to the bottom, in sites.
 
     >>> Torus(40, 4, twist=34).wrap((0, 4))
     (6, 0)
@@ -74,17 +77,29 @@ class Torus:
         return tuple((x, y) for y in range(self.height) for x in range(self.width))
 
     def wrap(self, point: Vector) -> Vector:
-        """The site that a point of the plane falls on."""
+        """The site that a point of the plane falls on.
+
+        Args:
+            point: Any two whole numbers (x, y).
+        """
         turns, y = divmod(point[1], self.height)
         return (point[0] - turns * self.twist) % self.width, y
 
     def index(self, point: Vector) -> int:
-        """The index of the site that a point of the plane falls on."""
+        """The index of the site that a point of the plane falls on.
+
+        Args:
+            point: Any two whole numbers (x, y).
+        """
         x, y = self.wrap(point)
         return y * self.width + x
 
     def shifted(self, vector: Vector) -> list[int]:
-        """For each site, the index of the one ``vector`` beyond it."""
+        """For each site, the index of the one ``vector`` beyond it.
+
+        Args:
+            vector: The step (x, y), in sites.
+        """
         indices: list[int] = []
         for y in range(self.height):
             first = self.index((vector[0], y + vector[1]))

@@ -28,12 +28,16 @@ def compile_clifford(
     timeout_s: float | None = None,
     progress: OnProgress = ignore_progress,
 ) -> CliffordProgram:
-    """A noiseless Stim circuit on up to k − 1 qubits, as shifts and measurements on one block.
+    """A Clifford circuit as shifts and measurements on one block.
 
-    The circuit may hold any Clifford gates, measurements, resets and feedback. The code and the seed fix
-    the set of gadgets, whatever the circuit. Each gadget is built, and the sequence is checked against
-    all of the circuit's stabilizer flows, with their signs and results. Gadgets whose design outlasts
-    ``timeout_s`` raise InputError.
+    Each gadget is built, and the sequence is checked against all of the circuit's stabilizer flows, with
+    their signs and results.
+
+    Args:
+        code: A name, a route, a file or a ``Code``. It must have from 2 to 12 logical qubits.
+        circuit: Noiseless Clifford gates, measurements, resets and feedback, on up to k − 1 qubits.
+        seed: With the code it fixes the set of gadgets, whatever the circuit. 0 or more.
+        timeout_s, progress: As for :func:`logical_operation`.
     """
     code = load_code(code)
     seed = require_range("seed", seed, 0)

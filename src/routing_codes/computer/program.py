@@ -55,10 +55,15 @@ class FailureEstimate(Tabular):
 class CliffordProgram(Tabular):
     """Shifts and measurements that run a Clifford circuit on one block, made by ``compile_clifford``.
 
-    ``circuit`` holds the ``operations`` on the logical qubits of ``lx`` and ``lz``, with Pauli corrections
-    as feedback. Its result ``results[i]`` is result i of the user's circuit. It must start with the product
-    of the first gadget at +1, as after a preparation in the Z basis. ``encoding`` gives the logical X and Z
-    of each of the user's qubits. Unless it ``keeps_state``, the program stops at its last result.
+    Args:
+        code, gadgets: The block, and the surgeries that are built beside it.
+        operations, shifts: The steps in order, and those of them that are shifts.
+        circuit: The operations on the logical qubits of ``lx`` and ``lz``, with Pauli corrections as
+            feedback. It must start with the first gadget's product at +1, as after a preparation in the Z
+            basis.
+        results: Result ``results[i]`` of ``circuit`` is result i of the user's circuit.
+        encoding: The logical X and Z of each of the user's qubits.
+        keeps_state: Whether it leaves the right final state. If not, it stops at its last result.
     """
 
     code: Code
@@ -110,9 +115,14 @@ class CliffordProgram(Tabular):
         workers: int | None = None,
         progress: OnProgress = ignore_progress,
     ) -> FailureEstimate:
-        """Simulate each kind of operation, and add up their failures. The options are those of ``sweep``.
+        """Simulate each kind of operation, and add up their failures.
 
         The shift with the most move layers a round stands for all the shifts, round for round.
+
+        Args:
+            p, noise, gates, decoder, method: As for :func:`simulate`.
+            max_shots, max_errors: For each kind of operation. Direct sampling takes 100,000 shots by default.
+            timeout_s, seed, out, workers, progress: As for :func:`sweep`.
         """
         counts = self.counts
         uses: list[tuple[float, Procedure]] = [(counts[g.name], g) for g in self.gadgets if counts[g.name]]

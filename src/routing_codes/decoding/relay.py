@@ -42,6 +42,20 @@ class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
     A shot's answer depends on the model, the settings and that shot alone: not on the other shots
     of its batch, nor on the processor. The defaults are those of the decoder named ``relay``.
 
+    Args:
+        solutions: A shot ends when so many support the best one's prediction. One against cancels two.
+        legs: The most legs, or runs of belief propagation, for a shot.
+        first_iterations, leg_iterations: The most iterations in the first leg, and in each later one.
+        trusted_iterations: A solution so early in leg 1 ends the shot, unless its faults largely cancel.
+        lone_sweep: Whether a sparse shot first tries one cheap sweep, which is trusted by the same rule.
+        first_gamma: The strength of each fault's memory in the first leg, from −0.99 to 0.99.
+        gamma_interval: Each later leg draws each fault's strength from this interval, within the same limits.
+        scaling: The factor on every message from a check, from 0.1 to 1.
+        osd_faults: How many faults ordered statistics tries beyond its first solution. None turns it off.
+        windows: Whether to decode a long experiment in overlapping windows.
+        seed: Fixes the strengths that are drawn.
+        instruction_set: ``baseline``, ``avx2`` or ``avx512``; by default the fastest. It changes no answer.
+
     >>> decoder = RelayDecoder(solutions=3)
     >>> model = stim.DetectorErrorModel("error(0.1) D0 L0 \\n error(0.1) D0 D1 \\n error(0.1) D1")
     >>> compiled = decoder.compile_decoder_for_dem(dem=model)
@@ -51,27 +65,18 @@ class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
     """
 
     solutions: int = 2
-    """A shot ends when this many solutions support the best one's prediction. One against cancels two."""
     legs: int = 10
-    """The most legs for a shot."""
     first_iterations: int = 12
     leg_iterations: int = 8
     trusted_iterations: int = 7
-    """A solution this early in the first leg ends the shot, unless its faults largely cancel."""
     lone_sweep: bool = True
-    """Whether a sparse shot first tries a single cheap sweep, whose answer is trusted by the same rule."""
     first_gamma: float = 0.125
     gamma_interval: tuple[float, float] = (-0.3, 0.05)
-    """Each later leg draws each fault's memory strength from this interval."""
     scaling: float = 0.85
-    """The factor on every message from a check."""
     osd_faults: int | None = 200
-    """How many faults ordered statistics tries beyond its first solution. None turns it off."""
     windows: bool = True
-    """Whether to decode a long experiment in overlapping windows."""
     seed: int = 0
     instruction_set: str | None = None
-    """``baseline``, ``avx2`` or ``avx512``; by default the fastest. It changes no answer."""
 
     needs_all_detectors = False
     needs_decomposition = False
@@ -108,6 +113,11 @@ class RelayDecoder(sinter.Decoder):  # type: ignore[misc]
         return {"algorithm": "relay-bp", "revision": REVISION, **settings}
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
+        """The decoder of one model's shots, as sinter asks for it.
+
+        Args:
+            dem: The detector error model. Its errors need not be decomposed.
+        """
         model = FaultModel.from_error_model(dem, traced=True)
         return ModelDecoder(model, on_memory_basis(partial(compile_relay, self)))
 

@@ -40,10 +40,14 @@ class CouplerRate(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Device(Tabular):
-    """A chip's dead parts and measured rates. The options are the keys of a device file.
+    """A chip's dead parts and measured rates. The arguments are the keys of a device file, in any order.
 
-    ``long_coupler_factor`` multiplies the noise model's gate error on each coupler that is longer
-    than 1 and has no rate of its own. Neither the order of the lists nor that of a coupler's ends counts.
+    Args:
+        dead_sites, dead_couplers: The sites (x, y), and the pairs of sites, that cannot be used.
+        long_coupler_factor: Multiplies the gate error of each coupler longer than 1 that has no rate.
+        sites: Dicts with a site ``at``, and any of the rates ``measurement``, ``reset``, ``idle``,
+            ``one_qubit_gate`` and ``waiting``, from 0 to 0.5. A rate that is left out is the noise model's.
+        couplers: Dicts with the two sites ``between``, in either order, and their gate's ``error``.
 
     >>> device = Device(dead_sites=[(2, 5)], sites=[{"at": (0, 0), "measurement": 0.01}])
     >>> print(device)

@@ -23,19 +23,26 @@ _OPERATIONS = {
 
 
 class Operation(NamedTuple):
-    """One of Stim's resets, gates or measurements, on each site or on each pair of sites in turn."""
+    """One of Stim's resets, gates or measurements.
+
+    Args:
+        gate: Stim's name for it, such as ``"R"``, ``"CX"`` or ``"MX"``. It acts on one qubit or two.
+        sites: The numbers of the sites. It acts on each, or on each pair in turn.
+        names: For a measurement, a name for each result. A name may be used again, as in every round.
+    """
 
     gate: str
     sites: Sequence[int]
     names: Sequence[Hashable] = ()
-    """A measurement names each of its results. A name may be used again, as in every round."""
 
 
 class Detector(NamedTuple):
     """A parity that is fixed without noise.
 
-    It takes the latest result of each name in ``results``, and the one before the latest of each
-    name in ``previous``.
+    Args:
+        results: Names, of each of which it takes the latest result.
+        previous: Names, of each of which it takes the result before the latest.
+        coordinates: Its coordinates in the Stim circuit, such as (x, y, round).
     """
 
     results: Sequence[Hashable]
@@ -44,20 +51,31 @@ class Detector(NamedTuple):
 
 
 class Observable(NamedTuple):
-    """Adds the latest result of each name to logical observable ``number``."""
+    """A part of a logical observable.
+
+    Args:
+        number: Which observable, from 0. All parts with one number are added up.
+        results: Names, of each of which it takes the latest result.
+    """
 
     number: int
     results: Sequence[Hashable]
 
 
 class Moment(NamedTuple):
-    """One time step: operations that share no site, and then the parities that are complete."""
+    """One time step of an experiment.
+
+    Args:
+        operations: What runs at once. No two may share a site.
+        detectors, observables: The parities that are complete after the operations.
+        shift: Added to the coordinates of all later detectors, so that a repeated moment can count the
+            rounds.
+    """
 
     operations: Sequence[Operation]
     detectors: Sequence[Detector] = ()
     observables: Sequence[Observable] = ()
     shift: Sequence[float] = ()
-    """Added to the coordinates of all later detectors, so that a repeated moment can count the rounds."""
 
     @property
     def couplers(self) -> set[tuple[int, int]]:
@@ -79,7 +97,11 @@ class Repeat(NamedTuple):
 
 @dataclass(frozen=True)
 class Experiment:
-    """What the hardware does, and which parities of its results matter. Site i is Stim's qubit i.
+    """What the hardware does, and which parities of its results matter.
+
+    Args:
+        sites: The coordinates of each site. Site i is Stim's qubit i.
+        moments: The time steps, in order.
 
     >>> bell = Experiment(
     ...     sites=[(0, 0), (1, 0)],
@@ -99,10 +121,12 @@ class Experiment:
     def circuit(
         self, *, noise: NoiseModel | None = None, gates: GateSet = "cxswap", iswap: bool = False
     ) -> stim.Circuit:
-        """The experiment with a TICK after each moment, and with noise if asked.
+        """The experiment as a Stim circuit, with a TICK after each moment.
 
-        It runs as written unless ``gates`` is ``"iswap"``, in which a CX takes two gates, or ``"cz"``, in
-        which a CXSWAP does. ``iswap=True`` means ``gates="iswap"``.
+        Args:
+            noise: The noise model. By default there is no noise.
+            gates: ``"cxswap"`` is as written. In ``"iswap"`` a CX takes two gates, in ``"cz"`` a CXSWAP does.
+            iswap: True means ``gates="iswap"``.
         """
         return compile_experiment(self, noise, "iswap" if iswap else gates).circuit
 

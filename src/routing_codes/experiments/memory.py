@@ -70,17 +70,23 @@ def memory_circuit(
     gates: GateSet | None = None,
     detectors: Literal["all", "basis"] = "all",
 ) -> stim.Circuit:
-    """Prepare the data in ``basis``, measure the checks ``rounds`` times, and read the data out.
+    """The Stim circuit that prepares the data, measures the checks for some rounds, and reads the data out.
 
     Qubit i is site i of the schedule, and observable j is logical operator j of that basis. A
     detector's coordinates are its check's starting site, the round, and 0 for an X check or 1 for a
     Z check. Each result of a helper qubit is a detector by itself. Rounds overlap where the schedule
     allows it, as in the 8-step cycle of bicycle codes.
 
-    ``gates="cxswap"`` keeps the schedule's own gates, which are CX for the baseline families. ``"iswap"``
-    and ``"cz"`` compile to that gate, one-qubit gates, and resets and measurements in the Z basis. By default
-    SI1000 noise takes the family's native gate, and other models take the schedule's own.
-    ``detectors="basis"`` leaves out the other basis's detectors.
+    Args:
+        code: A name, a route, a file or a ``Code``.
+        rounds: How often every check is measured, from 1 to 1,000,000.
+        noise: A model such as ``UniformNoise(0.001)``. By default there is no noise.
+        basis: ``"x"`` or ``"z"``, in which the data is prepared and read out.
+        gates: ``"cxswap"`` keeps the schedule's own gates, which are CX for the baseline families.
+            ``"iswap"`` and ``"cz"`` compile to that gate, one-qubit gates, and resets and measurements in the
+            Z basis. By default SI1000 noise takes the family's native gate, and other models the schedule's
+            own.
+        detectors: ``"all"``, or ``"basis"`` to leave out those of the other basis.
 
     >>> from routing_codes import UniformNoise
     >>> circuit = memory_circuit("100-8-10", rounds=10, noise=UniformNoise(1e-3))

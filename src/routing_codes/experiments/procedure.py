@@ -30,9 +30,15 @@ class Procedure(Drawable, ABC):
 
     ``circuit_distance`` and ``simulate`` take a procedure wherever they take a code, and treat its
     two bases as they treat a code's X and Z memories.
+
+    A subclass must give ``code``, ``labels`` and ``experiment``. The other members have defaults, and it may
+    override any but ``circuit``. Override ``k`` unless it holds the code's logical qubits, and
+    ``default_rounds`` unless 10 suit it. ``rounds_per_use``, ``operations_in`` and ``whole_use`` are for
+    logical operations, and ``local_noise`` is for hardware with rates of its own.
     """
 
     code: Code
+    """The code that it runs on."""
     any_rounds: ClassVar[bool] = False
     """Whether its circuit distance is the least over every number of rounds, as a memory's is.
 
@@ -64,12 +70,17 @@ class Procedure(Drawable, ABC):
 
     @abstractmethod
     def experiment(self, *, rounds: int, basis: Basis) -> Experiment:
-        """The experiment in which the logical qubits start in ``basis``, with all of its detectors."""
+        """The experiment, with all of its detectors.
+
+        Args:
+            rounds, basis: Its number of rounds, and ``"x"`` or ``"z"``, in which the logical qubits start.
+        """
 
     def in_one_basis(self, *, overlap: bool = True) -> Procedure:
         """The same with only the starting basis's detectors, if it can tell them from the others.
 
-        Without ``overlap`` it may also give each step a moment of its own, which changes no distance.
+        Args:
+            overlap: If False, it may also give each step a moment of its own, which changes no distance.
         """
         return self
 
@@ -87,15 +98,27 @@ class Procedure(Drawable, ABC):
         return 1
 
     def whole_use(self, noise: NoiseModel, gates: GateSet | None) -> stim.Circuit | None:
-        """A circuit with every failure of one use, if the experiments of the two bases would miss some."""
+        """A circuit with every failure of one use, if the experiments of the two bases would miss some.
+
+        Args:
+            noise, gates: As for :func:`memory_circuit`.
+        """
         return None
 
     def operations_in(self, rounds: int) -> float | None:
-        """How many uses of a logical operation an experiment of these rounds holds; None for a memory."""
+        """How many uses of a logical operation an experiment holds; None for a memory.
+
+        Args:
+            rounds: The length of the experiment.
+        """
         return None
 
     def local_noise(self, noise: NoiseModel) -> NoiseModel:
-        """The model with the rates that this procedure's own hardware has."""
+        """The model with the rates that this procedure's own hardware has.
+
+        Args:
+            noise: The model that was asked for.
+        """
         return noise
 
     def circuit(
@@ -106,7 +129,11 @@ class Procedure(Drawable, ABC):
         basis: Basis = "z",
         gates: GateSet | None = None,
     ) -> stim.Circuit:
-        """The experiment as a Stim circuit. The options are those of ``memory_circuit``."""
+        """The experiment as a Stim circuit.
+
+        Args:
+            rounds, noise, basis, gates: See :func:`memory_circuit`. Rounds default to ``default_rounds``.
+        """
         return compile_procedure(self, rounds, noise, basis, gates).circuit
 
     def figure(self) -> Figure:

@@ -11,7 +11,11 @@ MEASUREMENTS = {"z": "M", "x": "MX"}
 
 
 def round_moments(round_: Round) -> list[Moment]:
-    """A moment for each step. The result of check number c of a basis has the name ``(basis, c)``."""
+    """A moment for each step. The result of check number c of a basis has the name ``(basis, c)``.
+
+    Args:
+        round_: One of ``code.schedule.rounds``.
+    """
     return [_moment(step) for step in round_.steps]
 
 

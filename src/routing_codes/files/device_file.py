@@ -26,12 +26,14 @@ _LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){0,99}+"|'[^'
 def load_device(
     path: str | os.PathLike[str] | Device, *, sites: str | os.PathLike[str] | None = None
 ) -> Device:
-    """The chip in a JSON or TOML device file, a calibration table in CSV, or Cirq's calibration JSON.
+    """Read a chip's dead parts and rates. An ``InputWarning`` names whatever is left out or converted.
 
-    The suffix gives the format. Without one of the three, the content does. ``sites`` is a table of
-    ``qubit``, ``x`` and ``y`` that gives each of a vendor's qubits its site. An ``InputWarning`` names
-    whatever is left out or converted. A vendor's couplers that a code does not use are left out when the
-    device meets that code.
+    A vendor's couplers that a code does not use are left out when the device meets that code.
+
+    Args:
+        path: A JSON or TOML device file, a calibration table in CSV, or Cirq's calibration JSON. The suffix
+            gives the format, or else the content does. A ``Device`` is returned as it is.
+        sites: A table of ``qubit``, ``x`` and ``y`` that gives each of a vendor's qubits its site.
     """
     if isinstance(path, Device):
         return path

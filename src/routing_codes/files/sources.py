@@ -41,9 +41,10 @@ _SIGNS = {
 
 
 def load_code(source: CodeSource) -> Code:
-    """The code, with its schedule, that a catalogue name, a route, or a JSON or TOML route file gives.
+    """A code with its schedule. Every function that takes a code reads it this way.
 
-    Every function that takes a code reads it this way, so each takes any of these, or the code itself.
+    Args:
+        source: A catalogue name, a route, the name of a JSON or TOML route file, or the code itself.
 
     >>> load_code("[[100,8,10]]").n
     100
@@ -74,9 +75,11 @@ def _lacking(loaded: Loaded, source: object, need: str) -> InputError:
 def load(source: str | os.PathLike[str] | Loaded) -> Loaded:
     """Whatever ``load_code`` reads, or someone else's file, perhaps gzipped.
 
-    A ``.stim`` file gives a circuit and a ``.dem`` an error model. A qldpc-challenge ``.json``, an
-    ``.npz`` with ``hx`` and ``hz``, or a MatrixMarket pair (``hx.mtx,hz.mtx``) gives a CssCode. A
-    name or route always means itself, even where a file has that name. What is loaded already stays as it is.
+    Args:
+        source: A ``.stim`` file gives a circuit and a ``.dem`` an error model. A qldpc-challenge ``.json``,
+            an ``.npz`` with ``hx`` and ``hz``, or a MatrixMarket pair (``hx.mtx,hz.mtx``) gives a CssCode. A
+            name or route means itself, even where a file has that name. What is loaded already stays as it
+            is.
     """
     if isinstance(source, Code | CssCode):
         return source

@@ -28,9 +28,12 @@ from routing_codes.tabular import Part, Table, Tabular
 
 @dataclass(frozen=True)
 class LogicalGates(Tabular):
-    """The gates of one block. ``shifts`` counts the translations' distinct actions, the identity included.
+    """The gates of one block, as ``logical_gates`` gives them.
 
-    ``group_order`` is the order of the group that ``gates`` generate, modulo Paulis.
+    Args:
+        code, gates: The block, and its shifts and Hadamard- and CZ-type gates.
+        shifts: The number of the translations' distinct actions, the identity included.
+        group_order: The order of the group that the gates generate, modulo Paulis.
     """
 
     code: Code
@@ -57,8 +60,10 @@ class LogicalGates(Tabular):
 def logical_gates(code: CodeSource) -> LogicalGates:
     """A routing code's shifts, each made in the cheapest way, and its Hadamard- and CZ-type gates.
 
-    >>> from routing_codes import load_code
-    >>> found = logical_gates(load_code("54-8-6"))
+    Args:
+        code: A name, a route, a file or a ``Code``. It must be a routing code on a torus.
+
+    >>> found = logical_gates("54-8-6")
     >>> found.shifts, found.group_order, found.gates[-1].name
     (9, 54, 'CZ')
     """

@@ -23,12 +23,15 @@ _USUAL_ROUNDS = 10
 class LogicalGate(Procedure):
     """A Clifford gate on the logical qubits of one block, or of two. It ends with the data on its own sites.
 
-    ``action`` is in the numbering of ``lx`` and ``lz``, with a second block's qubits after the first's.
-    The gate takes ``rounds`` rounds of check measurements, and ``extra_layers`` more layers of two-qubit
-    gates than a memory does in that time. It needs ``new_couplers`` that the memory's chip lacks.
-
     An experiment of r rounds runs the gate back to back as often as it fits, and fills up with plain
     rounds. So a simulated ``rate`` is per round and logical qubit, as a memory's is.
+
+    Args:
+        code, name: The code of each block, and the name that ``logical_operation`` knows the gate by.
+        action: What it does, in the numbering of ``lx`` and ``lz``. A second block's qubits come last.
+        rounds: The rounds of check measurements that it takes.
+        extra_layers, new_couplers: The layers of gates, and the couplers, that it needs more than a memory.
+        build: Gives the operations of one application, when an experiment needs them.
     """
 
     code: Code
@@ -38,11 +41,14 @@ class LogicalGate(Procedure):
     extra_layers: int
     new_couplers: int
     build: Callable[[], Sequence[Stage]] = field(repr=False)
-    """Gives the operations of one application. They are only written out when an experiment needs them."""
 
     @classmethod
     def of(cls, code: Code, name: str, action: stim.Tableau, build: Callable[[], Sequence[Stage]]) -> Self:
-        """The gate with its costs counted from its operations."""
+        """The gate with its costs counted from its operations.
+
+        Args:
+            code, name, action, build: As for the class.
+        """
         stages, size = build(), len(code.schedule.sites)
         rounds = sum(isinstance(stage, CheckRound) for stage in stages)
         layers = [moment.couplers for stage in stages for moment in stage.moments]
@@ -72,7 +78,11 @@ class LogicalGate(Procedure):
         return max(_USUAL_ROUNDS // fewest, 1) * fewest
 
     def operations_in(self, rounds: int) -> float:
-        """The plain rounds that fill an experiment up count as part of a use."""
+        """The plain rounds that fill an experiment up count as part of a use.
+
+        Args:
+            rounds: The length of the experiment.
+        """
         return rounds / self.rounds
 
     @property
@@ -98,7 +108,11 @@ class LogicalGate(Procedure):
         return {"name": self.name, "action": action, **costs}
 
     def experiment(self, *, rounds: int, basis: Basis) -> Experiment:
-        """Observable j is logical operator j of the starting basis, followed through the gates."""
+        """Observable j is logical operator j of the starting basis, followed through the gates.
+
+        Args:
+            rounds, basis: As for :meth:`Procedure.experiment`. The gate must fit, twice if it is of CZ type.
+        """
         fewest = self._together * self.rounds
         if rounds < fewest:
             pairs = ", and runs in pairs so that the data can be read out" if self._together > 1 else ""

@@ -18,14 +18,18 @@ _FORMS = "shift(8,4), H, CZ, CNOT, MZ, MX, MZZ or M:Z0*X3; `routing-codes gates 
 def logical_operation(
     code: CodeSource, name: str, *, timeout_s: float | None = None, progress: OnProgress = ignore_progress
 ) -> LogicalGate | Surgery:
-    """A gate that ``logical_gates`` lists, ``CNOT`` between two blocks, or a measurement by surgery.
+    """A logical gate or measurement, which ``circuit_distance`` and ``simulate`` take in place of a code.
 
-    ``shift(x,y)`` may name any even translation, and gives the cheapest shift with its logical action.
-    ``circuit_distance`` and ``simulate`` take the result in place of a code. A gadget whose design outlasts
-    ``timeout_s`` raises InputError.
+    Args:
+        code: A name, a route, a file or a ``Code``.
+        name: A gate that ``logical_gates`` lists, or ``CNOT`` between two blocks. ``shift(x,y)`` may name any
+            even translation, and gives the cheapest shift with its action. Surgery measures ``MZ`` or ``MX``,
+            a lightest logical operator; ``MZZ`` or ``MXX``, that in two blocks; or a product such as
+            ``M:Z0*X3``.
+        timeout_s: A gadget whose design takes more seconds raises InputError. By default there is no limit.
+        progress: As for :func:`sweep`.
 
-    >>> from routing_codes import load_code
-    >>> gate = logical_operation(load_code("54-8-6"), "shift(-8,-2)")
+    >>> gate = logical_operation("54-8-6", "shift(-8,-2)")
     >>> gate.rounds, gate.extra_layers, gate.circuit(rounds=3).num_observables
     (1, 0, 8)
     """

@@ -47,6 +47,10 @@ def add_noise(circuit: stim.Circuit, model: NoiseModel) -> stim.Circuit:
     are reset or measured, all others wait. Feedback, Z rotations, and operations or REPEAT blocks
     with the tag ``[noiseless]`` are perfect and take no time.
 
+    Args:
+        circuit: A Stim circuit without noise, with a TICK after each layer of operations.
+        model: The noise, such as ``UniformNoise(0.001)``.
+
     >>> from routing_codes import UniformNoise
     >>> print(add_noise(stim.Circuit("CX 0 1 \\n TICK \\n M 1"), UniformNoise(0.01)))
     CX 0 1

@@ -24,31 +24,38 @@ class Rates(NamedTuple):
 
 
 class Place(NamedTuple):
-    """Where a fault can happen."""
+    """Where a fault can happen.
+
+    Args:
+        kind: ``"two_qubit_gate"``, ``"one_qubit_gate"``, ``"reset"``, ``"measurement"``, ``"idle"``,
+            ``"idle_beside_one_qubit_gates"``, or ``"waiting"`` while others are reset or measured.
+        qubits: One qubit, or the two of a coupler.
+        sites: Each qubit's ``QUBIT_COORDS``, which are empty if the circuit gives none.
+    """
 
     kind: str
-    """The name of a field of ``Rates``, such as ``"two_qubit_gate"`` or ``"idle"``."""
     qubits: tuple[int, ...]
-    """One qubit, or the two of a coupler."""
     sites: tuple[tuple[float, ...], ...]
-    """Each qubit's ``QUBIT_COORDS``, which are empty if the circuit gives none."""
 
 
 @dataclass(frozen=True)
 class NoiseModel:
     """Circuit noise with one strength, ``p``. A model of your own overrides ``rate``.
 
-    >>> class NoIdling(NoiseModel):
-    ...     def rate(self, place):
-    ...         return self.p if place.kind in ("two_qubit_gate", "reset", "measurement") else 0
-    >>> NoIdling(0.001).name
-    'NoIdling'
-
     To add parameters, make the subclass a frozen dataclass. The built-in models are the same on all
     qubits, and give ``rates`` instead, which is faster.
 
     Stored results name a model by a hash of its fields and its source text, so any edit starts them afresh.
     A model with a property ``settings`` is named by the ``repr`` of that alone, which must leave out ``p``.
+
+    Args:
+        p: The physical error rate, from 0 to the class's ``max_p``.
+
+    >>> class NoIdling(NoiseModel):
+    ...     def rate(self, place):
+    ...         return self.p if place.kind in ("two_qubit_gate", "reset", "measurement") else 0
+    >>> NoIdling(0.001).name
+    'NoIdling'
     """
 
     p: float
@@ -75,16 +82,23 @@ class NoiseModel:
         raise InputError(f"the noise model {type(self).__name__} must define rate(place) or rates")
 
     def rate(self, place: Place) -> float:
-        """The chance of a fault at this place."""
+        """The chance of a fault.
+
+        Args:
+            place: The kind of operation, and its qubits.
+        """
         chance: float = getattr(self.rates, place.kind)
         return chance
 
 
 class UniformNoise(NoiseModel):
-    """The paper's noise, for p up to 0.5.
+    """The paper's noise.
 
     Depolarizing p follows each two-qubit gate and each idle step, and each reset and measurement
     flips with chance p. One-qubit gates are perfect and take no time.
+
+    Args:
+        p: The physical error rate, from 0 to 0.5.
     """
 
     name = "uniform"
@@ -97,11 +111,14 @@ class UniformNoise(NoiseModel):
 
 
 class SI1000Noise(NoiseModel):
-    """Superconducting-inspired noise (Gidney et al., arXiv:2108.10457), for p up to 0.1.
+    """Superconducting-inspired noise (Gidney et al., arXiv:2108.10457).
 
     Two-qubit gates p, one-qubit gates and idling p/10, resets 2p, measurements 5p, and a further
     2p on qubits that wait for a reset or a measurement. It is defined for one native two-qubit gate, with
     resets and measurements in the Z basis, so codes are compiled to those.
+
+    Args:
+        p: The error rate of a two-qubit gate, from 0 to 0.1.
     """
 
     name = "si1000"

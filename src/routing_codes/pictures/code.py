@@ -27,10 +27,11 @@ def draw_code(code: CodeSource, *, layer: int | None = None) -> Figure:
 
     A twisted torus takes its most compact cell, and the ends of each row carry their sites' coordinates.
 
-    By default the qubits stand where they start, under both whole walks. With ``layer=t``, from 0 to
-    ``code.depth``, they stand where t layers of gates leave them, the walks go that far, the
-    couplers of layer t are dark, and a ring marks each data qubit that a walk has read. Every layer's
-    figure has the same size.
+    Args:
+        code: A name, a route, a file or a ``Code``.
+        layer: From 0 to ``code.depth``, to draw the qubits and walks after so many layers of gates. That
+            layer's couplers are dark, and a ring marks each data qubit that a walk has read. Every layer's
+            figure has the same size. By default the qubits stand where they start, under both whole walks.
     """
     code = load_code(code)
     code.require_geometry("a picture")

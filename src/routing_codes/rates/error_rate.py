@@ -27,16 +27,18 @@ class ErrorRate(Tabular):
     """The logical error rate p_L per logical qubit and round, with its 95% interval.
 
     With P the chance that a shot fails, averaged over the X and Z memories, ``rate`` is
-    ``sinter.shot_error_rate_to_piece_error_rate(P, pieces=rounds, values=k) / k``, which is
-    P / (k·rounds) when failures are rare. ``shots`` and ``errors`` cover both memories. With no
-    errors ``rate`` is 0 and ``rate_high`` is an upper limit. Unless ``method`` is "direct", the
-    shots are not ordinary ones, and ``errors / shots`` is no rate.
+    ``sinter.shot_error_rate_to_piece_error_rate(P, pieces=rounds, values=k) / k``, which is P / (k·rounds)
+    when failures are rare. For a Stim file, k counts the observables.
 
-    An ``extrapolated`` rate has no interval of its own. Its ``rate_low`` and ``rate_high`` are the
-    limits that the samples set without any fit, and are usually far apart.
-
-    For a Stim file, k counts the observables, and ``p`` and ``rounds`` are None unless given; the
-    rate is then per shot.
+    Args:
+        code, decoder: The name of what was simulated, and of its decoder.
+        p, rounds: As simulated. For a Stim file they are None unless given; without rounds the rate is per
+            shot.
+        shots, errors: The shots of both memories, and those that failed.
+        rate: p_L, which is 0 if no shot failed. ``rate_high`` is then an upper limit.
+        rate_low, rate_high: The ends of the interval. An ``extrapolated`` rate has none of its own; these are
+            then the limits that the samples set without any fit, and are usually far apart.
+        method: The estimator. Unless it is "direct", shots are special and ``errors / shots`` is no rate.
     """
 
     code: str
@@ -94,6 +96,11 @@ class ErrorRate(Tabular):
         return shown | {"extrapolated": self.extrapolated, "notes": list(self.notes)}
 
     def with_note(self, note: str) -> "ErrorRate":
+        """A copy with one more of its ``notes``.
+
+        Args:
+            note: What a reader of the rate should be warned of.
+        """
         return replace(self, notes=(*self.notes, note))
 
     def _parts(self) -> Iterator[Part]:

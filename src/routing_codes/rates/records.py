@@ -52,6 +52,9 @@ def read_rates(*paths: str | os.PathLike[str]) -> list[ErrorRate]:
     Of other programs' metadata it reads ``p``, ``rounds`` or ``r``, ``basis`` or ``b``, ``k``, ``d``,
     ``qubits`` and ``family``; the code's name is whatever else is there. Shots that ``simulate``
     wrote count once, however many of the files hold them. A rate's ``notes`` say what was left out.
+
+    Args:
+        *paths: The files, such as those that ``sweep`` wrote as ``out``.
     """
     tasks: defaultdict[str, list[Row]] = defaultdict(list)
     firsts, described = {}, {}

@@ -69,7 +69,13 @@ def simulate(
     cluster: Cluster | None = None,
     progress: OnProgress = ignore_progress,
 ) -> ErrorRate:
-    """The logical error rate of one code at one p, or of one Stim circuit. ``sweep`` explains the options.
+    """The logical error rate of one code at one p, or of one Stim circuit.
+
+    Args:
+        code, p, decoder: One of the ``codes``, ``ps`` and ``decoders`` of :func:`sweep`.
+        rounds, noise, gates, decoder_options, method, max_shots, max_errors, max_populations: See
+            :func:`sweep`.
+        population_size, timeout_s, seed, out, workers, cluster, progress: See :func:`sweep`.
 
     >>> result = simulate("surface-3", 0.005, rounds=3, max_shots=2000, seed=1, workers=1)
     >>> result.shots, 0.002 < result.rate_low < result.rate < result.rate_high < 0.02
@@ -122,28 +128,34 @@ def sweep(
     cluster: Cluster | None = None,
     progress: OnProgress = ignore_progress,
 ) -> list[ErrorRate]:
-    """A rate for each code, p and decoder, in that order.
+    """A logical error rate for each code, p and decoder, in that order. Each of these is called a point.
 
-    A code runs X and Z memories of ``rounds`` rounds, 10 by default. A noiseless Stim circuit gets
-    the noise at each p. A noisy circuit or an error model runs once, as it is. For these ``rounds``
-    only scales the rate.
-
-    ``noise`` is a name, or a NoiseModel's class or instance; an instance's own p serves if no other
-    is given. ``gates`` is as for ``memory_circuit``, but by default a circuit runs as it is written.
-    A decoder is a name or any ``sinter.Decoder``. ``decoder_options`` changes the settings
-    of named decoders, with values as the command line spells them.
-
-    A point ends at ``max_shots`` or soon after ``max_errors``; given neither, at 100 errors or a
-    million shots. ``method="spectrum"`` takes ``max_errors`` for each number of faults, and
-    ``max_shots`` (500,000) in all. ``"splitting"`` measures rare failures without a fit, until it is
-    as precise as ``max_errors`` failures or has decoded ``max_shots`` (2.4 million), or has run
-    ``max_populations``, each of ``population_size`` failing shots. ``"auto"`` is
-    direct sampling or splitting, whichever is cheaper. ``timeout_s`` is shared among the points;
-    one that it leaves without shots has the widest interval.
-
-    A ``seed`` fixes the counts for any ``workers`` or ``cluster``, unless time runs out. Batches
-    are added to the sinter CSV ``out`` as they finish, and its rows count towards the limits.
     Ctrl-C raises Interrupted, which holds the rates that have shots.
+
+    Args:
+        codes: Codes or procedures, which run in the X and the Z basis; noiseless Stim circuits, which get the
+            noise at each p; or noisy circuits and error models, which run once, as they are.
+        ps: The physical error rates. By default, the p of a ``noise`` that has one.
+        rounds: The length of a memory, 10 by default. For a Stim circuit or model it only scales the rate.
+        noise: ``"uniform"``, ``"si1000"``, a NoiseModel's class or instance, or a function from p to a model.
+        gates: As for :func:`memory_circuit`, but by default a Stim circuit runs as it is written.
+        decoders: Names from :func:`sinter_decoders`, or any ``sinter.Decoder``.
+        decoder_options: Settings of the named decoders, with values as text, such as ``{"legs": "4"}``.
+        method: ``"direct"`` counts failures. ``"splitting"`` measures rare ones without a fit, and ``"auto"``
+            takes the cheaper of the two. ``"spectrum"`` samples each number of faults apart, and fits.
+        max_shots: The most shots of a point. For a spectrum it is 500,000 by default. With no limit given,
+            direct sampling ends at 100 errors or a million shots, and splitting at 100 or 2.4 million.
+        max_errors: A point ends soon after so many failures. A spectrum takes them for each number of faults,
+            and splitting ends once it is as precise as they would be.
+        max_populations: The most independent runs of splitting. By default the other limits end it.
+        population_size: The failing shots that one such run follows, from 16 to 1,024.
+        timeout_s: Seconds to share among the points, by default unlimited. One left without shots has the
+            widest interval.
+        seed: Fixes the counts for any workers or cluster, unless time runs out. By default it is random.
+        out: A sinter CSV file, to which batches are added as they finish. Its rows count towards the limits.
+        workers: How many of this machine's cores to use. By default, all.
+        cluster: A Dask scheduler's address, or a Dask client or cluster, to use in their place.
+        progress: A function that is called with a :class:`Progress` from time to time.
     """
     deadline = time.monotonic() + (math.inf if timeout_s is None else timeout_s)
     if method not in get_args(RateMethod):

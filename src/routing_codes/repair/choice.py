@@ -67,14 +67,23 @@ def repair_code(
 ) -> Repair:
     """The code's memory on this chip. It touches nothing dead and needs no new coupler.
 
-    ``strategy`` is ``"gauge"``, ``"drop"`` or ``"detour"``, and with ``"+search"`` after it the measurements
-    are then searched over. By default all are tried, and the noise model, the ``gates`` and the device's
-    rates choose. The same arguments always give the same circuit, and the model's ``p`` does not enter.
-    Ctrl-C in the search raises Interrupted, which holds the best repair so far. A repair that outlasts
-    ``timeout_s`` raises InputError, whose ``result`` is the same.
+    The same arguments always give the same circuit. Ctrl-C in the search raises Interrupted, which holds the
+    best repair so far.
 
-    >>> from routing_codes import Device, load_code
-    >>> repair = repair_code(load_code("54-8-6"), Device(dead_sites=[(0, 0)]), strategy="gauge")
+    Args:
+        code: A name, a route, a file or a ``Code``. With dead parts it may have up to 2,500 sites.
+        device: The chip, or a file that ``load_device`` reads.
+        noise, gates: As for :func:`sweep`. With the device's rates they rank the repairs; ``p`` does not
+            enter.
+        strategy: ``"drop"`` leaves out the gates on dead parts, ``"gauge"`` also measures the qubits left
+            idle, and ``"detour"`` goes round dead couplers. With ``"+search"`` after it, the measurements are
+            then searched over. By default all are tried.
+        seed: Fixes that search.
+        timeout_s: After so many seconds it raises InputError, whose ``result`` is the best repair so far.
+        progress: As for :func:`sweep`.
+
+    >>> from routing_codes import Device
+    >>> repair = repair_code("54-8-6", Device(dead_sites=[(0, 0)]), strategy="gauge")
     >>> repair.k, repair.depth
     (8, 7)
     """

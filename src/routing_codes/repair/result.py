@@ -32,12 +32,15 @@ class Repair(Procedure):
 
     code: Code
     device: Device
+    """The chip that it runs on."""
     method: str
     """One of ``repair_code``'s methods, or ``"none"`` if nothing is dead."""
     mirror: Mirror
     """The map of the sites by which the code is laid on the chip."""
     perfect: Plan = field(repr=False)
+    """The gates and measurements of a round before the repair, in a form that is internal."""
     plan: Plan = field(repr=False)
+    """The same after the repair."""
     detours: tuple[tuple[int, ...], ...] = ()
     """For each gate that goes round its dead coupler, the sites on the way from its control to its target."""
 

@@ -20,7 +20,13 @@ def write_explorer(
     atlas: str | os.PathLike[str] | None = None,
     progress: OnProgress = ignore_progress,
 ) -> int:
-    """Write the page of the package's atlas, or of the file ``atlas``. Returns the number of codes on it."""
+    """Write an atlas as one HTML page that needs no network. Returns the number of codes on it.
+
+    Args:
+        path: The file to write.
+        atlas: As ``path`` for :func:`load_atlas`.
+        progress: As for :func:`sweep`.
+    """
     known, codes = load_atlas(atlas), []
     with atomic_writer(path) as file:
         for done, entry in enumerate(known.codes):

@@ -39,7 +39,12 @@ _KEY_ROW_INCHES = 0.17
 
 @dataclass(frozen=True)
 class RateStudy(Drawable):
-    """Curves with their fits, thresholds, and the savings over the surface code at ``overhead_p``."""
+    """What follows from a set of error rates. ``from_rates`` makes one.
+
+    Args:
+        curves, thresholds: The rates against p with their fits, and where the curves of a family cross.
+        overheads, overhead_p: The savings in qubits over the surface code, and the p at which they hold.
+    """
 
     curves: tuple[ErrorCurve, ...]
     thresholds: tuple[Threshold, ...]
@@ -48,7 +53,12 @@ class RateStudy(Drawable):
 
     @classmethod
     def from_rates(cls, rates: Iterable[ErrorRate], *, overhead_p: float | None = None) -> RateStudy:
-        """``overhead_p`` is the paper's 0.001 by default, or the lowest p if the data does not span that."""
+        """Fit the rates, and compare the codes.
+
+        Args:
+            rates: As ``sweep`` or ``read_rates`` gives them, for up to 200 curves.
+            overhead_p: Where to compare. By default 0.001, or the lowest p if the data misses that.
+        """
         curves = error_curves(rates)
         if not curves:
             raise InputError(

@@ -33,20 +33,23 @@ def search_codes(
 ) -> SearchResult:
     """The best routing codes within the limits, each proven a second time through its Stim circuit.
 
-    A code is left out if one in ``beat`` is as good in every respect; that spares most proofs. A
-    disconnected code in ``beat`` counts only if the limits admit such codes. Routes come in an
-    order that ``seed`` fixes. ``timeout_s`` covers the second proofs too, give or take 3 seconds.
-    One distance may take ``candidate_timeout_s``. A complete result depends only on the limits and
-    ``beat``. ``journal`` keeps the work, and a rerun goes on from it. Ctrl-C raises Interrupted,
-    which holds the result so far.
+    A complete result depends only on the limits and ``beat``. Ctrl-C raises Interrupted, which holds the
+    result so far. A planar search estimates each route, and gives the best a proven patch. Its codes come by
+    falling merit, or else those patches race.
 
-    Limits that rank by rate need ``race``. The screens then keep near-misses and ties too, these
-    are simulated where their order is in doubt, and each winner is measured again on fresh shots.
-    The codes in ``beat`` race with them. The seed fixes the shots.
-
-    With planar limits every route gets an estimate, or only the first ``sample`` of the seeded order.
-    The best ``shortlist`` of them, 10 by default, get a proven patch. The codes come by falling merit,
-    or else those patches race.
+    Args:
+        limits: The routes and tori to search, and what to rank by.
+        beat: Known codes. A code is left out if one of them is as good in every respect, which spares most
+            proofs. A disconnected one counts only if the limits admit such codes. In a race they run too.
+        race: How to simulate, if and only if the limits rank by rate. Near-misses and ties are then kept too,
+            and simulated where their order is in doubt. Each winner is measured again on fresh shots.
+        timeout_s: The seconds for all the work, second proofs included, give or take 3. By default unlimited.
+        candidate_timeout_s: The seconds that one distance may take.
+        shortlist: In a planar search, how many routes get a proven patch; 10 by default.
+        sample: In a planar search, how many routes get an estimate; all by default.
+        journal: A file that keeps the work, so that a rerun goes on from it.
+        seed: Fixes the order of the routes, and a race's shots.
+        workers, cluster, progress: As for :func:`sweep`.
 
     >>> result = search_codes(SearchLimits(weight=5, max_n=36, min_k=4, min_distance=4), workers=1)
     >>> result.complete, [(code.n, code.k, code.circuit_distance) for code in result.frontier][:1]

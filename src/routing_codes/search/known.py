@@ -37,7 +37,10 @@ CodesToBeat = CodeSource | Iterable[CodeSource | FoundCode]
 
 
 def known_frontier(weight: int) -> list[FoundCode]:
-    """The known connected toric codes of at most ``weight`` steps that no other beats, for ``beat``.
+    """The known connected toric codes that no other beats, for a search's ``beat``.
+
+    Args:
+        weight: The most steps in their routes, from 5 to 11.
 
     >>> min(code.n for code in known_frontier(7) if code.k >= 8 and code.circuit_distance == 10)
     90

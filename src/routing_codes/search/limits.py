@@ -23,19 +23,24 @@ _PAPER_BOX = (6, 3)
 
 @dataclass(frozen=True, kw_only=True)
 class SearchLimits:
-    """A space of routing codes: routes of ``weight`` steps, on tori of ``min_n`` to ``max_n`` data qubits.
+    """A space of routing codes. A step of a route is (1,0), (0,1) or a long vector.
 
-    A step is (1,0), (0,1) or a long vector, and one route has at most ``long_vectors`` different long
-    ones (a vector and its negative are one coupler). They come from ``vectors``, or are all those no
-    longer than ``max_length``. By default they are the paper's: (a,b) with a ≤ 6 and b ≤ 3, and
-    shorter than (6,3). ``signed`` allows negative coordinates, or the negatives of ``vectors``.
-
-    ``symmetry`` says whether w is v reversed, identical to v, both, or free. ``rank_by`` chooses
-    the distance that the frontier and ``min_distance`` refer to. With "rate" that is the circuit's,
-    and the simulated error rate takes its place on the frontier. ``disconnected`` admits codes whose
-    Tanner graph falls apart, which are several smaller codes side by side.
-
-    ``planar`` asks for patches of the plane instead of tori, of circuit distance ``min_distance``.
+    Args:
+        weight: The steps in a route, from 1 to 16.
+        min_n, max_n: The fewest and the most data qubits, up to 1,024.
+        min_k, min_distance: The fewest logical qubits, and the least distance of the kind in ``rank_by``.
+        max_degree: The most couplers at one site. By default there is no limit.
+        max_length: The longest step, from 1 to 16 lattice spacings. With neither this nor ``vectors``, the
+            steps are the paper's: (a,b) with a ≤ 6 and b ≤ 3, and shorter than (6,3).
+        vectors: The only long vectors to use. In each, x + y is odd.
+        long_vectors: The most different long ones in a route, up to 3. A vector's negative is the same.
+        signed: Whether to allow negative coordinates, or the negatives of ``vectors``.
+        twisted: Whether to try twisted tori too.
+        symmetry: Whether w is v ``"reversed"``, ``"identical"`` to v, ``"both"`` at once, or ``"free"``.
+        rank_by: The ``"circuit"`` distance or the ``"code"`` distance. With ``"rate"`` the simulated error
+            rate takes the place of the circuit distance on the frontier.
+        disconnected: Whether to admit codes that are several smaller codes side by side.
+        planar: Whether to find patches of the plane instead of tori, of circuit distance ``min_distance``.
     """
 
     weight: int

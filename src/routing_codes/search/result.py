@@ -96,13 +96,16 @@ class Entrant:
 class SearchResult(Tabular):
     """The Pareto frontier over n, k, distance, degree and coupler length.
 
-    A planar search counts all qubits in place of n, and lists the highest merit first. A search
-    that ranks by rate has the error rate in place of the distance, and lists the lowest first. There
-    ``race`` holds every entrant, and ``undecided`` those that are neither beaten nor measured afresh.
+    A planar search counts all qubits in place of n, and lists the highest merit first. A search that ranks by
+    rate has the error rate in place of the distance, and lists the lowest first.
 
-    ``undecided`` holds candidates that may belong on it, but whose first or second proof ran out of
-    time. ``screens`` counts the candidates, a route on a torus with equivalent ones as one, that
-    reached each screen. ``covered`` is the fraction of the routes that were tried.
+    Args:
+        frontier: The codes that no other beats.
+        undecided: Candidates that may belong on it, but whose first or second proof ran out of time. After a
+            race, those that are neither beaten nor measured afresh.
+        screens: How many candidates, a route on a torus with equivalent ones as one, reached each screen.
+        covered: The fraction of the routes that were tried.
+        race: Every entrant, if the search ranks by rate.
     """
 
     frontier: tuple[FoundCode, ...]
@@ -119,6 +122,7 @@ class SearchResult(Tabular):
 
     @property
     def candidates(self) -> int:
+        """How many candidates entered the screens."""
         return max(self.screens.values())
 
     @property

@@ -36,7 +36,12 @@ MAX_CHIPS = 100_000
 
 @dataclass(frozen=True)
 class YieldStudy(Drawable):
-    """The ``chips`` in the order drawn, and the ``perfect`` one, which is None only after Ctrl-C."""
+    """How a code fared on random chips, as ``study_yield`` gives it.
+
+    Args:
+        code, dead_sites, dead_couplers, noise, p: As given to :func:`study_yield`.
+        perfect, chips: The outcome with nothing dead (None only after Ctrl-C), and the others as drawn.
+    """
 
     code: Code
     dead_sites: float
@@ -52,7 +57,11 @@ class YieldStudy(Drawable):
         return [chip for chip in self.chips if chip.k == self.code.k]
 
     def fraction(self, min_distance: int) -> float:
-        """The yield: the share of chips that keep every logical qubit, with at least this distance proven."""
+        """The yield: the share of chips that keep every logical qubit, and enough distance.
+
+        Args:
+            min_distance: The least circuit distance that must be proven.
+        """
         return sum(chip.lower >= min_distance for chip in self.whole_chips) / max(len(self.chips), 1)
 
     def figure(self) -> Figure:
@@ -82,13 +91,21 @@ def study_yield(
     cluster: Cluster | None = None,
     progress: OnProgress = ignore_progress,
 ) -> YieldStudy:
-    """Draw chips, repair each as ``repair_code`` does, prove its circuit distance, and simulate it at ``p``.
+    """Draw chips with dead parts, repair each, prove its circuit distance, and simulate it if asked.
 
-    Each site is dead with the chance ``dead_sites`` and each coupler with the chance ``dead_couplers``,
-    independently. A proof that takes more than ``proof_timeout_s`` leaves bounds; the seed fixes all else.
+    Ctrl-C raises Interrupted, which holds the study of the finished chips.
 
-    Finished chips are added to the ``journal``, from which a run resumes, also with more chips or more
-    time. Ctrl-C raises Interrupted, which holds the study of the finished chips.
+    Args:
+        code: A name, a route, a file or a ``Code``.
+        dead_sites, dead_couplers: The chance that each such part is dead, independently; from 0 to 1.
+        chips: How many to draw, from 1 to 100,000.
+        seed: Fixes the chips, and all else but how far a proof gets in its time.
+        noise, gates, strategy: As for :func:`repair_code`, but the noise must be given by its name.
+        proof_timeout_s: The seconds for each chip's proof, after which it leaves bounds.
+        p: The physical error rate at which each chip is simulated. By default none is simulated.
+        rounds, decoder, max_errors, max_shots: As for :func:`simulate`, on each chip.
+        journal: A file of the finished chips, from which a run resumes, also with more chips or more time.
+        workers, cluster, progress: As for :func:`sweep`.
 
     >>> study = study_yield("surface-3", dead_couplers=0.05, chips=4, strategy="gauge", workers=1)
     >>> study.perfect.lower, len(study.chips), 0 < study.fraction(3) < 1

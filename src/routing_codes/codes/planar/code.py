@@ -36,16 +36,18 @@ Strips = Iterable[Strip | tuple[Vector, int]]
 
 @dataclass(frozen=True, init=False)
 class PlanarCode(Code):
-    """The code of a route's X checks in the cells ``x_cells`` and its Z checks in ``z_cells``.
+    """The code of a route's checks in some cells of the plane.
 
     Cell (i, j) has its X check at (2i + 1, 2j) and its Z check at (2i, 2j + 1), as in a ``RoutingCode``.
     The code keeps the data qubits that checks of both types meet, and drops the checks that meet none
     of them. Each kind is numbered row by row. Helper qubits fill the other sites that qubits pass.
 
-    The cells are taken as they are; ``from_strips`` repairs corners. Here ``strips`` only shortens
-    ``str(code)``, which then lists the cells that differ from theirs. With ``rerouted``, a qubit
-    between its gates need not follow its path on the endless plane, which saves helpers. The helpers
-    that start on the sites ``flipped`` take the other basis, and so spread the other type of error.
+    Args:
+        v, w: The route, as for :class:`RoutingCode`.
+        x_cells, z_cells: The cells (i, j) with an X and with a Z check. Only ``from_strips`` repairs corners.
+        strips: Two strips that only shorten ``str(code)``, to the cells that differ from theirs.
+        rerouted: Whether a qubit between its gates may leave its path on the endless plane, to save helpers.
+        flipped: The starting sites of helpers that take the other basis, and so spread the other error.
 
     >>> v = [(-2, 1), (-2, 1), (1, 0), (1, 0), (1, 0), (0, 1), (0, 1)]
     >>> code = PlanarCode.from_strips(v, [((1, -1), 10), ((1, 2), 12)])
@@ -90,10 +92,12 @@ class PlanarCode(Code):
     def from_strips(
         cls, v: Vectors, strips: Strips, *, w: Vectors | None = None, repair: bool = True
     ) -> PlanarCode:
-        """The X checks of one strip and the Z checks of another, each strip a pair (normal, width).
+        """The X checks of one strip and the Z checks of another.
 
-        A strip holds the cells c with 0 ≤ normal · c < width. If the corners have light logical
-        operators, checks are added to remove them; where that fails, InputError says so.
+        Args:
+            v, w: The route, as for :class:`RoutingCode`.
+            strips: Two pairs (normal, width), X first. A strip holds the cells c with 0 ≤ normal · c < width.
+            repair: Whether to add checks that remove the corners' light logical operators, or else refuse.
         """
         (v, w), pair = as_route(v, w), _as_strips(strips)
         route = planar_walk(v, w)
@@ -104,7 +108,11 @@ class PlanarCode(Code):
         return cls(v, patch.x_cells, patch.z_cells, w=w, strips=pair)
 
     def with_cells(self, x_cells: Vectors, z_cells: Vectors) -> PlanarCode:
-        """The same route on other cells. The helpers change with them, so none stays flipped."""
+        """The same route on other cells. The helpers change with them, so none stays flipped.
+
+        Args:
+            x_cells, z_cells: The cells (i, j) with an X and with a Z check.
+        """
         return PlanarCode(self.v, x_cells, z_cells, w=self.w, strips=self.strips, rerouted=self.rerouted)
 
     def with_rerouting(self) -> PlanarCode:
@@ -112,7 +120,11 @@ class PlanarCode(Code):
         return PlanarCode(self.v, self.x_cells, self.z_cells, w=self.w, strips=self.strips, rerouted=True)
 
     def with_flipped(self, sites: Vectors) -> PlanarCode:
-        """The same chip, on which just the helpers that start on these sites take the other basis."""
+        """The same chip, on which some helpers take the other basis.
+
+        Args:
+            sites: The (x, y) on which those helpers start. They replace ``flipped``.
+        """
         cells = self.x_cells, self.z_cells
         return PlanarCode(self.v, *cells, w=self.w, strips=self.strips, rerouted=self.rerouted, flipped=sites)
 

@@ -54,7 +54,9 @@ class AtomSchedule(Drawable):
     """Moves and pulses that measure a code's checks. Helper qubits take no atom."""
 
     code: Code
+    """The code whose checks are measured."""
     settings: AtomSettings
+    """The array that it is made for."""
     layout: str
     """A few words on the grid of gate sites."""
     layers: tuple[AtomLayer, ...] = field(repr=False)
@@ -107,7 +109,12 @@ class AtomSchedule(Drawable):
         return picture("atoms", "draw_schedule", self)
 
     def save(self, path: str | os.PathLike[str], *, progress: OnProgress = ignore_progress) -> None:
-        """Write the schedule (.json), an animation of a cycle (.gif), or the figure (.png, .svg, .pdf)."""
+        """Write the schedule, or a picture of it.
+
+        Args:
+            path: A .json for the schedule, a .gif for an animation, or a .png, .svg or .pdf for the figure.
+            progress: Called with a :class:`Progress` while an animation is drawn.
+        """
         suffix = require_suffix(path, SUFFIXES)
         if suffix == ".json":
             write_text(path, json.dumps(self._document(), allow_nan=False) + "\n")
@@ -138,6 +145,11 @@ def schedule_atoms(
     """The quickest schedule that the search finds for one deflector, checked by an independent replay.
 
     The search draws no random numbers, and does not prove its result the quickest possible.
+
+    Args:
+        code: A name, a route, a file or a ``Code``. It may take up to 2,000 atoms.
+        settings: The array's sizes and times. By default, ``AtomSettings()``.
+        progress: As for :func:`sweep`.
 
     >>> [layer.paper_steps for layer in schedule_atoms("surface-3").layers]
     [1, 1, 1, 1]

@@ -14,24 +14,26 @@ _MAX_CLEARANCES = 10_000
 class AtomSettings:
     """An array of static traps served by one crossed acousto-optic deflector (AOD).
 
+    Args:
+        spacing_um: Between gate sites, each of which holds one data atom. At least 6 times the clearance.
+        clearance_um: The least gap between two deflector lines, and from a moving trap to a resting atom.
+        blockade_um: A pulse entangles every two atoms that are this close. It must reach only a gate's pair.
+        acceleration_m_s2: A straight move over a distance s lasts √(s / acceleration).
+        transfer_us: The time of one pick-up, or of one drop.
+        gate_us: The time of one layer of gates.
+        readout_us: The time to measure and reset the check atoms, once a cycle.
+
     >>> round(AtomSettings().move_time_us(110))
     200
     """
 
     spacing_um: float = 12.0
-    """Between gate sites, each of which holds one data atom."""
     clearance_um: float = 2.0
-    """The least distance between two deflector lines, and from a moving trap to a resting atom."""
     blockade_um: float = 4.0
-    """A pulse entangles every two atoms that are this close."""
     acceleration_m_s2: float = 2750.0
-    """A straight move over a distance s lasts √(s / acceleration)."""
     transfer_us: float = 15.0
-    """One pick-up, or one drop."""
     gate_us: float = 0.0
-    """One layer of gates."""
     readout_us: float = 0.0
-    """Measuring and resetting the check atoms, once a cycle."""
 
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():
@@ -58,5 +60,9 @@ class AtomSettings:
             )
 
     def move_time_us(self, distance_um: float) -> float:
-        """How long one straight move takes, from rest to rest."""
+        """How long one straight move takes, from rest to rest.
+
+        Args:
+            distance_um: Its length, in micrometres.
+        """
         return 1000 * math.sqrt(distance_um / self.acceleration_m_s2)

@@ -67,6 +67,7 @@ class ChipLayout(Drawable):
     placement: str
     """The placement that gave the cells."""
     grid: GridShape
+    """The shape of the tiers, ``"rectangular"`` or ``"square"``."""
     size_cells: tuple[int, int]
     """The width and height of every tier."""
     names: tuple[str, ...]
@@ -74,7 +75,9 @@ class ChipLayout(Drawable):
     cells: Pairs
     """Each qubit's (x, y), int32 of shape (qubits, 2)."""
     traces: tuple[Trace, ...]
+    """Each coupler's qubits, tier and path."""
     rules: ChipRules
+    """Those under which it was routed and scored."""
 
     @cached_property
     def traces_by_tier(self) -> tuple[tuple[Trace, ...], ...]:
@@ -176,7 +179,11 @@ class ChipLayout(Drawable):
         return picture("chip", "chip_figure", self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the geometry to a .json file, or the figure to a .png, .svg or .pdf."""
+        """Write the layout, or a picture of it.
+
+        Args:
+            path: A .json file for the geometry, or a .png, .svg or .pdf for the figure.
+        """
         if require_suffix(path, SUFFIXES) == ".json":
             write_text(path, json.dumps(self.geometry(), separators=(",", ":")) + "\n")
         else:

@@ -25,28 +25,30 @@ _BASELINE = (1, 1, 0, 0)
 class ChipRules:
     """What a layout may do, and what it is charged. Scores compare only under equal rules.
 
+    Args:
+        grid_cells: The side of a square tier, from 10 to 2,000. A rectangular one has the same area.
+        margin_cells: The part of that side that holds no qubits, both edges together. More than a pad.
+        pad_cells: The side of a qubit's square pad; odd, and at most 51.
+        clearance_cells: The empty cells between a trace and any other trace or pad, from 1 to 10.
+        max_pieces: The most stretches, between changes of layer, that a route may have.
+        max_tiers: The most tiers, tier 0 included; at most 64.
+        diagonal_cost: What the router pays for a diagonal step, 1 or 2, where a step along an axis costs 1.
+        bump_cost: What it pays for a change of layer, from 1 to 100.
+        optimistic: The tiers, length, bumps and TSVs that together score 2.
+
     >>> round(ChipRules().complexity(tiers=3, length=4.63, bumps=2.73, tsvs=2.06), 2)
     1.57
     """
 
     grid_cells: int = 500
-    """The side of a square tier. A rectangular one has the same area."""
     margin_cells: int = 10
-    """The part of that side that holds no qubits, both edges together."""
     pad_cells: int = 3
-    """The side of a qubit's square pad; odd."""
     clearance_cells: int = 1
-    """The empty cells between a trace and any other trace or pad."""
     max_pieces: int = 10
-    """The most stretches, between changes of layer, that a route may have."""
     max_tiers: int = MAX_TIERS
-    """The most tiers, tier 0 included."""
     diagonal_cost: int = 2
-    """What A* pays for a diagonal step, 1 or 2, where a step along an axis costs 1."""
     bump_cost: int = 1
-    """What A* pays for a change of layer."""
     optimistic: tuple[float, float, float, float] = (5, 10, 4, 3)
-    """The tiers, length, bumps and TSVs that together score 2."""
 
     def __post_init__(self) -> None:
         for name, (low, high) in _LIMITS.items():
@@ -67,7 +69,11 @@ class ChipRules:
         object.__setattr__(self, "optimistic", optimistic)
 
     def complexity(self, *, tiers: float, length: float, bumps: float, tsvs: float) -> float:
-        """C_hw: 1 for a surface code, and 2 where every metric is at its optimistic value."""
+        """C_hw: 1 for a surface code, and 2 where every metric is at its optimistic value.
+
+        Args:
+            tiers, length, bumps, tsvs: The figure of that name of a :class:`ChipLayout`.
+        """
         scales = zip((tiers, length, bumps, tsvs), _BASELINE, self.optimistic, strict=True)
         return 1 + sum((value - low) / (high - low) for value, low, high in scales) / 4
 

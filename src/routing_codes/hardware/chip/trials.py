@@ -55,17 +55,24 @@ def lay_out_chip(
 ) -> ChipLayout:
     """Place and route a superconducting chip under HAL's rules, and prove the layout legal.
 
-    ``source`` is a code, a procedure such as a surgery, a CssCode (its Tanner graph) or a networkx graph,
-    whose nodes may carry whole-number coordinates as ``pos``. ``grid`` forces one shape of tier.
-    ``placements`` is how many the optimiser anneals and routes: 18, and fewer above 900 couplers.
-    The seed and they fix the result, whatever the workers. Ctrl-C raises Interrupted, which
-    holds the best layout so far. The file ``journal`` keeps each finished trial, so that a later run
-    resumes, or goes on to more placements.
+    Ctrl-C raises Interrupted, which holds the best layout so far.
 
-    >>> from routing_codes import load_code
-    >>> lay_out_chip(load_code("surface-5"), workers=1).complexity
+    Args:
+        source: A code, a procedure such as a surgery, a CssCode (its Tanner graph) or a networkx graph, whose
+            nodes may carry whole-number coordinates as ``pos``.
+        placement: Where the qubits go. ``"coordinates"`` keeps their sites, ``"sheared"`` shears those to
+            shorten the couplers, ``"folded"`` presses the torus flat, ``"automatic"`` draws the graph, and
+            ``"optimised"`` anneals. ``"best"`` tries all that apply.
+        grid: The shape of a tier, ``"rectangular"`` or ``"square"``. By default both may be tried.
+        rules: The design rules and the score. By default, ``ChipRules()``.
+        placements: How many the optimiser anneals and routes. By default 18, and fewer above 900 couplers.
+        seed: With ``placements`` it fixes the result, whatever the workers.
+        journal: A file that keeps each trial, so that a later run resumes, or goes on to more placements.
+        workers, progress: As for :func:`sweep`.
+
+    >>> lay_out_chip("surface-5", workers=1).complexity
     1.0
-    >>> lay_out_chip(load_code("54-8-6"), placement="coordinates", workers=1)
+    >>> lay_out_chip("54-8-6", placement="coordinates", workers=1)
     <ChipLayout of 108 qubits on 2 tiers, coordinates: complexity 1.443>
     """
     require_known("placement", placement, get_args(PlacementChoice))

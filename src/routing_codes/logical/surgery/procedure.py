@@ -29,14 +29,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Surgery(Procedure):
-    """A gadget that measures ``product``, made by ``logical_operation``. Its ``gadget`` is internal.
+    """A gadget that measures ``product``, made by ``logical_operation``.
 
     An experiment's ``rounds`` count one plain round at each end, and the merged rounds between them.
     """
 
     name: str
+    """The measurement's name, such as ``"M:Z0*X3"``."""
     seed: int
+    """That of the gadget's design."""
     gadget: Gadget = field(repr=False)
+    """The added qubits and their gates, in a form that is internal."""
     distance: int
     """A proven lower bound on the circuit distance, with ``merged_rounds`` or more.
 
@@ -87,6 +90,7 @@ class Surgery(Procedure):
 
     @property
     def extra_qubits(self) -> int:
+        """The qubits that the gadget adds to the blocks."""
         return len(self.gadget.names)
 
     @property
@@ -96,6 +100,7 @@ class Surgery(Procedure):
 
     @property
     def new_couplers(self) -> int:
+        """The couplers that the gadget adds to the blocks."""
         return len(self.gadget.couplers)
 
     @property
@@ -152,6 +157,9 @@ class Surgery(Procedure):
         fixes the product, the outcome is one more, the last. A single logical qubit may have neither. The
         observable is then whether a second measurement agrees with the outcome. For X or Z that is the
         data's readout, in the product's basis, and for Y it is a second surgery.
+
+        Args:
+            rounds, basis: As for :meth:`Procedure.experiment`, with 3 rounds or more.
         """
         blocks, graph = self.gadget.blocks, self.gadget.graph
         logicals = commuting([Pauli.of(basis, support) for support in blocks.logicals(basis)], graph.operator)
@@ -189,6 +197,9 @@ class Surgery(Procedure):
         No basis of preparation shows every failure. Here the observables are the 2k − 1 logical operators
         that commute with the product, and then the outcome. They name Paulis on the data, which no
         hardware can read, so this circuit is for simulation.
+
+        Args:
+            noise, rounds, gates: As for :meth:`Procedure.circuit`.
         """
         blocks, operator = self.gadget.blocks, self.gadget.graph.operator
         rounds = self.default_rounds if rounds is None else require_rounds(rounds)

@@ -45,12 +45,18 @@ def write_report(
 ) -> Report:
     """Write one HTML page that needs no network, on a code or on up to six side by side.
 
-    It has the parameters, both distances with their witnesses, the walk layer by layer, error
-    curves beside those of surface and bicycle codes, a chip, and an atom schedule. A ``device``
-    adds its dead parts, the repair, and the repaired memory's circuit distance and error rates. The work ends
-    after about ``timeout_s`` seconds, by default 45 for each code. The page and ``Report.cut_short``
-    name whatever that or a size limit left unfinished; the seed and the budget fix everything else.
-    Ctrl-C writes the page as far as it got, and raises Interrupted, which holds the Report.
+    It has the parameters, both distances with their witnesses, the walk layer by layer, error curves beside
+    those of surface and bicycle codes, a chip, and an atom schedule. The page and ``Report.cut_short`` name
+    whatever the time or a size limit left unfinished. Ctrl-C writes the page as far as it got, and raises
+    Interrupted, which holds the Report.
+
+    Args:
+        codes: A name, a route, a file or a ``Code``; or several.
+        path: The .html file to write.
+        device: A chip or its file. The page then adds the repair, with its circuit distance and error rates.
+        timeout_s: The work ends after about so many seconds, by default 45 for each code.
+        seed: With ``timeout_s`` it fixes everything that is not cut short.
+        workers, progress: As for :func:`sweep`.
     """
     started = time.monotonic()
     require_writable(path, (".html", ".htm"))

@@ -48,11 +48,15 @@ def reproduce_paper(
     workers: int | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Reproduction:
-    """Recompute the paper's tables and figures into the folder ``out``, with ``index.html`` as their page.
+    """Recompute the paper's tables and figures, and judge its claims.
 
-    ``effort`` is "quick" or "full". A folder that holds a run of the same effort and seed is resumed.
-    The seed fixes the simulations and the chips; how far a distance gets depends on the machine.
     Ctrl-C raises Interrupted, which holds the verdicts so far, and leaves any earlier page as it is.
+
+    Args:
+        out: The folder for ``index.html`` and its data. A run there of the same effort and seed is resumed.
+        effort: ``"quick"``, which takes minutes, or ``"full"``, with more shots and longer proofs.
+        seed: Fixes the simulations and the chips. How far a distance gets depends on the machine.
+        workers, progress: As for :func:`sweep`.
     """
     require_known("effort", effort, EFFORTS)
     seed = require_range("seed", seed, 0, 2**63 - 1)

@@ -35,10 +35,12 @@ _MOST_FLIPS = 12
 
 @dataclass(frozen=True)
 class ChosenPatch(Tabular):
-    """A planar code, with the bounds on its circuit distance. They meet unless time ran out."""
+    """A planar code, as ``choose_patch`` gives it."""
 
     code: PlanarCode
+    """The patch."""
     circuit_distance: Distance
+    """Its bounds, which meet unless time ran out."""
 
     @property
     def merit(self) -> float:
@@ -62,12 +64,19 @@ def choose_patch(
     workers: int | None = None,
     progress: OnProgress = ignore_progress,
 ) -> ChosenPatch:
-    """The patch of fewest qubits found on which a route has at least this circuit distance, with proof.
+    """The patch of fewest qubits found on which a route has some circuit distance, with proof.
 
-    ``route`` is the steps v, or a routing code on a torus or the plane. Each of the ``tries`` prunes
-    one pair of strips; more tries may save more qubits. ``seed`` fixes the result, whatever the
-    workers. ``journal`` keeps the tries, and a rerun goes on from it. After ``timeout_s`` the bounds
-    may be open. Ctrl-C raises Interrupted, which holds the best patch so far, unproven, or None.
+    Ctrl-C raises Interrupted, which holds the best patch so far, unproven, or None.
+
+    Args:
+        route: The steps v, up to 16 of them, or a routing code on a torus or the plane.
+        distance: The least circuit distance, from 1 to 25.
+        w: The steps of a Z check, if ``route`` is steps. By default, those reversed.
+        tries: How many pairs of strips to prune, from 1 to 1,000. More may save more qubits.
+        seed: Fixes the result, whatever the workers.
+        timeout_s: The seconds after which it returns, perhaps with open bounds. By default there is no limit.
+        journal: A file that keeps the tries, so that a rerun goes on from it.
+        workers, progress: As for :func:`sweep`.
 
     >>> chosen = choose_patch([(1, 0), (2, 1), (2, 1), (0, 1), (1, 0)], 3, tries=1, workers=1)
     >>> chosen.code.k, chosen.circuit_distance.lower

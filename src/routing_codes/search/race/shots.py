@@ -34,11 +34,13 @@ _MOST_A_STEP = 16_384
 
 @dataclass(frozen=True)
 class RaceSettings:
-    """How a search that ranks by rate simulates its codes. Noise, gates and decoder are as for ``simulate``.
+    """How a search that ranks by rate simulates its codes.
 
-    ``long_coupler_factor`` multiplies the gate error on every coupler longer than 1. A code gets at
-    most about ``max_errors`` failures or ``max_shots`` shots in the race, and a winner as many again
-    afresh. Up to ``ties`` codes of one circuit distance enter the race where one of them would do.
+    Args:
+        p, noise, decoder, rounds, gates: As for :func:`simulate`, with p above 0.
+        long_coupler_factor: Multiplies the gate error on every coupler longer than 1.
+        max_errors, max_shots: About the most that a code gets in the race, and a winner again afresh.
+        ties: How many codes of one circuit distance may enter where one would do, from 1 to 1,000.
     """
 
     p: float
