@@ -21,10 +21,15 @@ def recompute_catalogue(
     workers: int | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Iterator[tuple[CatalogueEntry, list[str]]]:
-    """The named entries, or all, with every figure computed afresh and ``proof_timeout_s`` for each distance.
+    """The catalogue's entries, with every figure computed afresh.
 
-    The folder ``certificates`` keeps the proofs, and a later run goes on from them. So each entry
-    comes with a list of those of "d" and "circuit_distance" whose lower bound is only as recorded.
+    Each comes with a list of those of "d" and "circuit_distance" whose lower bound is only as recorded.
+
+    Args:
+        names: The codes to compute. By default, all.
+        proof_timeout_s: The seconds for each distance. By default there is no limit.
+        certificates: A folder that keeps the proofs, so that a later run goes on from them.
+        workers, progress: As for :func:`sweep`.
     """
     entries = {entry.name: entry for entry in catalogue()}
     for name in names:

@@ -134,11 +134,14 @@ class Proof:
 
 @dataclass(frozen=True)
 class Distance(Tabular):
-    """The distance lies from ``lower`` to ``upper``, the weight of ``witness``.
+    """Bounds on a distance, and what they rest on.
 
-    The last two are None if time ran out before any witness was found. ``kind`` says whether this is
-    a code distance or a circuit distance. It is the least over ``bases``, so with only one basis
-    the other may have a lighter failure. A Stim circuit or error model has no ``bases``.
+    Args:
+        lower, upper: The distance lies from one to the other. ``upper`` is the weight of the witness.
+        witness: The lightest failure found. It and ``upper`` are None if time ran out before any.
+        method, proofs: The solver, and its record of the weights that it excluded in each basis.
+        kind: Whether this is a ``"code"`` distance or a ``"circuit"`` distance.
+        bases: Those covered; none for a Stim file. With only one, the other may have a lighter failure.
     """
 
     lower: int

@@ -54,20 +54,25 @@ def code_distance(
     cluster: Cluster | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Distance:
-    """The weight of the lightest logical operator, or of the lightest made of the Pauli ``basis``.
+    """The weight of the lightest logical operator. Ctrl-C raises Interrupted, which holds the bounds so far.
 
-    ``solver`` is our exhaustive search, the paper's integer program (``"ilp"``), or its randomised
-    upper bound (``"bposd"``, with ``trials`` for each basis). After ``timeout_s`` the bounds so far
-    are returned; Ctrl-C raises Interrupted, which holds them. Without a time-out the witness
-    depends on ``seed`` alone, not on ``workers``. ``memory_mb`` caps each of the large structures.
+    Args:
+        code: A name, a route, a file, a ``Code`` or a ``CssCode``.
+        basis: ``"x"`` or ``"z"``, for the operators made of that Pauli alone. By default, both.
+        solver: ``"exact"`` is our exhaustive search, ``"ilp"`` the paper's integer program, and ``"bposd"``
+            its randomised upper bound.
+        timeout_s: After so many seconds the bounds so far are returned. By default there is no limit.
+        memory_mb: The most megabytes for each of the large structures.
+        trials: The attempts of ``"bposd"`` in each basis.
+        seed: Without a time-out it fixes the witness, whatever the workers.
+        certificate: A file that is rewritten whenever a bound improves, and keeps a long search's finished
+            shares. If it exists, it must be about the same problem and pass ``verify_certificate``'s checks.
+            Its bounds are then taken over, and ``lower_bound`` is "as recorded" until the search has reached
+            them again.
+        workers, progress: As for :func:`sweep`.
+        cluster: A Dask scheduler's address, for the shares of the exact solver.
 
-    The file ``certificate`` is rewritten whenever a bound improves. If it exists, it must be about
-    the same problem and pass ``verify_certificate``'s checks. Its bounds are then taken over, and
-    ``lower_bound`` is "as recorded" until the search has reached them again. A long search is cut
-    into shares, which the file keeps too, and which run on the Dask scheduler at ``cluster`` if given.
-
-    >>> from routing_codes import load_code
-    >>> distance = code_distance(load_code("100-8-10"))
+    >>> distance = code_distance("100-8-10")
     >>> distance.lower, distance.upper, distance.exact
     (10, 10, True)
     """
@@ -91,14 +96,16 @@ def circuit_distance(
     cluster: Cluster | None = None,
     progress: OnProgress = ignore_progress,
 ) -> Distance:
-    """The fewest faults that flip an observable and no detector. The options are ``code_distance``'s.
+    """The fewest faults that flip an observable and no detector.
 
-    For a code, this is the least over its memory experiments of every length, in both bases or in
-    ``basis``. So it is for a repaired memory. A logical operation is taken at its default rounds, and
-    a Stim circuit or error model as it stands.
+    Args:
+        source: A code or a repair gives the least over its memories of every length. A logical operation is
+            taken at its default rounds, and a Stim circuit or error model as it stands.
+        basis: ``"x"`` or ``"z"``, for that experiment alone. By default, both. A Stim circuit takes none.
+        solver, timeout_s, memory_mb, trials, seed, certificate: As for :func:`code_distance`.
+        workers, cluster, progress: As for :func:`code_distance`.
 
-    >>> from routing_codes import load_code
-    >>> print(circuit_distance(load_code("100-8-10")))
+    >>> print(circuit_distance("100-8-10"))
     9
     """
     budget = Budget.from_options(timeout_s, workers, memory_mb, progress, cluster)
@@ -128,12 +135,15 @@ def verify_certificate(
 ) -> Distance:
     """The distance that a certificate states, once it has been checked against its own problem.
 
-    The witness is replayed, and the model of each proof is rebuilt and compared. A flaw raises
-    InputError, as does a ``timeout_s`` too short for these checks. The result's ``kind`` and
-    ``bases`` say what is certified.
+    The witness is replayed, and the model of each proof is rebuilt and compared. A flaw raises InputError.
+    The result's ``kind`` and ``bases`` say what is certified.
 
-    Only a search can confirm the lower bound, so ``lower_bound`` is "as recorded". With ``search``
-    it is "proven" if a new search, which trusts none of the proofs, reaches it in time.
+    Args:
+        path: The certificate's file.
+        search: Whether to search again, trusting none of the proofs. ``lower_bound`` is "proven" if that
+            reaches the lower bound in time. Nothing else can confirm it, so otherwise it is "as recorded".
+        timeout_s: The seconds for all of it, by default unlimited. Too few for the checks raise InputError.
+        memory_mb, workers, cluster, progress: As for :func:`code_distance`.
     """
     budget = Budget.from_options(timeout_s, workers, memory_mb, progress, cluster)
     subject, stated = read_certificate(path)

@@ -26,11 +26,15 @@ def export_code(
 ) -> tuple[Path, ...]:
     """Write the code's checks, such that ``load(path)`` reads them back, and return the files written.
 
-    ``"npz"`` holds the dense arrays ``hx`` and ``hz``. ``"mtx"`` turns ``code.mtx`` into the
-    MatrixMarket files ``code_hx.mtx`` and ``code_hz.mtx``. ``"challenge"`` is a qldpc-challenge
-    entry, and the other options are for it alone. It has a witness for the X and the Z distance,
-    each marked exact only if proven within its own ``proof_timeout_s``. ``"route"`` is a JSON route file,
-    which keeps the schedule too.
+    Args:
+        code: A name, a route, a file, a ``Code`` or a ``CssCode``.
+        path: The file to write.
+        format: ``"npz"`` holds the dense arrays ``hx`` and ``hz``. ``"mtx"`` turns ``code.mtx`` into the
+            MatrixMarket files ``code_hx.mtx`` and ``code_hz.mtx``. ``"route"`` is a JSON route file, which
+            keeps the schedule too. ``"challenge"`` is a qldpc-challenge entry, with an X and a Z witness.
+        authors: The names in a challenge entry.
+        proof_timeout_s: The seconds for each of that entry's distances, which is marked exact only if proven.
+        workers, progress: As for :func:`sweep`.
     """
     code = load_checks(code)
 
