@@ -71,22 +71,11 @@ def plain(text):
     return "`".join(parts)
 
 
-def option_row(option):
-    choices = getattr(option.type, "choices", None)
-    if option.param_type_name == "argument":
-        spelling = f"`{option.metavar or option.name.upper()}`"
-    else:
-        value = "" if option.is_flag else f" {option.metavar or 'VALUE'}"
-        spelling = ", ".join(f"`{flag}`" for flag in option.opts[:-1])
-        spelling += f"{spelling and ', '}`{option.opts[-1]}{value}`"
-    meaning = plain(option.help or "")
-    if choices:
-        meaning += " One of " + ", ".join(f"`{choice}`" for choice in choices) + "."
-    if option.required:
-        meaning += " Required."
-    elif option.show_default and option.default is not None and option.default is not False:
-        meaning += f" Default: `{option.default}`."
-    return spelling, meaning
+def option_rows(command):
+    """The rows of `--help`. Typer's versions agree on little else about an option."""
+    for option in command.params:
+        spelling, meaning = option.get_help_record(typer.Context(command))
+        yield f"`{spelling.removesuffix(' <str>').replace('|', ' | ')}`", plain(meaning)
 
 
 def commands():
@@ -98,7 +87,7 @@ def commands():
             yield f"### {name}\n"
             yield from (plain(paragraph) + "\n" for paragraph in command.help.split("\n\n"))
             yield f"```sh\n{command.epilog}\n```\n"
-            yield from table(("option", "meaning"), map(option_row, command.params))
+            yield from table(("option", "meaning"), option_rows(command))
 
 
 def stored_table(path, columns):
