@@ -81,27 +81,9 @@ def simulate(
     >>> result.shots, 0.002 < result.rate_low < result.rate < result.rate_high < 0.02
     (2000, True)
     """
+    options = {name: value for name, value in locals().items() if name not in ("code", "p", "decoder")}
     try:
-        (rate,) = sweep(
-            [code],
-            [] if p is None else [p],
-            rounds=rounds,
-            noise=noise,
-            gates=gates,
-            decoders=[decoder],
-            decoder_options=decoder_options,
-            method=method,
-            max_shots=max_shots,
-            max_errors=max_errors,
-            max_populations=max_populations,
-            population_size=population_size,
-            timeout_s=timeout_s,
-            seed=seed,
-            out=out,
-            workers=workers,
-            cluster=cluster,
-            progress=progress,
-        )
+        (rate,) = sweep([code], [] if p is None else [p], decoders=[decoder], **options)
     except Interrupted as stop:
         raise Interrupted(next(iter(stop.result), None)) from None
     return rate

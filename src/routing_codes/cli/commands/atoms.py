@@ -3,11 +3,14 @@ from typing import Annotated
 
 import typer
 
+import routing_codes as rc
 from routing_codes.cli import options
+from routing_codes.cli.calls import call
 from routing_codes.cli.output import print_json, print_table, progress_display
 
 
 def command(
+    context: typer.Context,
     source: options.CodeText,
     out: Annotated[
         Path | None, options.out("the schedule (.json), an animation (.gif), or a .png, .svg or .pdf")
@@ -35,32 +38,22 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Schedule a code's cycle on a neutral-atom array with one deflector."""
-    from routing_codes.codes import catalogue
-    from routing_codes.files import load_code
     from routing_codes.files.picture_file import require_suffix
-    from routing_codes.hardware.atoms import SUFFIXES, AtomSettings, schedule_atoms
+    from routing_codes.hardware.atoms import SUFFIXES
 
     if out:
         require_suffix(out, SUFFIXES)
-    settings = AtomSettings(
-        spacing_um=spacing_um,
-        clearance_um=clearance_um,
-        blockade_um=blockade_um,
-        acceleration_m_s2=acceleration_m_s2,
-        transfer_us=transfer_us,
-        gate_us=gate_us,
-        readout_us=readout_us,
-    )
-    code, names = load_code(source), against or []
+    settings = call(context, rc.AtomSettings)
+    code, names = rc.load_code(source), against or []
     if not (against or as_json or code.family == "bicycle"):
-        bicycles = (entry for entry in catalogue() if entry.source == "bicycle")
+        bicycles = (entry for entry in rc.catalogue() if entry.source == "bicycle")
         names = [min(bicycles, key=lambda entry: abs(entry.n - code.n)).name]
-    baselines = [load_code(name) for name in names]
+    baselines = [rc.load_code(name) for name in names]
     with progress_display() as progress:
-        result = schedule_atoms(code, settings=settings, progress=progress)
+        result = rc.schedule_atoms(code, settings=settings, progress=progress)
         if out:
             result.save(out, progress=progress)
-        others = [schedule_atoms(other, settings=settings, progress=progress) for other in baselines]
+        others = [rc.schedule_atoms(other, settings=settings, progress=progress) for other in baselines]
     if as_json:
         print_json(result.summary() | {"against": [other.summary() for other in others]})
         return
@@ -74,18 +67,8 @@ def command(
         "\npaper, chord, direct: the fewest sets of moves along the couplers that do not meet on the torus,"
         "\ndo not meet when drawn across the array, or keep row and column order. AOD: the real schedule.\n"
     )
-    print_table(
-        ("one cycle of", "n", "k", *costs, "layout"),
-        [
-            (
-                name,
-                s.code.n,
-                s.code.k,
-                s.aod_steps,
-                f"{s.distance_um:.0f}",
-                f"{s.cycle_time_us:.0f}",
-                s.layout,
-            )
-            for name, s in zip(("this code", *names), (result, *others), strict=True)
-        ],
+    cycles = (
+        (name, s.code.n, s.code.k, s.aod_steps, f"{s.distance_um:.0f}", f"{s.cycle_time_us:.0f}", s.layout)
+        for name, s in zip(("this code", *names), (result, *others), strict=True)
     )
+    print_table(("one cycle of", "n", "k", *costs, "layout"), cycles)

@@ -1,20 +1,20 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
+import routing_codes as rc
 from routing_codes.cli import options
-from routing_codes.cli.output import note, print_fields, print_json, progress_display
+from routing_codes.cli.calls import call
+from routing_codes.cli.output import print_fields, print_json
 from routing_codes.cli.subjects import load_procedure
-from routing_codes.errors import InputError, Interrupted
-
-if TYPE_CHECKING:
-    from routing_codes.hardware.chip import ChipLayout
+from routing_codes.errors import InputError
 
 
 def command(
+    context: typer.Context,
     source: Annotated[
         str,
         typer.Argument(
@@ -33,11 +33,9 @@ def command(
         Literal["rectangular", "square"] | None,
         typer.Option(case_sensitive=False, help="Use only this shape of tier."),
     ] = None,
-    budget: Annotated[
+    placements: Annotated[
         int | None,
-        typer.Option(
-            "--placements", metavar="N", help="How many the optimiser routes: 18, or fewer for large codes."
-        ),
+        typer.Option(metavar="N", help="How many the optimiser routes: 18, or fewer for large codes."),
     ] = None,
     journal: options.JournalFile = None,
     seed: options.Seed = 0,
@@ -54,60 +52,35 @@ def command(
 ) -> None:
     """Lay out a code on a multi-tier superconducting chip, and score it as HAL does."""
     from routing_codes.files.picture_file import require_suffix
-    from routing_codes.hardware.chip import SUFFIXES, ChipRules, lay_out_chip
+    from routing_codes.hardware.chip import SUFFIXES
 
     paths = out or []
     for path in paths:
         require_suffix(path, SUFFIXES)
         if not path.parent.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-    rules = ChipRules(
-        grid_cells=grid_cells,
-        margin_cells=margin_cells,
-        pad_cells=pad_cells,
-        clearance_cells=clearance_cells,
-        max_pieces=max_pieces,
-        max_tiers=max_tiers,
-        diagonal_cost=diagonal_cost,
-        bump_cost=bump_cost,
-    )
-    procedure = load_procedure(source, logical=logical)
-    try:
-        with progress_display() as progress:
-            layout = lay_out_chip(
-                procedure or source,
-                placement=placement,
-                grid=grid,
-                rules=rules,
-                placements=budget,
-                seed=seed,
-                workers=workers,
-                journal=journal,
-                progress=progress,
-            )
-    except Interrupted as stop:
-        note("interrupted; this is the best layout so far")
-        _save_and_print(stop.result, paths, as_json)
-        raise typer.Exit(130) from None
-    _save_and_print(layout, paths, as_json)
+
+    def show(layout: rc.ChipLayout, as_json: bool) -> None:
+        for path in paths:
+            layout.save(path)
+        if as_json:
+            print_json(layout.summary())
+        else:
+            print_fields(_description(layout))
+
+    rules, subject = call(context, rc.ChipRules), load_procedure(source, logical=logical) or source
+    call(context, rc.lay_out_chip, subject, rules=rules, show=show, kept_by="journal")
 
 
-def _save_and_print(layout: ChipLayout, paths: list[Path], as_json: bool) -> None:
-    for path in paths:
-        layout.save(path)
-    if as_json:
-        print_json(layout.summary())
-        return
+def _description(layout: rc.ChipLayout) -> dict[str, str]:
     counts = " + ".join(str(len(tier)) for tier in layout.traces_by_tier)
-    print_fields(
-        {
-            "complexity": f"{layout.complexity:.3f}",
-            "tiers": f"{layout.tiers} ({counts} couplers)",
-            "length": f"{layout.length:.2f}",
-            "bumps": f"{layout.bumps:.2f}",
-            "TSVs": f"{layout.tsvs:.2f}",
-            "wire length": f"{layout.wire_length:,.0f} times the shortest trace on tier 0",
-            "crossings": f"{layout.crossings:,}",
-            "placement": f"{layout.placement}, on a {layout.grid} grid",
-        }
-    )
+    return {
+        "complexity": f"{layout.complexity:.3f}",
+        "tiers": f"{layout.tiers} ({counts} couplers)",
+        "length": f"{layout.length:.2f}",
+        "bumps": f"{layout.bumps:.2f}",
+        "TSVs": f"{layout.tsvs:.2f}",
+        "wire length": f"{layout.wire_length:,.0f} times the shortest trace on tier 0",
+        "crossings": f"{layout.crossings:,}",
+        "placement": f"{layout.placement}, on a {layout.grid} grid",
+    }

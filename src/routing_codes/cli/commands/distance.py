@@ -1,14 +1,16 @@
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+import routing_codes as rc
 from routing_codes.cli import options
-from routing_codes.cli.output import note, progress_display
+from routing_codes.cli.calls import call
+from routing_codes.cli.output import note
 
 
 def command(
+    context: typer.Context,
     source: Annotated[
         str,
         typer.Argument(metavar="CODE|FILE", help="A code, check matrices, or a Stim circuit or error model."),
@@ -21,16 +23,14 @@ def command(
     ] = None,
     gates: options.Gates = None,
     logical: options.Logical = None,
-    method: Annotated[
+    solver: Annotated[
         Literal["exact", "ilp", "bposd"],
-        typer.Option(
-            "--solver", case_sensitive=False, help="Our search, or the paper's integer program or sampling."
-        ),
+        typer.Option(case_sensitive=False, help="Our search, or the paper's integer program or sampling."),
     ] = "exact",
     basis: Annotated[Literal["x", "z"] | None, options.basis("Both by default.")] = None,
     timeout: options.Timeout = None,
     certificate: options.Certificate = None,
-    memory: options.MemoryMb = 2048,
+    memory_mb: options.MemoryMb = 2048,
     trials: Annotated[int, typer.Option(min=1, help="Samples for each basis, with bposd.")] = 200,
     seed: options.Seed = 0,
     workers: options.Workers = None,
@@ -43,8 +43,7 @@ def command(
     from routing_codes.circuits import is_noisy
     from routing_codes.cli.distance_output import print_distance
     from routing_codes.cli.subjects import load_chip, load_procedure
-    from routing_codes.distance import Distance, circuit_distance, code_distance
-    from routing_codes.errors import InputError, Interrupted, TimedOut
+    from routing_codes.errors import InputError, TimedOut
     from routing_codes.experiments.procedure import chosen_gates
     from routing_codes.files import load, naming
     from routing_codes.files.sources import require_schedule
@@ -55,7 +54,7 @@ def command(
 
     if (device or logical) and not circuit:
         raise InputError("--device and --logical change the circuit and not the code; add --circuit")
-    budget = Budget.from_options(timeout, workers, memory, ignore_progress)
+    budget = Budget.from_options(timeout, workers, memory_mb, ignore_progress)
     try:
         procedure = load_procedure(
             source,
@@ -69,7 +68,7 @@ def command(
         loaded = budget.call(load, source, expected_s=reading_s) if reading_s > 1 else load(source)
     except (OutOfTime, TimedOut) as stop:
         note(f"note: {str(stop) or 'the time-out ended before the file was read'}")
-        print_distance(Distance(1, None, None, method, kind="circuit", bases=()), as_json)
+        print_distance(rc.Distance(1, None, None, solver, kind="circuit", bases=()), as_json)
         return
     is_stim = isinstance(loaded, stim.Circuit | stim.DetectorErrorModel)
     if circuit and not is_stim:
@@ -79,26 +78,11 @@ def command(
             loaded = compiled_with_noise(loaded, noise_model(noise or "uniform", 1e-3), gates).circuit
     elif noise or gates:
         note("note: --noise and --gates are left out; they are for --circuit, or for a circuit without noise")
-    try:
-        with progress_display() as progress:
-            compute: Callable[..., Distance] = circuit_distance if circuit or is_stim else code_distance
-            distance = compute(
-                procedure or loaded,
-                basis=basis,
-                solver=method,
-                timeout_s=max(budget.left_s, 0),
-                workers=workers,
-                memory_mb=memory,
-                trials=trials,
-                seed=seed,
-                certificate=certificate,
-                cluster=cluster,
-                progress=progress,
-            )
-    except Interrupted as stop:
-        print_distance(stop.result, as_json)
-        raise
-    print_distance(distance, as_json)
+    subject, left_s = procedure or loaded, max(budget.left_s, 0)
+    if circuit or is_stim:
+        call(context, rc.circuit_distance, subject, timeout_s=left_s, show=print_distance)
+    else:
+        call(context, rc.code_distance, subject, timeout_s=left_s, show=print_distance)
 
 
 def _reading_seconds(source: str) -> float:

@@ -2,11 +2,14 @@ from typing import Annotated, Literal
 
 import typer
 
+import routing_codes as rc
 from routing_codes.cli import options
-from routing_codes.cli.output import note, print_json, progress_display
+from routing_codes.cli.calls import call
+from routing_codes.cli.output import note, print_json
 
 
 def command(
+    context: typer.Context,
     source: Annotated[
         str, typer.Argument(metavar="CODE", help="A name, a route, or a file with a route or check matrices.")
     ],
@@ -20,23 +23,12 @@ def command(
     author: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="For challenge; repeat it for each author.")
     ] = None,
-    timeout: Annotated[float, options.proof_timeout("For challenge.")] = 30,
+    proof_timeout_s: Annotated[float, options.proof_timeout("For challenge.")] = 30,
     workers: options.Workers = None,
     as_json: options.Json = False,
 ) -> None:
     """Write a code's check matrices for other tools, or its route file."""
-    from routing_codes.distance.witnessed_export import export_code
-
-    with progress_display() as progress:
-        paths = export_code(
-            source,
-            out,
-            format=format,
-            authors=author or (),
-            proof_timeout_s=timeout,
-            workers=workers,
-            progress=progress,
-        )
+    paths = call(context, rc.export_code, source, out, authors=author or ())
     if format == "challenge" and not author:
         note("The entry's author is 'unspecified'; give --author before you submit it.")
     if as_json:
