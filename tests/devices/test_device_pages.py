@@ -95,3 +95,9 @@ def test_a_page_says_when_the_repair_is_missing_and_refuses_another_codes_device
     assert refused.status == 2 and "surface-3: the device names the site (17,3)" in refused.err
     assert "the repair is left out" in cli("report", "54-8-6", *options).out
     assert "Dead sites (17,3)" in words(tmp_path / "page.html")
+
+
+def test_draw_says_that_the_noise_is_left_out_without_a_device(cli, tmp_path):
+    outcome = cli("draw", "surface-2", "--noise", "si1000", "-o", tmp_path / "code.svg")
+    assert outcome.status == 0
+    assert "--noise and --gates are left out" in outcome.err

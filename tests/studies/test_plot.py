@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
+from routing_codes import InputWarning
 from routing_codes.files.results_csv import ResultsFile, Row
 from routing_codes.pictures.error_curves import draw_error_curves
 from routing_codes.rates import read_rates, sweep
@@ -266,3 +267,10 @@ def test_bad_input_exits_2_with_the_cause(cli, tmp_path, metadata, picture, caus
     status, _, err = cli("plot", tmp_path / "a.csv", "-o", tmp_path / picture)
     assert status == 2
     assert cause in err
+
+
+def test_results_without_a_p_are_named_as_left_out():
+    no_p = error_rate("relay", {"code": "mine.stim"}, {"": Counts(1000, 10)})
+    with pytest.warns(InputWarning, match="no positive p are left out.*: mine.stim$"):
+        study = RateStudy.from_rates(iter([*rates("a", law(3)), no_p]))
+    assert [curve.code for curve in study.curves] == ["a"]

@@ -24,6 +24,11 @@ def number(column: Column, cell: str) -> Decimal:
     if not (match := NUMBER.fullmatch(cell)):
         raise InputError(f"{excerpt(column.title)} is {excerpt(cell)}, which is not a number")
     value = Decimal(match[1].replace(",", ".")) / UNITS.get(match[2], column.unit)
+    if column.is_fidelity and value > 1:
+        raise InputError(
+            f"{excerpt(column.title)} is {excerpt(cell)}, out of the range of a fidelity, from 0 to 1; "
+            "for percentages, end the column's name with (%)"
+        )
     return 1 - value if column.is_fidelity else value
 
 

@@ -19,6 +19,8 @@ VERSION = 1
 MAX_DEVICE_BYTES = 8 * MIB
 
 _SIGNS = {"json": r"\A\s*(?:```\w*\s*)?\{", "toml": r"(?im)^[ \t]*(?:(?!sep=)\w+[ \t]*=|\[\[\w+\]\])"}
+# The first bytes of .xlsx and .ods files, and of .xls files.
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # tomllib takes quadratic time and memory on a long dotted key, which no device file has.
 _LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){0,99}+"|'[^'\n]{0,99}+')[ \t]*+){32}""")
 
@@ -54,6 +56,8 @@ def load_device(
 
 def _read(path: str | os.PathLike[str], calibration: Calibration) -> Device:
     data = read_bytes(path, MAX_DEVICE_BYTES)
+    if data.startswith(_WORKBOOKS):
+        raise InputError("the file is a spreadsheet's workbook or an archive; save the table as CSV")
     is_table = re.search(r"(?i)\.[ct]sv(\.gz)?$", os.fspath(path))
     text = _table_text(data) if is_table else decode(data)
     if not text.strip():
@@ -71,6 +75,8 @@ def _read(path: str | os.PathLike[str], calibration: Calibration) -> Device:
     if is_cirqs(document):
         read_metrics(document, calibration)
         return as_vendors(calibration.device())
+    if isinstance(document, dict) and "backend_name" in document:
+        raise InputError("IBM's backend properties are not read as JSON; give IBM's calibration table in CSV")
     calibration.sites.require_used()
     return device_from_document(document)
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from routing_codes.drawable import Drawable
-from routing_codes.errors import InputError
+from routing_codes.errors import InputError, InputWarning
 from routing_codes.pictures.curve_styles import plain
 from routing_codes.pictures.error_curves import draw_error_curves
 from routing_codes.pictures.qubit_overhead import draw_overhead_ratios, draw_qubit_costs
@@ -59,11 +60,13 @@ class RateStudy(Drawable):
             rates: As ``sweep`` or ``read_rates`` gives them, for up to 200 curves.
             overhead_p: Where to compare. By default 0.001, or the lowest p if the data misses that.
         """
-        curves = error_curves(rates)
+        curves = error_curves(rates := list(rates))
+        advice = "(for a Stim file, put it in the name, as in memory_p=0.003.stim)"
         if not curves:
-            raise InputError(
-                "there is nothing to plot: no result has shots and a positive p "
-                "(for a Stim file, put it in the name, as in memory_p=0.003.stim)"
+            raise InputError(f"there is nothing to plot: no result has shots and a positive p {advice}")
+        if lacking := ", ".join(dict.fromkeys(rate.code for rate in rates if rate.shots and not rate.p)):
+            warnings.warn(
+                f"results with no positive p are left out {advice}: {lacking}", InputWarning, stacklevel=2
             )
         if len(curves) > MAX_CURVES:
             raise InputError(f"the results make {len(curves):,} curves; the limit is {MAX_CURVES}")

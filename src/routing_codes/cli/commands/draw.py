@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from routing_codes.cli import options
-from routing_codes.cli.output import print_json
+from routing_codes.cli.output import note, print_json
 from routing_codes.cli.subjects import load_chip, load_procedure
 from routing_codes.errors import InputError
 
@@ -31,6 +31,8 @@ def command(
     code = load_code(source)
     if layer is not None and (device or logical):
         raise InputError("--layer is for the code alone, without --device or --logical")
+    if device is None and (gates or noise != "uniform"):
+        note("note: --noise and --gates are left out; they choose the repair for a --device")
     procedure = load_procedure(
         source, device=load_chip(device, sites), logical=logical, noise=noise, gates=gates
     )
