@@ -9,8 +9,8 @@ project = html_title = "routing-codes"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "generated"]
 
 myst_heading_anchors = 3
-# Flags such as --json must keep both hyphens.
-smartquotes = False
+# Quotes stay straight, so that a route can be copied.
+smartquotes_action = "D"
 highlight_language = "text"
 
 autodoc_member_order = "bysource"

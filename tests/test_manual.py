@@ -172,7 +172,7 @@ def test_the_reference_has_every_public_name_and_flag():
     sections = dict(re.findall(r"(?ms)^### (\w+)\n(.*?)(?=^#|\Z)", reference))
     for name, command in typer.main.get_command(build_app(COMMANDS)).commands.items():
         flags = {flag for option in command.params for flag in option.opts if flag.startswith("-")}
-        assert flags <= set(re.findall(r"`(-[\w-]+)", sections[name]))
+        assert flags <= set(re.findall(r"-[\w-]+", " ".join(re.findall(r"(?m)^\| `(.*?)`", sections[name]))))
 
 
 def test_the_references_codes_and_files_load(tmp_path):

@@ -101,7 +101,7 @@ def mark_cells(app, document):
     """Tell the style sheet which cells hold a name or a figure, and which hold sentences."""
     for cell in document.findall(lambda node: node.tagname == "entry"):
         text = cell.astext()
-        if len(text) > 50:
+        if len(text) > 50 and not text.startswith("-"):
             cell["classes"].append("long")
         elif len(text) < 32 and re.match(r"[\w-]*\d", text):
             cell["classes"].append("short")
