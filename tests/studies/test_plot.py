@@ -274,3 +274,13 @@ def test_results_without_a_p_are_named_as_left_out():
     with pytest.warns(InputWarning, match="no positive p are left out.*: mine.stim$"):
         study = RateStudy.from_rates(iter([*rates("a", law(3)), no_p]))
     assert [curve.code for curve in study.curves] == ["a"]
+
+
+def test_rates_without_rounds_are_not_called_rates_per_round():
+    per_shot = [error_rate("relay", {"code": "mine", "p": p}, {"": Counts(1000, 10)}) for p in PS[:2]]
+    alone, mixed = Figure().subplots(2)
+    draw_error_curves(alone, error_curves(per_shot))
+    draw_error_curves(mixed, error_curves(per_shot + rates("a", law(3))))
+    assert alone.get_ylabel().endswith("per observable and shot")
+    assert mixed.get_ylabel().endswith("per qubit and round")
+    assert {"a", "mine, per shot"} <= {text.get_text() for text in mixed.get_legend().get_texts()}

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MAX_KEY_ENTRIES = 30
+_SHOT_LABEL = "logical error rate per observable and shot"
 
 
 def draw_error_curves(
@@ -43,7 +44,8 @@ def draw_error_curves(
     markers = assign(((curve.decoder, curve.noise, curve.rounds) for curve in curves), MARKERS)
     ps = [rate.p for curve in curves for rate in curve.rates if rate.p]
     lowest_p = min([*ps, down_to_p or 1])
-    axes.set(xscale="log", yscale="log", xlabel="physical error rate p", ylabel=RATE_LABEL)
+    rate_label = RATE_LABEL if any(curve.rounds for curve in curves) else _SHOT_LABEL
+    axes.set(xscale="log", yscale="log", xlabel="physical error rate p", ylabel=rate_label)
     if len(set(ps)) == 1:
         # Matplotlib cannot scale a logarithmic axis to a single value.
         axes.update_datalim(
@@ -78,7 +80,9 @@ def _label(curve: ErrorCurve, among: Sequence[ErrorCurve]) -> str:
     if set(noise.split()) - set(curve.code.split()) and len(set(map(full_noise_name, among))) > 1:
         parts.append(plain(noise))
     same_code = [other for other in among if other.code == curve.code]
-    if len({other.rounds for other in same_code}) > 1:
+    if not curve.rounds and any(other.rounds for other in among):
+        parts.append("per shot")
+    elif len({other.rounds for other in same_code}) > 1:
         parts.append(f"{curve.rounds} rounds")
     return ", ".join(parts)
 
