@@ -62,6 +62,12 @@ def parse_vectors(text: str) -> list[Vector]:
     return _path(_normalise(text))
 
 
+def parse_planar_code(text: str) -> PlanarCode:
+    """The planar code whose ``str`` is this text."""
+    head, _, body = text.partition(":")
+    return parse_planar(head.removeprefix("planar"), *_paths(_normalise(body)))
+
+
 def parse_planar(patch: str, v: Vectors, w: Vectors | None = None) -> PlanarCode:
     """The planar code of a route, on a patch written as between "planar" and the colon."""
     return parse_patch(_normalise(patch, _MAX_PATCH_LENGTH), v, w)

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
-from routing_codes.codes import PlanarCode, parse_code
+from routing_codes.codes import PlanarCode
+from routing_codes.codes.notation import parse_planar_code
 from routing_codes.codes.planar.bulk import bulk_dimension
 from routing_codes.codes.planar.code import Vectors, planar_walk
 from routing_codes.codes.routing import as_route, format_paths
@@ -214,6 +215,5 @@ def _draft_record(attempt: Attempt) -> JournalRecord:
 def _read_draft(record: JournalRecord) -> PatchDraft | None:
     if "start" not in record:
         return None
-    if not isinstance(start := parse_code(record["start"]), PlanarCode):
-        raise TypeError("its code is not planar")
+    start = parse_planar_code(record["start"])
     return PatchDraft(start, [PatchCheck(basis, (i, j)) for basis, (i, j) in record["removed"]])
