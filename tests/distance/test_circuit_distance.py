@@ -201,7 +201,7 @@ def test_ibms_circuits(public_data, name, published):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("R 0\nM 0\nOBSERVABLE_INCLUDE(0) rec[-1]", "no faults to count; give it some with --noise uniform"),
+        ("R 0\nM 0\nOBSERVABLE_INCLUDE(0) rec[-1]", "no faults to count; --noise uniform"),
         ("X_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]", "no observables"),
         ("H 0\nM(0.1) 0 1\nDETECTOR rec[-2]\nOBSERVABLE_INCLUDE(0) rec[-1]", "non-deterministic"),
         ("M(0.1) 0\nDETECTOR rec[-1]\nOBSERVABLE_INCLUDE(0) rec[-1]", "no finite distance"),

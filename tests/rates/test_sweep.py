@@ -248,3 +248,12 @@ def test_bad_input_exits_2_with_the_cause(cli, arguments, cause):
     status, out, err = cli("simulate", *arguments.split(), "--workers", 1)
     assert (status, out) == (2, "")
     assert cause in err
+
+
+def test_a_noise_model_that_a_noisy_file_does_not_get_is_named(cli, tmp_path):
+    (tmp_path / "mine.dem").write_text("error(0.1) L0")
+    outcome = cli(
+        "simulate", tmp_path / "mine.dem", "--noise", "si1000", "--max-shots", "10", "--workers", "1"
+    )
+    assert outcome.status == 0
+    assert "--noise does not apply" in outcome.err

@@ -161,8 +161,9 @@ class ModelSubject:
             budget.require_memory(count * BYTES_A_FAULT, f"a model of {count:,} errors")
             self._model = budget.call(FaultModel.from_error_model, errors, expected_s=count * SECONDS_A_FAULT)
         if not self._model.num_faults:
-            advice = "; give it some with --noise uniform, or with add_noise" * (self._what == "circuit")
-            raise InputError(f"the {self._what} has no noise, so it has no faults to count{advice}")
+            advice = "; --noise uniform or add_noise adds it, except to [noiseless] parts"
+            message = f"the {self._what} has no noise, so it has no faults to count"
+            raise InputError(message + advice * (self._what == "circuit"))
         return self._model
 
     def sides(self, budget: Budget) -> list[Side]:

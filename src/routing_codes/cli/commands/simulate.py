@@ -72,8 +72,9 @@ def command(
         "decoder_options": settings,
     }
     rates = call(context, rc.sweep, subjects, ps, timeout_s=left_s(), show=_show, kept_by="out", **decoding)
-    if p and any(not rate.identity.noise for rate in rates):
-        note("a noisy file brings its own noise: -p does not apply to it")
+    for flag, is_given in (("-p", p), ("--noise", noise != "uniform")):
+        if is_given and any(not rate.identity.noise for rate in rates):
+            note(f"a noisy file brings its own noise: {flag} does not apply to it")
 
 
 def _listed(options: list[str] | None) -> list[str]:
