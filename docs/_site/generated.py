@@ -44,7 +44,7 @@ def library():
     for task in TASKS:
         yield f"\n## {task}\n\n```{{eval-rst}}"
         values = {name: getattr(routing_codes, name) for name in routing_codes.__all__}
-        for name in sorted(values, key=lambda name: (not inspect.isfunction(values[name]), name)):
+        for name in sorted(values, key=lambda name: (inspect.isclass(values[name]), name)):
             if task_of(name) != task:
                 continue
             if inspect.isclass(values[name]):
@@ -52,7 +52,7 @@ def library():
                 if any(base.__name__ in values for base in values[name].__bases__):
                     yield "   :show-inheritance:"
             else:
-                kind = "function" if inspect.isfunction(values[name]) else "data"
+                kind = "function" if callable(values[name]) else "data"
                 yield f".. auto{kind}:: routing_codes.{name}"
             yield ""
         yield "```"
