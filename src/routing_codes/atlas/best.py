@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from routing_codes.atlas.entries import AtlasEntry, Origin
+from routing_codes.atlas.entries import Atlas, AtlasEntry, Origin
 from routing_codes.atlas.stored import load_atlas
 from routing_codes.errors import InputError, require_range
 from routing_codes.tabular import Part, ResultTuple, Table, Tabular, rate_cells
@@ -67,7 +67,7 @@ class BestCodes(Tabular):
 
     Args:
         codes: Those that fit, lowest error rate first.
-        noise, rounds: Those of the atlas's simulations.
+        noise, rounds, gates: Those of the atlas's simulations.
         nearest_miss, missed: If none fits, the code that passes the limits by the least, and which limits.
         search: If none fits, the command that would look for one, unless the limits rule out every code.
     """
@@ -78,6 +78,7 @@ class BestCodes(Tabular):
     nearest_miss: Choice | None = None
     missed: tuple[str, ...] = ()
     search: str | None = None
+    gates: str = "cxswap"
 
     def _parts(self) -> Iterator[Part]:
         return ranking(self, None)
@@ -140,14 +141,14 @@ def best_codes(
     eligible = [code for code in known.codes if code.family == "planar" or not (planar or code.is_baseline)]
     eligible.sort(key=lambda code: (code.rate_at(p).rate, code.qubits, code.name))
     fitting = tuple(_choice(code, p, baselines) for code in eligible if not budget.excesses(code))
-    answer = BestCodes(ResultTuple(fitting), known.noise, known.rounds)
+    answer = BestCodes(ResultTuple(fitting), known.noise, known.rounds, gates=known.gates)
     if fitting:
         return answer
     nearest = min(eligible, key=lambda code: math.prod(budget.excesses(code).values()), default=None)
     if nearest:
         missed = tuple(budget.excesses(nearest))
         answer = replace(answer, nearest_miss=_choice(nearest, p, baselines), missed=missed)
-    return replace(answer, search=_search(budget, planar, p, known.noise, nearest.weight if nearest else 7))
+    return replace(answer, search=_search(budget, planar, p, known, nearest.weight if nearest else 7))
 
 
 def _choice(code: AtlasEntry, p: float, baselines: Sequence[AtlasEntry] = ()) -> Choice:
@@ -168,7 +169,7 @@ def _choice(code: AtlasEntry, p: float, baselines: Sequence[AtlasEntry] = ()) ->
     )
 
 
-def _search(budget: _Budget, planar: bool, p: float, noise: str, weight: int) -> str | None:
+def _search(budget: _Budget, planar: bool, p: float, atlas: Atlas, weight: int) -> str | None:
     """A routing code has a check qubit for each data qubit, and a distance of 3 needs n ≥ k + 4."""
     min_k = budget.min_k or 1
     max_n = max(_USUAL_N, 4 * min_k) if budget.max_qubits is None else budget.max_qubits // 2
@@ -178,7 +179,8 @@ def _search(budget: _Budget, planar: bool, p: float, noise: str, weight: int) ->
         return None
     options = " ".join(f"--{key} {value:g}" for key, value in (limits | {"min-k": min_k}).items())
     kind = "--planar" if planar else f"--twisted --rank-by rate -p {p:g}"
-    kind += f" --noise {shlex.quote(noise)}" if noise != "uniform" and not planar else ""
+    if not planar and (atlas.noise, atlas.gates) != ("uniform", "cxswap"):
+        kind += f" --noise {shlex.quote(atlas.noise)} --gates {atlas.gates}"
     return f"routing-codes search --weight {min(max(weight, 5), 11)} {options} --signed {kind} --timeout 600"
 
 
@@ -196,6 +198,9 @@ def ranking(best: BestCodes, top: int | None) -> Iterator[Part]:
             "Below the gap are the surface and bicycle codes nearest to it in qubits for each logical qubit."
         ]
     setting = f"at p = {first.p:g}, over {best.rounds} rounds of {best.noise} noise"
+    setting += {"cxswap": "", "cz": ", in CZ gates", "iswap": ", in ISWAP gates (CZ for the baselines)"}[
+        best.gates
+    ]
     lines += [f"p_L is per logical qubit and round, {setting}."]
     if any(code.collapsed for code in shown):
         lines += [

@@ -116,7 +116,9 @@ class ErrorRate(Tabular):
             "decoder": lambda r: r.decoder,
             "shots": lambda r: f"{r.shots:,}",
             "errors": lambda r: f"{r.errors:,}",
-            name: lambda r: f"{shown_rate(r)[0]:.2e}" if r.rate else f"< {shown_rate(r)[2]:.2e}",
+            name: lambda r: (
+                f"{shown_rate(r)[0]:.2e}" if r.rate else f"< {shown_rate(r)[2]:.2e}" if r.shots else "-"
+            ),
         }
         if not all(rate.extrapolated for rate in rates):
             columns["95% interval"] = lambda r: (
