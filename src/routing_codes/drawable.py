@@ -7,9 +7,8 @@ this module, which loads the drawing code, and Matplotlib, only when it is calle
 from __future__ import annotations
 
 import io
-from abc import abstractmethod
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from routing_codes.tabular import Shown
 
@@ -17,18 +16,21 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def picture(module: str, function: str, *arguments: object) -> Figure:
-    """Call this function of this module of ``pictures``."""
-    figure: Figure = getattr(import_module(f"routing_codes.pictures.{module}"), function)(*arguments)
-    return figure
+def in_pictures(name: str) -> Any:
+    """The function of this dotted name in the folder ``pictures``."""
+    module, function = name.split(".")
+    return getattr(import_module(f"routing_codes.pictures.{module}"), function)
 
 
 class Drawable(Shown):
     """Something that a notebook shows as a picture."""
 
-    @abstractmethod
+    _drawn_by: ClassVar[str]
+
     def figure(self) -> Figure:
-        """Its picture."""
+        """Its picture, as a Matplotlib figure."""
+        figure: Figure = in_pictures(self._drawn_by)(self)
+        return figure
 
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()

@@ -379,7 +379,7 @@ def placed(*points):
         (nx.Graph([(0, 1), (1, 1)]), {}, "coupled to itself"),
         (nx.path_graph(5000), {}, "limit of 4,096 qubits"),
         (nx.complete_graph(200), {}, "limit of 16,384 couplers"),
-        ("54-8-6", {}, "needs a code or a networkx graph"),
+        (54, {}, "is no code"),
         (placed((0, 0), None), {}, "all or none"),
         (placed((0, 0), (0, 0)), {}, "same 'pos'"),
         (placed((0, 0), (0.5, 1)), {}, "whole numbers"),

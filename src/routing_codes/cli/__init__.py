@@ -1,3 +1,3 @@
 """The command line: parse, call the library, print."""
 
-from routing_codes.cli.app import main as main
+from routing_codes.cli.app import main

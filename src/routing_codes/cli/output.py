@@ -3,7 +3,7 @@
 import json
 import sys
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from typing import Any, TextIO, cast
 
@@ -42,10 +42,6 @@ def print_json(document: object) -> None:
 
 def print_text(*parts: Part | Shown) -> None:
     print(as_text(*parts))
-
-
-def print_fields(fields: Mapping[str, object]) -> None:
-    print_text(fields)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -7,13 +7,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import routing_codes as rc
+from routing_codes.cli.output import note, progress_display
 from routing_codes.errors import InputError
 
 if TYPE_CHECKING:
     from routing_codes.circuits import GateSet
-    from routing_codes.devices import Device
     from routing_codes.experiments import Procedure
-    from routing_codes.logical import LogicalGate, Surgery
 
 
 def countdown(timeout: float | None) -> Callable[[], float | None]:
@@ -22,20 +22,19 @@ def countdown(timeout: float | None) -> Callable[[], float | None]:
     return lambda: timeout and max(timeout + started - time.monotonic(), min(timeout, 1e-3))
 
 
-def load_chip(device: Path | None, sites: Path | None) -> Device | None:
+def load_chip(device: Path | None, sites: Path | None) -> rc.Device | None:
     if device is None:
         if sites is not None:
             raise InputError("--sites places the qubits of a calibration table; give that with --device")
         return None
-    from routing_codes.files import load_device
 
-    return load_device(device, sites=sites)
+    return rc.load_device(device, sites=sites)
 
 
 def load_procedure(
     source: str,
     *,
-    device: Device | None = None,
+    device: rc.Device | None = None,
     logical: str | None = None,
     noise: str = "uniform",
     gates: GateSet | None = None,
@@ -49,13 +48,10 @@ def load_procedure(
         return None
     if device is not None and logical is not None:
         raise InputError("--device is for a memory, and cannot be combined with --logical")
-    from routing_codes.cli.output import note, progress_display
 
     if device is not None:
-        from routing_codes.repair import repair_code
-
         with progress_display() as progress:
-            repair = repair_code(
+            repair = rc.repair_code(
                 source, device, noise=noise, gates=gates, timeout_s=timeout_s, progress=progress
             )
         if repair.method != "none":
@@ -73,12 +69,10 @@ def load_procedure(
     return operation
 
 
-def load_operation(source: str, name: str, timeout_s: float | None = None) -> LogicalGate | Surgery:
-    from routing_codes.cli.output import note, progress_display
-    from routing_codes.logical import logical_operation
+def load_operation(source: str, name: str, timeout_s: float | None = None) -> rc.LogicalGate | rc.Surgery:
 
     with progress_display() as progress:
-        operation = logical_operation(source, name, timeout_s=timeout_s, progress=progress)
+        operation = rc.logical_operation(source, name, timeout_s=timeout_s, progress=progress)
     if operation.shortfall:
         note(f"warning: {operation.shortfall}")
     return operation

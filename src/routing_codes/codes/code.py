@@ -10,12 +10,11 @@ from routing_codes.codes.catalogue import catalogue_entry
 from routing_codes.codes.css import CssCode
 from routing_codes.codes.schedule import CheckQubit, Schedule
 from routing_codes.codes.torus import Torus, Vector, format_vectors
-from routing_codes.drawable import Drawable, picture
+from routing_codes.drawable import Drawable
 from routing_codes.errors import InputError
 
 if TYPE_CHECKING:
     import numpy as np
-    from matplotlib.figure import Figure
     from scipy.sparse import csr_matrix
 
 
@@ -33,6 +32,7 @@ class Code(Drawable, ABC):
     """Whether ``load_code`` reads its text back. If not, a certificate keeps its circuits instead."""
     has_geometry = True
     """Whether its sites' coordinates are places in the plane or on its torus."""
+    _drawn_by = "code.draw_code"
 
     def __init_subclass__(cls) -> None:
         # A subclass may change anything, so it joins no curve of its parent's family.
@@ -164,7 +164,3 @@ class Code(Drawable, ABC):
         """
         if not self.has_geometry:
             raise InputError(f"{purpose} needs a place for each qubit, and {self} has none")
-
-    def figure(self) -> Figure:
-        """What ``draw_code`` gives."""
-        return picture("code", "draw_code", self)

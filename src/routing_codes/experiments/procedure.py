@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import stim
 
@@ -20,9 +20,6 @@ from routing_codes.noise.models import require_model
 
 DEFAULT_ROUNDS = 10
 MAX_ROUNDS = 1_000_000
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class Procedure(Drawable, ABC):
@@ -47,6 +44,7 @@ class Procedure(Drawable, ABC):
     """
     is_plain_memory: ClassVar[bool] = False
     """Whether it is nothing but the code's own rounds, so that what is known of the code holds for it."""
+    _drawn_by = "code.draw_own_code"
 
     @property
     @abstractmethod
@@ -135,10 +133,6 @@ class Procedure(Drawable, ABC):
             rounds, noise, basis, gates: See :func:`memory_circuit`. Rounds default to ``default_rounds``.
         """
         return compile_procedure(self, rounds, noise, basis, gates).circuit
-
-    def figure(self) -> Figure:
-        """The picture of its code, unless it has one of its own."""
-        return self.code.figure()
 
     def _without_overlap(self, *, rounds: int, basis: Basis) -> Experiment:
         """The experiment for slow measurements, which must not spread over the steps of the gates."""

@@ -10,6 +10,7 @@ from routing_codes.codes.code import Code
 from routing_codes.codes.css import Basis
 from routing_codes.codes.routing import format_paths
 from routing_codes.errors import InputError
+from routing_codes.experiments import Procedure
 from routing_codes.files import CodeSource, load_code
 from routing_codes.pictures.canvas import COLOURS, INK, LOCAL, NON_LOCAL, SAMPLES, Canvas, curves_along
 from routing_codes.pictures.walks import Hop, follow_checks, sample_checks
@@ -65,6 +66,10 @@ def draw_code(code: CodeSource, *, layer: int | None = None) -> Figure:
         )
     canvas.legend(_keys(code, rings=layer is not None))
     return canvas.figure
+
+
+def draw_own_code(procedure: Procedure) -> Figure:
+    return draw_code(procedure.code)
 
 
 def _draw_walk(canvas: Canvas, basis: Basis, hops: list[Hop]) -> None:

@@ -1,4 +1,4 @@
 """A code's memory on a chip with dead sites and dead couplers."""
 
-from routing_codes.repair.choice import repair_code as repair_code
-from routing_codes.repair.result import Repair as Repair
+from routing_codes.repair.choice import repair_code
+from routing_codes.repair.result import Repair

@@ -1,14 +1,10 @@
 """A repaired memory, and what was changed to get it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from routing_codes.codes import BASES, Basis, Code
 from routing_codes.devices import Device, ResolvedDevice, resolve_device
-from routing_codes.drawable import picture
 from routing_codes.errors import InputError, require_known
 from routing_codes.experiments import Experiment, Memory, Procedure, memory_experiment
 from routing_codes.experiments.procedure import require_rounds
@@ -17,9 +13,6 @@ from routing_codes.repair.memory import RepairedMemory
 from routing_codes.repair.mirrors import Mirror
 from routing_codes.repair.plan import Measurement, PairGate, Plan
 from routing_codes.repair.subsystem import Subsystem
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -45,6 +38,7 @@ class Repair(Procedure):
     """For each gate that goes round its dead coupler, the sites on the way from its control to its target."""
 
     any_rounds = True
+    _drawn_by = "repair.draw_repair"
 
     @property
     def labels(self) -> dict[str, str]:
@@ -98,10 +92,6 @@ class Repair(Procedure):
     def _without_overlap(self, *, rounds: int, basis: Basis) -> Experiment:
         unrepaired = Memory(self.code, overlap=False)
         return (unrepaired if self.method == "none" else self).experiment(rounds=rounds, basis=basis)
-
-    def figure(self) -> Figure:
-        """The chip, with its dead parts and what the repair changes."""
-        return picture("repair", "draw_repair", self)
 
     def local_noise(self, noise: NoiseModel) -> NoiseModel:
         return device_noise(self._chip, noise)

@@ -1,3 +1,3 @@
 """Figures and pages."""
 
-from routing_codes.report.rate_study import RateStudy as RateStudy
+from routing_codes.report.rate_study import RateStudy

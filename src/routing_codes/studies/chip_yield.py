@@ -1,21 +1,19 @@
 """How a code fares over many chips with random dead parts."""
 
-from __future__ import annotations
-
 import math
 import os
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from routing_codes.circuits import GateSet
 from routing_codes.codes import Code
 from routing_codes.decoding import resolve_decoder
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.devices import Device, random_device
-from routing_codes.drawable import Drawable, picture
+from routing_codes.drawable import Drawable
 from routing_codes.errors import InputError, InputWarning, require_range
 from routing_codes.experiments.procedure import chosen_gates, require_rounds
 from routing_codes.files import CodeSource, load_code
@@ -27,9 +25,6 @@ from routing_codes.rates.estimator import MAX_SHOTS
 from routing_codes.repair import repair_code
 from routing_codes.runs import Cluster, JournalRecord, Resumable, Run, drive
 from routing_codes.studies.chip_outcome import ChipOutcome, ChipTest
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 MAX_CHIPS = 100_000
 
@@ -50,6 +45,7 @@ class YieldStudy(Drawable):
     p: float | None
     perfect: ChipOutcome | None
     chips: tuple[ChipOutcome, ...] = field(repr=False)
+    _drawn_by = "chip_yield.draw_yield"
 
     @property
     def whole_chips(self) -> list[ChipOutcome]:
@@ -63,10 +59,6 @@ class YieldStudy(Drawable):
             min_distance: The least circuit distance that must be proven.
         """
         return sum(chip.lower >= min_distance for chip in self.whole_chips) / max(len(self.chips), 1)
-
-    def figure(self) -> Figure:
-        """How k, the circuit distance and the error rate are distributed."""
-        return picture("chip_yield", "draw_yield", self)
 
 
 @older_keywords(method="strategy", timeout_s="proof_timeout_s")

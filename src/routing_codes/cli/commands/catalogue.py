@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+import routing_codes as rc
 from routing_codes.cli import options
 from routing_codes.cli.output import note, progress_display
 
@@ -13,20 +14,21 @@ def command(
     certificates: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Keep the proofs here, and resume from them.")
     ] = None,
-    out: Annotated[Path | None, options.out("the whole catalogue, with the proven entries renewed")] = None,
+    out: Annotated[
+        Path | None, options.out("the whole rc.catalogue, with the proven entries renewed")
+    ] = None,
     workers: options.Workers = None,
     as_json: options.Json = False,
 ) -> None:
     """Compute the figures that `list` shows again, from the routes alone."""
     from routing_codes.cli.entries import print_entries
-    from routing_codes.codes.catalogue import catalogue, catalogue_text
-    from routing_codes.distance.recompute import recompute_catalogue
+    from routing_codes.codes.catalogue import catalogue_text
     from routing_codes.files import write_text
 
     computed, recorded = {}, {}
     try:
         with progress_display() as progress:
-            for entry, keys in recompute_catalogue(
+            for entry, keys in rc.recompute_catalogue(
                 names or (),
                 proof_timeout_s=timeout,
                 certificates=certificates,
@@ -35,9 +37,9 @@ def command(
             ):
                 computed[entry.name], recorded[entry.name] = entry, keys
                 if out:
-                    # `list` presents the catalogue as proven, so a certificate's word does not enter it.
+                    # `list` presents the rc.catalogue as proven, so a certificate's word does not enter it.
                     renewed = {name: new for name, new in computed.items() if not recorded[name]}
-                    write_text(out, catalogue_text(renewed.get(old.name, old) for old in catalogue()))
+                    write_text(out, catalogue_text(renewed.get(old.name, old) for old in rc.catalogue()))
     except KeyboardInterrupt:
         print_entries(computed.values(), as_json, recorded)
         raise

@@ -8,7 +8,7 @@ import typer
 import routing_codes as rc
 from routing_codes.cli import options
 from routing_codes.cli.calls import call
-from routing_codes.cli.output import print_fields, print_json
+from routing_codes.cli.output import print_json, print_text
 from routing_codes.cli.subjects import load_procedure
 from routing_codes.errors import InputError
 
@@ -66,7 +66,7 @@ def command(
         if as_json:
             print_json(layout.summary())
         else:
-            print_fields(_description(layout))
+            print_text(_description(layout))
 
     rules, subject = call(context, rc.ChipRules), load_procedure(source, logical=logical) or source
     call(context, rc.lay_out_chip, subject, rules=rules, show=show, kept_by="journal")

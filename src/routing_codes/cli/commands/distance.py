@@ -45,7 +45,7 @@ def command(
     from routing_codes.cli.subjects import load_chip, load_procedure
     from routing_codes.errors import InputError, TimedOut
     from routing_codes.experiments.procedure import chosen_gates
-    from routing_codes.files import load, naming
+    from routing_codes.files import naming
     from routing_codes.files.sources import require_schedule
     from routing_codes.noise import noise_model
     from routing_codes.noise.channels import compiled_with_noise
@@ -65,7 +65,7 @@ def command(
             timeout_s=seconds_until(setting_up_deadline(budget.deadline, certificate)),
         )
         reading_s = _reading_seconds(source)
-        loaded = budget.call(load, source, expected_s=reading_s) if reading_s > 1 else load(source)
+        loaded = budget.call(rc.load, source, expected_s=reading_s) if reading_s > 1 else rc.load(source)
     except (OutOfTime, TimedOut) as stop:
         note(f"note: {str(stop) or 'the time-out ended before the file was read'}")
         print_distance(rc.Distance(1, None, None, solver, kind="circuit", bases=()), as_json)

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+import routing_codes as rc
 from routing_codes.cli import options
 from routing_codes.cli.output import note, print_json
 from routing_codes.cli.subjects import load_chip, load_procedure
@@ -23,12 +24,10 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Draw a code's qubits, couplers and walks; or a chip's repair, or a logical operation."""
-    from routing_codes.files import load_code
     from routing_codes.files.picture_file import require_suffix, save_figure
-    from routing_codes.pictures.code import draw_code
 
     require_suffix(out)
-    code = load_code(source)
+    code = rc.load_code(source)
     if layer is not None and (device or logical):
         raise InputError("--layer is for the code alone, without --device or --logical")
     if device is None and (gates or noise != "uniform"):
@@ -36,6 +35,6 @@ def command(
     procedure = load_procedure(
         source, device=load_chip(device, sites), logical=logical, noise=noise, gates=gates
     )
-    save_figure(procedure.figure() if procedure else draw_code(code, layer=layer), out)
+    save_figure(procedure.figure() if procedure else rc.draw_code(code, layer=layer), out)
     if as_json:
         print_json({"route": str(code), "path": str(out)})

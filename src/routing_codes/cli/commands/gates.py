@@ -1,21 +1,20 @@
+import routing_codes as rc
 from routing_codes.cli import options
-from routing_codes.cli.output import print_fields, print_json, print_text
+from routing_codes.cli.output import print_json, print_text
 from routing_codes.cli.subjects import load_operation
 
 
 def command(source: options.CodeText, logical: options.Logical = None, as_json: options.Json = False) -> None:
     """List a routing code's logical gates, with their actions and costs; or describe one operation."""
-    from routing_codes.files import load_code
-    from routing_codes.logical import logical_gates
 
     if logical is not None:
         facts = load_operation(source, logical).to_json()
         if as_json:
             print_json(facts)
         else:
-            print_fields({key.replace("_", " "): value for key, value in facts.items() if key != "action"})
+            print_text({key.replace("_", " "): value for key, value in facts.items() if key != "action"})
         return
-    found = logical_gates(load_code(source))
+    found = rc.logical_gates(rc.load_code(source))
     if as_json:
         print_json(found.to_json())
     else:

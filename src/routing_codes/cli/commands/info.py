@@ -1,5 +1,6 @@
+import routing_codes as rc
 from routing_codes.cli import options
-from routing_codes.cli.output import print_fields, print_json
+from routing_codes.cli.output import print_json, print_text
 from routing_codes.cli.subjects import load_chip
 
 
@@ -11,9 +12,9 @@ def command(
 ) -> None:
     """Check a route, and show its code's size, couplers and polynomials."""
     from routing_codes.devices import resolve_device
-    from routing_codes.files import load_code, naming
+    from routing_codes.files import naming
 
-    code = load_code(source)
+    code = rc.load_code(source)
     chip = None
     if described := load_chip(device, sites):
         with naming(str(device)):
@@ -21,4 +22,4 @@ def command(
     if as_json:
         print_json(code.summary() | (chip.summary() if chip else {}))
     else:
-        print_fields(code.description() | (chip.description() if chip else {}))
+        print_text(code.description() | (chip.description() if chip else {}))

@@ -8,7 +8,7 @@ import typer
 import routing_codes as rc
 from routing_codes.cli import options
 from routing_codes.cli.calls import call
-from routing_codes.cli.output import note, print_fields, print_json
+from routing_codes.cli.output import note, print_json, print_text
 from routing_codes.errors import InputError
 
 
@@ -65,6 +65,4 @@ def _show(chosen: rc.ChosenPatch | None, as_json: bool) -> None:
     if as_json:
         print_json(facts | {"lower": bounds.lower, "upper": bounds.upper, "merit": chosen.merit})
     else:
-        print_fields(
-            facts | {"circuit distance": with_evidence(bounds), "k·d²/qubits": f"{chosen.merit:.2f}"}
-        )
+        print_text(facts | {"circuit distance": with_evidence(bounds), "k·d²/qubits": f"{chosen.merit:.2f}"})

@@ -1,8 +1,9 @@
 from pathlib import Path
 from typing import Annotated
 
+import routing_codes as rc
 from routing_codes.cli import options
-from routing_codes.cli.output import note, print_fields, print_json, progress_display
+from routing_codes.cli.output import note, print_json, print_text, progress_display
 
 _PROOF_S = 300
 
@@ -23,14 +24,11 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Adapt a code's circuit to a chip with dead parts, and prove its circuit distance."""
-    from routing_codes.distance import Distance, circuit_distance
     from routing_codes.distance.result import with_evidence
-    from routing_codes.errors import Interrupted, TimedOut
-    from routing_codes.files import load_code, load_device
-    from routing_codes.repair import Repair, repair_code
+    from routing_codes.errors import TimedOut
     from routing_codes.runs.budget import deadline_after, seconds_until, setting_up_deadline
 
-    def show(repair: Repair, distance: Distance | None, *, finished: bool = True) -> None:
+    def show(repair: rc.Repair, distance: rc.Distance | None, *, finished: bool = True) -> None:
         k = repair.k
         if repair.shortfall:
             note(f"warning: {repair.shortfall}")
@@ -53,25 +51,25 @@ def command(
         if distance:
             facts["circuit distance"] = with_evidence(distance)
         counts = {name.replace("_", " "): count for name, count in changes.items() if count}
-        print_fields({"chip": repair.device} | facts | counts)
+        print_text({"chip": repair.device} | facts | counts)
 
     deadline = deadline_after(timeout)
-    code, chip, repair, distance = load_code(source), load_device(device, sites=sites), None, None
+    code, chip, repair, distance = rc.load_code(source), rc.load_device(device, sites=sites), None, None
     try:
         with progress_display() as progress:
             left_s = seconds_until(setting_up_deadline(deadline, certificate)) if timeout else None
-            repair = repair_code(
+            repair = rc.repair_code(
                 code, chip, noise=noise, gates=gates, strategy=strategy, timeout_s=left_s, progress=progress
             )
             if repair.k:
                 left_s = _PROOF_S if timeout is None else seconds_until(deadline)
-                distance = circuit_distance(
+                distance = rc.circuit_distance(
                     repair, timeout_s=left_s, workers=workers, certificate=certificate, progress=progress
                 )
     except TimedOut as stop:
         note(f"note: {stop}. This is the best repair so far, and may not be the one that other commands use")
         show(stop.result, None, finished=False)
-    except Interrupted as stop:
+    except rc.Interrupted as stop:
         show(*((repair, stop.result) if repair else (stop.result, None)), finished=repair is not None)
         raise
     else:

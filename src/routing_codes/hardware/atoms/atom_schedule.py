@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 import os
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from routing_codes.codes import Code
-from routing_codes.drawable import Drawable, picture
+from routing_codes.drawable import Drawable, in_pictures
 from routing_codes.errors import InputError
 from routing_codes.files import CodeSource, atomic_writer, load_code, write_text
 from routing_codes.files.picture_file import PICTURE_SUFFIXES, require_suffix, save_figure
@@ -21,9 +21,6 @@ from routing_codes.hardware.atoms.settings import AtomSettings
 from routing_codes.hardware.atoms.steps import Cycle
 from routing_codes.hardware.atoms.visits import check_visits
 from routing_codes.progress import OnProgress, Progress, ignore_progress
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 MAX_ATOMS = 2_000
 MAX_REACH = 200
@@ -65,6 +62,7 @@ class AtomSchedule(Drawable):
     """Where each atom starts."""
     cycles: tuple[Cycle, ...] = field(repr=False)
     """Rounds of check measurements to repeat in turn, all equally long: two for a routing code, else one."""
+    _drawn_by = "atoms.draw_schedule"
 
     @property
     def qubits(self) -> tuple[int, ...]:
@@ -104,10 +102,6 @@ class AtomSchedule(Drawable):
             "cycle_time_us": self.cycle_time_us,
         }
 
-    def figure(self) -> Figure:
-        """The steps of the slowest layer, over a timeline of the cycle."""
-        return picture("atoms", "draw_schedule", self)
-
     def save(self, path: str | os.PathLike[str], *, progress: OnProgress = ignore_progress) -> None:
         """Write the schedule, or a picture of it.
 
@@ -120,7 +114,7 @@ class AtomSchedule(Drawable):
             write_text(path, json.dumps(self._document(), allow_nan=False) + "\n")
         elif suffix == ".gif":
             with atomic_writer(path) as file:
-                picture("atom_animation", "write_gif", self, file, progress)
+                in_pictures("atom_animation.write_gif")(self, file, progress)
         else:
             save_figure(self.figure(), path)
 

@@ -8,20 +8,17 @@ import os
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from routing_codes.devices.coupler_graph import Pairs
-from routing_codes.drawable import Drawable, picture
+from routing_codes.drawable import Drawable
 from routing_codes.files import write_text
 from routing_codes.files.picture_file import PICTURE_SUFFIXES, require_suffix, save_figure
 from routing_codes.hardware.chip.grid import GridShape
 from routing_codes.hardware.chip.rules import ChipRules
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 SUFFIXES = (*PICTURE_SUFFIXES, ".json")
@@ -78,6 +75,7 @@ class ChipLayout(Drawable):
     """Each coupler's qubits, tier and path."""
     rules: ChipRules
     """Those under which it was routed and scored."""
+    _drawn_by = "chip.chip_figure"
 
     @cached_property
     def traces_by_tier(self) -> tuple[tuple[Trace, ...], ...]:
@@ -173,10 +171,6 @@ class ChipLayout(Drawable):
                 for trace in self.traces
             ],
         }
-
-    def figure(self) -> Figure:
-        """A Matplotlib figure with a panel for each tier."""
-        return picture("chip", "chip_figure", self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the layout, or a picture of it.

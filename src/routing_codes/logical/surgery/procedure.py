@@ -1,10 +1,7 @@
 """A measurement by surgery, as a family of experiments."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import stim
@@ -12,7 +9,6 @@ import stim
 from routing_codes.circuits import GateSet
 from routing_codes.circuits.tags import noiseless_block
 from routing_codes.codes import BASES, Basis, Vector
-from routing_codes.drawable import picture
 from routing_codes.errors import InputError
 from routing_codes.experiments import Detector, Experiment, Moment, Observable, Operation, Procedure, Repeat
 from routing_codes.experiments.procedure import chosen_gates, require_rounds
@@ -22,9 +18,6 @@ from routing_codes.logical.surgery.products import Pauli, commuting, logical_pro
 from routing_codes.logical.surgery.rounds import after_a_plain_round, result_name, surgery_rounds
 from routing_codes.noise import NoiseModel
 from routing_codes.noise.channels import compiled_with_noise
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -47,6 +40,7 @@ class Surgery(Procedure):
     """
     merged_rounds: int
     """The memory's circuit distance, or the least upper bound that was found on it."""
+    _drawn_by = "surgery.draw_surgery"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "code", self.gadget.blocks.code)
@@ -132,10 +126,6 @@ class Surgery(Procedure):
                 np.add.at(lengths, end, abs(points[other, None] - places).sum(axis=2))
             chosen = places[linear_sum_assignment(lengths[len(own) :])[1]]
         return (*self.gadget.blocks.sites, *((int(x), int(y)) for x, y in best[1]))
-
-    def figure(self) -> Figure:
-        """The blocks and the gadget, with its couplers."""
-        return picture("surgery", "draw_surgery", self)
 
     def to_json(self) -> dict[str, object]:
         """What ``gates --logical OP --json`` prints."""
