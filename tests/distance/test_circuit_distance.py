@@ -23,7 +23,7 @@ from routing_codes.distance.circuit_faults import error_model_of, probe_circuit
 from routing_codes.distance.folding import Fold
 from routing_codes.distance.sides import circuit_side
 from routing_codes.distance.timelines import detectors_per_cycle
-from routing_codes.experiments import memory_experiment
+from routing_codes.experiments import Memory
 from routing_codes.runs import Runner
 from routing_codes.runs.budget import Budget
 
@@ -33,7 +33,7 @@ SMALL = "8x6: (1,0) (2,1) (0,1) (0,1) (1,0)"
 def run_with_faults(code, witness, rounds):
     """Follow the faults through a longer circuit in Stim's flip simulator."""
     simulator = stim.FlipSimulator(batch_size=1, disable_stabilizer_randomization=True)
-    circuit = memory_experiment(code, rounds=rounds, basis=witness.basis, overlap=False).circuit()
+    circuit = Memory(code, overlap=False).experiment(rounds=rounds, basis=witness.basis).circuit()
     steps = str(circuit.flattened()).split("TICK")[:-1]
     for tick, step in enumerate(steps):
         round_, layer = divmod(tick, code.depth + 2)

@@ -10,7 +10,8 @@ from routing_codes.distance import distance_unless_below
 from routing_codes.distance.lengths import stops_growing
 from routing_codes.distance.subjects import ProcedureSubject
 from routing_codes.distance.unrolled import UnrolledCircuit
-from routing_codes.experiments import Procedure, memory_experiment
+from routing_codes.experiments import Memory as PlainMemory
+from routing_codes.experiments import Procedure
 from routing_codes.experiments.experiment import Detector, Experiment, Moment, Observable, Operation, Repeat
 from routing_codes.runs.budget import Budget
 
@@ -24,7 +25,7 @@ class Memory(Procedure):
     labels = {"test": "memory"}  # noqa: RUF012
 
     def experiment(self, *, rounds, basis):
-        return memory_experiment(self.code, rounds=rounds, basis=basis)
+        return PlainMemory(self.code).experiment(rounds=rounds, basis=basis)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import stim
 
 from routing_codes import UniformNoise, load_code, memory_circuit
 from routing_codes.circuits import FaultModel
-from routing_codes.experiments import memory_experiment
+from routing_codes.experiments import Memory
 
 NOISE = UniformNoise(0.003)
 
@@ -57,7 +57,7 @@ def test_no_round_could_be_shorter(name, steps):
 def test_overlap_keeps_the_faults_and_only_lowers_their_chances(name, rounds, basis):
     """Distances are proved on the rounds without overlap, so they hold only if this does."""
     tight, loose = (
-        faults(memory_experiment(load_code(name), rounds=rounds, basis=basis, overlap=o).circuit(noise=NOISE))
+        faults(Memory(load_code(name), overlap=o).experiment(rounds=rounds, basis=basis).circuit(noise=NOISE))
         for o in (True, False)
     )
     assert tight.keys() == loose.keys()

@@ -12,7 +12,6 @@ from routing_codes.distance import Distance, code_distance
 from routing_codes.distance.witnessed_export import export_code
 from routing_codes.errors import InputError
 from routing_codes.files import load, load_code
-from routing_codes.files.export import write_code
 
 # Shor's construction on two blocks of three: the lightest X operator has weight 3, the lightest Z one 2.
 LOPSIDED = CssCode(6, [range(6)], [(0, 1), (1, 2), (3, 4), (4, 5), ()])
@@ -107,7 +106,7 @@ def test_the_largest_entry_fits_the_schema_and_no_larger_one_would(public_data):
 
     schema = Draft202012Validator(json.loads((public_data / "code.schema.json").read_text()))
     code = CssCode(700, [], [range(32), *repetition(700).z_checks])
-    write_code(code, "a.json", "challenge", [], lambda basis: (range(700 if basis == "x" else 1), True))
+    export_code(code, "a.json", format="challenge", proof_timeout_s=0.5, workers=1)
     entry = json.loads(Path("a.json").read_text())
     assert list(schema.iter_errors(entry)) == [] and load("a.json") == code
     assert not schema.is_valid(entry | {"n": 701})

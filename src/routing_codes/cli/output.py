@@ -44,6 +44,10 @@ def print_text(*parts: Part | Shown) -> None:
     print(as_text(*parts))
 
 
+def print_result(result: Any, as_json: bool) -> None:
+    print(json.dumps(result.to_json(), allow_nan=False) if as_json else as_text(result))
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print_text(Table(header, rows))
 

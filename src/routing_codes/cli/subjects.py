@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import routing_codes as rc
 from routing_codes.cli.output import note, progress_display
@@ -13,7 +13,9 @@ from routing_codes.errors import InputError
 
 if TYPE_CHECKING:
     from routing_codes.circuits import GateSet
-    from routing_codes.experiments import Procedure
+
+_MIXED = "the product has X and Z parts, so the experiments of neither basis check its outcome"
+_LONE_Y = "no readout can check the outcome of Y, so a shot holds two surgeries and compares their outcomes"
 
 
 def countdown(timeout: float | None) -> Callable[[], float | None]:
@@ -27,7 +29,6 @@ def load_chip(device: Path | None, sites: Path | None) -> rc.Device | None:
         if sites is not None:
             raise InputError("--sites places the qubits of a calibration table; give that with --device")
         return None
-
     return rc.load_device(device, sites=sites)
 
 
@@ -39,7 +40,7 @@ def load_procedure(
     noise: str = "uniform",
     gates: GateSet | None = None,
     timeout_s: float | None = None,
-) -> Procedure | None:
+) -> rc.Repair | rc.LogicalGate | rc.Surgery | None:
     """The code's repaired memory or logical operation, or None if neither is asked for.
 
     No option but the noise model's name and the gates enters, so every command builds the same procedure.
@@ -48,31 +49,14 @@ def load_procedure(
         return None
     if device is not None and logical is not None:
         raise InputError("--device is for a memory, and cannot be combined with --logical")
-
-    if device is not None:
-        with progress_display() as progress:
-            repair = rc.repair_code(
-                source, device, noise=noise, gates=gates, timeout_s=timeout_s, progress=progress
-            )
-        if repair.method != "none":
-            note(f"repair: {repair.method}, on the mirror image {repair.mirror}")
-        if repair.shortfall:
-            note(f"warning: {repair.shortfall}")
-        return repair
-    operation = load_operation(source, str(logical), timeout_s)
-    if getattr(operation, "is_mixed", False) and operation.k == 1:
-        note(
-            "no readout can check the outcome of Y, so a shot holds two surgeries and compares their outcomes"
-        )
-    elif getattr(operation, "is_mixed", False):
-        note("the product has X and Z parts, so the experiments of neither basis check its outcome")
-    return operation
-
-
-def load_operation(source: str, name: str, timeout_s: float | None = None) -> rc.LogicalGate | rc.Surgery:
-
     with progress_display() as progress:
-        operation = rc.logical_operation(source, name, timeout_s=timeout_s, progress=progress)
-    if operation.shortfall:
-        note(f"warning: {operation.shortfall}")
-    return operation
+        timed: dict[str, Any] = {"timeout_s": timeout_s, "progress": progress}
+        repair = device and rc.repair_code(source, device, noise=noise, gates=gates, **timed)
+        procedure = repair or rc.logical_operation(source, str(logical), **timed)
+    if repair and repair.method != "none":
+        note(f"repair: {repair.method}, on the mirror image {repair.mirror}")
+    if procedure.shortfall:
+        note(f"warning: {procedure.shortfall}")
+    if getattr(procedure, "is_mixed", False):
+        note(_LONE_Y if procedure.k == 1 else _MIXED)
+    return procedure

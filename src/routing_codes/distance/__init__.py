@@ -1,6 +1,5 @@
 """Exact distances of codes and circuits, the paper's two methods, and certificates."""
 
-from routing_codes.distance.certificate import witness_json
 from routing_codes.distance.result import CircuitFaults, Distance, Kind, LogicalOperator
 from routing_codes.distance.solve import (
     circuit_distance,

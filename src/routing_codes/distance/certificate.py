@@ -21,6 +21,7 @@ from routing_codes.distance.result import (
     PartialSearch,
     Proof,
     Witness,
+    witness_json,
 )
 from routing_codes.distance.shares import MAX_SHARES
 from routing_codes.distance.subjects import (
@@ -41,16 +42,6 @@ _CODE_KEYS = ("n", "x_checks", "z_checks")
 _MAX_ROUNDS = 1000
 _MAX_ROWS = 1_000_000
 _TECHNIQUES = ("search", "duality", "shortest path", "integer program")
-
-
-def witness_json(witness: Witness | None) -> dict[str, object]:
-    """``witness`` as a list with an entry for each unit of weight, and the keys that place it."""
-    if isinstance(witness, LogicalOperator):
-        return {"witness": witness.qubits, "basis": witness.basis}
-    if isinstance(witness, CircuitFaults):
-        faults = list(map(asdict, witness.faults))
-        return {"witness": faults, "basis": witness.basis, "rounds": witness.rounds}
-    return {"witness": witness and [{"detectors": d, "observables": o} for d, o in witness.faults]}
 
 
 def write_certificate(path: str | os.PathLike[str], subject: Subject, distance: Distance) -> None:

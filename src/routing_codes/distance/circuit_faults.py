@@ -13,7 +13,7 @@ from routing_codes.circuits import Symptom
 from routing_codes.codes import Basis, Code
 from routing_codes.distance.result import CircuitFaults, Fault
 from routing_codes.errors import InputError
-from routing_codes.experiments import memory_experiment
+from routing_codes.experiments import Memory
 from routing_codes.noise import UniformNoise
 
 # Stim can deadlock if two threads, as in a Dask worker, first ask it for arrays together.
@@ -22,7 +22,7 @@ reading_arrays = threading.Lock()
 
 def probe_circuit(code: Code, basis: Basis, rounds: int) -> stim.Circuit:
     """The experiment with a fault possible everywhere. How likely does not matter to a distance."""
-    experiment = memory_experiment(code, rounds=rounds, basis=basis, detectors="basis", overlap=False)
+    experiment = Memory(code, detectors="basis", overlap=False).experiment(rounds=rounds, basis=basis)
     return experiment.circuit(noise=UniformNoise(1e-3))
 
 
@@ -59,7 +59,7 @@ def locate_faults(code: Code, basis: Basis, rounds: int, symptoms: list[Symptom]
 
 def replay(code: Code, witness: CircuitFaults) -> tuple[int, bool]:
     """Run the otherwise perfect experiment with these faults: the detectors fired, and whether it failed."""
-    circuit = memory_experiment(code, rounds=witness.rounds, basis=witness.basis, overlap=False).circuit()
+    circuit = Memory(code, overlap=False).experiment(rounds=witness.rounds, basis=witness.basis).circuit()
     return _replay(circuit, _times(code, witness.rounds), witness)
 
 

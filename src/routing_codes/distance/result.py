@@ -1,7 +1,7 @@
 """What a distance computation returns."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Literal
 
 from routing_codes.algebra.gf2 import Support
@@ -173,6 +173,14 @@ class Distance(Tabular):
             return f"at least {self.lower}"
         return f"at most {self.upper}" if self.lower == 1 else f"{self.lower} to {self.upper}"
 
+    def to_json(self) -> dict[str, object]:
+        """What ``distance --json`` prints."""
+        facts = {
+            key: getattr(self, key) for key in ("lower", "upper", "exact", "lower_bound", "kind", "bases")
+        }
+        extras = {"problem": self.problem, "estimates": list(map(asdict, self.estimates))}
+        return facts | {key: value for key, value in extras.items() if value} | witness_json(self.witness)
+
     def _parts(self) -> Iterator[Part]:
         witness, bases = self.witness, self.bases
         facts = {"problem": self.problem} if self.problem else {}
@@ -221,3 +229,13 @@ def with_evidence(distance: Distance) -> str:
 def _duration(seconds: float) -> str:
     unit, size = next(((unit, size) for unit, size in _UNITS if seconds >= 2 * size), _UNITS[-1])
     return f"{float(f'{seconds / size:.2g}'):,g} CPU-{unit}"
+
+
+def witness_json(witness: Witness | None) -> dict[str, object]:
+    """``witness`` as a list with an entry for each unit of weight, and the keys that place it."""
+    if isinstance(witness, LogicalOperator):
+        return {"witness": witness.qubits, "basis": witness.basis}
+    if isinstance(witness, CircuitFaults):
+        faults = list(map(asdict, witness.faults))
+        return {"witness": faults, "basis": witness.basis, "rounds": witness.rounds}
+    return {"witness": witness and [{"detectors": d, "observables": o} for d, o in witness.faults]}

@@ -130,10 +130,12 @@ def procedure_subject(
     procedure: Procedure, bases: tuple[Basis, ...], budget: Budget
 ) -> CircuitSubject | ProcedureSubject:
     """A memory folds round on round, unless helpers add detectors. Its certificate names only the code."""
-    code = procedure.code
-    if procedure.is_plain_memory and code.has_notation and not code.helpers:
+    code, is_plain = procedure.code, procedure.is_plain_memory
+    if is_plain and code.has_notation and not code.helpers:
         return CircuitSubject(code, bases)
-    return ProcedureSubject.of(procedure.in_one_basis(overlap=False), bases, budget)
+    return ProcedureSubject.of(
+        procedure.in_one_basis().without_overlap() if is_plain else procedure, bases, budget
+    )
 
 
 class ModelSubject:

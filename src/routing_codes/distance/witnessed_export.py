@@ -1,16 +1,33 @@
 """Exporting a code, with the witnesses of its distances where the format asks for them."""
 
+import errno
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Literal, get_args
 
-from routing_codes.codes import Basis
+from routing_codes.codes import BASES
 from routing_codes.distance import LogicalOperator, code_distance
-from routing_codes.errors import InputError
+from routing_codes.errors import InputError, require_known
 from routing_codes.files import CodeSource, load_checks
-from routing_codes.files.export import Format, write_code
+from routing_codes.files.atomic import write_text
+from routing_codes.files.challenge import require_admissible, write_challenge
+from routing_codes.files.matrix_market import write_pair
+from routing_codes.files.npz import write_npz
+from routing_codes.files.route_file import route_text
+from routing_codes.files.sources import format_by_suffix
 from routing_codes.keywords import older_keywords
 from routing_codes.progress import OnProgress, ignore_progress
+
+Format = Literal["npz", "mtx", "challenge", "route"]
+
+# The challenge's family tag, and the words for the construction.
+_FAMILIES = {
+    "routing": ("other", "Routing code"),
+    "planar": ("other", "Planar routing code"),
+    "bicycle": ("bivariate-bicycle", "Bivariate bicycle code"),
+    "surface": ("topological", "Rotated surface code"),
+}
 
 
 @older_keywords(timeout_s="proof_timeout_s")
@@ -37,15 +54,42 @@ def export_code(
         workers, progress: As for :func:`sweep`.
     """
     code = load_checks(code)
-
-    def witness(basis: Basis) -> tuple[Sequence[int], bool]:
-        distance = code_distance(
-            code, basis=basis, timeout_s=proof_timeout_s, workers=workers, progress=progress
-        )
-        if not isinstance(distance.witness, LogicalOperator):
+    require_known("format", format, get_args(Format))
+    if (suffix := format_by_suffix(path)) not in (None, format if format in ("npz", "mtx") else "json"):
+        raise InputError(f"{os.fspath(path)}: a .{suffix} file in the {format} format would not read back")
+    names = [name.strip() for name in ([authors] if isinstance(authors, str) else authors)]
+    if names and format != "challenge":
+        raise InputError(f"the {format} format has no place for authors; only challenge has")
+    if not all(names):
+        raise InputError("an author's name is empty")
+    if format == "route":
+        write_text(path, route_text(code))
+        return (Path(path),)
+    css = code.css
+    if format == "mtx":
+        return write_pair(path, css)
+    if format == "npz":
+        write_npz(path, css)
+        return (Path(path),)
+    require_admissible(css)
+    if not Path(path).parent.is_dir():
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(path))
+    witnesses, exact = {}, {}
+    for basis in BASES:
+        found = code_distance(css, basis=basis, timeout_s=proof_timeout_s, workers=workers, progress=progress)
+        if not isinstance(found.witness, LogicalOperator):
             raise InputError(
                 f"no {basis.upper()} witness was found in {proof_timeout_s} s; allow a longer time-out"
             )
-        return distance.witness.qubits, distance.exact
-
-    return write_code(code, path, format, authors, witness)
+        witnesses[basis], exact[basis] = found.witness.qubits, found.exact
+    family, kind = _FAMILIES.get(getattr(code, "family", ""), ("other", "Code"))
+    write_challenge(
+        path,
+        css,
+        witnesses=witnesses,
+        exact=exact,
+        authors=names or ["unspecified"],
+        construction="Given by its check matrices" if code is css else f"{kind} {code}",
+        family=family,
+    )
+    return (Path(path),)

@@ -6,7 +6,6 @@ from routing_codes.experiments.memory import (
     Memory,
     load_experiment,
     memory_circuit,
-    memory_experiment,
 )
 from routing_codes.experiments.procedure import Procedure
 from routing_codes.experiments.rounds import round_moments

@@ -1,6 +1,5 @@
 """The memory experiment: prepare the data, measure the checks for some rounds, and read the data out."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Literal, TypeAlias
@@ -23,7 +22,12 @@ ExperimentSource: TypeAlias = CodeSource | Procedure | stim.Circuit | stim.Detec
 
 @dataclass(frozen=True)
 class Memory(Procedure):
-    """A code's memory on a perfect chip. The fields are the options of ``memory_experiment``."""
+    """A code's memory on a perfect chip. Data qubit q's result has the name ``("data", q)``.
+
+    With ``overlap=False`` each step of the schedule is one moment. That adds only idle steps, and a
+    fault there acts like one of the operation before it. So both forms have the same faults, with
+    different chances, and the same circuit distance.
+    """
 
     code: Code
     detectors: Literal["all", "basis"] = "all"
@@ -37,18 +41,57 @@ class Memory(Procedure):
         return {}
 
     def experiment(self, *, rounds: int, basis: Basis) -> Experiment:
-        return memory_experiment(
-            self.code, rounds=rounds, basis=basis, detectors=self.detectors, overlap=self.overlap
-        )
+        require_known("basis", basis, BASES)
+        require_known("choice of detectors", self.detectors, ("all", "basis"))
+        require_rounds(rounds)
+        code = self.code
+        code.css.require_logical_qubits()
+        schedule = code.schedule
+        cycle = [round_moments(round_) for round_ in schedule.rounds]
+        period = len(cycle)
+        shared = min(possible_overlap(cycle[i - 1], cycle[i]) for i in range(period)) if self.overlap else 0
+        data = [("data", qubit) for qubit in range(code.n)]
+        first, later, readout = _detectors(code, basis, BASES if self.detectors == "all" else (basis,))
 
-    def in_one_basis(self, *, overlap: bool = True) -> Procedure:
-        return replace(self, detectors="basis", overlap=overlap)
+        def whole_round(index: int) -> list[Moment]:
+            return round_at(index % period, is_first=index == 0, is_last=index == rounds - 1)
 
-    def chip(self) -> tuple[Sequence[Sequence[float]], Sequence[tuple[int, int]]]:
-        return self.code.schedule.sites, self.code.couplers
+        @cache
+        def round_at(place: int, *, is_first: bool, is_last: bool) -> list[Moment]:
+            moments = list(cycle[place])
+            if is_first:
+                moments[0] = including(moments[0], Operation(RESETS[basis], schedule.data_sites))
+            last = moments[-1]._replace(detectors=first if is_first else later)
+            if is_last:
+                last = including(
+                    last, Operation(MEASUREMENTS[basis], schedule.rounds[place].data_sites, data)
+                )
+                logicals = enumerate(code.css.logicals(basis))
+                observables = [Observable(j, [data[qubit] for qubit in logical]) for j, logical in logicals]
+                moments[-1] = Moment(last.operations, [*last.detectors, *readout], observables)
+            else:
+                moments[-1] = last._replace(shift=(0, 0, 1))
+            return shorten_idling(moments) if shared else moments
 
-    def _without_overlap(self, *, rounds: int, basis: Basis) -> Experiment:
-        return replace(self, overlap=False).experiment(rounds=rounds, basis=basis)
+        def own_steps(index: int) -> list[Moment]:
+            """The steps that a round shares with the next are counted as its own."""
+            following = whole_round(index + 1)[:shared] if shared and index + 1 < rounds else []
+            return overlapped(whole_round(index), following)[shared if index else 0 :]
+
+        # The first and last rounds handle the data. Whole cycles between them are all alike.
+        cycles = max(rounds - 2, 0) // period
+        parts: list[Moment | Repeat] = [*own_steps(0)]
+        if cycles:
+            parts.append(Repeat(cycles, [moment for i in range(1, 1 + period) for moment in own_steps(i)]))
+        for index in range(1 + cycles * period, rounds):
+            parts += own_steps(index)
+        return Experiment(schedule.sites, parts)
+
+    def in_one_basis(self) -> Procedure:
+        return replace(self, detectors="basis")
+
+    def without_overlap(self) -> Procedure:
+        return replace(self, overlap=False)
 
 
 def load_experiment(source: ExperimentSource) -> Procedure | stim.Circuit | stim.DetectorErrorModel:
@@ -96,64 +139,6 @@ def memory_circuit(
     return Memory(load_code(code), detectors).circuit(
         rounds=require_rounds(rounds), noise=noise, basis=basis, gates=gates
     )
-
-
-def memory_experiment(
-    code: Code,
-    *,
-    rounds: int,
-    basis: Basis,
-    detectors: Literal["all", "basis"] = "all",
-    overlap: bool = True,
-) -> Experiment:
-    """The experiment behind ``memory_circuit``. Data qubit q's result has the name ``("data", q)``.
-
-    With ``overlap=False`` each step of the schedule is one moment. That adds only idle steps, and a
-    fault there acts like one of the operation before it. So both forms have the same faults, with
-    different chances, and the same circuit distance.
-    """
-    require_known("basis", basis, BASES)
-    require_known("choice of detectors", detectors, ("all", "basis"))
-    require_rounds(rounds)
-    code.css.require_logical_qubits()
-    schedule = code.schedule
-    cycle = [round_moments(round_) for round_ in schedule.rounds]
-    period = len(cycle)
-    shared = min(possible_overlap(cycle[i - 1], cycle[i]) for i in range(period)) if overlap else 0
-    data = [("data", qubit) for qubit in range(code.n)]
-    first, later, readout = _detectors(code, basis, BASES if detectors == "all" else (basis,))
-
-    def whole_round(index: int) -> list[Moment]:
-        return round_at(index % period, is_first=index == 0, is_last=index == rounds - 1)
-
-    @cache
-    def round_at(place: int, *, is_first: bool, is_last: bool) -> list[Moment]:
-        moments = list(cycle[place])
-        if is_first:
-            moments[0] = including(moments[0], Operation(RESETS[basis], schedule.data_sites))
-        last = moments[-1]._replace(detectors=first if is_first else later)
-        if is_last:
-            last = including(last, Operation(MEASUREMENTS[basis], schedule.rounds[place].data_sites, data))
-            logicals = enumerate(code.css.logicals(basis))
-            observables = [Observable(j, [data[qubit] for qubit in logical]) for j, logical in logicals]
-            moments[-1] = Moment(last.operations, [*last.detectors, *readout], observables)
-        else:
-            moments[-1] = last._replace(shift=(0, 0, 1))
-        return shorten_idling(moments) if shared else moments
-
-    def own_steps(index: int) -> list[Moment]:
-        """The steps that a round shares with the next are counted as its own."""
-        following = whole_round(index + 1)[:shared] if shared and index + 1 < rounds else []
-        return overlapped(whole_round(index), following)[shared if index else 0 :]
-
-    # The first and last rounds handle the data. Whole cycles between them are all alike.
-    cycles = max(rounds - 2, 0) // period
-    parts: list[Moment | Repeat] = [*own_steps(0)]
-    if cycles:
-        parts.append(Repeat(cycles, [moment for i in range(1, 1 + period) for moment in own_steps(i)]))
-    for index in range(1 + cycles * period, rounds):
-        parts += own_steps(index)
-    return Experiment(schedule.sites, parts)
 
 
 def _detectors(

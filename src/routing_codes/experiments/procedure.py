@@ -74,12 +74,12 @@ class Procedure(Drawable, ABC):
             rounds, basis: Its number of rounds, and ``"x"`` or ``"z"``, in which the logical qubits start.
         """
 
-    def in_one_basis(self, *, overlap: bool = True) -> Procedure:
-        """The same with only the starting basis's detectors, if it can tell them from the others.
+    def in_one_basis(self) -> Procedure:
+        """The same with only the starting basis's detectors, if it can tell them from the others."""
+        return self
 
-        Args:
-            overlap: If False, it may also give each step a moment of its own, which changes no distance.
-        """
+    def without_overlap(self) -> Procedure:
+        """The same for slow measurements, which must not spread over the steps of the gates."""
         return self
 
     def chip(self) -> tuple[Sequence[Sequence[float]], Sequence[tuple[int, int]]]:
@@ -134,10 +134,6 @@ class Procedure(Drawable, ABC):
         """
         return compile_procedure(self, rounds, noise, basis, gates).circuit
 
-    def _without_overlap(self, *, rounds: int, basis: Basis) -> Experiment:
-        """The experiment for slow measurements, which must not spread over the steps of the gates."""
-        return self.experiment(rounds=rounds, basis=basis)
-
     def __str__(self) -> str:
         return ", ".join([code_name(self.code), *(f"{key} {value}" for key, value in self.labels.items())])
 
@@ -149,7 +145,9 @@ def compile_procedure(
     rounds = procedure.default_rounds if rounds is None else require_rounds(rounds)
     gates = chosen_gates(procedure.code, noise, gates)
     is_slow = noise and noise.is_for_native_gates and gates != "cxswap"
-    experiment = (procedure._without_overlap if is_slow else procedure.experiment)(rounds=rounds, basis=basis)
+    experiment = (procedure.without_overlap() if is_slow else procedure).experiment(
+        rounds=rounds, basis=basis
+    )
     return compile_experiment(experiment, noise and procedure.local_noise(noise), gates)
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from routing_codes.codes import BASES, Basis, Code
 from routing_codes.devices import Device, ResolvedDevice, resolve_device
 from routing_codes.errors import InputError, require_known
-from routing_codes.experiments import Experiment, Memory, Procedure, memory_experiment
+from routing_codes.experiments import Experiment, Memory, Procedure
 from routing_codes.experiments.procedure import require_rounds
 from routing_codes.noise import NoiseModel, device_noise
 from routing_codes.repair.memory import RepairedMemory
@@ -81,7 +81,7 @@ class Repair(Procedure):
 
     def experiment(self, *, rounds: int, basis: Basis) -> Experiment:
         if self.method == "none":
-            return memory_experiment(self.code, rounds=rounds, basis=basis)
+            return Memory(self.code).experiment(rounds=rounds, basis=basis)
         if not self.k:
             raise InputError(
                 f"no protected logical qubit of {self.code} is left on a chip with {self.device}"
@@ -89,9 +89,8 @@ class Repair(Procedure):
         require_known("basis", basis, BASES)
         return self._memory.experiment(require_rounds(rounds), basis)
 
-    def _without_overlap(self, *, rounds: int, basis: Basis) -> Experiment:
-        unrepaired = Memory(self.code, overlap=False)
-        return (unrepaired if self.method == "none" else self).experiment(rounds=rounds, basis=basis)
+    def without_overlap(self) -> Procedure:
+        return Memory(self.code, overlap=False) if self.method == "none" else self
 
     def local_noise(self, noise: NoiseModel) -> NoiseModel:
         return device_noise(self._chip, noise)

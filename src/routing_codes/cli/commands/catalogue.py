@@ -5,6 +5,7 @@ import typer
 
 import routing_codes as rc
 from routing_codes.cli import options
+from routing_codes.cli.commands.list import print_entries
 from routing_codes.cli.output import note, progress_display
 
 
@@ -21,7 +22,6 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Compute the figures that `list` shows again, from the routes alone."""
-    from routing_codes.cli.entries import print_entries
     from routing_codes.codes.catalogue import catalogue_text
     from routing_codes.files import write_text
 

@@ -1,12 +1,12 @@
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 import routing_codes as rc
 from routing_codes.cli import options
 from routing_codes.cli.calls import call
-from routing_codes.cli.output import note
+from routing_codes.cli.output import note, print_result
 
 
 def command(
@@ -41,7 +41,6 @@ def command(
     import stim
 
     from routing_codes.circuits import is_noisy
-    from routing_codes.cli.distance_output import print_distance
     from routing_codes.cli.subjects import load_chip, load_procedure
     from routing_codes.errors import InputError, TimedOut
     from routing_codes.experiments.procedure import chosen_gates
@@ -68,7 +67,7 @@ def command(
         loaded = budget.call(rc.load, source, expected_s=reading_s) if reading_s > 1 else rc.load(source)
     except (OutOfTime, TimedOut) as stop:
         note(f"note: {str(stop) or 'the time-out ended before the file was read'}")
-        print_distance(rc.Distance(1, None, None, solver, kind="circuit", bases=()), as_json)
+        print_result(rc.Distance(1, None, None, solver, kind="circuit", bases=()), as_json)
         return
     is_stim = isinstance(loaded, stim.Circuit | stim.DetectorErrorModel)
     if circuit and not is_stim:
@@ -78,11 +77,8 @@ def command(
             loaded = compiled_with_noise(loaded, noise_model(noise or "uniform", 1e-3), gates).circuit
     elif noise or gates:
         note("note: --noise and --gates are left out; they are for --circuit, or for a circuit without noise")
-    subject, left_s = procedure or loaded, max(budget.left_s, 0)
-    if circuit or is_stim:
-        call(context, rc.circuit_distance, subject, timeout_s=left_s, show=print_distance)
-    else:
-        call(context, rc.code_distance, subject, timeout_s=left_s, show=print_distance)
+    prove: Any = rc.circuit_distance if circuit or is_stim else rc.code_distance
+    call(context, prove, procedure or loaded, timeout_s=max(budget.left_s, 0), show=print_result)
 
 
 def _reading_seconds(source: str) -> float:

@@ -6,7 +6,7 @@ import typer
 import routing_codes as rc
 from routing_codes.cli import options
 from routing_codes.cli.calls import call
-from routing_codes.cli.output import note
+from routing_codes.cli.output import note, print_result
 
 
 def command(
@@ -22,8 +22,6 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Check a certificate's witness and proofs against the problem that it states."""
-    from routing_codes.cli.distance_output import print_distance
-
-    if call(context, rc.verify_certificate, certificate, show=print_distance).lower_bound == "as recorded":
+    if call(context, rc.verify_certificate, certificate, show=print_result).lower_bound == "as recorded":
         advice = "the new search ran out of time" if search else "--search searches again"
         note(f"No flaw was found, but the lower bound is only as recorded: {advice}.")
