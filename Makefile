@@ -7,7 +7,7 @@ CLANG ?= clang++-14
 # The tests start many processes, each of which would otherwise compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test floors lint docs sanitize clang cross benchmarks sdist clean
+.PHONY: demo test test-slow floors lint docs sanitize clang cross benchmarks sdist clean
 
 demo: with-package
 	$(BIN)/routing-codes info 100-8-10
@@ -17,7 +17,10 @@ demo: with-package
 	$(BIN)/routing-codes report 100-8-10 -o demo/100-8-10.html
 
 test: with-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q $(TEST_FLAGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -m "not slow" $(TEST_FLAGS)
+
+test-slow: with-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -m slow $(TEST_FLAGS)
 
 # The tests on a copy of the project, in whose own .venv every "name>=version" of pyproject.toml is held at
 # that version. PYTHON must be the oldest that we support, since old releases lack wheels for later ones.
@@ -26,7 +29,7 @@ floors:
 	mkdir -p build/floors && cd build/floors && rm -rf $(COPIED) .venv/kernels
 	cp -Rp $(COPIED) build/floors
 	grep -oE '"[A-Za-z0-9_.-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > build/floors/floors.txt
-	$(MAKE) -C build/floors test CONSTRAINTS="-c floors.txt"
+	$(MAKE) -C build/floors test test-slow CONSTRAINTS="-c floors.txt"
 
 lint: with-dev
 	$(BIN)/ruff check .

@@ -163,6 +163,7 @@ def test_the_suggested_search_quotes_the_atlass_noise(tmp_path):
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_the_packages_atlas_passes_the_checks_on_a_users_and_agrees_with_the_catalogue():
     from routing_codes.atlas.stored import PACKAGED
 

@@ -121,6 +121,7 @@ def test_a_wrong_program_is_caught(monkeypatch):
         compiled("H 0\nCX 0 1")
 
 
+@pytest.mark.slow
 def test_the_logical_circuit_holds_the_listed_operations():
     program = compiled("H 0\nCX 0 1 1 2")
     steps = [stim.Circuit(text) for text in str(program.circuit).split("TICK")[1:]]
@@ -144,6 +145,7 @@ def test_a_circuit_that_ends_in_measurements_gives_their_statistics():
     assert not program.keeps_state and set(map(tuple, shots)) == {(0, 0, 1), (1, 1, 0)}
 
 
+@pytest.mark.slow
 def test_a_disconnected_code_gets_gadgets_across_its_components():
     text = "H 0\nS 0"
     require_same_channel(text, compiled(text, "10x2+4: (-2,1) (-1,0) (0,-1) (0,-1) (3,0) (0,1)"), 0)
@@ -185,6 +187,7 @@ def test_a_use_fails_as_often_as_the_simulations_say():
     assert failures([mixed], 1e-4, **options)[0].rate_high > 0
 
 
+@pytest.mark.slow
 def test_the_command_adds_up_the_failures(cli, tmp_path):
     (tmp_path / "in.txt").write_bytes("m 0 # a comment\r\n".encode("utf-16"))
     command = "compile", SMALL, tmp_path / "in.txt", "--workers", 1, "-o", tmp_path / "out.stim"

@@ -38,6 +38,7 @@ def failures(decoder, circuit, events, flips):
 
 
 @pytest.mark.parametrize(("noise", "ratio"), [(UniformNoise(0.005), 0.6), (SI1000Noise(0.003), 0.85)])
+@pytest.mark.slow
 def test_the_other_basis_prevents_failures(noise, ratio):
     shots = memory("54-8-6", noise, 3, 800)
     assert 0 < failures(CORRELATED, *shots) < ratio * failures("relay-accurate", *shots)
@@ -48,6 +49,7 @@ def test_with_one_basis_it_is_relay_accurate():
     assert np.array_equal(decode(CORRELATED, circuit, events), decode("relay-accurate", circuit, events))
 
 
+@pytest.mark.slow
 def test_an_answer_depends_on_no_other_shot_nor_on_the_processor():
     circuit, events, _ = memory("54-8-6", UniformNoise(0.012), 2, 30)
     expected = decode(CORRELATED, circuit, events)
@@ -57,6 +59,7 @@ def test_an_answer_depends_on_no_other_shot_nor_on_the_processor():
     assert not np.array_equal(decode(replace(CORRELATED, seed=1), circuit, events), expected)
 
 
+@pytest.mark.slow
 def test_in_windows_it_is_as_good_as_correlated_matching():
     shots = memory("surface-5", UniformNoise(0.004), 50, 600)
     model = FaultModel.from_circuit(shots[0])

@@ -85,6 +85,7 @@ def test_matching_refuses_what_is_no_graph(name):
         sinter_decoders()[name].compile_decoder_for_dem(dem=dem)
 
 
+@pytest.mark.slow
 def test_sinter_collects_with_the_plug_in():
     (stats,) = sinter.collect(
         num_workers=1,

@@ -217,6 +217,7 @@ def test_a_model_without_a_split_is_decoded_whole():
     assert failures(RelayDecoder(), dem, events, flips) < 0.1 * np.count_nonzero(flips)
 
 
+@pytest.mark.slow
 def test_ibm_gross_circuit(public_data):
     # IBM records 3.0e-3 a shot for BP-OSD, which would be 9 of these.
     circuit = stim.Circuit(

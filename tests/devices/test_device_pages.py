@@ -70,6 +70,7 @@ def words(path):
     )
 
 
+@pytest.mark.slow
 def test_a_page_has_the_repair_with_its_proof_and_rates(tmp_path, monkeypatch):
     # Worker processes take seconds to start, so the work stays in this one.
     monkeypatch.setattr(write, "Runner", lambda **_: Runner(workers=1))

@@ -83,6 +83,7 @@ def test_the_plot_counts_every_chip(study):
     assert sorted(marks) == sorted(c.rate.rate or c.rate.rate_high for c in study.chips if c.rate)
 
 
+@pytest.mark.slow
 def test_workers_change_nothing(study):
     assert study_yield("surface-3", chips=CHIPS, **SAMPLED | {"workers": 2}) == study
 

@@ -194,6 +194,7 @@ def test_an_exported_circuit_is_split_and_folded(cli, tmp_path):
 
 
 @pytest.mark.parametrize(("name", "published"), [("bb72", 6), ("gross", 10)])
+@pytest.mark.slow
 def test_ibms_circuits(public_data, name, published):
     assert str(circuit_distance(load(public_data / f"{name}_memory_z_p0.003.stim.gz"))) == str(published)
 

@@ -77,6 +77,7 @@ def test_surface_codes(size):
     assert str(code_distance(load_code(f"surface-{size}"))) == str(size)
 
 
+@pytest.mark.slow
 def test_certified_public_codes(public_data):
     paths = sorted(public_data.glob("[0-9]*.json"))
     assert len(paths) == 10
@@ -119,6 +120,7 @@ def test_the_integer_program_agrees(in_process):
     assert (distance.lower, distance.upper, distance.exact) == (4, 4, True)
 
 
+@pytest.mark.slow
 def test_the_integer_program_keeps_its_bounds_at_a_time_out():
     distance = code_distance(load_code("140-8-13"), method="ilp", timeout_s=3, workers=1)
     assert distance.lower < 13 <= distance.upper

@@ -49,6 +49,7 @@ def with_careless_coordinates(seed):
     return stim.DetectorErrorModel("\n".join(lines))
 
 
+@pytest.mark.slow
 def test_careless_coordinates_against_brute_force():
     answers = set()
     for seed in range(60):

@@ -67,6 +67,7 @@ def test_each_command_says_what_the_time_out_ended(cli, chip, tmp_path):
     assert "time-out ended before" in cli("compile", CODE, source, *brief).err
 
 
+@pytest.mark.slow
 def test_a_lower_bound_from_a_certificate_is_only_as_recorded(cli, chip, tmp_path):
     path = tmp_path / "proof.json"
     repair = "repair", CODE, "--device", chip, "--method", "drop", "--certificate", path, "--workers", 1

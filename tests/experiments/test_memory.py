@@ -177,6 +177,7 @@ def test_iswap_circuits_have_the_same_faults(name, rounds, basis):
     assert faults[0] == pytest.approx(faults[1])
 
 
+@pytest.mark.slow
 def test_twenty_thousand_qubits():
     code = parse_code("200x200: (1,0) (0,1) (0,1) (2,1) (2,1) (2,1) (1,0)")
     circuit = memory_circuit(code, rounds=2)

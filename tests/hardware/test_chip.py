@@ -134,6 +134,7 @@ def test_the_default_is_the_best_placement_and_saves_wire():
     assert best.wire_length < min(layout.wire_length for layout in others[:3])
 
 
+@pytest.mark.slow
 def test_the_seed_and_budget_fix_the_result_whatever_the_workers(monkeypatch):
     short = [replace(annealing, sweeps=300) for annealing in trials.HOT_ANNEALINGS]
     monkeypatch.setattr(trials, "HOT_ANNEALINGS", short)

@@ -54,6 +54,7 @@ def assert_resumes(out, undisturbed):
     assert totals(out) == (SHOTS, undisturbed.errors)
 
 
+@pytest.mark.slow
 def test_ctrl_c_prints_what_is_stored(out, undisturbed):
     with start(out, 2) as run:
         wait_for_rows(out)
@@ -66,6 +67,7 @@ def test_ctrl_c_prints_what_is_stored(out, undisturbed):
     assert_resumes(out, undisturbed)
 
 
+@pytest.mark.slow
 def test_a_killed_run_with_a_half_written_row_resumes(out, undisturbed, cli):
     with start(out, 2) as run:
         wait_for_rows(out)
@@ -78,6 +80,7 @@ def test_a_killed_run_with_a_half_written_row_resumes(out, undisturbed, cli):
     assert_resumes(out, undisturbed)
 
 
+@pytest.mark.slow
 def test_a_killed_worker_changes_nothing(out, undisturbed):
     with start(out, 2) as run:
         wait_for_rows(out)
@@ -88,6 +91,7 @@ def test_a_killed_worker_changes_nothing(out, undisturbed):
     assert totals(out) == (SHOTS, undisturbed.errors)
 
 
+@pytest.mark.slow
 def test_a_write_that_runs_out_of_space_keeps_the_rows_before_it(out, undisturbed):
     with start(out, 1, "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)); ") as run:
         _, errors = run.communicate(timeout=120)

@@ -107,6 +107,7 @@ def test_errors_that_exclude_one_another_are_sampled_directly():
     assert rate.method == "direct" and "exclude one another" in rate.notes[0]
 
 
+@pytest.mark.slow
 def test_it_agrees_with_direct_sampling():
     direct = simulate("surface-5", 0.004, rounds=3, decoder="matching", max_errors=3000, seed=1, workers=1)
     rates = over_seeds("surface-5", 0.004, seeds=6, rounds=3, max_shots=30_000, max_errors=300)

@@ -84,6 +84,7 @@ def test_a_fault_that_fails_alone_counts_however_rare_it_is(q, monkeypatch):
     assert rate.rate_low < decoder.exact < rate.rate_high < 1.5 * rate.rate
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_exact_rate(monkeypatch):
     monkeypatch.setattr(population, "_START_FAILURE", 0.02 * 16 / population.SIZE)
     monkeypatch.setattr(population, "_SWEEPS", 1)
@@ -122,6 +123,7 @@ def test_a_move_keeps_each_faults_intensity(move):
     assert (moves.shots(sets)[0] != moves.shots(before)[0]).any(axis=1).mean() > 0.5
 
 
+@pytest.mark.slow
 def test_workers_and_interruptions_change_nothing_and_sinter_sees_no_rate(tmp_path, monkeypatch):
     monkeypatch.undo()  # The workers would not see it.
     out, options = tmp_path / "a.csv", OPTIONS | {"rounds": 1, "decoder": "matching", "max_shots": 1}
@@ -172,6 +174,7 @@ def test_auto_takes_the_cheaper_method(p, method):
     assert rate.rate_low < stats.binom.sf(2, 5, p) < rate.rate_high
 
 
+@pytest.mark.slow
 def test_auto_gives_no_end_until_each_point_has_its_method_and_keeps_splittings_note():
     models, reports = [repetition_code(5, p) for p in (0.05, 1e-3)], []
     options = OPTIONS | {"method": "auto", "decoders": [Table(models[1], False)], "max_errors": 50}

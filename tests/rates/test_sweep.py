@@ -78,6 +78,7 @@ def test_files_bring_their_own_noise(cli, tmp_path):
     assert (first["rate"], second["rate"]) == pytest.approx((0.2, 0.1 / 2), rel=0.06)
 
 
+@pytest.mark.slow
 def test_a_seed_fixes_the_counts_for_any_workers_and_batches(monkeypatch):
     def run(**options):
         options = {"rounds": 3, "decoders": ["relay", "matching"], "max_errors": 150, "seed": 3} | options

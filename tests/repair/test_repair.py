@@ -108,6 +108,7 @@ def test_the_proven_distance_is_that_of_stims_own_search():
     assert distance.lower == distance.upper == stims
 
 
+@pytest.mark.slow
 def test_the_search_wins_back_distance():
     plain, searched = (repaired("54-8-6", CHIP_A, method) for method in ("gauge", None))
     circuits = ([r.circuit(rounds=2, basis=b, noise=NOISE) for b in "xz"] for r in (plain, searched))

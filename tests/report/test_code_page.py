@@ -182,6 +182,7 @@ def test_no_codes_are_refused(tmp_path):
         write_report([], tmp_path / "page.html")
 
 
+@pytest.mark.slow
 def test_the_stepper_steps_and_plays(tab, report):
     def shown_after(script):
         return tab.run(f"{script}; [...$$('img')].flatMap((img, layer) => img.offsetWidth ? [layer] : [])")

@@ -58,6 +58,7 @@ def distances_so_far(folder, word="drawing"):
     return next(claim.ours for claim in stop.value.result.claims if claim.id.endswith("against-bicycles"))
 
 
+@pytest.mark.slow
 def test_a_stopped_run_resumes_and_writes_the_page(tmp_path, cli, monkeypatch):
     monkeypatch.setitem(EFFORTS, "quick", TINY)
     with pytest.raises(Interrupted) as stop:

@@ -56,6 +56,7 @@ def start_slurm_script(folder, stack):
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="the script makes its key with openssl")
+@pytest.mark.slow
 def test_the_manuals_cluster_gives_local_counts_and_its_faults_never_hang(tmp_path, monkeypatch):
     from routing_codes import SearchLimits, circuit_distance, load_code, search_codes, study_yield, sweep
     from routing_codes.distance import history, shares
@@ -119,6 +120,7 @@ def test_the_manuals_cluster_gives_local_counts_and_its_faults_never_hang(tmp_pa
             list(runner.map(abs, lose_the_scheduler()))
 
 
+@pytest.mark.slow
 def test_a_worker_with_another_installation_is_refused_by_name(cli, tmp_path):
     def reinstall(path):
         """Forget the package, and find it only under ``path`` from now on."""

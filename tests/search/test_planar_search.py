@@ -171,6 +171,7 @@ def test_the_shortlist_of_a_journal_races_by_error_rate(cli, tmp_path, monkeypat
     assert f"{best.merit:.2f}" in cli(*options, "--journal", journal).out
 
 
+@pytest.mark.slow
 def test_workers_change_nothing(found):
     assert search_codes(LIMITS, shortlist=2, workers=2) == found
 

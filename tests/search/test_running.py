@@ -31,6 +31,7 @@ def test_it_finds_the_papers_smallest_code_and_every_row_loads(uninterrupted):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_a_stopped_search_resumes_to_the_same_result(interrupted_cli, cli, tmp_path, uninterrupted, how):
     journal = tmp_path / "search.jsonl"
 

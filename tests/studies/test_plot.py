@@ -236,6 +236,7 @@ def test_an_odd_value_in_a_foreign_file_only_names_its_curve(cli, tmp_path):
     assert 'rounds is "3d"' in outcome.err
 
 
+@pytest.mark.slow
 def test_plot_draws_and_prints_a_whole_study(cli, tmp_path):
     path, name = tmp_path / "results.csv", r"_a $\bad{$ <b>"
     with ResultsFile(path) as results:

@@ -1,5 +1,6 @@
 """The memory experiment: prepare the data, measure the checks for some rounds, and read the data out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Literal, TypeAlias
@@ -89,6 +90,9 @@ class Memory(Procedure):
 
     def in_one_basis(self) -> Procedure:
         return replace(self, detectors="basis")
+
+    def chip(self) -> tuple[Sequence[Sequence[float]], Sequence[tuple[int, int]]]:
+        return self.code.schedule.sites, self.code.couplers
 
     def without_overlap(self) -> Procedure:
         return replace(self, overlap=False)

@@ -3,7 +3,6 @@
 import math
 import os
 import secrets
-import sys
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
@@ -159,10 +158,9 @@ def sweep(
             if time.monotonic() < deadline and point.tasks:
                 ready.append(point)
         with ExitStack() as stack:
-            runner, most_workers = stack.enter_context(Runner(workers=workers, cluster=cluster)), sys.maxsize
             # Nothing can cut a long set-up short in this process, so a large task gets one of its own.
-            if cluster is None and runner.workers == 1 and any(point.tasks[0].is_large for point in ready):
-                runner, most_workers = stack.enter_context(Runner(workers=2)), 1
+            is_large = any(point.tasks[0].is_large for point in ready)
+            runner = stack.enter_context(Runner(workers=workers, cluster=cluster, timed=is_large))
             file = None if out is None else stack.enter_context(ResultsFile(out))
             results = Results(file, secrets.randbits(48) if seed is None else seed)
             distances: dict[int, Callable[[], int]] = {}
@@ -174,7 +172,7 @@ def sweep(
                     estimators[point] = SpectrumEstimator(point.tasks, results, limits, distance)
                 else:
                     estimators[point] = _ESTIMATORS[method](point.tasks, results, limits)
-            Scheduler(runner, deadline, progress, most_workers).run(list(estimators.values()))
+            Scheduler(runner, deadline, progress).run(list(estimators.values()))
     except KeyboardInterrupt:
         rates = (_rate(point, estimator) for point, estimator in estimators.items())
         raise Interrupted(ResultList(rate for rate in rates if rate.shots)) from None
@@ -199,10 +197,7 @@ def _rate(point: Point, estimator: Estimator | None) -> ErrorRate:
 
 def _distance(point: Point, deadline: float) -> int:
     """A lower bound on the circuit distance. It puts a spectrum's onset early, and so its rate high."""
-    source = (
-        point.source
-        if isinstance(point.source, Procedure) and point.source.is_plain_memory
-        else point.tasks[0].parsed()
-    )
+    is_memory = isinstance(point.source, Procedure) and point.source.is_plain_memory
+    source = point.source if is_memory else point.tasks[0].parsed()
     timeout_s = min(_DISTANCE_TIMEOUT_S, max((deadline - time.monotonic()) / 4, 0.1))
     return circuit_distance_bounds(source, timeout_s=timeout_s)[0]

@@ -72,12 +72,11 @@ class Scheduler:
     """Works on as few points at a time as will fill the workers, so that their decoders stay compiled.
 
     Each point gets an equal share of the time until ``deadline``, on the monotonic clock, and goes
-    to the back of the queue when that is spent. At most ``most_workers`` units run at once.
+    to the back of the queue when that is spent.
     """
 
-    def __init__(self, runner: Runner, deadline: float, progress: OnProgress, most_workers: int) -> None:
+    def __init__(self, runner: Runner, deadline: float, progress: OnProgress) -> None:
         self._runner, self._deadline, self._progress = runner, deadline, progress
-        self._most_workers = most_workers
         self._waiting: deque[_Share] = deque()
         self._active: list[_Share] = []
         self._under_way: dict[int, tuple[_Share, Request]] = {}
@@ -99,10 +98,6 @@ class Scheduler:
     def _left_s(self) -> float:
         return self._deadline - time.monotonic()
 
-    @property
-    def _workers(self) -> int:
-        return min(self._runner.workers, self._most_workers)
-
     def _report(self, request: Request) -> None:
         done = self._points - len(self._waiting) - len(self._active)
         if any(share.requester.fraction is None for share in (*self._active, *self._waiting)):
@@ -115,7 +110,7 @@ class Scheduler:
     def _units(self) -> Iterator[WorkUnit | None]:
         while self._waiting or self._active:
             unit = None
-            if len(self._under_way) < self._workers:
+            if len(self._under_way) < self._runner.workers:
                 unit = next(filter(None, map(self._unit_of, list(self._active))), None)
                 if not unit and self._waiting:
                     self._start_turn(self._waiting.popleft())
@@ -129,7 +124,10 @@ class Scheduler:
         self._active.append(share)
         sharers = len(self._active) + sum(other.turns <= share.turns for other in self._waiting)
         share.turns += 1
-        share.allowed_s, share.units_this_turn = share.spent_s + self._workers * self._left_s / sharers, 0
+        share.allowed_s, share.units_this_turn = (
+            share.spent_s + self._runner.workers * self._left_s / sharers,
+            0,
+        )
 
     def _unit_of(self, share: _Share) -> WorkUnit | None:
         if not share.under_way and not (share.request and share.request.has_units):
@@ -142,9 +140,9 @@ class Scheduler:
         if not share.request.has_units:
             return None
         duration_s = min(max(_UNIT_SHARE * share.spent_s, _FIRST_UNIT_S), _MAX_UNIT_S)
-        turn_s = (share.allowed_s - share.spent_s) / max(self._workers, 2)
+        turn_s = (share.allowed_s - share.spent_s) / max(self._runner.workers, 2)
         duration_s = max(min(duration_s, turn_s, self._left_s / 3), MIN_UNIT_S)
-        unit = share.request.next_unit(duration_s, self._workers)
+        unit = share.request.next_unit(duration_s, self._runner.workers)
         self._under_way[id(unit)] = share, share.request
         share.under_way += 1
         share.units_this_turn += 1

@@ -22,7 +22,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Compute the figures that `list` shows again, from the routes alone."""
-    from routing_codes.codes.catalogue import catalogue_text
+    from routing_codes.codes.catalogue import catalogue, catalogue_text
     from routing_codes.files import write_text
 
     computed, recorded = {}, {}
@@ -39,7 +39,7 @@ def command(
                 if out:
                     # `list` presents the rc.catalogue as proven, so a certificate's word does not enter it.
                     renewed = {name: new for name, new in computed.items() if not recorded[name]}
-                    write_text(out, catalogue_text(renewed.get(old.name, old) for old in rc.catalogue()))
+                    write_text(out, catalogue_text(renewed.get(old.name, old) for old in catalogue()))
     except KeyboardInterrupt:
         print_entries(computed.values(), as_json, recorded)
         raise

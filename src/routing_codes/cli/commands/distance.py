@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
@@ -77,8 +77,11 @@ def command(
             loaded = compiled_with_noise(loaded, noise_model(noise or "uniform", 1e-3), gates).circuit
     elif noise or gates:
         note("note: --noise and --gates are left out; they are for --circuit, or for a circuit without noise")
-    prove: Any = rc.circuit_distance if circuit or is_stim else rc.code_distance
-    call(context, prove, procedure or loaded, timeout_s=max(budget.left_s, 0), show=print_result)
+    subject, left_s = procedure or loaded, max(budget.left_s, 0)
+    if circuit or is_stim:
+        call(context, rc.circuit_distance, subject, timeout_s=left_s, show=print_result)
+    else:
+        call(context, rc.code_distance, subject, timeout_s=left_s, show=print_result)
 
 
 def _reading_seconds(source: str) -> float:
