@@ -44,11 +44,8 @@ def failures(
     sources = [step.whole_use(model, gates) or step for step in operations]
     # `sweep` refuses a p if every source has its noise already.
     ps = [p] if any(source is step for source, step in zip(sources, operations, strict=True)) else []
-    rates = (
-        sweep(sources, ps, noise=noise, gates=gates if ps else None, decoders=[decoder], **options)
-        if sources
-        else []
-    )
+    options |= {"noise": noise, "gates": gates if ps else None, "decoders": [decoder]}
+    rates = sweep(sources, ps, **options) if sources else []
     return [_failure(step, rate) for step, rate in zip(operations, rates, strict=True)]
 
 

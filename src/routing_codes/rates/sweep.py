@@ -16,7 +16,7 @@ from routing_codes.circuits import GateSet
 from routing_codes.decoding import resolve_decoder
 from routing_codes.defaults import DEFAULT_DECODER
 from routing_codes.distance import circuit_distance_bounds
-from routing_codes.errors import InputError, Interrupted, listed_or_one, unknown_name
+from routing_codes.errors import InputError, Interrupted, listed_or_one, require_known
 from routing_codes.experiments import ExperimentSource, Procedure
 from routing_codes.files.results_csv import ResultsFile
 from routing_codes.noise import NoiseChoice
@@ -139,8 +139,7 @@ def sweep(
         progress: A function that is called with a :class:`Progress` from time to time.
     """
     deadline = time.monotonic() + (math.inf if timeout_s is None else timeout_s)
-    if method not in get_args(RateMethod):
-        raise unknown_name("method", method, get_args(RateMethod))
+    require_known("method", method, get_args(RateMethod))
     require_counts(max_shots=max_shots, max_errors=max_errors, max_populations=max_populations, rounds=rounds)
     require_counts(MIN_SIZE, MAX_SIZE, population_size=population_size)
     if timeout_s is not None and not timeout_s > 0:
@@ -181,9 +180,8 @@ def sweep(
 
 def _distinct(points: Iterable[Point]) -> list[Point]:
     """A point that is asked for twice must not take its shots twice."""
-    return list(
-        {digest([p.identity.to_json(), p.decoder.name, p.decoder.settings]): p for p in points}.values()
-    )
+    by_identity = {digest([p.identity.to_json(), p.decoder.name, p.decoder.settings]): p for p in points}
+    return list(by_identity.values())
 
 
 def _rate(point: Point, estimator: Estimator | None) -> ErrorRate:

@@ -39,7 +39,7 @@ class Runner:
         if workers is not None:
             require_range("workers", workers, 1, whole=False)
         self._pool: Pool | None = None
-        self._ahead = 1 if timed else 2
+        self.ahead = 1 if timed else 2
         if cluster is not None:
             self._pool = ClusterPool(cluster)
         elif (workers := workers or _usable_cores()) > 1 or timed:
@@ -82,7 +82,7 @@ class Runner:
         """
         deadline = math.inf if timeout_s is None else time.monotonic() + timeout_s
         if self._pool:
-            yield from _pooled(self._pool, function, iter(units), deadline, self._ahead)
+            yield from _pooled(self._pool, function, iter(units), deadline, self.ahead)
             return
         for unit in units:
             if unit is None or time.monotonic() >= deadline:

@@ -77,6 +77,7 @@ class Scheduler:
 
     def __init__(self, runner: Runner, deadline: float, progress: OnProgress) -> None:
         self._runner, self._deadline, self._progress = runner, deadline, progress
+        runner.ahead = 2  # It then keeps asking for a unit while it waits, and each time we report progress.
         self._waiting: deque[_Share] = deque()
         self._active: list[_Share] = []
         self._under_way: dict[int, tuple[_Share, Request]] = {}
@@ -115,7 +116,6 @@ class Scheduler:
                 if not unit and self._waiting:
                     self._start_turn(self._waiting.popleft())
                     continue
-            # The runner asks again and again while it waits, so a long set-up shows progress too.
             if self._under_way:
                 self._report(next(reversed(self._under_way.values()))[1])
             yield unit
