@@ -63,6 +63,8 @@ class ErrorRate(Tabular):
     """What a reader of this rate should be warned of."""
     operations: float | None = field(default=None, repr=False, compare=False)
     """The uses of a logical operation in one shot. A results file does not hold it."""
+    discards: int = 0
+    """Those of the ``shots`` that post-selection dropped. The rate is that of the others."""
 
     @property
     def identity(self) -> TaskIdentity:
@@ -120,6 +122,8 @@ class ErrorRate(Tabular):
                 f"{shown_rate(r)[0]:.2e}" if r.rate else f"< {shown_rate(r)[2]:.2e}" if r.shots else "-"
             ),
         }
+        if any(rate.discards for rate in rates):
+            columns["discarded"] = lambda r: f"{r.discards / max(r.shots, 1):.2%}"
         if not all(rate.extrapolated for rate in rates):
             columns["95% interval"] = lambda r: (
                 "-" if r.extrapolated else "{1:.2e} to {2:.2e}".format(*shown_rate(r))
@@ -152,11 +156,11 @@ def pooled(counts: Sequence[Counts]) -> tuple[float, float]:
     >>> pooled([Counts(100, 10), Counts(100, 30)])
     (40.0, 200.0)
     """
-    sampled = [count for count in counts if count.shots]
+    sampled = [count for count in counts if count.kept]
     if not sampled:
         return 0.0, 0.0
-    shots = len(sampled) ** 2 / sum(1 / count.shots for count in sampled)
-    return shots * sum(count.errors / count.shots for count in sampled) / len(sampled), shots
+    shots = len(sampled) ** 2 / sum(1 / count.kept for count in sampled)
+    return shots * sum(count.errors / count.kept for count in sampled) / len(sampled), shots
 
 
 def binomial_interval(errors: float, shots: float) -> tuple[float, float]:
@@ -199,7 +203,12 @@ def error_rate(
         high,
         bases="".join(sorted(basis for basis, count in counts.items() if count.shots)),
         metadata={key: value for key, value in metadata.items() if key not in ("basis", "faults")},
+        discards=total.discards,
     )
+    if (share := metadata.get("discard")) and total.discards + 10 < share * total.shots / 2:
+        found = found.with_note(
+            f"far fewer than {share:.2%} are discarded, since the decoder is equally sure of the rest"
+        )
     if rounds and rounds > 1 and is_near_saturation(found):
         return found.with_note(
             f"the shots are near saturation: {failure[0]:.1%} fail, and {guessing_failure(k):.1%} of guesses "

@@ -32,6 +32,7 @@ from routing_codes.sampling.collector import Results
 from routing_codes.sampling.identity import digest
 from routing_codes.sampling.points import Point, list_points
 from routing_codes.sampling.population import MAX_SIZE, MIN_SIZE, SIZE
+from routing_codes.sampling.postselection import calibrated
 from routing_codes.sampling.scheduler import Scheduler
 from routing_codes.sampling.task import Task
 from routing_codes.tabular import ResultList
@@ -57,6 +58,8 @@ def simulate(
     decoder: str | sinter.Decoder = DEFAULT_DECODER,
     decoder_options: Mapping[str, str] | None = None,
     method: RateMethod = "direct",
+    postselect: Literal["all", "marked"] | None = None,
+    discard: float | None = None,
     max_shots: int | None = None,
     max_errors: int | None = None,
     max_populations: int | None = None,
@@ -74,7 +77,8 @@ def simulate(
         code, p, decoder: One of the ``codes``, ``ps`` and ``decoders`` of :func:`sweep`.
         rounds, noise, gates, decoder_options, method, max_shots, max_errors, max_populations: See
             :func:`sweep`.
-        population_size, timeout_s, seed, out, workers, cluster, progress: See :func:`sweep`.
+        population_size, timeout_s, seed, out, workers, cluster, progress, postselect, discard: See
+            :func:`sweep`.
 
     >>> result = simulate("surface-3", 0.005, rounds=3, max_shots=2000, seed=1, workers=1)
     >>> result.shots, 0.002 < result.rate_low < result.rate < result.rate_high < 0.02
@@ -98,6 +102,8 @@ def sweep(
     decoders: Iterable[str | sinter.Decoder] = (DEFAULT_DECODER,),
     decoder_options: Mapping[str, str] | None = None,
     method: RateMethod = "direct",
+    postselect: Literal["all", "marked"] | None = None,
+    discard: float | None = None,
     max_shots: int | None = None,
     max_errors: int | None = None,
     max_populations: int | None = None,
@@ -124,6 +130,9 @@ def sweep(
         decoder_options: Settings of the named decoders, with values as text, such as ``{"legs": "4"}``.
         method: ``"direct"`` counts failures. ``"splitting"`` measures rare ones without a fit, and ``"auto"``
             takes the cheaper of the two. ``"spectrum"`` samples each number of faults apart, and fits.
+        postselect: ``"all"`` discards a shot in which any detector fires, and ``"marked"`` one in which a
+            detector fires whose fourth coordinate is not 0.
+        discard: The share of the shots to drop: about so many that the decoder is least sure of.
         max_shots: The most shots of a point. For a spectrum it is 500,000 by default. With no limit given,
             direct sampling ends at 100 errors or a million shots, and splitting at 100 or 2.4 million.
         max_errors: A point ends soon after so many failures. A spectrum takes them for each number of faults,
@@ -144,6 +153,16 @@ def sweep(
     require_counts(MIN_SIZE, MAX_SIZE, population_size=population_size)
     if timeout_s is not None and not timeout_s > 0:
         raise InputError(f"the timeout must be positive, not {timeout_s}")
+    if postselect is not None:
+        require_known("post-selection", postselect, ("all", "marked"))
+    if discard is not None and not 0 <= discard < 1:
+        raise InputError(
+            f"discard = {discard} is out of range: it is a share of the shots, from 0 to below 1"
+        )
+    if postselect or discard:
+        if method not in ("direct", "auto"):
+            raise InputError(f"only direct sampling can discard shots, and {method} cannot")
+        method = "direct"
     codes = listed_or_one(codes)
     decoders = listed_or_one(decoders)
     named = [resolve_decoder(decoder, decoder_options) for decoder in decoders]
@@ -151,6 +170,7 @@ def sweep(
     estimators: dict[Point, Estimator] = {}
     try:
         points = _distinct(list_points(codes, list(ps), noise, named, rounds and int(rounds), gates))
+        points = [point.selecting(postselect, discard or None) for point in points]
         ready = []
         for point in points:
             progress(Progress(f"{point.name}: building circuits"))
@@ -164,13 +184,17 @@ def sweep(
             results = Results(file, secrets.randbits(48) if seed is None else seed)
             distances: dict[int, Callable[[], int]] = {}
             for point in ready:
+                if not (
+                    tasks := calibrated(point.tasks, file.rows if file else (), runner, deadline, progress)
+                ):
+                    continue
                 if method == "spectrum":
                     distance = distances.setdefault(
                         id(point.source), cache(partial(_distance, point, deadline))
                     )
-                    estimators[point] = SpectrumEstimator(point.tasks, results, limits, distance)
+                    estimators[point] = SpectrumEstimator(tasks, results, limits, distance)
                 else:
-                    estimators[point] = _ESTIMATORS[method](point.tasks, results, limits)
+                    estimators[point] = _ESTIMATORS[method](tasks, results, limits)
             Scheduler(runner, deadline, progress).run(list(estimators.values()))
     except KeyboardInterrupt:
         rates = (_rate(point, estimator) for point, estimator in estimators.items())

@@ -68,7 +68,7 @@ class TaskShots:
             (counts, seconds), stop = self._finished.pop(start), self._stops.pop(start)
             names = self.task.decoder.name, self.task.strong_id, self.task.metadata
             label = range_label(self._stream, start, stop)
-            self._results.append(Row(counts.shots, counts.errors, seconds, *names, label))
+            self._results.append(Row(counts.shots, counts.errors, seconds, *names, label, counts.discards))
             self._stored.add(start, stop)
             self.counts += counts
             self.seconds += seconds

@@ -18,8 +18,9 @@ from numpy.typing import NDArray
 from routing_codes.circuits.fault_model import flips_an_observable
 from routing_codes.errors import InputError
 from routing_codes.files import naming
-from routing_codes.sampling.identity import digest
-from routing_codes.sampling.strikes import NotIndependentError, Shots, StrikeModel, independent_errors
+from routing_codes.sampling.counts import Counts
+from routing_codes.sampling.identity import TaskIdentity, digest
+from routing_codes.sampling.strikes import Noisy, NotIndependentError, Shots, StrikeModel, independent_errors
 from routing_codes.sampling.task import Task
 
 # Listing more faults than this takes more memory than a faster sampler is worth.
@@ -59,6 +60,32 @@ class CompiledTask:
         """For each shot, whether the decoder gets any observable wrong."""
         wrong = self._decoder.decode(shots.detectors, shots.heralds).flips != shots.observables
         return wrong[:, 0] if wrong.shape[1] == 1 else np.asarray(wrong.any(axis=1))
+
+    def judged(self, shots: Shots) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
+        """``fails``, and the chance of that by the decoder's own estimate."""
+        if not self._decoder.gives_confidence:
+            raise InputError("--discard needs a decoder that gives a confidence, and this one does not")
+        flips, confidence = self._decoder.decode(shots.detectors, shots.heralds, confidence=True)
+        return np.asarray((flips != shots.observables).any(axis=1)), 1 - np.asarray(confidence, np.float64)
+
+    def count(self, shots: Shots, identity: TaskIdentity) -> Counts:
+        """A discarded shot is no error."""
+        total = len(shots.detectors)
+        if identity.postselect:
+            watched = self._marked if identity.postselect == "marked" else np.uint8(255)
+            shots = shots.select(np.flatnonzero(~(shots.detectors & watched).any(axis=1)))
+        if not len(shots.detectors):
+            failed = np.zeros(0, bool)
+        elif identity.max_risk is None:
+            failed = self.fails(shots)
+        else:
+            failed, risks = self.judged(shots)
+            failed = failed[risks <= identity.max_risk]
+        return Counts(total, int(np.count_nonzero(failed)), total - len(failed))
+
+    @cached_property
+    def _marked(self) -> NDArray[np.uint8]:
+        return marked_detectors(self._noisy)
 
     def stream(self, task: Task, name: str) -> Stream:
         if (key := (task.strong_id, name)) not in self._last_stream:
@@ -104,10 +131,16 @@ class CompiledTask:
         return Shots(detectors, observables)
 
 
+def marked_detectors(noisy: Noisy) -> NDArray[np.uint8]:
+    """Those whose fourth coordinate is not 0, as sinter's users mark them, bit-packed."""
+    coordinates = sorted(noisy.get_detector_coordinates().items())
+    return np.packbits([len(at) > 3 and at[3] != 0 for _, at in coordinates], bitorder="little")
+
+
 def compiled(task: Task) -> CompiledTask:
     """This thread's compiled form of the task. The last few are kept."""
     kept: OrderedDict[str, CompiledTask] = vars(_thread).setdefault("tasks", OrderedDict())
-    key = task.with_identity(faults=None).strong_id
+    key = task.with_identity(faults=None, max_risk=None).strong_id
     if key not in kept:
         if len(kept) == _KEPT_TASKS:
             kept.popitem(last=False)

@@ -27,9 +27,15 @@ _RELEASE_1_RANGE = re.compile(r"seed (\S+) shots (\d{1,18})-(\d{1,18})")
 class Counts:
     shots: int = 0
     errors: int = 0
+    discards: int = 0
+    """Those of the shots that post-selection dropped."""
+
+    @property
+    def kept(self) -> int:
+        return self.shots - self.discards
 
     def __add__(self, other: "Counts") -> "Counts":
-        return Counts(self.shots + other.shots, self.errors + other.errors)
+        return Counts(self.shots + other.shots, self.errors + other.errors, self.discards + other.discards)
 
 
 class Ranges:
@@ -105,7 +111,12 @@ class StoredShots:
         chosen = max(
             first, _disjoint(_fullest(simple) + others), key=lambda e: sum(row.shots for row, _ in e)
         )
-        self.counts = sum((Counts(row.shots - row.discards, row.errors) for row, _ in chosen), Counts())
+        # Another program's discards are not among its rate's shots, as in every release.
+        each = (
+            Counts(r.shots, r.errors, r.discards) if own else Counts(r.shots - r.discards, r.errors)
+            for r, own in chosen
+        )
+        self.counts = sum(each, Counts())
         self.seconds = sum(row.seconds for row, _ in chosen)
         self.taken = _taken(chosen)
         named_shots = sum(ranges.size for ranges in self.taken.values())

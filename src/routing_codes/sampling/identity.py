@@ -46,6 +46,11 @@ class TaskIdentity:
     faults: int | None = None
     mean_faults: float | None = None
     onset: int | None = None
+    # Of post-selection, which changes no shot.
+    postselect: str | None = None
+    discard: float | None = None
+    max_risk: float | None = None
+    """The threshold that discards about that share of the shots."""
     labels: Mapping[str, Any] = field(default_factory=dict)
     """A procedure's own keys, or any others that a stored row has."""
 

@@ -18,6 +18,7 @@ from routing_codes.experiments.procedure import chosen_gates, compile_procedure
 from routing_codes.files import naming
 from routing_codes.noise import NoiseChoice, NoiseModel, noise_model
 from routing_codes.noise.channels import REVISION, NoisyCircuit, compiled_with_noise
+from routing_codes.sampling.compiled import marked_detectors
 from routing_codes.sampling.identity import KEYS, TaskIdentity, digest, noise_name
 from routing_codes.sampling.stim_identity import stim_identity
 from routing_codes.sampling.strikes import Noisy
@@ -45,7 +46,8 @@ class Point:
         if not isinstance(self.source, Procedure):
             with naming(self.name):
                 return self._tasks([compiled_with_noise(self.source, self.noise, self.gates)])
-        procedure = self.source if self.decoder.needs_all_detectors else self.source.in_one_basis()
+        is_whole = self.decoder.needs_all_detectors or self.identity.postselect
+        procedure = self.source if is_whole else self.source.in_one_basis()
         circuits = [
             compile_procedure(procedure, self.identity.rounds, self.noise, b, self.gates) for b in BASES
         ]
@@ -54,6 +56,16 @@ class Point:
         tasks = self._tasks(circuits)
         both = digest([task.text for task in tasks])[:16]
         return tuple(task.with_identity(basis=b, circuits=both) for b, task in zip(BASES, tasks, strict=True))
+
+    def selecting(self, postselect: str | None, discard: float | None) -> "Point":
+        """The same point with post-selection."""
+        if postselect == "marked" and (
+            isinstance(self.source, Procedure) or not marked_detectors(self.source).any()
+        ):
+            raise InputError(
+                f"{self.name}: no detector is marked; a Stim file marks one by a fourth coordinate"
+            )
+        return replace(self, identity=replace(self.identity, postselect=postselect, discard=discard))
 
     def _tasks(self, circuits: Sequence[NoisyCircuit]) -> tuple[Task, ...]:
         revision = REVISION if any(noisy.is_revised for noisy in circuits) else None

@@ -3,8 +3,6 @@
 import time
 from dataclasses import dataclass
 
-import numpy as np
-
 from routing_codes.sampling.compiled import compiled
 from routing_codes.sampling.counts import Counts
 from routing_codes.sampling.task import Task
@@ -27,13 +25,13 @@ class ShotRange:
         task = compiled(self.task)
         read = task.stream(self.task, self.stream)
         started = time.monotonic()
-        position, errors, elapsed_s = self.start, 0, 0.0
+        position, counts, elapsed_s = self.start, Counts(), 0.0
         # Decoders differ 100,000-fold in speed, so one of unknown speed starts with few shots.
         least = self.task.decoder.shots_per_call
         step = max(int(self.shots_per_s * self.limit_s), least)
         while position < self.stop and step >= min(least, self.stop - position):
             stop = min(position + min(step, task.max_call_shots), self.stop)
-            errors += int(np.count_nonzero(task.fails(read(position, stop))))
+            counts += task.count(read(position, stop), self.task.identity)
             position, elapsed_s = stop, max(time.monotonic() - started, 1e-6)
             step = int((position - self.start) * min(max(self.limit_s / elapsed_s - 1, 0), 16))
-        return Counts(position - self.start, errors), elapsed_s
+        return counts, elapsed_s

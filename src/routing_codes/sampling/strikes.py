@@ -30,7 +30,7 @@ class Shots(NamedTuple):
     heralds: "Sparse | None" = None
     """What heralds tell the decoder, as its priors for each shot."""
 
-    def select(self, rows: slice) -> "Shots":
+    def select(self, rows: slice | NDArray[np.intp]) -> "Shots":
         return Shots(
             self.detectors[rows], self.observables[rows], None if self.heralds is None else self.heralds[rows]
         )

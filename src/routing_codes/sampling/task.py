@@ -19,6 +19,7 @@ FORMAT_VERSION = 1
 # With about this many detectors, setting up a decoder takes from one second to five.
 _LARGE = 2_000
 _ERRORS_PER_DETECTOR = 20
+_AFTER_SAMPLING = ("decoder_settings", "postselect", "discard", "max_risk")
 
 
 @dataclass(frozen=True)
@@ -42,11 +43,10 @@ class Task:
     @cached_property
     def metadata(self) -> dict[str, Any]:
         """What its rows in a results file say of it."""
-        return self._physics | {"decoder_settings": self.decoder.settings}
-
-    @property
-    def _physics(self) -> dict[str, Any]:
-        return self.identity.to_json() | {FORMAT_KEY: FORMAT_VERSION}
+        return self.identity.to_json() | {
+            FORMAT_KEY: FORMAT_VERSION,
+            "decoder_settings": self.decoder.settings,
+        }
 
     @cached_property
     def strong_id(self) -> str:
@@ -60,8 +60,9 @@ class Task:
         return replace(self, identity=replace(self.identity, **more))
 
     def seed(self, stream: str) -> int:
-        """The 64 bits behind a named stream. They leave the decoder out, so decoders meet the same shots."""
-        return int(digest([self._physics, stream])[:16], 16)
+        """The 64 bits behind a named stream. All decoders and post-selections meet the same shots."""
+        physics = {key: value for key, value in self.metadata.items() if key not in _AFTER_SAMPLING}
+        return int(digest([physics, stream])[:16], 16)
 
     def __str__(self) -> str:
         name, p, faults = self.identity.code, self.identity.p, self.identity.faults

@@ -173,9 +173,15 @@ def error_curves(rates: Iterable[ErrorRate]) -> list[ErrorCurve]:
 
 
 def circuit_variant(rate: ErrorRate) -> str:
-    """A suffix for the noise's name: the native gates, and the revision of the noise's rules, if any."""
-    gates, revision = rate.identity.gates, rate.identity.noise_revision
-    parts = [str(part) for part in (gates, revision and f"revision {revision}") if part]
+    """A suffix for the noise's name: the native gates, the revision of its rules, and any post-selection."""
+    own = rate.identity
+    named = {
+        "": own.gates,
+        "revision ": own.noise_revision,
+        "postselect ": own.postselect,
+        "discard ": own.discard,
+    }
+    parts = [f"{name}{value}" for name, value in named.items() if value]
     return f" ({', '.join(parts)})" if parts else ""
 
 

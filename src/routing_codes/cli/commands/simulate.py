@@ -51,6 +51,20 @@ def command(
         Literal["direct", "spectrum", "splitting", "auto"],
         options.method("spectrum extrapolates to low rates."),
     ] = "direct",
+    postselect: Annotated[
+        Literal["all", "marked"] | None,
+        typer.Option(
+            case_sensitive=False,
+            help="Discard a shot in which any detector fires, or any whose fourth coordinate is not 0.",
+        ),
+    ] = None,
+    discard: Annotated[
+        float | None,
+        typer.Option(
+            metavar="F",
+            help="Discard about this share of the shots: those that the decoder is least sure of.",
+        ),
+    ] = None,
     seed: Annotated[int | None, options.seed("It fixes the counts; random by default.")] = None,
     out: Annotated[
         Path | None, options.out("the shots: a sinter CSV that a run adds to and resumes from")
