@@ -7,56 +7,16 @@ import numpy as np
 import pytest
 import sinter
 import stim
+from rates.small_models import Table, chains, random_model, repetition_code, stored_model, uneven_model
 from scipy import stats
 
 from routing_codes.errors import InputError, Interrupted
-from routing_codes.rates import read_rates, simulate, splitting, sweep
-from routing_codes.rates.splitting import splitting_rate
-from routing_codes.report import RateStudy
+from routing_codes.rates import read_rates, simulate, splitting, splitting_rate, sweep
 from routing_codes.sampling import population, scheduler
 from routing_codes.sampling.failing_sets import Moves, padded
-from routing_codes.sampling.population import PopulationEstimate
-from routing_codes.sampling.population_rows import StoredPopulation
 from routing_codes.sampling.strikes import StrikeModel
 
 OPTIONS = {"method": "splitting", "seed": 1, "workers": 1}
-
-
-def repetition_code(length, p):
-    flips = ["D0 L0", *(f"D{i} D{i + 1}" for i in range(length - 2)), f"D{length - 2}"]
-    return stim.DetectorErrorModel("\n".join(f"error({p}) {targets}" for targets in flips))
-
-
-def random_model(seed, p):
-    """Fourteen faults of unequal chances on twelve detectors. Six of them together flip only L0."""
-    rng = np.random.default_rng(seed)
-    flips = [set(rng.choice(12, rng.integers(1, 5), replace=False).tolist()) for _ in range(13)]
-    flips.append(flips[0] ^ flips[1] ^ flips[2] ^ flips[3] ^ flips[4])
-    lines = [f"error({p * rng.uniform(0.2, 3)}) " + " ".join(f"D{d}" for d in sorted(f)) for f in flips]
-    return stim.DetectorErrorModel("\n".join(lines) + " L0")
-
-
-class Table(sinter.Decoder, sinter.CompiledDecoder):
-    """The likeliest answers. If ``erratic``, a third of those that need three faults or more are wrong."""
-
-    def __init__(self, dem, erratic):
-        model = StrikeModel(dem).faults
-        sets = np.arange(2**model.num_faults)[:, None] >> np.arange(model.num_faults) & 1
-        chances = np.where(sets, model.priors, 1 - np.array(model.priors)).prod(axis=1)
-        syndromes = sets @ model.check_matrix.T % 2 @ 2 ** np.arange(model.num_detectors)
-        flips = (sets @ model.observable_matrix.T % 2)[:, 0]
-        self.answers, fewest = np.zeros(2**16, np.uint8), np.zeros(2**16)
-        order = np.argsort(chances)
-        self.answers[syndromes[order]], fewest[syndromes[order]] = flips[order], sets.sum(axis=1)[order]
-        self.answers ^= erratic & (fewest >= 3) & (np.random.default_rng(0).random(2**16) < 1 / 3)
-        self.exact = chances[self.answers[syndromes] != flips].sum()
-
-    def compile_decoder_for_dem(self, *, dem):
-        return self
-
-    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data):
-        shots = bit_packed_detection_event_data
-        return self.answers[shots @ 256 ** np.arange(shots.shape[1]), None]
 
 
 @pytest.fixture(autouse=True)
@@ -65,37 +25,95 @@ def cheap_starts(monkeypatch):
     monkeypatch.setattr(population, "_START_FAILURE", 0.02)
 
 
+def over_seeds(model, decoder, seeds=10, **options):
+    options = OPTIONS | {"decoder": decoder, "max_populations": 4, "population_size": 32} | options
+    return [simulate(model, **options | {"seed": seed}) for seed in range(seeds)]
+
+
+def assert_covers(rates, exact, within):
+    """A true 95% interval misses more than 2 in 10, or more than 3 in 20, with a chance below 2%."""
+    misses = sum(not rate.rate_low < exact < rate.rate_high for rate in rates)
+    assert misses <= 1 + len(rates) // 10
+    assert np.mean([rate.rate for rate in rates]) == pytest.approx(exact, rel=within, abs=0)
+
+
 @pytest.mark.parametrize(("seed", "erratic"), [(1, False), (2, True)])
 def test_it_finds_the_exact_rate_even_if_more_faults_can_mend_a_failure(seed, erratic):
     model = random_model(seed, 2e-3)
     decoder = Table(model, erratic)
-    rate = simulate(model, decoder=decoder, max_errors=1, **OPTIONS)
-    assert rate.rate_low < decoder.exact < rate.rate_high < 1.6 * rate.rate_low < 1e-3
+    rates = over_seeds(model, decoder, max_populations=6, population_size=64)
+    assert_covers(rates, decoder.exact, 0.1)
+    assert np.median([rate.rate_high / rate.rate_low for rate in rates]) < 1.6
+    assert {(rate.method, rate.collapsed) for rate in rates} == {("splitting", False)}
+
+
+@pytest.mark.parametrize(("name", "exact"), [("two_mechanisms", 3.006e-10), ("uneven_priors", 4.319e-16)])
+def test_uneven_priors_give_the_exact_rate(name, exact):
+    model = stored_model(name)
+    decoder = Table(model)
+    assert decoder.exact == pytest.approx(exact, rel=1e-3, abs=0)
+    assert_covers(over_seeds(model, decoder, max_populations=3), exact, 0.15)
+    rate = simulate(model, decoder=decoder, **OPTIONS | {"method": "auto", "population_size": 64})
     assert (rate.method, rate.collapsed) == ("splitting", False)
+    assert rate.rate == pytest.approx(exact, rel=0.15, abs=0)
+
+
+def test_random_models_with_uneven_priors_are_covered():
+    relative = []
+    for seed in range(10):
+        decoder = Table(model := uneven_model(seed), erratic=seed % 4 == 3)
+        rate = simulate(model, decoder=decoder, max_populations=6, population_size=64, **OPTIONS)
+        ends = ("rate", "rate_low", "rate_high")
+        relative.append(replace(rate, **{end: getattr(rate, end) / decoder.exact for end in ends}))
+    assert_covers(relative, 1, 0.1)
+    assert all(0.6 < rate.rate < 1.6 for rate in relative)
+
+
+def test_the_levels_alone_keep_failures_of_few_rare_faults(monkeypatch):
+    monkeypatch.setattr(population, "light_logicals", lambda model: ())
+    decoder = Table(model := chains([0.01] * 7, [1e-3] * 3))
+    assert_covers(over_seeds(model, decoder), decoder.exact, 0.25)
+
+
+def test_failures_that_no_first_shot_has_are_counted_and_the_interval_is_not_vouched_for():
+    """The long chain fails in so many ways that it is all that a stronger noise shows."""
+    exact = stats.binom.sf(100, 201, 0.25) + stats.binom.sf(1, 3, 1e-6)
+    rates = over_seeds(chains([0.25] * 201, [1e-6] * 3), "matching", seeds=3, population_size=16)
+    for rate in rates:
+        assert rate.rate == pytest.approx(exact, rel=0.25, abs=0)
+        assert rate.collapsed and "missed failures" in rate.notes[0]
+        assert exact < rate.rate_high < 1
 
 
 @pytest.mark.parametrize("q", [1e-7, 0.1])
-def test_a_fault_that_fails_alone_counts_however_rare_it_is(q, monkeypatch):
-    monkeypatch.setattr(splitting, "LEAST_POPULATIONS", 6)
-    model = repetition_code(5, 2e-3) + stim.DetectorErrorModel(f"error({q}) L0")
-    decoder = Table(model, False)
-    rate = simulate(model, decoder=decoder, max_errors=1, **OPTIONS)
-    assert rate.rate == pytest.approx(decoder.exact, rel=0.12)
-    assert rate.rate_low < decoder.exact < rate.rate_high < 1.5 * rate.rate
+def test_a_fault_that_fails_alone_counts_however_rare_it_is(q):
+    decoder = Table(model := repetition_code(5, 2e-3) + stim.DetectorErrorModel(f"error({q}) L0"))
+    rates = over_seeds(model, decoder, population_size=128)
+    assert_covers(rates, decoder.exact, 0.12)
+    assert np.median([rate.rate_high / rate.rate for rate in rates]) < 1.5
+
+
+def test_a_rare_fault_that_only_this_decoder_fails_on_counts():
+    decoder = Table(model := repetition_code(7, 2e-3) + stim.DetectorErrorModel("error(1e-8) D6"))
+    decoder.answers[1 << 6] = 1
+    assert_covers(over_seeds(model, decoder), decoder.exact + 1e-8 * 0.998**7, 0.15)
 
 
 @pytest.mark.slow
 def test_the_intervals_cover_the_exact_rate(monkeypatch):
     monkeypatch.setattr(population, "_START_FAILURE", 0.02 * 16 / population.SIZE)
     monkeypatch.setattr(population, "_SWEEPS", 1)
-    monkeypatch.setattr(splitting, "LEAST_POPULATIONS", 5)
-    model = repetition_code(5, 0.05)
-    decoder = Table(model, False)
+    decoder = Table(model := repetition_code(5, 0.05))
     assert decoder.exact == pytest.approx(stats.binom.sf(2, 5, 0.05))
-    options = OPTIONS | {"decoder": decoder, "max_errors": 1, "population_size": 16}
-    rates = [simulate(model, **options | {"seed": seed}) for seed in range(20)]
-    assert sum(rate.rate_low < decoder.exact < rate.rate_high for rate in rates) >= 17
-    assert np.mean([rate.rate for rate in rates]) == pytest.approx(decoder.exact, rel=0.1)
+    assert_covers(over_seeds(model, decoder, 20, max_populations=5, population_size=16), decoder.exact, 0.1)
+
+
+def test_a_run_goes_on_until_it_has_not_collapsed(monkeypatch):
+    monkeypatch.setattr(splitting, "LEAST_POPULATIONS", 4)
+    decoder = Table(model := repetition_code(7, 0.004))
+    few = over_seeds(model, decoder, 3, population_size=16)
+    more = over_seeds(model, decoder, 3, population_size=16, max_populations=None, max_errors=1)
+    assert [rate.collapsed for rate in few + more] == [True] * 3 + [False] * 3
 
 
 def test_the_number_and_size_of_populations_can_be_chosen_and_older_rows_still_count(tmp_path):
@@ -105,7 +123,7 @@ def test_the_number_and_size_of_populations_can_be_chosen_and_older_rows_still_c
     rate = simulate(model, max_populations=5, population_size=24, **options)
     sizes = [row.json_metadata["population"]["size"] for row in sinter.read_stats_from_csv_files(out)]
     assert sorted(sizes) == [16, 16, 16, 24, 24]
-    out.write_text(out.read_text().replace('""size"":16,', ""))
+    out.write_text(out.read_text().replace(',""size"":16', ""))
     assert '""size"":16' not in out.read_text() and read_rates(out)[0].rate == rate.rate
     with pytest.raises(InputError, match="population_size = 1 is out of range"):
         simulate(model, population_size=1, **options)
@@ -115,10 +133,10 @@ def test_the_number_and_size_of_populations_can_be_chosen_and_older_rows_still_c
 def test_a_move_keeps_each_faults_intensity(move):
     model, count = StrikeModel(random_model(3, 0.05)), 40_000
     moves = Moves(model, np.random.default_rng(1))
-    before = sets = moves.with_more(padded([[]] * count), 2)
+    before = sets = moves.with_more(padded([[]] * count), intensities := 2 * model.intensities**0.8)
     for _ in range(3):
-        sets = moves.shifted(sets, 0.7) if move == "shifted" else moves.redrawn(sets, 0.7, 2)
-    expected = 2 * count * model.intensities
+        sets = getattr(moves, move)(sets, 0.7, intensities)
+    expected = count * intensities
     assert np.abs((np.bincount(sets[sets >= 0]) - expected) / np.sqrt(expected)).max() < 4
     assert (moves.shots(sets)[0] != moves.shots(before)[0]).any(axis=1).mean() > 0.5
 
@@ -150,28 +168,20 @@ def test_workers_and_interruptions_change_nothing_and_sinter_sees_no_rate(tmp_pa
         read_rates(out)
 
 
-def test_a_collapse_is_named_and_widens_the_interval_and_each_has_its_own_mark():
-    def rate(families):
-        estimates = (PopulationEstimate(1e-9 * (1 + i % 2), families, 30, 7) for i in range(16))
-        stored = [StoredPopulation(1, i, 10, 1, 1, estimate) for i, estimate in enumerate(estimates)]
-        return splitting_rate("relay", {"code": "c", "p": 0.001}, {"": stored})
-
-    sound, collapsed = rate(20), rate(1)
-    assert (sound.collapsed, sound.notes, collapsed.collapsed) == (False, (), True)
-    assert collapsed.rate_high == pytest.approx(7 * sound.rate_high, abs=0)
-    assert "collapsed" in collapsed.notes[0]
-    study = RateStudy.from_rates([sound, replace(collapsed, p=0.0005)])
-    assert list(study.curves[0].measured()) == [0.001]
-    labels = [text.get_text() for text in study.figure().axes[0].get_legend().get_texts()]
-    assert labels == ["c", "splitting", "splitting, collapsed"]
-
-
 @pytest.mark.parametrize(("p", "method"), [(0.05, "direct"), (1e-3, "splitting")])
 def test_auto_takes_the_cheaper_method(p, method):
-    model = repetition_code(5, p)
-    rate = simulate(model, decoder=Table(model, False), max_errors=50, **OPTIONS | {"method": "auto"})
-    assert rate.method == method
-    assert rate.rate_low < stats.binom.sf(2, 5, p) < rate.rate_high
+    decoder = Table(model := repetition_code(5, p))
+    rates = over_seeds(model, decoder, method="auto", max_errors=50)
+    assert {rate.method for rate in rates} == {method}
+    assert_covers(rates, stats.binom.sf(2, 5, p), 0.15)
+
+
+def test_auto_prefers_a_few_counted_failures_to_a_collapse(monkeypatch):
+    monkeypatch.setattr(splitting_rate, "LEAST_FAMILIES", 1000)
+    decoder = Table(model := repetition_code(5, 0.02))
+    rates = over_seeds(model, decoder, method="auto", max_errors=10**6, max_shots=10**6)
+    assert all(rate.method == "direct" and "doubtful" in rate.notes[0] for rate in rates)
+    assert_covers(rates, decoder.exact, 0.3)
 
 
 @pytest.mark.slow
@@ -190,7 +200,11 @@ def test_auto_gives_no_end_until_each_point_has_its_method_and_keeps_splittings_
     with pytest.raises(Interrupted) as stop:
         sweep(models[1:], progress=interrupt, **options)
     (rate,) = stop.value.result
-    assert rate.method == "direct" and "an interval needs two populations" in rate.notes[0]
+    assert rate.collapsed and "an interval needs two populations" in rate.notes[0]
+    # The trial's 200,000 shots saw no failure.
+    assert (
+        rate.rate_low < stats.binom.sf(2, 5, 1e-3) < rate.rate_high == pytest.approx(3.69 / 200_000, rel=0.01)
+    )
 
 
 @pytest.mark.parametrize(

@@ -161,19 +161,22 @@ def test_another_persons_decoder_keeps_its_id_until_its_version_changes(name):
             assert new["counts"] == old["counts"]
 
 
-def test_splitting_keeps_its_ids_and_for_one_numpy_its_counts():
+def test_populations_of_the_corrected_splitting_never_join_the_old_ones():
     """A population's id is its task's, then a hyphen and a hash of its estimate."""
 
-    def populations(tasks):
-        keys = ["seed", "number", "size"] + ["shots", "errors"] * (np.__version__ == pinned("tasks")["numpy"])
-        return {
-            (key.partition("-")[0], *map(entry["metadata"]["population"].get, keys)): entry["metadata"]
-            | {"population": None}
-            for key, entry in tasks.items()
-        }
+    def described(tasks):
+        return {json.dumps(e["metadata"] | {"population": None}, sort_keys=True) for e in tasks.values()}
 
     then, now = then_and_now("splitting")
-    assert populations(now) == populations(then)
+    assert not {key.partition("-")[0] for key in then} & {key.partition("-")[0] for key in now}
+    assert {entry["metadata"].pop("splitting_revision") for entry in now.values()} == {2}
+    assert described(now) == described(then)
+    out, before = Path(shutil.copy(STORED / "results.csv", ".")), read_rates(STORED / "results.csv")
+    longer = sample("splitting", out, max_populations=6)
+    assert longer == sample("splitting", "fresh.csv", max_populations=6)
+    after = read_rates(out)
+    after.remove(longer)
+    assert after == before
 
 
 def test_a_spectrums_weights_keep_their_ids_and_shots():

@@ -28,6 +28,7 @@ class Failure:
     rate: float
     rate_low: float
     rate_high: float
+    collapsed: bool = False
 
 
 def failures(
@@ -52,9 +53,9 @@ def failures(
 def _failure(operation: Procedure, rate: ErrorRate) -> Failure:
     # A rate is per logical qubit and round, and the mean of the two bases. A complete circuit's is per shot.
     rounds, bases = (operation.rounds_per_use, 2) if rate.rounds else (1, 1)
-    chances = (
+    value, low, high = (
         min(bases * failure_in_rounds(value, k=rate.identity.k, rounds=rounds), 1)
         for value in (rate.rate, rate.rate_low, rate.rate_high)
     )
     name = operation.labels.get("logical", "idle round")
-    return Failure(name, rate.method, rate.shots, rate.errors, *chances)
+    return Failure(name, rate.method, rate.shots, rate.errors, value, low, high, rate.collapsed)

@@ -40,6 +40,11 @@ class FailureEstimate(Tabular):
     rate_high: float
     terms: tuple[tuple[float, Failure], ...]
 
+    @property
+    def collapsed(self) -> bool:
+        """Whether splitting cannot vouch for some term's interval."""
+        return any(failure.collapsed for _, failure in self.terms)
+
     def to_json(self) -> dict[str, object]:
         return asdict(self) | {"terms": [{"uses": uses, **asdict(failure)} for uses, failure in self.terms]}
 
@@ -190,4 +195,6 @@ class CliffordProgram(Tabular):
 
 def _chance(failure: Failure | FailureEstimate) -> str:
     rate, low, high = failure.rate, failure.rate_low, failure.rate_high
+    if rate and failure.collapsed:
+        return f"at least {low:.1e} (at most {high:.1e})"
     return f"{rate:.1e} ({low:.1e} to {high:.1e})" if rate else f"< {high:.1e}" if high else "0"

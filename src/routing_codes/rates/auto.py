@@ -1,6 +1,7 @@
 """Direct sampling or splitting, whichever reaches the wanted precision sooner."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import fmean
 
 from routing_codes.rates.direct import DirectEstimator
@@ -12,6 +13,8 @@ from routing_codes.sampling.scheduler import Request
 from routing_codes.sampling.task import Task
 
 _TRIAL_SHOTS = 200_000
+# So many counted failures are worth more than a doubtful estimate.
+_FEW_ERRORS = 3
 
 
 class AutoEstimator:
@@ -36,6 +39,8 @@ class AutoEstimator:
         return self._chosen.fraction if self._chosen else None
 
     def next_request(self) -> Request | None:
+        if self._chosen is self._splitting and self._splitting.obstacle:
+            return self._choose(self._direct)
         if self._chosen:
             return self._chosen.next_request()
         return self._direct.next_request() or self._next_trial()
@@ -46,12 +51,16 @@ class AutoEstimator:
             return direct.with_note(f"sampled directly, since splitting cannot treat this: {obstacle}")
         if self._chosen is self._direct or self._splitting.noise.summary is None:
             return direct
-        if splitting.rate_low:
-            return splitting
-        note = "these are the direct shots of the trial, since splitting was cut short"
-        if splitting.shots:
-            note += f" at an estimate of {splitting.rate:.1e}"
-        return direct.with_note("; ".join([note, *splitting.notes]))
+        if not splitting.shots:
+            return direct.with_note("these are the direct shots of the trial, since splitting was cut short")
+        if direct.errors >= _FEW_ERRORS and (splitting.collapsed or direct.rate_low > splitting.rate_high):
+            return direct.with_note(
+                f"these are direct shots, since splitting's estimate of {splitting.rate:.1e} is doubtful"
+            )
+        if splitting.collapsed and splitting.rate < direct.rate_high < splitting.rate_high:
+            bounded = replace(splitting, rate_high=direct.rate_high)
+            return bounded.with_note(f"{direct.shots:,} direct shots give a lower upper end, which is used")
+        return splitting
 
     def _next_trial(self) -> Request | None:
         """What must still be tried, or else the first request of the better method."""

@@ -58,7 +58,8 @@ class ErrorRate(Tabular):
     metadata: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """What the results file says of the task, such as ``noise``, ``family``, ``k`` and ``qubits``."""
     collapsed: bool = False
-    """Whether splitting's rate rests on too few of its first failing shots. Its interval is then widened."""
+    """Whether splitting cannot vouch for its interval. The rate is then at least ``rate_low``, and
+    ``rate_high`` is that of a stronger noise."""
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
     """What a reader of this rate should be warned of."""
     operations: float | None = field(default=None, repr=False, compare=False)
@@ -118,9 +119,7 @@ class ErrorRate(Tabular):
             "decoder": lambda r: r.decoder,
             "shots": lambda r: f"{r.shots:,}",
             "errors": lambda r: f"{r.errors:,}",
-            name: lambda r: (
-                f"{shown_rate(r)[0]:.2e}" if r.rate else f"< {shown_rate(r)[2]:.2e}" if r.shots else "-"
-            ),
+            name: _rate_text,
         }
         if any(rate.discards for rate in rates):
             columns["discarded"] = lambda r: f"{r.discards / max(r.shots, 1):.2%}"
@@ -135,6 +134,13 @@ class ErrorRate(Tabular):
         if any(rate.method == "spectrum" for rate in rates):
             columns["from the fit"] = lambda r: f"{r.fit_fraction:.0%}"
         return Table(list(columns), ([cell(rate) for cell in columns.values()] for rate in rates))
+
+
+def _rate_text(rate: ErrorRate) -> str:
+    value, low, high = shown_rate(rate)
+    if not value:
+        return f"< {high:.2e}" if rate.shots else "-"
+    return f"at least {low:.2e}" if rate.collapsed else f"{value:.2e}"
 
 
 def per_operation(rate: ErrorRate) -> list[float]:

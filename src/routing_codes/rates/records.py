@@ -14,7 +14,7 @@ from routing_codes.files import naming
 from routing_codes.files.results_csv import FORMAT_KEY, Row, read_rows
 from routing_codes.rates.error_rate import ErrorRate, error_rate
 from routing_codes.rates.spectrum_fit import MAX_MEAN_FAULTS, spectrum_rate
-from routing_codes.rates.splitting import splitting_rate
+from routing_codes.rates.splitting_rate import splitting_rate
 from routing_codes.sampling.counts import Counts, StoredShots
 from routing_codes.sampling.population_rows import (
     POPULATION_FORMAT_VERSION,

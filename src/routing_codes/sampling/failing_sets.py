@@ -11,6 +11,7 @@ from routing_codes.algebra.sparse import compressed
 from routing_codes.sampling.strikes import Shots, StrikeModel
 
 Sets = NDArray[np.int64]
+PerFault = NDArray[np.float64]
 
 NO_STRIKE = -1
 
@@ -41,13 +42,11 @@ class Moves:
 
     def __init__(self, model: StrikeModel, rng: np.random.Generator) -> None:
         self._model, self._rng = model, rng
-        self._edges = np.cumsum(model.intensities)
         self._starts, self._detectors = compressed(model.faults.detectors)
         self._degrees = np.diff(self._starts)
-        # Each detector's faults stand together, laid end to end by their intensities.
+        # Each detector's faults stand together.
         order = np.argsort(self._detectors, kind="stable")
         self._neighbours = np.repeat(np.arange(len(self._degrees)), self._degrees)[order]
-        self._neighbour_edges = np.concatenate([[0], np.cumsum(model.intensities[self._neighbours])])
         self._first_neighbour = np.searchsorted(
             self._detectors[order], np.arange(model.faults.num_detectors + 1)
         )
@@ -56,24 +55,26 @@ class Moves:
         rows, columns = np.nonzero(sets != NO_STRIKE)
         return self._model.effects(len(sets), rows.astype(np.int64), sets[rows, columns])
 
-    def thinned(self, sets: Sets, kept: float) -> Sets:
-        """Each strike stays with this chance, which multiplies the strength of the noise by it."""
-        return np.where(self._rng.random(sets.shape) < kept, sets, NO_STRIKE)
+    def thinned(self, sets: Sets, kept: float | PerFault) -> Sets:
+        """Each strike stays with its fault's chance, which multiplies that fault's intensity by it."""
+        chances = kept[sets] if isinstance(kept, np.ndarray) else kept
+        return np.where(self._rng.random(sets.shape) < chances, sets, NO_STRIKE)
 
-    def with_more(self, sets: Sets, strength: float) -> Sets:
-        """Each set with the strikes of a fresh shot at this strength."""
-        counts = self._rng.poisson(strength * self._model.mean, len(sets))
+    def with_more(self, sets: Sets, intensities: PerFault) -> Sets:
+        """Each set with the strikes of a fresh shot of these intensities."""
+        edges = np.cumsum(intensities)
+        counts = self._rng.poisson(edges[-1], len(sets))
         more = np.full((len(sets), counts.max()), NO_STRIKE)
-        places = self._rng.random(counts.sum()) * self._edges[-1]
-        more[np.arange(counts.max()) < counts[:, None]] = np.searchsorted(self._edges, places)
+        places = self._rng.random(counts.sum()) * edges[-1]
+        more[np.arange(counts.max()) < counts[:, None]] = np.searchsorted(edges, places)
         return np.hstack([sets, more])
 
-    def redrawn(self, sets: Sets, part: float, strength: float) -> Sets:
-        """This part of the strikes drawn afresh. The move is reversible for shots at ``strength``."""
-        return self.with_more(self.thinned(sets, 1 - part), part * strength)
+    def redrawn(self, sets: Sets, part: float, intensities: PerFault) -> Sets:
+        """This part of the strikes drawn afresh. The move is reversible for shots of these intensities."""
+        return self.with_more(self.thinned(sets, 1 - part), part * intensities)
 
-    def shifted(self, sets: Sets, part: float) -> Sets:
-        """This part of the strikes moved to faults nearby. The move is reversible at any strength.
+    def shifted(self, sets: Sets, part: float, intensities: PerFault) -> Sets:
+        """This part of the strikes moved to faults nearby. The move is reversible too.
 
         A strike on fault a picks one of a's detectors evenly, and then a fault b of that detector in
         proportion to its intensity. The flow from a to b and the flow back then differ only by the
@@ -83,8 +84,9 @@ class Moves:
         old = sets[moved]
         detectors = self._detectors[self._starts[old] + self._rng.integers(self._degrees[old])]
         first, last = self._first_neighbour[detectors], self._first_neighbour[detectors + 1]
-        places = self._rng.uniform(self._neighbour_edges[first], self._neighbour_edges[last])
-        new = self._neighbours[np.clip(np.searchsorted(self._neighbour_edges, places) - 1, first, last - 1)]
+        edges = np.concatenate([[0], np.cumsum(intensities[self._neighbours])])
+        places = self._rng.uniform(edges[first], edges[last])
+        new = self._neighbours[np.clip(np.searchsorted(edges, places) - 1, first, last - 1)]
         shifted = sets.copy()
         shifted[moved] = np.where(
             self._rng.random(len(old)) * self._degrees[new] < self._degrees[old], new, old

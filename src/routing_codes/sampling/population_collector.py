@@ -4,7 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from routing_codes.sampling.collector import Results
-from routing_codes.sampling.population_rows import StoredPopulation, rows_id, stored_populations
+from routing_codes.sampling.population_rows import (
+    REVISION,
+    StoredPopulation,
+    rows_id,
+    stored_populations,
+)
 from routing_codes.sampling.population_run import PopulationRun
 from routing_codes.sampling.task import Task
 
@@ -12,10 +17,12 @@ from routing_codes.sampling.task import Task
 class PopulationCollector:
     """The populations of the tasks that are averaged into one rate, which all get equally many."""
 
-    def __init__(self, tasks: Sequence[Task], results: Results, size: int) -> None:
+    def __init__(
+        self, tasks: Sequence[Task], results: Results, size: int, revision: int | None = REVISION
+    ) -> None:
         self._tasks, self._results, self._size = tasks, results, size
         self.by_basis = {
-            _basis(task): stored_populations(results.rows.get(rows_id(task), ())) for task in tasks
+            _basis(task): stored_populations(results.rows.get(rows_id(task, revision), ())) for task in tasks
         }
         self.found_no_start = False
         self._waiting: list[PopulationRun] = []

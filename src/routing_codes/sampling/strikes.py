@@ -71,12 +71,9 @@ class StrikeModel:
         self._detectors = _sampler.Flips(*compressed(faults.detectors), self._widths[0])
         self._observables = _sampler.Flips(*compressed(faults.observables), self._widths[1])
 
-    def without(self, faults: NDArray[np.intp]) -> "StrikeModel":
-        """The model in which these faults are never struck."""
+    def with_intensities(self, intensities: NDArray[np.float64]) -> "StrikeModel":
         model = copy.copy(self)
-        model.intensities = self.intensities.copy()
-        model.intensities[faults] = 0
-        model.mean = math.fsum(model.intensities)
+        model.intensities, model.mean = intensities, math.fsum(intensities)
         return model
 
     def poisson(self, strength: float = 1) -> _sampler.Strikes:

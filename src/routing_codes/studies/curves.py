@@ -14,6 +14,7 @@ from routing_codes.distance import circuit_distance_bounds
 from routing_codes.errors import InputError
 from routing_codes.rates.error_rate import SIGMAS, ErrorRate, is_near_saturation
 from routing_codes.rates.per_round import guessing_failure
+from routing_codes.rates.splitting_rate import without_superseded
 from routing_codes.sampling.identity import digest
 from routing_codes.sampling.stim_identity import name_without_p
 from routing_codes.tabular import Tabular
@@ -168,7 +169,10 @@ def error_curves(rates: Iterable[ErrorRate]) -> list[ErrorCurve]:
     for rate, code, noise in zip(usable, _circuit_names(usable), _noise_names(usable), strict=True):
         decoder = rate.decoder if variants[rate.decoder] == 1 else f"{rate.decoder} #{rate.settings_id}"
         groups[code, decoder, noise, rate.rounds].append(rate)
-    curves = [_curve(*key, sorted(group, key=lambda rate: rate.p or 0)) for key, group in groups.items()]
+    curves = [
+        _curve(*key, sorted(without_superseded(group), key=lambda rate: rate.p or 0))
+        for key, group in groups.items()
+    ]
     return sorted(curves, key=lambda c: (c.family, c.circuit_distance or 0, c.qubits or 0, c.code, c.decoder))
 
 

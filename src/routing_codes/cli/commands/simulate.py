@@ -127,6 +127,8 @@ def _notes(rate: rc.ErrorRate) -> Iterator[str]:
     yield from rate.notes
     if len(rate.bases) == 1:
         yield f"it has shots of the {rate.bases.upper()} memory only"
+    if rate.collapsed and rate.rate:
+        yield f"the estimate itself is {shown_rate(rate)[0]:.1e}"
     if rate.extrapolated:
         _, low, high = shown_rate(rate)
         yield f"without the fit, the samples put the rate between {low:.1e} and {high:.1e}"
