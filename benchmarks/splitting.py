@@ -18,6 +18,7 @@ from routing_codes import simulate
 # Code, p, rounds, decoder, failures of direct sampling, runs of splitting.
 CASES = (
     ("surface-5", 0.0005, 3, "matching", 1000, 10),
+    ("surface-5", 0.00008, 3, "matching", 100, 1),
     ("surface-7", 0.0005, 3, "matching-correlated", 100, 1),
     ("54-8-6", 0.0005, 2, "relay", 1000, 3),
     ("bb-72-12-6", 0.0003, 3, "relay", 100, 1),

@@ -5,8 +5,10 @@ that one flipped, then gives a light set that completes the fault to a logical. 
 """
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from routing_codes.algebra.gf2 import Support
 from routing_codes.algebra.sparse import to_matrix
@@ -57,7 +59,8 @@ def _completed(model: FaultModel, is_odd: list[int], most: int) -> set[Support]:
     return {tuple(sorted(kept[i] for i in faults)) for faults, fired in answers if fired == [last]}
 
 
-def _odd(counts: Sparse) -> Sparse:
+def _odd(matrix: Any) -> Sparse:
+    counts: Sparse = csr_matrix(matrix, dtype=np.float64)
     counts.data %= 2
     counts.eliminate_zeros()
     return counts

@@ -148,7 +148,7 @@ class Population:
 
     def _intensities(self, level: int) -> PerFault:
         own = self._model.intensities
-        raised = np.exp(np.minimum(np.log(own) + level * self._steps, math.log(_SATURATED)))
+        raised: PerFault = np.exp(np.minimum(np.log(own) + level * self._steps, math.log(_SATURATED)))
         return np.maximum(raised, own) if level else own
 
     def _find_start(self) -> int | None:
