@@ -37,6 +37,7 @@ def assert_covers(rates, exact, within):
     assert np.mean([rate.rate for rate in rates]) == pytest.approx(exact, rel=within, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "erratic"), [(1, False), (2, True)])
 def test_it_finds_the_exact_rate_even_if_more_faults_can_mend_a_failure(seed, erratic):
     model = random_model(seed, 2e-3)
@@ -75,6 +76,7 @@ def test_the_levels_alone_keep_failures_of_few_rare_faults(monkeypatch):
     assert_covers(over_seeds(model, decoder), decoder.exact, 0.25)
 
 
+@pytest.mark.slow
 def test_failures_that_no_first_shot_has_are_counted_and_the_interval_is_not_vouched_for():
     """The long chain fails in so many ways that it is all that a stronger noise shows."""
     exact = stats.binom.sf(100, 201, 0.25) + stats.binom.sf(1, 3, 1e-6)
@@ -85,6 +87,7 @@ def test_failures_that_no_first_shot_has_are_counted_and_the_interval_is_not_vou
         assert exact < rate.rate_high < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("q", [1e-7, 0.1])
 def test_a_fault_that_fails_alone_counts_however_rare_it_is(q):
     decoder = Table(model := repetition_code(5, 2e-3) + stim.DetectorErrorModel(f"error({q}) L0"))
@@ -93,6 +96,7 @@ def test_a_fault_that_fails_alone_counts_however_rare_it_is(q):
     assert np.median([rate.rate_high / rate.rate for rate in rates]) < 1.5
 
 
+@pytest.mark.slow
 def test_a_rare_fault_that_only_this_decoder_fails_on_counts():
     decoder = Table(model := repetition_code(7, 2e-3) + stim.DetectorErrorModel("error(1e-8) D6"))
     decoder.answers[1 << 6] = 1
@@ -108,6 +112,7 @@ def test_the_intervals_cover_the_exact_rate(monkeypatch):
     assert_covers(over_seeds(model, decoder, 20, max_populations=5, population_size=16), decoder.exact, 0.1)
 
 
+@pytest.mark.slow
 def test_a_run_goes_on_until_it_has_not_collapsed(monkeypatch):
     monkeypatch.setattr(splitting, "LEAST_POPULATIONS", 4)
     decoder = Table(model := repetition_code(7, 0.004))
@@ -168,6 +173,7 @@ def test_workers_and_interruptions_change_nothing_and_sinter_sees_no_rate(tmp_pa
         read_rates(out)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("p", "method"), [(0.05, "direct"), (1e-3, "splitting")])
 def test_auto_takes_the_cheaper_method(p, method):
     decoder = Table(model := repetition_code(5, p))
