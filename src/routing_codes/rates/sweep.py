@@ -134,7 +134,8 @@ def sweep(
             detector fires whose fourth coordinate is not 0.
         discard: The share of the shots to drop: about so many that the decoder is least sure of.
         max_shots: The most shots of a point. For a spectrum it is 500,000 by default. With no limit given,
-            direct sampling ends at 100 errors or a million shots, and splitting at 100 or 2.4 million.
+            direct sampling ends at 100 errors or a million shots, and splitting at 100 or 2.4 million,
+            or four times as many shots while it has collapsed.
         max_errors: A point ends soon after so many failures. A spectrum takes them for each number of faults,
             and splitting ends once it is as precise as they would be.
         max_populations: The most independent runs of splitting. By default the other limits end it.

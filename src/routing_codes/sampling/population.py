@@ -148,8 +148,8 @@ class Population:
 
     def _intensities(self, level: int) -> PerFault:
         own = self._model.intensities
-        raised: PerFault = np.exp(np.minimum(np.log(own) + level * self._steps, math.log(_SATURATED)))
-        return np.maximum(raised, own) if level else own
+        raised = np.exp(np.minimum(np.log(own) + level * self._steps, math.log(_SATURATED)))
+        return np.asarray(np.maximum(raised, own)) if level else own
 
     def _find_start(self) -> int | None:
         """Go up until failures are common, then down while they are not too rare."""
