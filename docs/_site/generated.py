@@ -126,7 +126,26 @@ def keep_colons(app, kind, name, value, options, lines):
         lines[:0] = ["..", ""]
 
 
+def hide_stock_docstrings(app, kind, name, value, options, lines):
+    """Python gives each field of a named tuple the text "Alias for field number 0", or the like."""
+    if lines and lines[0].startswith("Alias for field number"):
+        lines.clear()
+
+
+def current_signature(app, kind, name, value, options, signature, returns):
+    """Leave out the older spellings of keywords, and show a default that is a function by an ellipsis."""
+    if signature and inspect.isfunction(value):
+        older = (
+            inspect.signature(value).parameters.keys() - inspect.signature(inspect.unwrap(value)).parameters
+        )
+        for keyword in older:
+            signature = re.sub(rf", {keyword}=[^,)]*", "", signature)
+    return signature and re.sub(r"<function \w+>|<factory>", "...", signature), returns
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", hide_stock_docstrings, priority=300)
+    app.connect("autodoc-process-signature", current_signature, priority=600)
     app.connect("autodoc-process-docstring", keep_colons, priority=400)
     app.connect("doctree-read", mark_cells)
     app.connect("source-read", expand)
