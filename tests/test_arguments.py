@@ -11,6 +11,7 @@ import stim
 import routing_codes as rc
 from routing_codes import InputError, load_code
 from routing_codes.codes.scheduled import ScheduledCode
+from routing_codes.experiments.memory import Memory
 
 NAME = "dir-36-4-4"
 CODE = load_code(NAME)
@@ -84,6 +85,42 @@ def test_check_matrices_lack_a_schedule(function):
 def test_anything_else_is_bad_input(function, wrong):
     with pytest.raises(InputError):
         (CALLS | SLOW)[function](wrong)
+
+
+def test_a_pair_of_matrices_is_told_the_way_in():
+    with pytest.raises(InputError, match="from_matrices"):
+        rc.code_distance((CODE.hx, CODE.hz))
+
+
+def test_a_sweep_takes_one_p():
+    assert rc.sweep(NAME, 0.01, rounds=1, max_shots=8, seed=1, **ONE) == CALLS["sweep"](NAME)
+
+
+def own_procedure(**members):
+    members = {"code": CODE, "labels": {}, "experiment": Memory(CODE).experiment} | members
+    return type("Mine", (rc.Procedure,), members)()
+
+
+@pytest.mark.parametrize(
+    "call", [CALLS["simulate"], CALLS["circuit_distance"], CALLS["lay_out_chip"], rc.Procedure.circuit]
+)
+def test_a_procedure_with_a_name_for_its_code_is_told_to_load_it(call):
+    with pytest.raises(InputError, match=r"Mine\.code must be a Code; load_code"):
+        call(own_procedure(code=NAME))
+
+
+def test_labels_that_are_a_method_are_refused():
+    with pytest.raises(InputError, match=r"Mine\.labels must be a property"):
+        CALLS["simulate"](own_procedure(labels=lambda self: {}))
+
+
+def test_noise_that_gives_no_fault_gets_a_note():
+    class Misspelled(rc.NoiseModel):
+        def rate(self, place):
+            return self.p if place.kind == "two_qubit" else 0
+
+    with pytest.warns(rc.InputWarning, match="Misspelled noise gives .* no fault"):
+        assert rc.simulate(NAME, noise=Misspelled(0.01), rounds=1, max_shots=8, **ONE).errors == 0
 
 
 def test_a_device_may_be_a_file():

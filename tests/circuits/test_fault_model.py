@@ -64,6 +64,8 @@ def test_models_past_the_limits(text):
     [
         ("H 0\nM 0\nDETECTOR rec[-1]", "non-deterministic detectors"),
         ("H 0\nM 0\nOBSERVABLE_INCLUDE(0) rec[-1]", "non-deterministic observables"),
+        ("H 0\nM 0 1\nDETECTOR rec[-1]\nDETECTOR(3, 4) rec[-2]", r"D1 \[coords \(3, 4\)\] is random"),
+        ("H 0\nM 0\nOBSERVABLE_INCLUDE(2) rec[-1]", "L2 is random"),
         ("M 0\nDETECTOR rec[-2]", "before the beginning"),
     ],
 )

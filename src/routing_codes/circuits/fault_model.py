@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
@@ -33,7 +34,9 @@ def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
     try:
         return circuit.detector_error_model(approximate_disjoint_errors=True)
     except (ValueError, IndexError) as error:
-        raise InputError(f"the circuit has no error model: {str(error).splitlines()[0]}") from error
+        first = re.search(r"detectors/observables:\s+([DL]\d+.*)", str(error))
+        which = f" Without noise, {first[1]} is random." if first else ""
+        raise InputError(f"the circuit has no error model: {str(error).splitlines()[0]}{which}") from error
 
 
 def flips_an_observable(model: stim.DetectorErrorModel) -> bool:

@@ -11,7 +11,7 @@ from routing_codes.circuits import GateSet
 from routing_codes.codes import BASES, Basis, Code
 from routing_codes.errors import require_known
 from routing_codes.experiments.experiment import Detector, Experiment, Moment, Observable, Operation, Repeat
-from routing_codes.experiments.procedure import Procedure, require_rounds
+from routing_codes.experiments.procedure import Procedure, require_code, require_rounds
 from routing_codes.experiments.rounds import MEASUREMENTS, RESETS, including, round_moments
 from routing_codes.experiments.timing import overlapped, possible_overlap, shorten_idling
 from routing_codes.files import CodeSource, load, load_code
@@ -101,7 +101,7 @@ class Memory(Procedure):
 def load_experiment(source: ExperimentSource) -> Procedure | stim.Circuit | stim.DetectorErrorModel:
     """What has faults: a procedure, a code's memory, or a Stim circuit or error model."""
     if isinstance(source, Procedure):
-        return source
+        return require_code(source)
     loaded = load(source)
     if isinstance(loaded, stim.Circuit | stim.DetectorErrorModel):
         return loaded

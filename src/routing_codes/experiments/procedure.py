@@ -135,6 +135,8 @@ class Procedure(Drawable, ABC):
         return compile_procedure(self, rounds, noise, basis, gates).circuit
 
     def __str__(self) -> str:
+        if not hasattr(self.labels, "items"):
+            raise InputError(f"{type(self).__name__}.labels must be a property that gives a dict")
         return ", ".join([code_name(self.code), *(f"{key} {value}" for key, value in self.labels.items())])
 
 
@@ -143,7 +145,7 @@ def compile_procedure(
 ) -> NoisyCircuit:
     require_known("basis", basis, BASES)
     rounds = procedure.default_rounds if rounds is None else require_rounds(rounds)
-    gates = chosen_gates(procedure.code, noise, gates)
+    gates = chosen_gates(require_code(procedure).code, noise, gates)
     is_slow = noise and noise.is_for_native_gates and gates != "cxswap"
     experiment = (procedure.without_overlap() if is_slow else procedure).experiment(
         rounds=rounds, basis=basis
@@ -160,6 +162,12 @@ def chosen_gates(code: Code, noise: NoiseModel | None, gates: GateSet | None) ->
     if gates is None and noise is not None and require_model(noise).is_for_native_gates:
         return "iswap" if has_swaps else "cz"
     return gates or "cxswap"
+
+
+def require_code(procedure: Procedure) -> Procedure:
+    if not isinstance(getattr(procedure, "code", None), Code):
+        raise InputError(f"{type(procedure).__name__}.code must be a Code; load_code makes one from a name")
+    return procedure
 
 
 def require_rounds(rounds: int) -> int:

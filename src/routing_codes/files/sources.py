@@ -122,7 +122,8 @@ def _stim_object(source: object) -> Loaded:
         warn_of_stand_in(source)
     elif not isinstance(source, stim.DetectorErrorModel):
         hint = "; its code is its attribute `code`" if hasattr(source, "code") else ""
-        raise InputError(f"a {type(source).__name__} is no code, route, file's name or Stim circuit{hint}")
+        hint = "; CssCode.from_matrices takes check matrices" if isinstance(source, tuple | list) else hint
+        raise InputError(f"this {type(source).__name__} is no code, route, file's name or Stim circuit{hint}")
     return source
 
 

@@ -170,7 +170,7 @@ def sweep(
     limits = Limits(max_shots and int(max_shots), max_errors, max_populations, int(population_size))
     estimators: dict[Point, Estimator] = {}
     try:
-        points = _distinct(list_points(codes, list(ps), noise, named, rounds and int(rounds), gates))
+        points = _distinct(list_points(codes, listed_or_one(ps), noise, named, rounds and int(rounds), gates))
         points = [point.selecting(postselect, discard or None) for point in points]
         ready = []
         for point in points:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
+from warnings import warn
 
 import stim
 
@@ -12,7 +13,7 @@ from routing_codes.circuits import GateSet, is_noisy
 from routing_codes.circuits.gate_sets import require_gate_set
 from routing_codes.codes import BASES
 from routing_codes.decoding import NamedDecoder
-from routing_codes.errors import InputError
+from routing_codes.errors import InputError, InputWarning
 from routing_codes.experiments import ExperimentSource, Procedure, load_experiment
 from routing_codes.experiments.procedure import chosen_gates, compile_procedure
 from routing_codes.files import naming
@@ -68,6 +69,9 @@ class Point:
         return replace(self, identity=replace(self.identity, postselect=postselect, discard=discard))
 
     def _tasks(self, circuits: Sequence[NoisyCircuit]) -> tuple[Task, ...]:
+        if self.noise and self.noise.p and not any(is_noisy(noisy.circuit) for noisy in circuits):
+            advice = "check its rates, and its spelling of each place.kind"
+            warn(f"{self.noise.name} noise gives {self.name} no fault; {advice}", InputWarning, stacklevel=1)
         revision = REVISION if any(noisy.is_revised for noisy in circuits) else None
         identity = replace(self.identity, noise_revision=revision)
         return tuple(Task.of(noisy.circuit, self.decoder, identity) for noisy in circuits)
