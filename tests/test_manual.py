@@ -175,6 +175,13 @@ def test_the_reference_has_every_public_name_and_flag():
         assert flags <= set(re.findall(r"-[\w-]+", " ".join(re.findall(r"(?m)^\| `(.*?)`", sections[name]))))
 
 
+def test_the_reference_leaves_out_older_keywords():
+    shorten = runpy.run_path(ROOT / "docs" / "_site" / "generated.py")["current_signature"]
+    whole = "(code, *, solver='exact', progress=<function ignore_progress>, method='exact')"
+    shown, _ = shorten(None, "function", "", routing_codes.code_distance, {}, whole, None)
+    assert shown == "(code, *, solver='exact', progress=...)"
+
+
 def test_the_references_codes_and_files_load(tmp_path):
     reference = ROOT / "docs" / "reference"
     routes = re.findall(r'`"(.*?)"`', (reference / "notation.md").read_text(encoding="utf-8"))

@@ -106,3 +106,7 @@ def test_measurements_without_a_reset_and_results_from_before_a_loop():
 def test_mistakes_are_named(part, message):
     with pytest.raises(InputError, match=message):
         teleport(part).circuit()
+
+
+def test_an_experiment_shows_only_its_size():
+    assert repr(Experiment([(0, 0), (1, 0)], [Moment([])] * 500)) == "Experiment(2 sites, 500 moments)"

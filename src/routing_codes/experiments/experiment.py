@@ -130,6 +130,9 @@ class Experiment:
         """
         return compile_experiment(self, noise, "iswap" if iswap else gates).circuit
 
+    def __repr__(self) -> str:
+        return f"Experiment({len(self.sites)} sites, {len(self.moments)} moments)"
+
 
 def compile_experiment(experiment: Experiment, noise: NoiseModel | None, gates: GateSet) -> NoisyCircuit:
     sites = experiment.sites
