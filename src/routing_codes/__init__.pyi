@@ -32,6 +32,7 @@ from .experiments import Moment as Moment
 from .experiments import Observable as Observable
 from .experiments import Operation as Operation
 from .experiments import Procedure as Procedure
+from .experiments import Repeat as Repeat
 from .experiments import memory_circuit as memory_circuit
 from .experiments import round_moments as round_moments
 from .files import load as load

@@ -89,7 +89,11 @@ class Moment(NamedTuple):
 
 
 class Repeat(NamedTuple):
-    """Moments that run several times, and are written once."""
+    """Moments that run several times, and are written once.
+
+    Args:
+        repetitions, moments: How often they run, and the moments of one run.
+    """
 
     repetitions: int
     moments: Sequence[Moment]
@@ -139,6 +143,10 @@ def compile_experiment(experiment: Experiment, noise: NoiseModel | None, gates: 
     writer = _ItemWriter(len(sites))
     items: list[Item] = ["\n".join(f"QUBIT_COORDS{_arguments(*site)} {i}" for i, site in enumerate(sites))]
     for part in experiment.moments:
+        if not isinstance(part, Moment | Repeat):
+            raise InputError(
+                f"an experiment is a list of Moments, and this one holds a {type(part).__name__}"
+            )
         items += writer.loop(part) if isinstance(part, Repeat) else writer.moment(part)
     items = with_native_gates(items, gates, doubles_iswaps=True)
     return with_noise(items, noise, dict(enumerate(sites))) if noise else NoisyCircuit(write(items))

@@ -147,10 +147,16 @@ def compile_procedure(
     rounds = procedure.default_rounds if rounds is None else require_rounds(rounds)
     gates = chosen_gates(require_code(procedure).code, noise, gates)
     is_slow = noise and noise.is_for_native_gates and gates != "cxswap"
-    experiment = (procedure.without_overlap() if is_slow else procedure).experiment(
-        rounds=rounds, basis=basis
-    )
+    experiment = experiment_of(procedure.without_overlap() if is_slow else procedure, rounds, basis)
     return compile_experiment(experiment, noise and procedure.local_noise(noise), gates)
+
+
+def experiment_of(procedure: Procedure, rounds: int, basis: Basis) -> Experiment:
+    if not isinstance(experiment := procedure.experiment(rounds=rounds, basis=basis), Experiment):
+        raise InputError(
+            f"{procedure}: experiment() must give an Experiment, not a {type(experiment).__name__}"
+        )
+    return experiment
 
 
 def chosen_gates(code: Code, noise: NoiseModel | None, gates: GateSet | None) -> GateSet:

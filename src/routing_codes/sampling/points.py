@@ -15,7 +15,7 @@ from routing_codes.codes import BASES
 from routing_codes.decoding import NamedDecoder
 from routing_codes.errors import InputError, InputWarning
 from routing_codes.experiments import ExperimentSource, Procedure, load_experiment
-from routing_codes.experiments.procedure import chosen_gates, compile_procedure
+from routing_codes.experiments.procedure import chosen_gates, compile_procedure, experiment_of
 from routing_codes.files import naming
 from routing_codes.noise import NoiseChoice, NoiseModel, noise_model
 from routing_codes.noise.channels import REVISION, NoisyCircuit, compiled_with_noise
@@ -138,13 +138,13 @@ def _procedure_identity(procedure: Procedure, rounds: int) -> TaskIdentity:
         raise InputError(
             f"{procedure}: stored results have their own use for the label {min(taken)!r}; rename it"
         )
-    code, labels = procedure.code, procedure.labels
+    code, labels = procedure.code, {key: str(value) for key, value in procedure.labels.items()}
     identity = TaskIdentity(
         str(procedure), procedure.k, rounds=rounds, family="other", n=code.n, labels=labels
     )
     if not procedure.is_plain_memory:
         # It joins no family, since a threshold or an overhead compares perfect memories.
-        return replace(identity, qubits=len(procedure.experiment(rounds=rounds, basis="z").sites))
+        return replace(identity, qubits=len(experiment_of(procedure, rounds, "z").sites))
     # Rounds may overlap, so only the circuit tells how many time steps each adds.
     period = len(code.schedule.rounds)
     short, long = (procedure.in_one_basis().circuit(rounds=1 + more).num_ticks for more in (0, period))
