@@ -27,6 +27,8 @@ std::span<const int32_t> read_fired(const Graph& graph, const Batch& batch, size
 
 void commit(const Graph& graph, const Batch& batch, size_t shot, const Faults& faults);
 
-inline void count_leg(const Batch& batch, size_t shot) { batch.legs[shot] += batch.legs[shot] < 255; }
+inline void count_legs(const Batch& batch, size_t shot, int legs) {
+    batch.legs[shot] = uint8_t(std::min(batch.legs[shot] + legs, 255));
+}
 
 }  // namespace relay

@@ -1,6 +1,7 @@
 // The Tanner graph of a decoding problem, laid out for a sweep over its checks.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <span>
@@ -11,6 +12,11 @@
 namespace relay {
 
 using Faults = std::vector<int32_t>;  // In increasing order.
+
+inline void flip(Faults& faults, int fault) {
+    const auto place = std::lower_bound(faults.begin(), faults.end(), fault);
+    place != faults.end() && *place == fault ? faults.erase(place) : faults.insert(place, fault);
+}
 
 // A fault of chance p has the weight ln((1 - p) / p), in these units.
 constexpr int weight_per_nat = 1024;
@@ -51,6 +57,13 @@ struct Graph {
         if (!(filter_[filter_word(hash)] >> (hash >> 58) & 1)) return;
         for (size_t slot = hash & mask; table_[slot] >= 0; slot = (slot + 1) & mask)
             if (hashes[table_[slot]] == hash) visit(table_[slot]);
+    }
+
+    // Whether another fault has the same checks.
+    bool has_twin(int fault) const {
+        int alike = 0;
+        for_each_with(hashes[fault], [&](int) { ++alike; });
+        return alike > 1;
     }
 
     // The checks that `six_checks` has no room for.
