@@ -30,6 +30,14 @@ std::span<const int32_t> read_fired(const Graph& graph, const Batch& batch, size
     return {room, fired};
 }
 
+std::vector<NewWeight> own_weights(const Batch& batch, size_t shot) {
+    std::vector<NewWeight> weights;
+    if (const Rows* rows = batch.reweighted)
+        for (int i = rows->starts[shot]; i < rows->starts[shot + 1]; ++i)
+            weights.push_back({rows->items[i], batch.new_weights[i]});
+    return weights;
+}
+
 void commit(const Graph& graph, const Batch& batch, size_t shot, const Faults& faults) {
     uint8_t* detectors = batch.detectors + shot * batch.detector_bytes;
     uint8_t* observables = batch.observables + shot * batch.observable_bytes;

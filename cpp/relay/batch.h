@@ -25,6 +25,8 @@ struct Batch {
 // The shot's fired checks, in order, but for any that no fault flips. `room` needs `num_checks + 1` places.
 std::span<const int32_t> read_fired(const Graph& graph, const Batch& batch, size_t shot, int32_t* room);
 
+std::vector<NewWeight> own_weights(const Batch& batch, size_t shot);
+
 void commit(const Graph& graph, const Batch& batch, size_t shot, const Faults& faults);
 
 inline void count_legs(const Batch& batch, size_t shot, int legs) {

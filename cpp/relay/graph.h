@@ -20,6 +20,11 @@ inline void flip(Faults& faults, int fault) {
 
 // A fault of chance p has the weight ln((1 - p) / p), in these units.
 constexpr int weight_per_nat = 1024;
+inline double nats(int64_t weight) { return double(weight) / weight_per_nat; }
+
+struct NewWeight {
+    int32_t index, weight;
+};
 
 inline Hash hash_of(std::span<const int32_t> members) {
     Hash hash = 0;

@@ -41,7 +41,7 @@ Lanes::Lanes(const Graph& graph, const Settings& settings, Isa isa, Poller& poll
 void Lanes::start(Job& job) {
     const int lane = std::countr_one(busy_);
     lanes_[lane].job = &job;
-    lanes_[lane].score = job.legs = job.iterations = 0;
+    lanes_[lane].score = job.legs = job.iterations = job.eliminations = 0;
     job.answer.faults.clear();
     job.answer.violated = job.fired;
     for (const auto [fault, weight] : job.weights) sweeper_->set_prior(lane, fault, graph_.coarse(weight));
@@ -135,8 +135,7 @@ bool Lanes::exchange(Guess& guess) const {
     for (int out : guess.faults)
         graph_.for_each_with(violated ^ graph_.hashes[out], [&](int in) {
             const int64_t change = graph_.weights[in] - graph_.weights[out];
-            if (change < least && graph_.priors[in] <= input_.message_limit)
-                least = change, removed = out, added = in;
+            if (change < least && graph_.priors[in] <= input_.message_limit) least = change, removed = out, added = in;
         });
     if (removed < 0) return false;
     flip(guess.faults, removed);
@@ -150,7 +149,7 @@ bool Lanes::exchange(Guess& guess) const {
 bool Lanes::trusted(const Lane& state) const {
     const auto& [faults, violated] = state.latest;
     const Job& job = *state.job;
-    if (job.legs || state.iteration > job.settings->trusted_iterations) return false;
+    if (job.legs || job.contrary || state.iteration > job.settings->trusted_iterations) return false;
     if (!violated.empty() && violated.front() < job.settings->trusted_checks) return false;
     size_t flips = 0;
     for (int fault : faults) flips += graph_.checks_of[fault].size();
@@ -165,7 +164,8 @@ void Lanes::end_iteration(int lane) {
     if (trusted(state)) {
         std::swap(job.answer, state.latest);
         finish(lane);
-    } else if (solved || state.iteration >= (job.legs ? job.settings->leg_iterations : job.settings->first_iterations)) {
+    } else if (solved ||
+               state.iteration >= (job.legs ? job.settings->leg_iterations : job.settings->first_iterations)) {
         end_leg(lane, solved);
     }
 }
@@ -176,14 +176,17 @@ void Lanes::end_leg(int lane, bool solved) {
     const Settings& settings = *job.settings;
     for (const auto [fault, weight] : job.weights) weights_[fault] = weight;
     bool impossible = false;
-    if (!solved && settings.osd_faults >= 0) {
+    if ((!solved || job.contrary) && settings.osd_faults >= 0) {
         if (!osd_) osd_.emplace(graph_, weights_, poller_);
         sweeper_->read_lows(lane, lows_);
         solved = osd_->solve(lows_, job.fired, settings.osd_faults, state.latest.faults);
         impossible = !solved;
+        ++job.eliminations;
+        if (solved && job.contrary) osd_->avoid(*job.contrary, state.latest.faults);
     }
     const auto [changed, disagrees] = merger_.improve(job.answer, state.latest.faults);
     for (const auto [fault, _] : job.weights) weights_[fault] = graph_.weights[fault];
+    if (solved && job.contrary) job.answer.faults = state.latest.faults;
     if (changed) state.score = 0;
     if (solved) state.score += disagrees ? -settings.dissent : 1;
     ++job.legs < settings.legs && !impossible && state.score < settings.solutions ? begin_leg(lane) : finish(lane);

@@ -23,10 +23,6 @@ struct Settings {
     uint64_t seed;
 };
 
-struct NewWeight {
-    int32_t index, weight;
-};
-
 // One syndrome to explain.
 struct Job {
     const Settings* settings;
@@ -35,10 +31,12 @@ struct Job {
     std::vector<NewWeight> weights;  // Of the faults that differ from the graph's. A later entry wins.
     bool varied = false;             // Whether the first leg draws its strengths as the later ones do.
     uint64_t seed = 0;               // Of those draws.
+    // If set, ordered statistics ends each leg, and seeks a solution whose observables have another hash.
+    std::optional<Hash> contrary{};
 
     Guess answer;
     int legs = 0;  // Those run to their end. A trusted answer has none.
-    int iterations = 0;
+    int iterations = 0, eliminations = 0;
 };
 
 class Lanes {

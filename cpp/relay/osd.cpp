@@ -78,6 +78,12 @@ void OrderedStatistics::pivot(int fault, int check) {
     if (test(syndrome_.data(), check)) add(syndrome_.data(), column_.data(), words_);
 }
 
+int64_t OrderedStatistics::cost(int cycle) const {
+    int64_t cost = (cycles_[cycle].taken ? -1 : 1) * weights_[cycles_[cycle].fault];
+    for (int check : cycle_pivots_[cycle]) cost += cost_at_[check];
+    return cost;
+}
+
 // Each step lowers the weight, so the loop ends.
 void OrderedStatistics::lighten() {
     for (int check : pivots_)
@@ -85,11 +91,8 @@ void OrderedStatistics::lighten() {
     while (true) {
         int best = -1;
         int64_t least = 0;
-        for (int i = 0; i < cycle_pivots_.size(); ++i) {
-            int64_t cost = (cycles_[i].taken ? -1 : 1) * weights_[cycles_[i].fault];
-            for (int check : cycle_pivots_[i]) cost += cost_at_[check];
-            if (cost < least) least = cost, best = i;
-        }
+        for (int i = 0; i < cycle_pivots_.size(); ++i)
+            if (const int64_t change = cost(i); change < least) least = change, best = i;
         if (best < 0) return;
         poller_.poll();
         cycles_[best].taken ^= true;
@@ -151,6 +154,23 @@ bool OrderedStatistics::solve(std::span<const int8_t> marginals, std::span<const
         if (cycle.taken) solution.push_back(cycle.fault);
     std::sort(solution.begin(), solution.end());
     return true;
+}
+
+void OrderedStatistics::avoid(Hash prediction, Faults& solution) const {
+    for (int fault : solution) prediction ^= hash_of(graph_.observables_of[fault]);
+    if (prediction) return;
+    int best = -1;
+    int64_t least = INT64_MAX;
+    for (int i = 0; i < cycle_pivots_.size(); ++i) {
+        const int64_t change = cost(i);
+        if (change >= least) continue;
+        Hash flips = hash_of(graph_.observables_of[cycles_[i].fault]);
+        for (int check : cycle_pivots_[i]) flips ^= hash_of(graph_.observables_of[fault_at_[check]]);
+        if (flips) least = change, best = i;
+    }
+    if (best < 0) return;
+    relay::flip(solution, cycles_[best].fault);
+    for (int check : cycle_pivots_[best]) relay::flip(solution, fault_at_[check]);
 }
 
 }  // namespace relay

@@ -15,6 +15,8 @@ public:
     // then `extra` more. Each dependent fault closes a cycle, which is added if that saves weight.
     // False if no set of faults explains the checks.
     bool solve(std::span<const int8_t> marginals, std::span<const int32_t> fired, int extra, Faults& solution);
+    // If the last solution's observables have this hash, adds the lightest cycle that flips some of them.
+    void avoid(Hash prediction, Faults& solution) const;
 
 private:
     using Word = uint64_t;
@@ -28,6 +30,7 @@ private:
     void eliminate(int fault);
     int first_free(const Word* vector) const;
     void pivot(int fault, int check);
+    int64_t cost(int cycle) const;
     void lighten();
     Word* image(int check) { return images_.data() + size_t(check) * words_; }
     Word* holders(int check) { return holders_.data() + size_t(check) * words_; }

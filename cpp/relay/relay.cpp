@@ -43,7 +43,10 @@ std::vector<size_t> answer_plain_shots(const Graph& graph, const Settings& setti
 class Run {
 public:
     Run(const Graph& graph, const Settings& settings, Isa isa, const Batch& batch, Poller& poller)
-        : graph_(graph), settings_(settings), batch_(batch), lanes_(graph, settings, isa, poller),
+        : graph_(graph),
+          settings_(settings),
+          batch_(batch),
+          lanes_(graph, settings, isa, poller),
           checks_(graph.num_checks + 1) {
         for (int lane = 0; lane < lanes_.size(); ++lane) free_.push_back(&jobs_[lane]);
     }
@@ -55,7 +58,7 @@ public:
             while (!free_.empty() && next < shots.size()) {
                 // The pairs of faults that touch grow as the square of the fired checks.
                 const size_t fired = read(shots[next]).fired.size();
-                fired * fired <= 6 * size_t(graph_.num_checks) ? start() : left.push_back(shots[next]);
+                fired* fired <= 6 * size_t(graph_.num_checks) ? start() : left.push_back(shots[next]);
                 ++next;
             }
             if (!lanes_.busy()) break;
@@ -89,10 +92,7 @@ private:
         job.fired.assign(fired.begin(), fired.end());
         job.settings = &settings_;
         job.seed = settings_.seed;
-        job.weights.clear();
-        if (const Rows* rows = batch_.reweighted)
-            for (int i = rows->starts[shot]; i < rows->starts[shot + 1]; ++i)
-                job.weights.push_back({rows->items[i], batch_.new_weights[i]});
+        job.weights = own_weights(batch_, shot);
         return job;
     }
 

@@ -14,7 +14,7 @@ from routing_codes.decoding.relay import RelayDecoder, compile_relay
 
 pytestmark = pytest.mark.kernel
 
-WITH_PRIORS = ["relay", "relay-accurate"]
+WITH_PRIORS = ["relay", "relay-accurate", "relay-joint"]
 # Errors 0 and 1 are twins, and errors 3 and 4 are one fault.
 SMALL = stim.DetectorErrorModel("""
     error(0.02) D0 L0

@@ -11,7 +11,7 @@ from routing_codes import InputError, sinter_decoders
 pytestmark = pytest.mark.kernel
 
 
-@pytest.fixture(params=["relay", "relay-accurate", "relay-correlated", "bposd"])
+@pytest.fixture(params=["relay", "relay-accurate", "relay-correlated", "relay-joint", "bposd"])
 def decoder(request):
     return sinter_decoders()[request.param]
 

@@ -14,7 +14,7 @@ from routing_codes.decoding import resolve_decoder
 pytestmark = pytest.mark.kernel
 
 CASES = Path(__file__).parent / "cases"
-RELAYS = ["relay", "relay-accurate", "relay-correlated"]
+RELAYS = ["relay", "relay-accurate", "relay-correlated", "relay-joint"]
 MATCHINGS = ["matching", "matching-correlated"]
 
 
@@ -101,8 +101,8 @@ def test_one_or_two_faults_get_the_likeliest_answer(name, most_likely):
 def test_distance_three_circuits_are_decoded_as_well_as_they_can_be(name, task):
     noise = {"after_clifford_depolarization": 1e-3, "before_measure_flip_probability": 1e-3}
     ours, best = failure_rates(name, stim.Circuit.generated(task, distance=3, rounds=2, **noise))
-    # The other basis is worth something, and only `relay-correlated` reads it.
-    assert ours < (1.4 if name != "relay-correlated" and "surface" in task else 1.03) * best
+    # The other basis is worth something, and only two decoders read it.
+    assert ours < (1.4 if name in RELAYS[:2] and "surface" in task else 1.03) * best
 
 
 def with_erasure(rounds, chance, background):

@@ -34,6 +34,7 @@ _MIN_DETECTORS = 2
 _MIN_SIZE_RATIO = 0.25
 # Under two-qubit depolarizing noise, a quarter of the faults with a given X part have no Z part.
 _MIN_SHARE_ALONE = 0.1
+_MAX_SHARE_TIED = 0.02
 
 
 class BasisPart(NamedTuple):
@@ -77,15 +78,67 @@ def memory_basis_detectors(model: FaultModel) -> list[int]:
 
 def linked_parts(model: FaultModel) -> list[BasisPart]:
     """The groups that elementary faults link, if they have an observable. No test for heralds is made."""
+    offset, groups = model.num_detectors, _elementary_groups(model)
+    parts = {group: BasisPart([], []) for group in groups[offset:]}
+    for node, group in enumerate(groups):
+        if group in parts:
+            parts[group][node >= offset].append(node - offset if node >= offset else node)
+    return list(parts.values())
+
+
+def rough_split(model: FaultModel) -> tuple[BasisPart, BasisPart]:
+    """Two sides for a decoder that reads both, and so loses only time by a detector on the wrong one.
+
+    They are the bases if there are two. Otherwise the second side starts as the largest group without an
+    observable, if there is a large one. Each detector of a small group, such as a flag, then joins the side
+    whose errors it comes with and reports on. If many errors then fail the third test, as in a honeycomb
+    code, the second side is left empty.
+    """
+    if bases := split_bases(model):
+        return bases
+    offset, observables = model.num_detectors, list(range(model.num_observables))
+    one_side = BasisPart(list(range(offset)), observables), BasisPart([], [])
+    groups = _elementary_groups(model)
+    watched, sizes = set(groups[offset:]), Counter(groups[:offset])
+    other = max(sizes.keys() - watched, key=sizes.__getitem__, default=-1)
+    if sizes[other] < max(_MIN_DETECTORS, _MIN_SIZE_RATIO * sum(sizes[g] for g in watched)):
+        return one_side
+    sides = [0 if g in watched else 1 if g == other else None for g in groups[:offset]]
+    totals: defaultdict[Nodes, float] = defaultdict(float)
+    met: defaultdict[int, defaultdict[Nodes, float]] = defaultdict(lambda: defaultdict(float))
+    for detectors, p in zip(model.detectors, model.priors, strict=True):
+        for side in (0, 1):
+            totals[part := tuple([d for d in detectors if sides[d] == side])] += p
+            for d in detectors:
+                if sides[d] is None:
+                    met[d][part] += p
+
+    def tie(detector: int, side: int) -> float:
+        own = {part: p for part, p in met[detector].items() if part and sides[part[0]] == side}
+        comes_with = 2 * sum(own.values()) / (sum(met[detector].values()) or 1)
+        return comes_with + max((p / totals[part] for part, p in own.items()), default=0)
+
+    is_other = [tie(d, 1) > tie(d, 0) if side is None else side for d, side in enumerate(sides)]
+    first, second = ([d for d in range(offset) if is_other[d] == side] for side in (0, 1))
+    alone: defaultdict[Nodes, float] = defaultdict(float)
+    totals.clear()
+    for detectors, p in zip(model.detectors, model.priors, strict=True):
+        if part := tuple([d for d in detectors if not is_other[d]]):
+            totals[part] += p
+            alone[part] += p * (part == detectors)
+    tied = sum(total for part, total in totals.items() if alone[part] < _MIN_SHARE_ALONE * total)
+    if tied > _MAX_SHARE_TIED * sum(totals.values()):
+        return one_side
+    return BasisPart(first, observables), BasisPart(second, [])
+
+
+def _elementary_groups(model: FaultModel) -> list[int]:
+    """For each detector and observable, the group that elementary faults link it into."""
     offset = model.num_detectors
     symptoms = zip(model.detectors, model.observables, strict=True)
     groups = _Groups(offset + model.num_observables)
     groups.link_elementary({seen + tuple([offset + o for o in flipped]) for seen, flipped in symptoms} - {()})
-    parts = {group: BasisPart([], []) for group in groups.of[offset:]}
-    for node, group in enumerate(groups.of):
-        if group in parts:
-            parts[group][node >= offset].append(node - offset if node >= offset else node)
-    return list(parts.values())
+    return groups.of
 
 
 def _other_basis(symptoms: set[Nodes], num_detectors: int, num_nodes: int, doubted: set[int]) -> list[bool]:

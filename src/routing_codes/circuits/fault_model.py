@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
+from itertools import count
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import stim
@@ -100,7 +102,7 @@ class FaultModel:
         >>> FaultModel.from_error_model(stim.DetectorErrorModel("error(0.1) D0 D1 ^ D1 D2 L0")).detectors
         ((0, 2),)
         """
-        errors = map(_parse_error, error_lines(model))
+        errors = _parsed(error_lines(model))
         if not traced:
             return cls.from_faults(model.num_detectors, model.num_observables, errors)
         import numpy as np
@@ -164,8 +166,13 @@ class FaultModel:
 
     def with_origins(self, origins: Origins, symptoms: Iterable[Symptom]) -> FaultModel:
         """Column i of the shares goes to the fault with ``symptoms[i]``, if there is one."""
-        number = {symptom: (j,) for j, symptom in enumerate(self.symptoms(range(self.num_faults)))}
-        into = to_matrix([number.get(symptom, ()) for symptom in symptoms], self.num_faults)
+        import numpy as np
+        from scipy.sparse import csr_matrix
+
+        number = dict(zip(zip(self.detectors, self.observables, strict=True), count()))
+        faults = np.fromiter((number.get(symptom, -1) for symptom in symptoms), np.int32)
+        kept = np.flatnonzero(faults >= 0)
+        into = csr_matrix((np.ones(len(kept)), (kept, faults[kept])), (len(faults), self.num_faults))
         return replace(self, origins=origins._replace(shares=(origins.shares @ into).tocsc()))
 
 
@@ -175,10 +182,14 @@ def error_lines(model: stim.DetectorErrorModel) -> list[str]:
     return [line for line in str(model.without_tags().flattened()).splitlines() if line.startswith("error")]
 
 
-def _parse_error(line: str) -> tuple[Support, Support, float]:
-    head, *targets = line.split()
-    return (
-        odd_support([int(target[1:]) for target in targets if target[0] == "D"]),
-        odd_support([int(target[1:]) for target in targets if target[0] == "L"]),
-        float(head[len("error(") : -1]),
-    )
+def _parsed(lines: list[str]) -> Iterator[tuple[Support, Support, float]]:
+    """Empties the list. Equal numbers and equal observables are one object, which halves a model's memory."""
+    number, chance, shared = cache(lambda target: int(target[1:])), cache(float), cache(lambda flips: flips)
+    lines.reverse()
+    while lines:
+        head, *targets = lines.pop().split()
+        yield (
+            odd_support([number(target) for target in targets if target[0] == "D"]),
+            shared(odd_support([number(target) for target in targets if target[0] == "L"])),
+            chance(head[len("error(") : -1]),
+        )

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -49,3 +51,36 @@ class Graph:
         list_faults: bool,
         instruction_set: str,
     ) -> bytes: ...
+
+class Side:
+    def __init__(
+        self,
+        blind: Graph,
+        informed: Graph,
+        detectors: Sequence[int],
+        num_committed: int,
+        num_required: int,
+        is_last: bool,
+    ) -> None: ...
+
+class Effort:
+    def __init__(self, max_chains: int, max_saving: int, is_close: bool, seed: int) -> None: ...
+
+class JointDecoder:
+    def __init__(
+        self,
+        first: Side,
+        second: Side,
+        partners: tuple[NDArray[np.int32], NDArray[np.int32]],
+        weights: NDArray[np.int32],
+    ) -> None: ...
+    def decode(
+        self,
+        effort: Effort,
+        detectors: NDArray[np.uint8],
+        first_detector: int,
+        observables: NDArray[np.uint8],
+        doubts: NDArray[np.float64] | None,
+        new_weights: tuple[tuple[NDArray[np.int32], NDArray[np.int32]], NDArray[np.int32]] | None,
+        instruction_set: str,
+    ) -> None: ...

@@ -35,6 +35,7 @@ from routing_codes.decoding.relay import (
     RelayDecoder,
     compile_relay,
     exhaustive_first,
+    is_small_or_sparse,
     kernel_settings,
     relay_kernel,
     require_number,
@@ -45,10 +46,6 @@ from routing_codes.decoding.shots import Packed, select_bits
 _TRUST = 0.9
 _DOUBT = 0.15
 _MAX_RAISED_CHANCE = 0.45
-# The exhaustive search grows as a power of the faults on a detector, so it sees both bases only in a
-# model that is small or sparse. Surface codes have about 50 faults on a detector, and routing codes 300.
-_MAX_SMALL_FAULTS = 3000
-_MAX_SPARSE_DEGREE = 120
 _SHOTS_AT_ONCE = 8192
 _SMALLEST_CHANCE = 1e-30
 _ONE_ITERATION = kernel_settings(RelayDecoder(legs=1, first_iterations=1, lone_sweep=False, osd_faults=None))
@@ -93,8 +90,7 @@ class CorrelatedRelayDecoder(sinter.Decoder):  # type: ignore[misc]
             return compile_relay(self._like(ACCURATE), model)
         relay = self._like(RelayDecoder(lone_sweep=False))
         both = _TwoBases(self, relay, model, bases)
-        mean_degree = sum(map(len, model.detectors)) / model.num_detectors
-        if model.num_faults <= _MAX_SMALL_FAULTS or mean_degree <= _MAX_SPARSE_DEGREE:
+        if is_small_or_sparse(model):
             return plainly(exhaustive_first(relay, model, both.decode))
         return plainly(both.decode if bases[1].observables else both.decode_unless_plain)
 

@@ -19,7 +19,7 @@ MAX_OSD_DETECTORS = 16_384
 
 # Messages are 8-bit integers, on a scale where the median fault's log-likelihood ratio is 20.
 _MEDIAN_PRIOR = 20
-_LEAST_CHANCE = 1e-300
+LEAST_CHANCE = 1e-300
 
 
 class Answers(NamedTuple):
@@ -45,8 +45,7 @@ class RelayKernel:
     def __init__(self, model: FaultModel, windows: Iterable[Window], instruction_set: str | None) -> None:
         self._num_faults, self._num_observables = model.num_faults, model.num_observables
         self._instruction_set = instruction_set or ""
-        typical = float(np.median(_weights(np.array(model.priors)))) / _relay.WEIGHT_PER_NAT
-        self._coarse_per_nat = _MEDIAN_PRIOR / max(typical, 1)
+        self._coarse_per_nat = coarse_per_nat(np.array(model.priors))
         # The windows in the middle of a long experiment are alike, and share one graph.
         known: dict[tuple[FaultModel, int], _Compiled] = {}
         self._windows = []
@@ -64,7 +63,7 @@ class RelayKernel:
             num_observables=model.num_observables,
             checks=compressed(model.detectors),
             observables=compressed(model.observables),
-            weights=_weights(priors),
+            weights=weights_of(priors),
             coarse_per_nat=self._coarse_per_nat,
         )
         return _Compiled(window, graph, priors)
@@ -91,8 +90,11 @@ class RelayKernel:
             if added is not None:
                 into = csr_matrix((np.ones(len(faults)), (faults, places)), (self._num_faults, len(priors)))
                 rows = (added @ into).sorted_indices()
-                chances = np.clip(priors[rows.indices] + rows.data, _LEAST_CHANCE, most)
-                new_weights = (rows.indptr.astype(np.int32), rows.indices.astype(np.int32)), _weights(chances)
+                chances = np.clip(priors[rows.indices] + rows.data, LEAST_CHANCE, most)
+                new_weights = (
+                    (rows.indptr.astype(np.int32), rows.indices.astype(np.int32)),
+                    weights_of(chances),
+                )
             limits = {"osd_faults": -1} if window.model.num_detectors > MAX_OSD_DETECTORS else {}
             fitted = _relay.Settings(**{**settings, **limits}, trusted_checks=window.num_required)
             listed = graph.decode(
@@ -109,6 +111,10 @@ class RelayKernel:
         return Answers(flips, legs, matrix)
 
 
-def _weights(chances: NDArray[np.float64]) -> NDArray[np.int32]:
+def coarse_per_nat(chances: NDArray[np.float64]) -> float:
+    return _MEDIAN_PRIOR / max(float(np.median(weights_of(chances))) / _relay.WEIGHT_PER_NAT, 1)
+
+
+def weights_of(chances: NDArray[np.float64]) -> NDArray[np.int32]:
     """Log-likelihood ratios, in the kernel's units."""
     return np.asarray(np.rint((np.log1p(-chances) - np.log(chances)) * _relay.WEIGHT_PER_NAT), np.int32)

@@ -71,6 +71,13 @@ class MatchingDecoder(sinter.Decoder):  # type: ignore[misc]
         return ModelDecoder(FaultModel.from_faults(dem.num_detectors, dem.num_observables, faults), compile)
 
 
+def match_graph(model: FaultModel) -> Decode:
+    """Matching for a model in which no fault flips more than two detectors."""
+    edges = without_twins(model)
+    parts = ([symptom] for symptom in edges.symptoms(range(edges.num_faults)))
+    return _matching(model, zip(edges.priors, parts, strict=True), correlated=False)
+
+
 def _matching(model: FaultModel, errors: Iterable[Error], *, correlated: bool) -> Decode:
     from pymatching import Matching
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
+from math import prod
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -49,9 +50,9 @@ class CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
         model are its errors, with the loops unrolled.
         """
         if priors is not None and not self.takes_priors:
-            raise InputError("this decoder takes no priors for single shots; use relay")
+            raise InputError("this decoder takes no priors for single shots; use relay-joint")
         if confidence and not self.gives_confidence:
-            raise InputError("this decoder gives no confidence")
+            raise InputError("this decoder gives no confidence; use relay-joint")
         return self._decode(shots, priors, confidence)
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Packed) -> Packed:
@@ -68,7 +69,10 @@ class ModelDecoder(CompiledDecoder):
     model has origins, what it returns must take priors.
     """
 
-    def __init__(self, model: FaultModel, compile: Callable[[FaultModel], Solve]) -> None:
+    def __init__(
+        self, model: FaultModel, compile: Callable[[FaultModel], Solve], *, gives_confidence: bool = False
+    ) -> None:
+        self.gives_confidence = gives_confidence
         self._num_detectors, self.takes_priors = model.num_detectors, bool(model.origins)
         likely = model.subset([j for j, p in enumerate(model.priors) if p > 0.5])
         self._expected_syndrome = packed_row(chain.from_iterable(likely.detectors), model.num_detectors)
@@ -78,6 +82,8 @@ class ModelDecoder(CompiledDecoder):
             self._is_fixed = (self._chances == 0) | (likely.origins.shares.getnnz(axis=1) > 0)
             # An origin that is a single fault has that fault's limit.
             self._limits = np.where(model.origins.shares @ np.ones(model.num_faults) == 1, 0.5, 1)
+        unseen = (p for p, seen in zip(model.priors, model.detectors, strict=True) if not seen)
+        self._unharmed = prod(max(p, 1 - p) for p in unseen)
         model = visible(model)
         model = replace(model, priors=tuple(min(p, 1 - p) for p in model.priors))
         self._solve = compile(model) if any(model.observables) else None
@@ -87,12 +93,13 @@ class ModelDecoder(CompiledDecoder):
         added = None if priors is None else self._added(priors, len(shots))
         if self._solve is None or not len(shots):
             return Decoded(
-                np.tile(self._expected_flips, (len(shots), 1)), np.ones(len(shots)) if confidence else None
+                np.tile(self._expected_flips, (len(shots), 1)),
+                np.full(len(shots), self._unharmed) if confidence else None,
             )
         syndromes = np.bitwise_xor(shots, self._expected_syndrome, order="C")
         syndromes[:, -1] &= 255 >> 8 * packed_width(self._num_detectors) - self._num_detectors
         flips, sureness = self._solve(syndromes, added, confidence)
-        return Decoded(flips ^ self._expected_flips, sureness)
+        return Decoded(flips ^ self._expected_flips, None if sureness is None else sureness * self._unharmed)
 
     def _added(self, priors: Sparse, shots: int) -> Sparse:
         if np.shape(priors) != (shape := (shots, len(self._chances))):

@@ -10,12 +10,13 @@ import sinter
 
 from routing_codes.decoding.bposd import BposdDecoder
 from routing_codes.decoding.correlated import CorrelatedRelayDecoder
+from routing_codes.decoding.joint import JointRelayDecoder
 from routing_codes.decoding.matching import MatchingDecoder
 from routing_codes.decoding.named import NamedDecoder, settings_of
 from routing_codes.decoding.relay import ACCURATE, RelayDecoder
 from routing_codes.errors import InputError, excerpt, unknown_name
 
-_Decoder = RelayDecoder | CorrelatedRelayDecoder | BposdDecoder | MatchingDecoder
+_Decoder = RelayDecoder | JointRelayDecoder | CorrelatedRelayDecoder | BposdDecoder | MatchingDecoder
 
 _DECODERS: dict[str, _Decoder] = {
     "relay": RelayDecoder(),
@@ -24,14 +25,15 @@ _DECODERS: dict[str, _Decoder] = {
     "bposd": BposdDecoder(),
     "matching": MatchingDecoder(),
     "matching-correlated": MatchingDecoder(correlated=True),
+    "relay-joint": JointRelayDecoder(),
 }
 
 
 def sinter_decoders() -> dict[str, sinter.Decoder]:
     """The decoders by name, for ``sinter.collect(custom_decoders=...)``.
 
-    >>> list(sinter_decoders())
-    ['relay', 'relay-accurate', 'relay-correlated', 'bposd', 'matching', 'matching-correlated']
+    >>> print(*sinter_decoders())
+    relay relay-accurate relay-correlated bposd matching matching-correlated relay-joint
     """
     return dict(_DECODERS)
 

@@ -1,5 +1,6 @@
 """Relay-BP (Müller et al., arXiv:2506.01779) as a sinter decoder."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cache, partial
 from typing import Any
@@ -11,7 +12,7 @@ from scipy.sparse import csr_matrix
 
 from routing_codes.circuits import FaultModel
 from routing_codes.decoding import _relay
-from routing_codes.decoding.kernel import RelayKernel
+from routing_codes.decoding.kernel import Answers, RelayKernel
 from routing_codes.decoding.problem import (
     CompiledDecoder,
     Decode,
@@ -23,7 +24,7 @@ from routing_codes.decoding.problem import (
     without_twins,
 )
 from routing_codes.decoding.shots import Packed, packed_width
-from routing_codes.decoding.windows import sliding_windows, whole
+from routing_codes.decoding.windows import sliding_windows
 from routing_codes.errors import InputError
 
 REVISION = 2
@@ -156,12 +157,26 @@ def compile_relay(relay: RelayDecoder, model: FaultModel) -> Solve:
     return solve
 
 
+def is_small_or_sparse(model: FaultModel) -> bool:
+    """Whether the exhaustive search can afford both bases. It grows as a power of the faults on a detector.
+
+    Surface codes have about 50 faults on a detector, and routing codes 300.
+    """
+    return model.num_faults <= 3000 or sum(map(len, model.detectors)) <= 120 * model.num_detectors
+
+
+def exhaustive(relay: RelayDecoder, model: FaultModel) -> Callable[[Packed], Answers]:
+    """Answers the shots of one or two faults. The others count a leg."""
+    kernel, no_legs = relay_kernel(relay, model), kernel_settings(relay) | {"legs": 0}
+    return lambda syndromes: kernel.decode(syndromes.copy(), no_legs)
+
+
 def exhaustive_first(relay: RelayDecoder, model: FaultModel, decode: Decode) -> Decode:
     """Answers shots of one or two faults on the whole ``model``, for a ``decode`` that sees less of it."""
-    kernel, no_legs = relay_kernel(relay, model), kernel_settings(relay) | {"legs": 0}
+    search = exhaustive(relay, model)
 
     def decode_the_rest(syndromes: Packed) -> Packed:
-        answers = kernel.decode(syndromes.copy(), no_legs)
+        answers = search(syndromes)
         if (unanswered := answers.legs > 0).any():
             answers.flips[unanswered] = decode(syndromes[unanswered])
         return answers.flips
@@ -170,9 +185,7 @@ def exhaustive_first(relay: RelayDecoder, model: FaultModel, decode: Decode) -> 
 
 
 def relay_kernel(relay: RelayDecoder, model: FaultModel) -> RelayKernel:
-    return RelayKernel(
-        model, sliding_windows(model) if relay.windows else [whole(model)], relay.instruction_set
-    )
+    return RelayKernel(model, sliding_windows(model, cut=relay.windows), relay.instruction_set)
 
 
 def kernel_settings(relay: RelayDecoder) -> dict[str, int]:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil, sqrt
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,12 +38,25 @@ class Window:
     """Fault ``faults[i]`` of the whole model is fault ``places[i]`` here."""
 
 
-def whole(model: FaultModel) -> Window:
-    end = model.num_detectors
-    return _window(model, range(model.num_faults), 0, end, end, end)
+class Cut(NamedTuple):
+    """The faults that begin in a window, and the detectors at which its three stretches begin and end."""
+
+    faults: Sequence[int]
+    start: int
+    committed: int
+    required: int
+    stop: int
 
 
-def sliding_windows(model: FaultModel) -> Iterator[Window]:
+def whole(model: FaultModel) -> Cut:
+    return Cut(range(model.num_faults), 0, *[model.num_detectors] * 3)
+
+
+def sliding_windows(model: FaultModel, *, cut: bool = True) -> Iterator[Window]:
+    return (_window(model, *each) for each in (cuts(model) if cut else [whole(model)]))
+
+
+def cuts(model: FaultModel) -> Iterator[Cut]:
     """Windows in order. A model is one window if it is short, or unsafe to cut."""
     # Detectors that no fault flips make no layer of their own, and add to no layer's width.
     used = sorted({d for detectors in model.detectors for d in detectors})
@@ -66,7 +80,7 @@ def sliding_windows(model: FaultModel) -> Iterator[Window]:
         is_last = layer + 4 * overlap >= len(layers)
         ends = [len(layers) if is_last else layer + 2 * overlap + n for n in (0, ceil(overlap / 2), overlap)]
         faults = [j for faults in layers[layer : ends[-1]] for j in faults]
-        yield _window(model, faults, edges[layer], *(edges[end] for end in ends))
+        yield Cut(faults, edges[layer], *(edges[end] for end in ends))
         if is_last:
             return
 

@@ -64,7 +64,7 @@ class CompiledTask:
     def judged(self, shots: Shots) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
         """``fails``, and the chance of that by the decoder's own estimate."""
         if not self._decoder.gives_confidence:
-            raise InputError("--discard needs a decoder that gives a confidence, and this one does not")
+            raise InputError("--discard needs a decoder that gives a confidence, such as relay-joint")
         flips, confidence = self._decoder.decode(shots.detectors, shots.heralds, confidence=True)
         return np.asarray((flips != shots.observables).any(axis=1)), 1 - np.asarray(confidence, np.float64)
 

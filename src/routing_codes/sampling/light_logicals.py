@@ -16,7 +16,7 @@ from routing_codes.circuits import FaultModel
 from routing_codes.decoding.kernel import RelayKernel
 from routing_codes.decoding.problem import Sparse
 from routing_codes.decoding.relay import RelayDecoder, kernel_settings
-from routing_codes.decoding.windows import whole
+from routing_codes.decoding.windows import sliding_windows
 
 _MAX_PARITIES = 4
 # The faults that are completed, times the size of the model. This takes a second or two.
@@ -51,7 +51,7 @@ def _completed(model: FaultModel, is_odd: list[int], most: int) -> set[Support]:
     flips = to_matrix(extended.detectors, last + 1)
     syndromes = (roots @ flips).toarray()
     syndromes[:, last] ^= 1
-    kernel = RelayKernel(extended, [whole(extended)], None)
+    kernel = RelayKernel(extended, sliding_windows(extended, cut=False), None)
     packed = np.packbits(syndromes, axis=1, bitorder="little")
     sets = _odd(roots + kernel.decode(packed, kernel_settings(_DECODER), list_faults=True).faults)
     # The decoder may find no answer, and there may be none.

@@ -1,0 +1,198 @@
+"""The decoder ``relay-joint``: a search for the likeliest faults in both bases together.
+
+The search itself is in ``cpp/relay/``. This module chooses how hard it is for each window, and which shots
+another method answers better.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+import sinter
+import stim
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+
+from routing_codes.algebra.components import component_labels
+from routing_codes.circuits import FaultModel
+from routing_codes.circuits.basis_split import rough_split
+from routing_codes.decoding import _relay
+from routing_codes.decoding.kernel import MAX_OSD_DETECTORS
+from routing_codes.decoding.matching import match_graph
+from routing_codes.decoding.problem import CompiledDecoder, Decoded, ModelDecoder, Solve, Sparse
+from routing_codes.decoding.relay import (
+    ACCURATE,
+    RelayDecoder,
+    compile_relay,
+    exhaustive,
+    is_small_or_sparse,
+    require_number,
+)
+from routing_codes.decoding.shots import Packed, packed_width, select_bits
+from routing_codes.decoding.sides import Parts, joint_windows
+from routing_codes.errors import InputError
+from routing_codes.minweight.searcher import Searcher
+from routing_codes.runs.budget import Budget
+
+REVISION = 1
+"""Goes up with any change, here or in the kernel, that can change an answer."""
+
+# A quick answer for the memory basis ends a shot if no other can be lighter by more nats than this. At a
+# distance of up to 6, a heavier answer often wins once the other basis is heard, so the limit is lower.
+_MAX_SAVING, _MAX_CLOSE_SAVING, _CLOSE_DISTANCE = 30, 6, 6
+_MAX_SEARCHED_PARTS, _MAX_SEARCHED_NODES = 12_000, 400_000
+# In a smaller graph the exhaustive search, which adds up near explanations, is better than matching.
+_MIN_MATCHED_FAULTS = 1000
+_SHOTS_AT_ONCE = 32_768
+
+_Shortcut = Callable[[Packed], tuple[Packed, NDArray[np.bool_]]]
+"""From syndromes, which it leaves alone, to flips and to which of them it stands by."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class JointRelayDecoder(sinter.Decoder):  # type: ignore[misc]
+    """Relay-BP on both bases, for any detector error model. It takes priors and gives a confidence.
+
+    A shot's answer depends on the model, the settings and that shot alone.
+    """
+
+    chains: int = 48
+    """The most chains for a shot. A model of small distance gets a quarter as many."""
+    windows: bool = True
+    seed: int = 0
+    instruction_set: str | None = None
+
+    needs_decomposition = False
+    shots_per_call = 256
+
+    def __post_init__(self) -> None:
+        require_number("chains", self.chains, int, 1, 10_000)
+        self._relay()
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Everything that changes an answer, as JSON values."""
+        own = {name: getattr(self, name) for name in ("chains", "windows", "seed")}
+        return {"algorithm": "joint-relay-bp", "revision": REVISION, **own}
+
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
+        return ModelDecoder(
+            FaultModel.from_error_model(dem, traced=True), self.compile, gives_confidence=True
+        )
+
+    def compile(self, model: FaultModel) -> Solve:
+        """For ``ModelDecoder``."""
+        sides = sorted(
+            (Parts(model, side) for side in rough_split(model)), key=lambda side: not side.is_watched
+        )
+        search = cache(lambda: self._search(model, (sides[0], sides[1])))
+        if model.num_faults >= _MIN_MATCHED_FAULTS and max(map(len, model.detectors)) <= 2:
+            return _after(_matched(model), search)
+        if is_small_or_sparse(model):
+            return _after(_searched(self._relay(), model), search)
+        return search()
+
+    def _relay(self) -> RelayDecoder:
+        return replace(ACCURATE, windows=self.windows, seed=self.seed, instruction_set=self.instruction_set)
+
+    def _search(self, model: FaultModel, sides: tuple[Parts, Parts]) -> Solve:
+        layout = list(joint_windows(model, sides, cut=self.windows))
+        if max(window.num_checks for *_, window in layout) > MAX_OSD_DETECTORS:
+            return _without_confidence(compile_relay(self._relay(), model))
+        is_sparse, origins, width = (
+            is_small_or_sparse(model),
+            model.origins,
+            packed_width(model.num_observables),
+        )
+
+        @cache
+        def effort(first_side: FaultModel) -> _relay.Effort:
+            if is_sparse or _is_close(first_side):
+                return _relay.Effort(
+                    -(-self.chains // 4), -1 if is_sparse else _MAX_CLOSE_SAVING, True, self.seed
+                )
+            return _relay.Effort(self.chains, _MAX_SAVING, False, self.seed)
+
+        windows = [(*each, effort(each[2].first_side)) for each in layout]
+
+        def solve(syndromes: Packed, added: "Sparse | None", wants_confidence: bool) -> Decoded:
+            flips, confidence = np.zeros((len(syndromes), width), np.uint8), np.ones(len(syndromes))
+            for start in range(0, len(syndromes), _SHOTS_AT_ONCE):
+                rows = slice(start, start + _SHOTS_AT_ONCE)
+                own = csr_matrix(added[rows] @ origins.shares) if added is not None and origins else None
+                doubts = np.empty_like(confidence[rows]) if wants_confidence else None
+                for first, faults, window, how in windows:
+                    weights = None if own is None else window.new_weights(own[:, faults])
+                    window.decoder.decode(
+                        how, syndromes[rows], first, flips[rows], doubts, weights, self.instruction_set or ""
+                    )
+                    if doubts is not None:
+                        confidence[rows] /= 1 + np.exp(doubts)
+            return Decoded(flips, confidence if wants_confidence else None)
+
+        return solve
+
+
+def _matched(model: FaultModel) -> _Shortcut:
+    """Matching finds a graph's lightest solution exactly. It refuses a shot that has none."""
+    match = match_graph(model)
+    labels = np.array(component_labels(model.num_detectors, model.detectors))
+    closed = np.setdiff1d(labels, [labels[seen[0]] for seen in model.detectors if len(seen) == 1])
+    # A piece of the graph without a boundary needs an even number of fired detectors.
+    pieces = csr_matrix((np.ones(len(labels), np.uint8), (labels, np.arange(len(labels)))))[closed]
+    read = np.unique(pieces.indices).astype(np.intp)
+
+    def shortcut(syndromes: Packed) -> tuple[Packed, NDArray[np.bool_]]:
+        bits = np.unpackbits(select_bits(syndromes, read), axis=1, count=len(read), bitorder="little")
+        possible = np.asarray((np.asarray(pieces[:, read] @ bits.T, np.uint8) & 1).sum(axis=0) == 0)
+        return match(syndromes * possible[:, None]), possible
+
+    return shortcut
+
+
+def _searched(relay: RelayDecoder, model: FaultModel) -> _Shortcut:
+    search = exhaustive(relay, model)
+    return lambda syndromes: ((answers := search(syndromes)).flips, answers.legs == 0)
+
+
+def _after(shortcut: _Shortcut, search: Callable[[], Solve]) -> Solve:
+    """The shortcut's answers stand, except for shots with priors. The search gives the rest."""
+
+    def solve(syndromes: Packed, added: "Sparse | None", wants_confidence: bool) -> Decoded:
+        flips, answered = shortcut(syndromes)
+        if added is not None:
+            answered &= np.diff(added.indptr) == 0
+        if not (rest := ~answered | wants_confidence).any():
+            return Decoded(flips)
+        found, confidence = search()(
+            syndromes[rest], None if added is None else added[rest], wants_confidence
+        )
+        flips[~answered] = found[~answered[rest]]
+        if confidence is not None:
+            confidence = np.where((flips == found).all(axis=1), confidence, np.minimum(confidence, 0.5))
+        return Decoded(flips, confidence)
+
+    return solve
+
+
+def _without_confidence(solve: Solve) -> Solve:
+    def refusing(syndromes: Packed, added: "Sparse | None", wants_confidence: bool) -> Decoded:
+        if wants_confidence:
+            raise InputError(f"a confidence needs windows of at most {MAX_OSD_DETECTORS:,} detectors a basis")
+        return solve(syndromes, added, False)
+
+    return refusing
+
+
+def _is_close(side: FaultModel) -> bool:
+    """Whether a short exhaustive search finds a light logical error. Its work is counted, not timed."""
+    if side.num_faults > _MAX_SEARCHED_PARTS:
+        return False
+    searcher = Searcher(side, Budget(memory_mb=256))
+    for weight in range(2, _CLOSE_DISTANCE + 1):
+        faults, nodes = searcher.search(weight)
+        if faults or nodes > _MAX_SEARCHED_NODES:
+            break
+    return bool(faults)

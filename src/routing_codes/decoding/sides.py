@@ -1,0 +1,171 @@
+"""A model's faults as parts on two sides, laid out for the kernel of ``relay-joint`` window by window.
+
+Every chance that the kernel needs is a sum over faults: a part's whole chance, its chance with no partner,
+and the chance of two parts together. So one sparse matrix gives them all, for the model and for each shot.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix, hstack
+
+from routing_codes.algebra.sparse import compressed
+from routing_codes.circuits import BasisPart, FaultModel, Symptom
+from routing_codes.decoding import _relay
+from routing_codes.decoding.kernel import LEAST_CHANCE, coarse_per_nat, weights_of
+from routing_codes.decoding.problem import Sparse
+from routing_codes.decoding.windows import Cut, cuts, whole
+
+Numbers = NDArray[np.int32]
+
+# The other side's solution may be wrong, so a part keeps this share of its chance with absent partners.
+_DOUBT = 0.15
+# A part that never happens alone still seems to when two faults' other parts cancel.
+_LEAST_SHARE_ALONE = 0.001
+
+
+class Parts:
+    """What the faults do on one side. Fault j has part ``of[j]``, or -1 for none."""
+
+    def __init__(self, model: FaultModel, side: BasisPart) -> None:
+        own, watched = set(side.detectors), set(side.observables)
+        number: dict[Symptom, int] = {}
+
+        def part(detectors: tuple[int, ...], observables: tuple[int, ...]) -> int:
+            if not (seen := tuple([d for d in detectors if d in own])):
+                return -1
+            # A fault that only one side sees gives that side all its observables.
+            if observables and len(seen) < len(detectors):
+                observables = tuple([o for o in observables if o in watched])
+            return number.setdefault((seen, observables), len(number))
+
+        self.of = np.fromiter(map(part, model.detectors, model.observables), np.int32)
+        self.symptoms = list(number)
+        self.chances = np.bincount(self.of + 1, model.priors, len(number) + 1)[1:]
+        self.firsts, self.lasts = (np.array([seen[end] for seen, _ in number], np.int32) for end in (0, -1))
+        self.is_watched = any(flips for _, flips in number)
+
+
+class _Local(NamedTuple):
+    """One side of a window, with its detectors counted from the window's first."""
+
+    detectors: tuple[int, ...]
+    symptoms: tuple[Symptom, ...]
+    num_committed: int
+    num_required: int
+    is_last: bool
+
+
+class JointWindow(NamedTuple):
+    decoder: _relay.JointDecoder
+    sums: Sparse
+    """From the chances of the window's faults to those that the kernel needs."""
+    chances: NDArray[np.float64]
+    first_side: FaultModel
+    num_checks: int
+    """On the larger side."""
+
+    def new_weights(self, added: Sparse) -> tuple[tuple[Numbers, Numbers], Numbers]:
+        rows = (added @ self.sums).sorted_indices()
+        weights = _weights(self.chances[rows.indices] + rows.data)
+        return (rows.indptr.astype(np.int32), rows.indices.astype(np.int32)), weights
+
+
+def joint_windows(
+    model: FaultModel, sides: tuple[Parts, Parts], *, cut: bool
+) -> Iterator[tuple[int, Numbers, JointWindow]]:
+    """Each window with its first detector and its faults. Those that are alike are one object.
+
+    The windows are cut along the sides with observables. A side without any only gives hints, so nothing on
+    it is final, and a window takes as much of it as its own parts have partners in.
+    """
+    watched = [symptom for side in sides if side.is_watched for symptom in side.symptoms]
+    detectors, observables = zip(*watched, strict=True)
+    spine = FaultModel(
+        model.num_detectors, model.num_observables, detectors, observables, (0.1,) * len(watched)
+    )
+    priors, known = np.array(model.priors), dict[object, JointWindow]()
+    for each in cuts(spine) if cut else [whole(spine)]:
+        chosen = [(side.firsts >= each.start) & (side.firsts < each.stop) for side in sides]
+        spans = [each, each]
+        if not sides[1].is_watched and sides[1].symptoms:
+            partners = sides[1].of[np.append(chosen[0], False)[sides[0].of] & (sides[1].of >= 0)]
+            low, high = (
+                sides[1].firsts[partners].min(initial=each.stop),
+                sides[1].lasts[partners].max(initial=-1),
+            )
+            chosen[1] = (sides[1].lasts >= low) & (sides[1].firsts <= high)
+            spans[1] = Cut((), int(low), 0, 0, int(high) + 1)
+        first = min(span.start for span in spans)
+        local, numbers = zip(*map(_local, sides, chosen, spans, [first] * 2), strict=True)
+        parts = np.array([number[side.of] for number, side in zip(numbers, sides, strict=True)])
+        faults = np.flatnonzero((parts >= 0).any(axis=0)).astype(np.int32)
+        key = local, parts[:, faults].tobytes(), priors[faults].tobytes()
+        if key not in known:
+            known[key] = _compile(local, parts[:, faults], priors[faults], model.num_observables)
+        yield first, faults, known[key]
+
+
+def _local(side: Parts, chosen: NDArray[np.bool_], cut: Cut, first: int) -> tuple[_Local, Numbers]:
+    """The side within a window, and each part's number there. Parts that the cut makes alike are merged."""
+    seen: dict[int, Symptom] = {}
+    for part in np.flatnonzero(chosen).tolist():
+        detectors, flips = side.symptoms[part]
+        if inside := tuple([d for d in detectors if cut.start <= d < cut.stop]):
+            seen[part] = inside, flips if inside[0] < cut.committed else ()
+    used = sorted({d for detectors, _ in seen.values() for d in detectors})
+    check = {d: i for i, d in enumerate(used)}
+    # The kernel needs the order of the last checks, and takes the first of twins for the likeliest.
+    order = sorted(seen, key=lambda part: (seen[part][0][::-1], -side.chances[part]))
+    place = {symptom: i for i, symptom in enumerate(dict.fromkeys(seen[part] for part in order))}
+    numbers = np.full(len(chosen) + 1, -1, np.int32)
+    numbers[order] = [place[seen[part]] for part in order]
+    symptoms = tuple((tuple([check[d] for d in detectors]), flips) for detectors, flips in place)
+    committed, required = np.searchsorted(used, [cut.committed, cut.required]).tolist()
+    return _Local(
+        tuple(d - first for d in used), symptoms, committed, required, cut.committed >= cut.stop
+    ), numbers
+
+
+def _compile(
+    local: tuple[_Local, ...], parts: Numbers, priors: NDArray[np.float64], num_observables: int
+) -> JointWindow:
+    def incidence(columns: NDArray[np.integer], width: int) -> Sparse:
+        rows = np.flatnonzero(columns >= 0)
+        return csr_matrix((np.ones(len(rows)), (rows, columns[rows])), (len(priors), width))
+
+    sizes, is_paired = [len(side.symptoms) for side in local], (parts >= 0).all(axis=0)
+    blocks, sides = [], []
+    for side, own, size in zip(local, parts, sizes, strict=True):
+        total, alone = incidence(own, size), incidence(np.where(is_paired, -1, own), size)
+        blocks += [total, *(alone + share * (total - alone) for share in (_DOUBT, _LEAST_SHARE_ALONE))]
+        checks, flips = (compressed([symptom[i] for symptom in side.symptoms]) for i in (0, 1))
+        count = len(side.detectors)
+        blind, informed = (
+            _relay.Graph(
+                count, count, num_observables, checks, flips, _weights(q), coarse_per_nat(q) if size else 1
+            )
+            for q in (np.minimum(np.asarray(priors @ block), 0.5) for block in blocks[-3:-1])
+        )
+        sides.append(
+            _relay.Side(blind, informed, side.detectors, side.num_committed, side.num_required, side.is_last)
+        )
+    pairs, link = np.unique(
+        parts[0, is_paired].astype(np.int64) * sizes[1] + parts[1, is_paired], return_inverse=True
+    )
+    links = np.full(len(priors), -1)
+    links[is_paired] = link
+    sums = csr_matrix(hstack([*blocks, incidence(links, len(pairs))]))
+    rows, columns = np.divmod(pairs, max(sizes[1], 1))
+    partners = np.searchsorted(rows, np.arange(sizes[0] + 1)).astype(np.int32), columns.astype(np.int32)
+    chances, first = np.asarray(priors @ sums), local[0]
+    decoder = _relay.JointDecoder(sides[0], sides[1], partners, _weights(chances))
+    faults = ((*symptom, 0.1) for symptom in first.symptoms)
+    first_side = FaultModel.from_faults(len(first.detectors), num_observables, faults)
+    return JointWindow(decoder, sums, chances, first_side, max(len(side.detectors) for side in local))
+
+
+def _weights(chances: NDArray[np.float64]) -> Numbers:
+    return weights_of(np.clip(chances, LEAST_CHANCE, 0.5))
