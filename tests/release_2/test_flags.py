@@ -49,7 +49,7 @@ def test_a_flag_takes_its_choices(cli, command):
     for flag, choices in flags.items():
         for choice in choices if isinstance(choices, list) else ():
             outcome = cli(command, flag, choice, bad, "many")
-            assert outcome.status == 2 and bad in outcome.err and "many" in outcome.err, (flag, outcome.err)
+            assert outcome.status == 2 and f"Invalid value for '{bad}'" in outcome.err, (flag, outcome.err)
 
 
 def test_the_program_tells_its_version(cli):
