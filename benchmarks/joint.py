@@ -88,8 +88,8 @@ def codes():
     header("failures, and time a shot", "shots", *OURS)
     for name, p, shots in (
         ("100-8-10", 0.004, 100_000),
-        ("100-8-10", 0.003, 300_000),
-        ("90-8-9", 0.004, 30_000),
+        ("100-8-10", 0.003, 250_000),
+        ("90-8-9", 0.004, 20_000),
     ):
         compare(f"{name}, {p}", memory(name, p), shots)
 
@@ -115,7 +115,7 @@ def light():
     header("light sets", "shots", *OURS)
     for name, size in ("110-8-11", 5), ("140-8-13", 5), ("bb-144-12-12", 4):
         circuit = memory(name, 0.001)
-        events, flips = grown(circuit, 100_000, size)
+        events, flips = grown(circuit, 60_000, size)
         failed, _ = run("relay", circuit.detector_error_model(), events, flips)
         compare(f"{name}, {size} faults", circuit, (events[failed], flips[failed]))
 
@@ -124,8 +124,8 @@ def confidence():
     """The failures that the confidence expects, beside those seen."""
     header("failures seen / expected", "risk below 0.01", "to 0.1", "above", "among the least sure 1%")
     for name, p, shots in (
-        ("100-8-10", 0.005, 12_000),
-        ("80-8-8", 0.004, 12_000),
+        ("100-8-10", 0.005, 10_000),
+        ("80-8-8", 0.004, 10_000),
         ("surface-7", 0.005, 12_000),
     ):
         events, flips = sample(circuit := memory(name, p), shots)
@@ -139,7 +139,7 @@ def confidence():
 def latency():
     """A lab's shots come one at a time, and then most lanes idle."""
     header("µs a round of 100-8-10", "in batches", "alone: mean", "alone: 99.9th percentile")
-    for p, shots in (0.001, 20_000), (0.003, 5_000):
+    for p, shots in (0.001, 10_000), (0.003, 3_000):
         events, _ = sample(circuit := memory("100-8-10", p), shots)
         compiled, times = resolve_decoder(OURS[2]).compile(circuit), []
         for batch in [events, *events[:, None]]:

@@ -11,7 +11,7 @@ constexpr size_t max_rivals = 4;
 constexpr int max_chain_passes = 6, num_probes = 4;
 // How chains start, in turn: informed by the best pair, blind, or informed but repelled from the best pair's
 // own parts. A capital starts on the first side.
-constexpr std::string_view plan = "iIbIriRB";
+constexpr std::string_view plan = "bIriRiBI", close_plan = "RBiIbIri";
 
 // The weight of a part whose partner is in the other side's solution, if their fault is this much heavier
 // than the partner. That solution counts as nine tenths sure.
@@ -50,7 +50,8 @@ Workspace::Workspace(const JointDecoder& decoder, const Effort& effort, bool wan
     : decoder(decoder),
       effort(effort),
       wants_doubt(wants_doubt),
-      full(pass_settings(8, 2, 300, INT32_MAX, effort.seed)),
+      full(pass_settings(8, 2, 200, INT32_MAX, effort.seed)),
+      rough(pass_settings(10, 1, 200, INT32_MAX, effort.seed)),
       forced(pass_settings(10, 1, 100, INT32_MAX, effort.seed)),
       contrary(pass_settings(8, 1, 1000, INT32_MAX, effort.seed)),
       weights(decoder.model.weights),
@@ -147,7 +148,7 @@ PairSearch::Routine PairSearch::run() {
         }
         review_rivals();
         const double promise = signs(chains).promise(chains);
-        const bool is_enough = is_close ? promise < -7 && chains >= 2 : promise < -8;
+        const bool is_enough = is_close ? promise < -7 && chains >= 2 : promise < -8.15;
         settled = settled || chains >= max_chains || (is_enough && !owes_forced_round(0) && !owes_forced_round(1));
     }
     doubt_ += signs(chains).doubt();
@@ -161,7 +162,7 @@ Job& PairSearch::pass(int number, const Settings& settings, const Faults& hint) 
                                       owner_,
                                       fired_[number],
                                       {},
-                                      &settings == &shared_.full || &settings == &shared_.contrary,
+                                      &settings != &shared_.quick[number] && &settings != &shared_.forced,
                                       label(++passes_, settings.seed),
                                       {},
                                       {}});
@@ -207,10 +208,12 @@ bool PairSearch::explains(int side, const Faults& parts, int checks) const {
 
 // A negative number stands for a probe, which only seeks a rival. Probes are contrary and repelled in turn.
 PairSearch::Chain PairSearch::begin_chain(int number) {
-    const char kind = number >= 0 ? plan[(number + 6 * shared_.effort.is_close) % plan.size()]
+    const char kind = number >= 0 ? (shared_.effort.is_close ? close_plan : plan)[number % plan.size()]
                                   : "CRcr"[~number % (sides_[1].num_committed ? 4 : 2)];
     const int side = kind >= 'a', repulsion = (number < 0 ? 5 : 3) * weight_per_nat;
-    const Settings& settings = kind == 'c' || kind == 'C' ? shared_.contrary : shared_.full;
+    const Settings& settings = kind == 'c' || kind == 'C'   ? shared_.contrary
+                               : sides_[side].num_committed ? shared_.full
+                                                            : shared_.rough;
     Job& job = pass(side, settings, kind == 'b' || kind == 'B' ? Faults{} : best_.parts[1 - side]);
     if (kind == 'r' || kind == 'R')
         for (int part : best_.parts[side]) {

@@ -28,9 +28,9 @@ struct Workspace {
     const JointDecoder& decoder;
     const Effort& effort;
     const bool wants_doubt;
-    std::array<Settings, 2> quick;  // By side.
-    Settings full, forced, contrary;
-    std::vector<int32_t> weights;  // The model's, except while a search with its own is running.
+    std::array<Settings, 2> quick;           // By side.
+    Settings full, rough, forced, contrary;  // A rough pass only gives a chain its first hint.
+    std::vector<int32_t> weights;            // The model's, except while a search with its own is running.
     PairMerger merger;
     std::array<std::deque<Job*>, 2> queues;  // By side, the passes that wait for a lane.
     std::vector<uint8_t> is_fired;           // All zero between uses.
