@@ -14,6 +14,7 @@ from routing_codes.errors import InputError, Interrupted
 from routing_codes.rates import read_rates, simulate, splitting, splitting_rate, sweep
 from routing_codes.sampling import population, scheduler
 from routing_codes.sampling.failing_sets import Moves, padded
+from routing_codes.sampling.population_run import PopulationRun
 from routing_codes.sampling.strikes import StrikeModel
 
 OPTIONS = {"method": "splitting", "seed": 1, "workers": 1}
@@ -119,6 +120,19 @@ def test_a_run_goes_on_until_it_has_not_collapsed(monkeypatch):
     few = over_seeds(model, decoder, 3, population_size=16)
     more = over_seeds(model, decoder, 3, population_size=16, max_populations=None, max_errors=1)
     assert [rate.collapsed for rate in few + more] == [True] * 3 + [False] * 3
+
+
+def test_populations_that_would_not_fit_into_the_timeout_start_again_smaller(monkeypatch):
+    model = repetition_code(5, 0.02)
+    options = OPTIONS | {"decoder": Table(model), "max_shots": 1}
+    small, usual = simulate(model, population_size=16, **options), simulate(model, **options)
+    assert simulate(model, timeout_s=1e6, **options) == usual != small
+    monkeypatch.setattr(splitting, "_POPULATIONS_IN_TIME", 1e30)
+    # Each unit of work then ends after one call of the decoder, until the size has changed.
+    run = PopulationRun.__call__
+    monkeypatch.setattr(PopulationRun, "__call__", lambda r: run(replace(r, limit_s=1e6 * (r.size == 16))))
+    hurried = simulate(model, timeout_s=1e6, **options)
+    assert hurried == small and "only 16 failing shots" in hurried.notes[-1]
 
 
 def test_the_number_and_size_of_populations_can_be_chosen_and_older_rows_still_count(tmp_path):

@@ -37,6 +37,8 @@ class Limits:
     populations: int | None = None
     """Splitting's, for all tasks together."""
     population_size: int = SIZE
+    seconds: float = math.inf
+    """The point's share of a timeout, summed over the workers. The scheduler enforces it."""
 
     def fraction(self, counts: Counts) -> float:
         return min(

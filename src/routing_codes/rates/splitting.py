@@ -25,6 +25,8 @@ TYPICAL_POPULATION_SHOTS = 150_000
 _MAX_GROWTH = 2
 # A run that has collapsed goes on for up to this many times the default shots, or the least populations.
 _PATIENCE = 4
+# A timeout must leave room for this many populations, or smaller ones are run.
+_POPULATIONS_IN_TIME = 12
 
 
 class SplittingEstimator:
@@ -36,7 +38,8 @@ class SplittingEstimator:
 
     def __init__(self, tasks: Sequence[Task], results: Results, limits: Limits) -> None:
         self._tasks, self._given, self.noise = tasks, limits, SummaryRequest(tasks)
-        new = PopulationCollector(tasks, results, limits.population_size)
+        most_seconds = limits.seconds / min(limits.populations or math.inf, _POPULATIONS_IN_TIME)
+        new = PopulationCollector(tasks, results, limits.population_size, most_seconds)
         self.collector = PopulationCollector(tasks, results, limits.population_size, revision=None)
         if new.populations or self._next_count() > min(map(len, self.collector.by_basis.values())):
             self.collector = new
@@ -88,7 +91,12 @@ class SplittingEstimator:
         return self.collector if self.collector.has_units else None
 
     def rate(self) -> ErrorRate:
-        return splitting_rate(self._tasks[0].decoder.name, self._tasks[0].metadata, self.collector.by_basis)
+        rate = splitting_rate(self._tasks[0].decoder.name, self._tasks[0].metadata, self.collector.by_basis)
+        if (size := self.collector.size) != self._given.population_size:
+            return rate.with_note(
+                f"to fit into the timeout, each population follows only {size} failing shots"
+            )
+        return rate
 
     @property
     def _equivalent_errors(self) -> float:

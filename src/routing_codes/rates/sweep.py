@@ -183,6 +183,8 @@ def sweep(
             runner = stack.enter_context(Runner(workers=workers, cluster=cluster, timed=is_large))
             file = None if out is None else stack.enter_context(ResultsFile(out))
             results = Results(file, secrets.randbits(48) if seed is None else seed)
+            if timeout_s is not None:
+                limits = replace(limits, seconds=timeout_s * runner.workers / max(len(ready), 1))
             distances: dict[int, Callable[[], int]] = {}
             for point in ready:
                 if not (

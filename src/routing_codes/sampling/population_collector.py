@@ -1,9 +1,11 @@
 """Which populations are stored, under way and still wanted."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 from routing_codes.sampling.collector import Results
+from routing_codes.sampling.population import MIN_SIZE
 from routing_codes.sampling.population_rows import (
     REVISION,
     StoredPopulation,
@@ -15,12 +17,20 @@ from routing_codes.sampling.task import Task
 
 
 class PopulationCollector:
-    """The populations of the tasks that are averaged into one rate, which all get equally many."""
+    """The populations of the tasks that are averaged into one rate, which all get equally many.
+
+    If one takes over ``most_seconds`` before any of its size has ended, all start again at the least size.
+    """
 
     def __init__(
-        self, tasks: Sequence[Task], results: Results, size: int, revision: int | None = REVISION
+        self,
+        tasks: Sequence[Task],
+        results: Results,
+        size: int,
+        most_seconds: float = math.inf,
+        revision: int | None = REVISION,
     ) -> None:
-        self._tasks, self._results, self._size = tasks, results, size
+        self._tasks, self._results, self.size, self._most_seconds = tasks, results, size, most_seconds
         self.by_basis = {
             _basis(task): stored_populations(results.rows.get(rows_id(task, revision), ())) for task in tasks
         }
@@ -50,13 +60,16 @@ class PopulationCollector:
             stored = self.by_basis[_basis(task)]
             taken = {population.number for population in stored if population.seed == seed}
             numbers = [number for number in range(each) if number not in taken][: max(each - len(stored), 0)]
-            self._waiting += [PopulationRun(task, seed, number, size=self._size) for number in numbers]
+            self._waiting += [PopulationRun(task, seed, number, size=self.size) for number in numbers]
             self._shots_under_way |= {(_basis(task), number): 0 for number in numbers}
 
     def next_unit(self, duration_s: float, workers: int) -> PopulationRun:
         # Finishing one population before starting the next leaves the most when time runs out.
         self._waiting.sort(key=lambda run: (run.shots, -run.number))
-        return replace(self._waiting.pop(), limit_s=duration_s)
+        run = self._waiting.pop()
+        if run.size != self.size:
+            run = PopulationRun(run.task, run.seed, run.number, size=self.size)
+        return replace(run, limit_s=duration_s)
 
     def record(self, unit: PopulationRun, outcome: PopulationRun | StoredPopulation | None) -> None:
         if outcome is None:
@@ -66,6 +79,8 @@ class PopulationCollector:
             self.by_basis[_basis(unit.task)].append(outcome)
             del self._shots_under_way[_basis(unit.task), unit.number]
         elif not self.found_no_start:
+            if outcome.seconds > self._most_seconds and all(p.size != outcome.size for p in self.populations):
+                self.size = MIN_SIZE
             self._waiting.append(replace(outcome, task=unit.task))
             self._shots_under_way[_basis(unit.task), unit.number] = outcome.shots
 
