@@ -18,14 +18,14 @@ _STEPS = 300
 _EDGES_TRIED = 30
 
 
-class Cut(NamedTuple):
+class GraphCut(NamedTuple):
     """The edges that leave these vertices must take at least ``needed`` faults."""
 
     vertices: Sequence[int]
     needed: int
 
 
-def cuts_of_failure(graph: Graph, edges: int, missing: int) -> list[Cut]:
+def cuts_of_failure(graph: Graph, edges: int, missing: int) -> list[GraphCut]:
     """What we learn from a failure that flips these edges, and is ``missing`` faults too light.
 
     One more fault on a data qubit moves its vertex across, so the neighbouring cuts need at most one less.
@@ -35,15 +35,17 @@ def cuts_of_failure(graph: Graph, edges: int, missing: int) -> list[Cut]:
     side, count = graph.side(edges), len(graph.vertices)
     if not side:
         return []
-    [price] = _prices(graph, [Cut(unpack(side), 0)])
-    cuts = [Cut(unpack(side), price + 1)]
+    [price] = _prices(graph, [GraphCut(unpack(side), 0)])
+    cuts = [GraphCut(unpack(side), price + 1)]
     for moved in (0, *(1 << vertex for vertex in graph.vertices)):
         vertices = unpack(side ^ moved)
-        cuts.append(Cut(vertices, min(price + missing - bool(moved), len(vertices), count - len(vertices))))
+        cuts.append(
+            GraphCut(vertices, min(price + missing - bool(moved), len(vertices), count - len(vertices)))
+        )
     return cuts
 
 
-def repaired(graph: Graph, cuts: list[Cut], random: Random) -> Graph:
+def repaired(graph: Graph, cuts: list[GraphCut], random: Random) -> Graph:
     """A connected graph near this one that meets the cuts. It gains an edge only if nothing else helps.
 
     Cuts that no edge helps are taken off the list.
@@ -58,13 +60,13 @@ def repaired(graph: Graph, cuts: list[Cut], random: Random) -> Graph:
             else:
                 cuts[:] = [cut for cut in cuts if cut not in short]
         elif len(reached := graph.paths_from(0)) < len(graph.vertices):
-            cuts.append(Cut(tuple(reached), 1))
+            cuts.append(GraphCut(tuple(reached), 1))
             graph = _with_edge_across(graph, cuts[-1], random)
         else:
             return graph
 
 
-def _rearranged(graph: Graph, cuts: Sequence[Cut], random: Random) -> tuple[Graph, list[Cut]]:
+def _rearranged(graph: Graph, cuts: Sequence[GraphCut], random: Random) -> tuple[Graph, list[GraphCut]]:
     """Reorder vertices and move added edges, keeping each change that does no harm."""
     short = _short(graph, cuts)
     for _ in range(_STEPS):
@@ -81,13 +83,13 @@ def _rearranged(graph: Graph, cuts: Sequence[Cut], random: Random) -> tuple[Grap
     return graph, short
 
 
-def _short(graph: Graph, cuts: Sequence[Cut]) -> list[Cut]:
+def _short(graph: Graph, cuts: Sequence[GraphCut]) -> list[GraphCut]:
     """Each cut once for each fault that it lacks."""
     prices = zip(cuts, _prices(graph, cuts), strict=True)
     return [cut for cut, price in prices for _ in range(cut.needed - price)]
 
 
-def _prices(graph: Graph, cuts: Sequence[Cut]) -> list[int]:
+def _prices(graph: Graph, cuts: Sequence[GraphCut]) -> list[int]:
     """About the fewest faults that flip each cut's edges, in a forward round or in a backward one."""
     stars = [pack(order) for order in graph.orders]
     edge_sets = [vector_sum([stars[v] for v in cut.vertices]) for cut in cuts]
@@ -104,7 +106,7 @@ def _prices(graph: Graph, cuts: Sequence[Cut]) -> list[int]:
     return prices
 
 
-def _with_edge_across(graph: Graph, cut: Cut, random: Random) -> Graph:
+def _with_edge_across(graph: Graph, cut: GraphCut, random: Random) -> Graph:
     """The new edge prefers vertices that have few."""
     sides = cut.vertices, [v for v in graph.vertices if v not in cut.vertices]
     a, b = (min(side, key=lambda v: len(graph.orders[v]) + 1.5 * random.random()) for side in sides)

@@ -5,7 +5,7 @@ from random import Random
 
 from routing_codes.codes import Code
 from routing_codes.errors import InputError, TimedOut, require_range
-from routing_codes.logical.surgery.cuts import Cut, cuts_of_failure, repaired
+from routing_codes.logical.surgery.cuts import GraphCut, cuts_of_failure, repaired
 from routing_codes.logical.surgery.gadget import Gadget
 from routing_codes.logical.surgery.graph import Graph
 from routing_codes.logical.surgery.procedure import Surgery
@@ -33,7 +33,7 @@ class _Draft:
     """A graph, and what the failures of its earlier forms have shown."""
 
     graph: Graph
-    cuts: list[Cut] = field(default_factory=list)
+    cuts: list[GraphCut] = field(default_factory=list)
     failures: int = 0
 
 
