@@ -113,7 +113,7 @@ def surface():
 def light():
     """Of many grown sets, those on which `relay` fails."""
     header("light sets", "shots", *OURS)
-    for name, size in ("110-8-11", 5), ("140-8-13", 5), ("bb-144-12-12", 4):
+    for name, size in ("110-8-11", 5), ("140-8-13", 5):
         circuit = memory(name, 0.001)
         events, flips = grown(circuit, 60_000, size)
         failed, _ = run("relay", circuit.detector_error_model(), events, flips)
