@@ -89,13 +89,11 @@ def linked_parts(model: FaultModel) -> list[BasisPart]:
 def rough_split(model: FaultModel) -> tuple[BasisPart, BasisPart]:
     """Two sides for a decoder that reads both, and so loses only time by a detector on the wrong one.
 
-    They are the bases if there are two. Otherwise the second side starts as the largest group without an
+    It serves where ``split_bases`` finds none. The second side starts as the largest group without an
     observable, if there is a large one. Each detector of a small group, such as a flag, then joins the side
     whose errors it comes with and reports on. If many errors then fail the third test, as in a honeycomb
     code, the second side is left empty.
     """
-    if bases := split_bases(model):
-        return bases
     offset, observables = model.num_detectors, list(range(model.num_observables))
     one_side = BasisPart(list(range(offset)), observables), BasisPart([], [])
     groups = _elementary_groups(model)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 from routing_codes.algebra.components import component_labels
-from routing_codes.circuits import FaultModel
+from routing_codes.circuits import FaultModel, split_bases
 from routing_codes.circuits.basis_split import rough_split
 from routing_codes.decoding import _relay
 from routing_codes.decoding.kernel import MAX_OSD_DETECTORS
@@ -42,6 +42,8 @@ REVISION = 1
 # A quick answer for the memory basis ends a shot if no other can be lighter by more nats than this. At a
 # distance of up to 6, a heavier answer often wins once the other basis is heard, so the limit is lower.
 _MAX_SAVING, _MAX_CLOSE_SAVING, _CLOSE_DISTANCE = 30, 6, 6
+# The same happens in a planar code, whose bases split only roughly.
+_MAX_ROUGH_SAVING = 10
 _MAX_SEARCHED_PARTS, _MAX_SEARCHED_NODES = 12_000, 400_000
 # In a smaller graph the exhaustive search, which adds up near explanations, is better than matching.
 _MIN_MATCHED_FAULTS = 1000
@@ -84,10 +86,12 @@ class JointRelayDecoder(sinter.Decoder):  # type: ignore[misc]
 
     def compile(self, model: FaultModel) -> Solve:
         """For ``ModelDecoder``."""
+        bases = split_bases(model)
+        max_saving = _MAX_SAVING if bases else _MAX_ROUGH_SAVING
         sides = sorted(
-            (Parts(model, side) for side in rough_split(model)), key=lambda side: not side.is_watched
+            (Parts(model, side) for side in bases or rough_split(model)), key=lambda side: not side.is_watched
         )
-        search = cache(lambda: self._search(model, (sides[0], sides[1])))
+        search = cache(lambda: self._search(model, (sides[0], sides[1]), max_saving))
         if model.num_faults >= _MIN_MATCHED_FAULTS and max(map(len, model.detectors)) <= 2:
             return _after(_matched(model), search)
         if is_small_or_sparse(model):
@@ -97,7 +101,7 @@ class JointRelayDecoder(sinter.Decoder):  # type: ignore[misc]
     def _relay(self) -> RelayDecoder:
         return replace(ACCURATE, windows=self.windows, seed=self.seed, instruction_set=self.instruction_set)
 
-    def _search(self, model: FaultModel, sides: tuple[Parts, Parts]) -> Solve:
+    def _search(self, model: FaultModel, sides: tuple[Parts, Parts], max_saving: int) -> Solve:
         layout = list(joint_windows(model, sides, cut=self.windows))
         if max(window.num_checks for *_, window in layout) > MAX_OSD_DETECTORS:
             return _without_confidence(compile_relay(self._relay(), model))
@@ -113,7 +117,7 @@ class JointRelayDecoder(sinter.Decoder):  # type: ignore[misc]
                 return _relay.Effort(
                     -(-self.chains // 4), -1 if is_sparse else _MAX_CLOSE_SAVING, True, self.seed
                 )
-            return _relay.Effort(self.chains, _MAX_SAVING, False, self.seed)
+            return _relay.Effort(self.chains, max_saving, False, self.seed)
 
         windows = [(*each, effort(each[2].first_side)) for each in layout]
 
