@@ -29,8 +29,8 @@ def command(
     decoder: Annotated[
         list[str] | None,
         options.decoder(
-            "relay (the default), relay-accurate, relay-correlated, bposd, matching or matching-correlated; "
-            "several as relay,bposd."
+            "relay (the default), relay-accurate, relay-correlated, relay-joint, bposd, matching or "
+            "matching-correlated; several as relay,bposd."
         ),
     ] = None,
     decoder_option: Annotated[
