@@ -67,12 +67,11 @@ def load_checks(source: CodeSource) -> Code | CssCode:
 
 
 def _lacking(loaded: Loaded, source: object, need: str) -> InputError:
-    held = "only check matrices" if isinstance(loaded, CssCode) else "a Stim circuit or error model"
-    lack = (
-        "; check matrices have no circuit" if isinstance(loaded, CssCode) else "; that has no check matrices"
-    )
+    held, lack = "a Stim circuit or error model", "that has no check matrices"
+    if isinstance(loaded, CssCode):
+        held, lack = "only check matrices", "check matrices have no circuit"
     holder = f"{os.fspath(source)}: the file" if isinstance(source, str | os.PathLike) else "the argument"
-    return InputError(f"{holder} holds {held}, but this needs {need}{lack}")
+    return InputError(f"{holder} holds {held}, but this needs {need}; {lack}")
 
 
 def load(source: str | os.PathLike[str] | Loaded) -> Loaded:

@@ -12,6 +12,7 @@ from contextlib import suppress
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
+import sinter
 import stim
 from numpy.typing import NDArray
 
@@ -20,7 +21,7 @@ from routing_codes.errors import InputError
 from routing_codes.files import naming
 from routing_codes.sampling.counts import Counts
 from routing_codes.sampling.identity import TaskIdentity, digest
-from routing_codes.sampling.strikes import Noisy, NotIndependentError, Shots, StrikeModel, independent_errors
+from routing_codes.sampling.strikes import NotIndependentError, Shots, StrikeModel, independent_errors
 from routing_codes.sampling.task import Task
 
 # Listing more faults than this takes more memory than a faster sampler is worth.
@@ -85,7 +86,7 @@ class CompiledTask:
 
     @cached_property
     def _marked(self) -> NDArray[np.uint8]:
-        return marked_detectors(self._noisy)
+        return np.asarray(sinter.post_selection_mask_from_4th_coord(self._noisy), np.uint8)
 
     def stream(self, task: Task, name: str) -> Stream:
         if (key := (task.strong_id, name)) not in self._last_stream:
@@ -129,12 +130,6 @@ class CompiledTask:
         else:
             detectors, observables, _ = self._noisy.compile_sampler(seed=seed).sample(count, bit_packed=True)
         return Shots(detectors, observables)
-
-
-def marked_detectors(noisy: Noisy) -> NDArray[np.uint8]:
-    """Those whose fourth coordinate is not 0, as sinter's users mark them, bit-packed."""
-    coordinates = sorted(noisy.get_detector_coordinates().items())
-    return np.packbits([len(at) > 3 and at[3] != 0 for _, at in coordinates], bitorder="little")
 
 
 def compiled(task: Task) -> CompiledTask:

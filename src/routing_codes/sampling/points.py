@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import product
 from warnings import warn
 
+import sinter
 import stim
 
 from routing_codes.circuits import GateSet, is_noisy
@@ -19,7 +20,6 @@ from routing_codes.experiments.procedure import chosen_gates, compile_procedure,
 from routing_codes.files import naming
 from routing_codes.noise import NoiseChoice, NoiseModel, noise_model
 from routing_codes.noise.channels import REVISION, NoisyCircuit, compiled_with_noise
-from routing_codes.sampling.compiled import marked_detectors
 from routing_codes.sampling.identity import KEYS, TaskIdentity, digest, noise_name
 from routing_codes.sampling.stim_identity import stim_identity
 from routing_codes.sampling.strikes import Noisy
@@ -61,7 +61,8 @@ class Point:
     def selecting(self, postselect: str | None, discard: float | None) -> "Point":
         """The same point with post-selection."""
         if postselect == "marked" and (
-            isinstance(self.source, Procedure) or not marked_detectors(self.source).any()
+            isinstance(self.source, Procedure)
+            or not sinter.post_selection_mask_from_4th_coord(self.source).any()
         ):
             raise InputError(
                 f"{self.name}: no detector is marked; a Stim file marks one by a fourth coordinate"

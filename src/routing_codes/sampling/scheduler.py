@@ -124,10 +124,8 @@ class Scheduler:
         self._active.append(share)
         sharers = len(self._active) + sum(other.turns <= share.turns for other in self._waiting)
         share.turns += 1
-        share.allowed_s, share.units_this_turn = (
-            share.spent_s + self._runner.workers * self._left_s / sharers,
-            0,
-        )
+        share.allowed_s = share.spent_s + self._runner.workers * self._left_s / sharers
+        share.units_this_turn = 0
 
     def _unit_of(self, share: _Share) -> WorkUnit | None:
         if not share.under_way and not (share.request and share.request.has_units):
