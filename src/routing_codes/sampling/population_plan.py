@@ -124,11 +124,14 @@ class MisledPlan(LevelPlan):
         self._fails = _both(misled, fails)
 
     def first_shots(self, least_failure: float) -> tuple[int, float]:
-        return 4 * self.size, round(3 * self.size / least_failure)
+        """A stronger noise would keep the answer from settling, so a strong code needs many shots here."""
+        return 5 * self.size // 4, round(12 * self.size / least_failure)
 
     def steps(self, start: int) -> Iterator[Descent]:
-        for level in reversed(range(0, start, 2)):
-            yield Descent(level, self.first if level else self._fails, 4 * self.size, 2)
+        for level in reversed(range(2, start, 2)):
+            yield Descent(level, self.first, 4 * self.size, 2)
+        # The decoder corrects all but one in some hundreds of these.
+        yield Descent(0, self._fails, 12 * self.size, 2)
 
 
 def _behind(screen: Fails, fails: Fails, rng: np.random.Generator) -> Fails:
