@@ -5,10 +5,10 @@ import pytest
 import sinter
 import stim
 from scipy.sparse import csr_matrix
+from traced_places import traced_model
 
 from routing_codes import InputError, UniformNoise, load_code, memory_circuit
 from routing_codes.circuits import FaultModel
-from routing_codes.circuits.origins import traced_model
 from routing_codes.decoding import resolve_decoder
 from routing_codes.decoding.priors import FaultPriors
 from routing_codes.decoding.problem import ModelDecoder, on_memory_basis
