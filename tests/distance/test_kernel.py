@@ -59,6 +59,14 @@ def cyclic_model(seed):
     return model_of(size * layers, *zip(*faults, strict=True)), np.arange(len(faults)) // size
 
 
+def test_a_search_from_given_starts_finds_the_witnesses_through_them():
+    """Two repetition codes side by side, of distances 2 and 3."""
+    model = model_of(3, [(0,), (0,), (1,), (1, 2), (2,)], [(0,), (), (0,), (), ()])
+    assert Searcher(model, Budget()).search(2)[0] == (0, 1)
+    through_the_longer = Searcher(model, Budget(), starts={3})
+    assert [through_the_longer.search(weight)[0] for weight in (2, 3)] == [(), (2, 3, 4)]
+
+
 def assert_agrees(model, orbits=None):
     expected = lightest_failure(model.detectors, model.observables)
     searcher = Searcher(model, Budget(), orbits)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from itertools import chain, compress
 from typing import NamedTuple
@@ -54,7 +54,8 @@ class Searcher:
     """Looks for faults that flip an observable and no detector.
 
     ``orbits`` labels the faults, alike where a symmetry takes one to the other. The ``symmetries`` themselves
-    may be given in its place, which makes a long search several times as fast.
+    may be given in its place, which makes a long search several times as fast. A caller who knows that
+    every witness it wants holds one of a few faults may give these as ``starts``. Others may then be missed.
     """
 
     def __init__(
@@ -64,6 +65,7 @@ class Searcher:
         orbits: NDArray[np.int64] | None = None,
         *,
         symmetries: Sequence[Permutation] = (),
+        starts: Collection[int] | None = None,
     ) -> None:
         # Imported here so that certificates can be checked without it.
         from routing_codes.minweight._minweight import Problem
@@ -97,9 +99,10 @@ class Searcher:
             self._problem.add_symmetry(np.argsort(order)[np.array(symmetry)[order]].astype(np.int32))
         spare_bytes = budget.memory_mb * 2**19 - table_bytes
         self._pair_tables, self._triple_tables = self._tables_within(spare_bytes, len(roots))
-        starts = np.argsort(-sizes[order[roots]], kind="stable")
-        is_needed = np.isin(orbits[order[roots]], orbits[_met_by_every_witness(model)])
-        self._starts: list[int] = starts[is_needed[starts]].tolist()
+        needed = _met_by_every_witness(model) if starts is None else list(starts)
+        is_needed = np.isin(orbits[order[roots]], orbits[needed])
+        heavy_first = np.argsort(-sizes[order[roots]], kind="stable")
+        self._starts: list[int] = heavy_first[is_needed[heavy_first]].tolist()
 
     def _tables_within(self, spare_bytes: int, roots: int) -> tuple[list[_Table], list[_Table]]:
         """The tables of redundant pairs that fit, the quicker first; and that of triples, if it fits too."""

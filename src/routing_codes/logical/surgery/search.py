@@ -29,13 +29,6 @@ class Effort:
     spent: float = 0
 
 
-class _SearcherFrom(Searcher):
-    def __init__(self, model: FaultModel, budget: Budget, starts: Collection[int]) -> None:
-        super().__init__(model, budget)
-        columns = [column for column, fault in enumerate(self._order) if fault in starts]
-        self._starts = sorted(columns, key=lambda column: -len(model.detectors[self._order[column]]))
-
-
 def witness_from(
     model: FaultModel,
     starts: Collection[int],
@@ -47,7 +40,7 @@ def witness_from(
 
     With a ``reach`` the search is a heuristic, as in ``Searcher.search``.
     """
-    searcher = _SearcherFrom(model, budget, starts)
+    searcher = Searcher(model, budget, starts=starts)
     searches = (searcher.search(weight, reach=reach or weight)[0] for weight in weights)
     return next(filter(None, searches), ()) if model.num_observables else ()
 
