@@ -32,22 +32,34 @@ class Failure:
 
 
 def failures(
+    operations: Sequence[Procedure], p: float, *, decoder: str = DEFAULT_DECODER, **options: Any
+) -> list[Failure]:
+    """Simulate each operation. The other options are those of ``sweep``."""
+    return decoder_and_failures(operations, p, decoder=decoder, **options)[1]
+
+
+def decoder_and_failures(
     operations: Sequence[Procedure],
     p: float,
     *,
+    decoder: str | None,
     noise: NoiseChoice = "uniform",
     gates: GateSet | None = None,
-    decoder: str = DEFAULT_DECODER,
     **options: Any,
-) -> list[Failure]:
-    """Simulate each operation. The other options are those of ``sweep``."""
+) -> tuple[str, list[Failure]]:
+    """The same, after the decoder's name. Without a decoder, ``sweep`` takes that of the results file."""
     model = noise_model(noise, p)
     sources = [step.whole_use(model, gates) or step for step in operations]
     # `sweep` refuses a p if every source has its noise already.
     ps = [p] if any(source is step for source, step in zip(sources, operations, strict=True)) else []
-    options |= {"noise": noise, "gates": gates if ps else None, "decoders": [decoder]}
+    options |= {
+        "noise": noise,
+        "gates": gates if ps else None,
+        "decoders": None if decoder is None else [decoder],
+    }
     rates = sweep(sources, ps, **options) if sources else []
-    return [_failure(step, rate) for step, rate in zip(operations, rates, strict=True)]
+    name = decoder or (rates[0].decoder if rates else DEFAULT_DECODER)
+    return name, [_failure(step, rate) for step, rate in zip(operations, rates, strict=True)]
 
 
 def _failure(operation: Procedure, rate: ErrorRate) -> Failure:

@@ -11,7 +11,7 @@ import stim
 
 from routing_codes.circuits import GateSet
 from routing_codes.codes import Code, code_name
-from routing_codes.computer.failures import Failure, failures
+from routing_codes.computer.failures import Failure, decoder_and_failures
 from routing_codes.errors import InputError, Interrupted
 from routing_codes.experiments import Memory, Procedure
 from routing_codes.logical.gate import LogicalGate
@@ -19,7 +19,6 @@ from routing_codes.logical.surgery import Surgery
 from routing_codes.logical.unit import UnitMeasurement
 from routing_codes.noise import NoiseChoice, NoiseModel
 from routing_codes.progress import OnProgress, ignore_progress
-from routing_codes.sampling.stored_decoder import stored_decoder
 from routing_codes.tabular import Part, Table, Tabular
 
 _MAX_SHOTS = 100_000
@@ -167,10 +166,8 @@ class CompiledProgram(Tabular):
             uses.append((plain, Memory(self.code)))
         if method == "direct" and max_shots is None:
             max_shots = _MAX_SHOTS
-        if decoder is None:
-            decoder = stored_decoder(out, (str(operation) for _, operation in uses))
         try:
-            found = failures(
+            decoder, found = decoder_and_failures(
                 [operation for _, operation in uses],
                 p,
                 noise=noise,
