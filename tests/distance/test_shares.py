@@ -1,6 +1,7 @@
 """One search in many shares: on other processes, and across runs."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -63,6 +64,13 @@ def test_a_certificate_resumes_within_a_weight(stopped):
     distance = circuit_distance(load_code("90-8-9"), workers=1, certificate=path)
     assert (distance.lower, distance.upper, distance.lower_bound) == (9, 9, "as recorded")
     assert run[1:] == [(8, share) for share in range(5, 12)]
+
+
+def test_shares_are_shown_only_while_their_weight_is_open():
+    interval = verify_certificate(Path(__file__).with_name("shares_v1.json"))
+    assert "2 of 8 shares of weight 5 done" in "".join(map(str, interval._parts()))
+    closed = replace(interval, upper=5)
+    assert closed.exact and "shares" not in "".join(map(str, closed._parts()))
 
 
 def edit_partial(path, **changes):

@@ -193,7 +193,8 @@ class Distance(Tabular):
             side = f"basis {proof.basis.upper()}" if proof.basis else "lower bound"
             facts[side] = f"nothing of weight {proof.excluded_weight} or less, by {proof.technique}{folded}"
             facts[side] += " (as recorded)" * proof.recorded
-            if partial := proof.partial:
+            # A witness of that weight leaves the other shares nothing to decide.
+            if (partial := proof.partial) and (self.upper is None or partial.weight < self.upper):
                 facts[side] += (
                     f"; {len(partial.done):,} of {partial.shares:,} shares of weight {partial.weight} done"
                 )
