@@ -19,11 +19,12 @@ from routing_codes.algebra.gf2 import odd_support
 from routing_codes.circuits import FaultModel
 from routing_codes.circuits.basis_split import BasisPart
 from routing_codes.distance import exact, integer_program, randomised, subjects
-from routing_codes.distance.circuit_faults import error_model_of, probe_circuit
+from routing_codes.distance.circuit_faults import error_model_of, locate_faults, probe_circuit
 from routing_codes.distance.folding import Fold
 from routing_codes.distance.sides import circuit_side
 from routing_codes.distance.timelines import detectors_per_cycle
 from routing_codes.experiments import Memory
+from routing_codes.minweight.elimination import any_witness
 from routing_codes.runs import Runner
 from routing_codes.runs.budget import Budget
 
@@ -62,6 +63,20 @@ def test_known_circuit_distances_with_faults_that_replay(name, published):
     assert [proof.excluded_weight + 1 >= published for proof in distance.proofs] == [True, True]
     for extra_rounds in (0, 1, 4):
         assert run_with_faults(code, distance.witness, distance.witness.rounds + extra_rounds) == (0, True)
+
+
+@pytest.mark.parametrize(("name", "cycle"), [("surface-3", 1), (SMALL, 2)])
+@pytest.mark.parametrize("late", [4, 5])
+def test_a_witness_moves_into_the_shortest_memory_that_holds_it(name, cycle, late):
+    code = load_code(name)
+    model, checks = FaultModel.from_circuit(probe_circuit(code, "z", 9)), len(code.css.z_checks)
+    rounds = [{d // checks for d in seen} for seen in model.detectors]
+    window = model.subset([j for j, own in enumerate(rounds) if own == {late}])
+    witness = locate_faults(code, "z", 9, window.symptoms(any_witness(window, Budget())))
+    # A data error before a round's first gate may be placed in the round before.
+    assert witness.faults[0].round < cycle and witness.rounds == witness.faults[-1].round + 1 <= cycle + 1
+    for extra_rounds in (0, 1, 4):
+        assert run_with_faults(code, witness, witness.rounds + extra_rounds) == (0, True)
 
 
 def test_the_catalogue_holds_what_the_command_computes(cli, tmp_path):

@@ -6,6 +6,7 @@ removes idle steps, and the faults that are left flip the same detectors.
 
 import threading
 from collections import defaultdict
+from dataclasses import replace
 
 import stim
 
@@ -36,7 +37,11 @@ def error_model_of(symptoms: list[Symptom]) -> stim.DetectorErrorModel:
 
 
 def locate_faults(code: Code, basis: Basis, rounds: int, symptoms: list[Symptom]) -> CircuitFaults:
-    """A physical fault for each symptom of the probe circuit. They are replayed before they are returned."""
+    """A physical fault for each symptom of the probe circuit, in as short a memory as holds them.
+
+    Whole cycles before the first fault change nothing, and the readout sees what the rounds after the last
+    would see. The faults are replayed before they are returned.
+    """
     circuit = probe_circuit(code, basis, rounds)
     explanations = circuit.explain_detector_error_model_errors(
         dem_filter=error_model_of(symptoms), reduce_to_one_representative_error=True
@@ -51,7 +56,12 @@ def locate_faults(code: Code, basis: Basis, rounds: int, symptoms: list[Symptom]
         qubits = tuple(target.value for target in targets if target.pauli_type in (harmful, "Y"))
         round_, layer = times[location.tick_offset]
         faults.append(Fault(round_, layer, qubits, harmful * len(qubits)))
-    witness = CircuitFaults(basis, rounds, tuple(sorted(faults, key=lambda f: (f.round, f.layer, f.qubits))))
+    faults.sort(key=lambda f: (f.round, f.layer, f.qubits))
+    skipped = faults[0].round - faults[0].round % len(code.schedule.rounds)
+    early = tuple(replace(fault, round=fault.round - skipped) for fault in faults)
+    witness = CircuitFaults(basis, early[-1].round + 1, early)
+    if witness.rounds < rounds:
+        circuit, times = probe_circuit(code, basis, witness.rounds), _times(code, witness.rounds)
     if _replay(circuit.without_noise(), times, witness) != (0, True):
         raise AssertionError(f"{witness} does not replay; this is a bug")
     return witness
