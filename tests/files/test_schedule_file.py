@@ -96,6 +96,11 @@ def files(tmp_path, monkeypatch, cli):
     return "checks.npz", "s.json"
 
 
+def test_only_other_commands_advise_saving_the_schedule(cli, files):
+    assert "`export --format schedule` saves it" in cli("circuit", files[0], "-p", 0).err
+    assert "`export" not in cli("export", files[0], "--format", "schedule", "-o", "again.json").err
+
+
 @pytest.mark.parametrize("more", [[], ["--gates", "iswap"], ["--noise", "si1000"]])
 def test_matrices_and_their_saved_schedule_have_one_circuit(cli, files, more):
     first, second = (cli("circuit", name, "-p", 0.001, "--rounds", 3, *more) for name in files)

@@ -77,7 +77,7 @@ def export_code(
         write_text(path, graph_text(as_graph(require_schedule(code, source, progress))))
         return (Path(path),)
     if format == "schedule":
-        write_text(path, schedule_text(as_ordered(require_schedule(code, source, progress))))
+        write_text(path, schedule_text(as_ordered(require_schedule(code, source, progress, is_saved=True))))
         return (Path(path),)
     css = code.css
     if format == "mtx":

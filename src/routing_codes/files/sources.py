@@ -58,13 +58,21 @@ def load_code(source: CodeSource) -> Code:
 
 
 def require_schedule(
-    loaded: Loaded, source: object, progress: OnProgress = ignore_progress, timeout_s: float | None = None
+    loaded: Loaded,
+    source: object,
+    progress: OnProgress = ignore_progress,
+    timeout_s: float | None = None,
+    *,
+    is_saved: bool = False,
 ) -> Code:
-    """What was loaded from the source, if it is a code. Check matrices get a schedule."""
+    """What was loaded from the source, if it is a code. Check matrices get a schedule.
+
+    A note says so, and how to save the schedule unless it ``is_saved`` by the caller.
+    """
     if isinstance(loaded, CssCode):
         # The choice rests on proofs and decoders, which lie above this folder. This is the one way up.
         loaded = import_module("routing_codes.ordering.choice").with_default_schedule(
-            loaded, timeout_s, progress
+            loaded, timeout_s, progress, is_saved
         )
     if not isinstance(loaded, Code):
         raise _lacking(source, "a code with its schedule: a catalogue name, a route, or a code's file")

@@ -61,14 +61,17 @@ def schedule_code(
     return _choice(load_checks(code).css, work_factor, timeout_s, progress)[0]
 
 
-def with_default_schedule(css: CssCode, timeout_s: float | None, progress: OnProgress) -> Code:
+def with_default_schedule(
+    css: CssCode, timeout_s: float | None, progress: OnProgress, is_saved: bool
+) -> Code:
     """The same for a caller who asked for no choice, and is therefore told of it."""
     code, distance = _choice(css, 1, timeout_s, progress)
     message = (
         f"the check matrices get a chosen order of gates, {code}, of {code.depth} layers and circuit "
-        f"distance at least {distance}; `export --format schedule` saves it"
+        f"distance at least {distance}"
     )
-    warnings.warn(message, InputWarning, stacklevel=1)
+    advice = "" if is_saved else "; `export --format schedule` saves it"
+    warnings.warn(message + advice, InputWarning, stacklevel=1)
     return code
 
 
