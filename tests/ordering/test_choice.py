@@ -10,6 +10,7 @@ import pytest
 import routing_codes as rc
 from routing_codes import CssCode, InputError
 from routing_codes.codes.ordered import OrderedCode
+from routing_codes.minweight.searcher import Searcher
 from routing_codes.ordering import choice
 from routing_codes.ordering._layers import Solver
 from routing_codes.ordering.colouring import edge_colours
@@ -124,6 +125,20 @@ def test_the_choice_ignores_the_clock_and_reports_progress():
     assert done == sorted(done) and 0 < done[-1] <= seen[-1].total
     with pytest.raises(InputError, match="time-out ended before the choice"):
         chosen(timeout_s=0)
+
+
+def test_a_time_out_stops_a_proof_that_has_begun(monkeypatch):
+    work, search, finished = CountedWork(PLENTY), Searcher.search, []
+
+    def late(searcher, weight):
+        work.deadline = 0
+        finished.append(search(searcher, weight))
+        return finished[-1]
+
+    monkeypatch.setattr(Searcher, "search", late)
+    with pytest.raises(InputError, match="time-out ended before the choice"):
+        HookProver(Orbits(Tanner(STEANE)), "x", work).capped(3, PLENTY)
+    assert not finished
 
 
 def test_a_search_past_its_work_is_undecided_even_if_it_ended():

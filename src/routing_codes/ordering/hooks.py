@@ -52,13 +52,15 @@ class _Kind(NamedTuple):
     hook: Hook = ()
 
 
-@dataclass
+@dataclass(kw_only=True)
 class _Counted(Budget):
+    work: CountedWork
     most_nodes: float = math.inf
 
     def watch(self, nodes: int = 0) -> None:
         if nodes > self.most_nodes:
             raise Undecided
+        self.work.watch(nodes)
 
 
 class HookProver:
@@ -170,7 +172,7 @@ class HookProver:
             raise Undecided
         model = FaultModel(rows, self._bare.num_observables, detectors, observables, (0.5,) * len(kinds))
         labels = np.array([numbers.setdefault(kind, len(numbers)) for kind in kinds])
-        searcher = Searcher(model, budget := _Counted(), labels)
+        searcher = Searcher(model, budget := _Counted(work=self._work), labels)
         if distance >= _LEAST_LONG_SEARCH:
             self._work.spend(sum(map(len, detectors)) ** 2 // (8 * rows + 1))
             searcher.find_redundant_pairs()

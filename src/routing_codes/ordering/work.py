@@ -22,9 +22,13 @@ class CountedWork:
 
     def spend(self, nodes: float) -> None:
         self.spent += nodes
+        self.watch()
+
+    def watch(self, running: float = 0) -> None:
+        """Heed the time-out and report, with the nodes of a search that is still ``running``."""
         if time.monotonic() > self.deadline:
             raise TimedOut("the choice of the gates' order")
-        self.progress(Progress(self.label, min(self.spent, self.total), self.total))
+        self.progress(Progress(self.label, min(self.spent + running, self.total), self.total))
 
     def after(self, share: float) -> float:
         """The count at which this share of what is left will be spent."""
