@@ -1,4 +1,5 @@
 import json
+import math
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -41,6 +42,15 @@ def test_it_agrees_with_the_search_of_every_short_route(rank_by):
     limits = replace(LIMITS, max_n=30, max_length=2.24, rank_by=rank_by)
     by_steps = search_codes(replace(limits, signed=True, twisted=True, long_vectors=3), workers=1)
     assert figures(search(limits).frontier) == figures(by_steps.frontier) != []
+
+
+def test_a_codes_own_length_as_the_limit_admits_it():
+    limits = SearchLimits(weight=5, min_n=126, max_n=126, min_k=4)
+
+    def admitted(length):
+        return search(replace(limits, max_length=length), candidate_timeout_s=0).screens["distance"]
+
+    assert admitted(3.6) < admitted(math.sqrt(13)) == admitted(3.61)
 
 
 def test_without_proofs_every_winner_is_undecided_until_a_rerun(tmp_path, whole):

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
-from math import ceil, isqrt
+from math import ceil, isqrt, sqrt
 
 from routing_codes.codes import Torus
 from routing_codes.codes.routing import format_paths
@@ -87,7 +87,7 @@ def screen(
             maps.patterns[pattern],
             powers,
             least_k=ceil(limits.min_k),
-            longest_squared=int((limits.max_length or 0) ** 2),
+            longest_squared=_longest_squared(limits.max_length or 0),
             circuit=limits.by_circuit,
             seed=block.seed % 2**64,
         )
@@ -99,6 +99,11 @@ def screen(
                 sieve, 2 * width * height, range(done - first, positions.stop - first), left_s
             )
     return contest.record(block, done)
+
+
+def _longest_squared(length: float) -> int:
+    """A result's own ``coupler_length`` must admit it, although the square of √13 rounds to less than 13."""
+    return nearest if sqrt(nearest := round(length**2)) == length else int(length**2)
 
 
 class _Contest:
