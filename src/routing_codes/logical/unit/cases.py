@@ -1,4 +1,4 @@
-"""The one logical operator of a mixed product that neither basis sees alone.
+"""The one logical operator of a mixed product in one block that neither basis sees alone.
 
 As ``surgery/proof.py`` explains, faults that flip it act in one basis like the checks of some set of
 vertices, and in the other like those of all the rest. We decide for one vertex after another which set holds

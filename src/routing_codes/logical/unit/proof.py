@@ -12,7 +12,7 @@ from collections.abc import Hashable, Sequence
 
 from routing_codes.algebra.gf2 import pack, unpack
 from routing_codes.circuits import FaultModel
-from routing_codes.codes import BASES, OTHER
+from routing_codes.codes import BASES
 from routing_codes.logical.surgery.faults import Flips, Tracer, distinct_faults, seen_from, watched_logicals
 from routing_codes.logical.surgery.products import Pauli
 from routing_codes.logical.surgery.proof import model_of
@@ -41,16 +41,21 @@ def light_failure(
             return failure
     if is_quick or "both" not in faults:
         return []
-    merge, line = measurement.unit._merge(measurement.name), measurement._line(3, None, perfect=False)[0]
+    merge = measurement.unit._merge(measurement.name)
+    if merge.blocks == 1:
+        return CutCases(merge, faults, below, budget).failure()
+    # With H on one block the product is pure. So each block needs only the checks that own its edges.
+    line = measurement._line(3, None, perfect=False)[0]
     rows, _ = detector_rows(line)
-    # A block whose ports a basis does not see cannot help that basis make a set, so its detectors can go.
-    for basis in BASES:
-        seen = {each.block for each in merge.attached if OTHER[basis] in each.ports}
-        unseen = (track for block, track in enumerate(line.tracks) if block not in seen)
-        sites = (line.places.at(t.first_site + home) for t in unseen for home in t.block.homes.values())
-        kept_rows = ~pack({rows[*site, parity] for site in sites for parity in (0, 1)})
-        faults[basis] = [fault._replace(detectors=fault.detectors & kept_rows) for fault in faults[basis]]
-    return CutCases(merge, faults, below, budget).failure()
+    others = (
+        line.places.at(track.first_site + home)
+        for track, each in zip(line.tracks, merge.attached, strict=True)
+        for (basis, _), home in track.block.homes.items()
+        if basis in each.ports
+    )
+    kept_rows = ~pack({rows[*site, parity] for site in others for parity in (0, 1)})
+    symptoms = ((fault.detectors & kept_rows, fault.partner.bit_count() % 2) for fault in faults["both"])
+    return through_edges(*model_of(faults["both"], symptoms), below, budget)
 
 
 def measurement_faults(measurement: UnitMeasurement) -> dict[str, list[Flips]]:
