@@ -15,6 +15,7 @@ from routing_codes.circuits import FaultModel
 from routing_codes.logical.surgery.proof import model_of
 from routing_codes.logical.surgery.search import Effort, any_lighter
 from routing_codes.logical.unit import UnitMeasurement, shipped_units
+from routing_codes.logical.unit.cases import CutCases
 from routing_codes.logical.unit.file import unit_text
 from routing_codes.logical.unit.graphs import PortGraph
 from routing_codes.logical.unit.proof import detector_rows, light_failure, measurement_faults
@@ -84,6 +85,14 @@ def test_a_narrow_bridge_fails_in_a_way_that_neither_basis_sees(unit, name):
         **limits, dont_explore_edges_increasing_symptom_degree=True
     )
     assert len(found) == 3
+
+
+def test_one_search_across_two_blocks_agrees_with_the_cases(unit):
+    measurement = rescheduled(unit, "bridge:XZ", 1, width=4)
+    faults, merge = measurement_faults(measurement), measurement.unit._merge("bridge:XZ")
+    assert not light_failure(measurement, 5, Budget(), is_quick=True)
+    assert len(light_failure(measurement, 5, Budget())) == 4
+    assert [len(CutCases(merge, faults, below, Budget()).failure()) for below in (4, 5)] == [0, 4]
 
 
 def test_a_patch_keeps_its_distance_once_its_lines_are_added_up(unit):
@@ -161,8 +170,27 @@ def test_widening_leaves_no_narrow_cut():
 @pytest.mark.slow
 def test_the_smallest_shipped_unit_is_proven_again():
     unit = rc.load_unit("found-62-10-7")
-    assert rc.design_unit(unit, recheck=True, timeout_s=0).distances["ports:YY"] == (1, 7)
+    with pytest.warns(rc.InputWarning, match="the time-out ended the proofs.* distance 7"):
+        assert rc.design_unit(unit, recheck=True, timeout_s=0).distances["ports:YY"] == (1, 7)
     assert unit_text(rc.design_unit(unit, recheck=True, workers=1)) == unit_text(unit)
+
+
+@pytest.mark.slow
+def test_a_false_distance_is_reported_and_not_mended_in_silence(unit, cli, tmp_path):
+    drawn = (rescheduled(unit, "ports:IY", seed) for seed in range(50))
+    weak = next(each for each in drawn if light_failure(each, 7, Budget())).unit.timetables
+    claims = dict.fromkeys(unit.proven, 2) | {"ports:IY": 7}
+    false = replace(unit, timetables=unit.timetables | weak, proven=claims)
+    faults = len(light_failure(UnitMeasurement(false, "ports:IY"), 7, Budget()))
+    with pytest.warns(rc.InputWarning, match="stored distance 7 of ports:IY fails") as caught:
+        checked = rc.design_unit(false, recheck=True, workers=1)
+    assert len(caught) == 1
+    assert unit_text(checked) == unit_text(replace(false, proven=claims | {"ports:IY": faults}))
+
+    (file := tmp_path / "unit.json").write_text(
+        unit_text(replace(checked, proven=unit.proven | {"ports:IY": 1}))
+    )
+    assert "a new order, and nothing was saved" in cli("gates", file, "--unit", "-d", 7, "--workers", 1).err
 
 
 @pytest.mark.slow
@@ -231,6 +259,12 @@ def test_a_wrong_file_is_refused_with_its_cause(tmp_path, path, change, cause):
     holder[path[-1]] = change(holder[path[-1]])
     (file := tmp_path / "unit.json").write_text(json.dumps(document))
     with pytest.raises(rc.InputError, match=cause):
+        rc.load_unit(file)
+
+
+def test_a_unit_under_another_suffix_is_told_so(tmp_path):
+    (file := tmp_path / "unit.txt").write_text(SAMPLE.read_text())
+    with pytest.raises(rc.InputError, match=r"holds a unit.*\.json"):
         rc.load_unit(file)
 
 

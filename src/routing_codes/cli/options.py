@@ -56,7 +56,7 @@ method = _shared(
     "or splitting, whichever is cheaper.",
     case_sensitive=False,
 )
-unit = _shared("--unit", "The unit that the code comes with, or that of a unit's file in its place.")
+unit = _shared("--unit", "Use the code's unit, or that of a unit's file.")
 strategy = _shared(
     "--strategy",
     "The kind of repair: gauge (which is quick), drop or detour, perhaps with +search. By default the noise "

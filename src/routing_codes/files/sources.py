@@ -157,7 +157,8 @@ def _read(path: str, kind: str | None) -> Loaded:
             require_size(len(data), _LIMIT_BYTES[kind], "the file is")
             document = parse_json(text) if kind == "json" else parse_toml(text)
             if isinstance(document, dict) and "unit_of" in document:
-                raise InputError("the file holds a unit, which needs --unit, --logical or `compile`")
+                uses = "--unit, --logical, `compile` or `estimate --code`"
+                raise InputError(f"the file holds a unit, which is read from a .json file by {uses}")
             if is_schedule(document):
                 return schedule_from_document(document)
             if is_graph(document):

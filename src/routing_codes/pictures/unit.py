@@ -80,6 +80,7 @@ def _draw(unit: Unit, blocks: int, merges: Sequence[tuple[int, Merge]], title: s
         sites = cell + np.array([block * (width + _GAP), 0])
         marks(sites, "o", 0.4 * spacing, c=FAINT)
         _box(axes, sites, f"block: {len(cell)} qubits\nunit: {unit.qubits}")
+    drawn = set[tuple[int, Qubit]]()
     for first, merge in merges:
         for each in merge.attached:
             left = (first + each.block) * (width + _GAP)
@@ -98,7 +99,9 @@ def _draw(unit: Unit, blocks: int, merges: Sequence[tuple[int, Merge]], title: s
         marks(points, NEW_QUBITS["vertex"][0], 0.55, c=NEW_QUBITS["vertex"][1], zorder=4)
         pairs = list(merge.edges.values())
         for i, (edge, (a, b)) in enumerate(merge.edges.items()):
-            _draw_edge(axes, edge.part, a.part, place(first, a), place(first, b), pairs[:i].count([a, b]))
+            if (key := (first + edge.block, edge._replace(block=0))) not in drawn:
+                drawn.add(key)
+                _draw_edge(axes, edge.part, a.part, place(first, a), place(first, b), pairs[:i].count([a, b]))
         if merge.bell_pair:
             axes.plot(*np.array([place(first, q) for q in merge.bell_pair]).T, c=_LINES["link"], ls=":", lw=2)
     if has_patch:

@@ -79,8 +79,10 @@ def command(
 
     if unit and logical is not None:
         raise InputError("give --unit or --logical, not both")
-    logical = "ports:YY" if unit else logical  # Every product of ports has the whole unit as its chip.
-    rules, subject = call(context, rc.ChipRules), load_procedure(source, logical=logical) or source
+    rules = call(context, rc.ChipRules)
+    # Every product of ports has the whole unit as its chip.
+    procedure = rc.logical_operation(source, "ports:YY") if unit else load_procedure(source, logical=logical)
+    subject = procedure or source
     if gates == "iswap":  # A surface or bicycle code then has other couplers.
         subject = (Memory(rc.load_code(subject)) if isinstance(subject, str) else subject).with_swaps()
     call(context, rc.lay_out_chip, subject, rules=rules, show=show, kept_by="journal")

@@ -10,7 +10,7 @@ from routing_codes.cli import options
 from routing_codes.cli.calls import call
 from routing_codes.cli.output import note, print_json, print_result, print_text
 from routing_codes.cli.subjects import load_procedure
-from routing_codes.errors import InputError
+from routing_codes.errors import InputError, Interrupted
 
 
 def command(
@@ -74,6 +74,8 @@ def _unit(
         raise InputError(
             f"cannot write {out}: a unit needs a name that ends in .json, in a folder that exists"
         )
+    is_given = is_unit_file(source) or (seed is None and has_unit(rc.load_code(source)))
+    given = rc.load_unit(source) if is_given else None
 
     def show(unit: rc.Unit, as_json: bool) -> None:
         if out:
@@ -81,9 +83,15 @@ def _unit(
         print_result(unit, as_json)
         if distance and (reached := min(lower for lower, _ in unit.distances.values())) < distance:
             note(f"warning: a circuit distance of {reached} is proven, short of {distance}")
+        if not out and not (given and given.timetables == unit.timetables):
+            what = "some gates were given a new order" if given else "this unit is new"
+            note(f"note: {what}, and nothing was saved; add -o FILE.json")
 
-    is_given = is_unit_file(source) or (seed is None and has_unit(rc.load_code(source)))
-    given = rc.load_unit(source) if is_given else source
     # A distance of 1 leaves nothing to prove.
     aim = 1 if is_given and distance is None and not proves else distance
-    call(context, rc.design_unit, given, seed=seed or 0, distance=aim, show=show)
+    try:
+        call(context, rc.design_unit, given or source, seed=seed or 0, distance=aim, show=show)
+    except Interrupted:
+        if out:
+            note(f"to go on with the proofs: routing-codes gates {out} --unit --distance D -o {out}")
+        raise

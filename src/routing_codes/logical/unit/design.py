@@ -7,13 +7,14 @@ follow. One that finds a failure draws another timetable, but changes no qubit o
 """
 
 import math
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import replace
 from random import Random
+from warnings import warn
 
 from routing_codes.algebra.gf2 import pack, vector_sum
 from routing_codes.codes import RoutingCode
-from routing_codes.errors import InputError, Interrupted, TimedOut, require_range
+from routing_codes.errors import InputError, InputWarning, Interrupted, TimedOut, require_range
 from routing_codes.files import load_code
 from routing_codes.logical.surgery.faults import Flips
 from routing_codes.logical.surgery.search import Effort, distance_up_to, memory_distance
@@ -54,9 +55,11 @@ def design_unit(
         distance: The circuit distance to aim for. By default it is the memory's, which takes more qubits and
             far longer proofs than one or two less. ``distances`` says what was reached.
         merged_rounds: An even number. A new unit takes at least 2 more than its bridge has edges.
-        recheck: Forget what a given unit says is proven, and by default aim for the most that it claims.
+        recheck: Prove each distance of a given unit again, and warn of any that fails. With no ``distance``
+            the unit's gates keep their order, and no proof goes beyond what the unit claims.
         seed: It fixes the unit. The clock decides only how far the proofs get.
-        timeout_s: The proofs end after so many seconds. If the design has not ended, InputError is raised.
+        timeout_s: The proofs end after so many seconds, with a warning. If the design has not ended,
+            InputError is raised.
         workers, progress: As for :func:`sweep`. Ctrl-C during the proofs raises Interrupted with the unit.
 
     >>> design_unit(load_unit("found-62-10-7"), merged_rounds=6).distances["ports:XZ"]
@@ -72,8 +75,9 @@ def design_unit(
     code = (
         source.code if isinstance(source, Unit) else unit.code if unit else require_mirror(load_code(source))
     )
+    claims = unit.proven if unit and recheck else {}
     if unit and recheck:
-        target, unit = distance or max(unit.proven.values()), replace(unit, proven=dict.fromkeys(STORED, 1))
+        target, unit = distance or max(claims.values()), replace(unit, proven=dict.fromkeys(STORED, 1))
     try:
         if not unit:
             actions, memory = shift_actions(code), _memory_distance(code, budget)
@@ -83,14 +87,17 @@ def design_unit(
                 a, b = (without_narrow_cuts(code, graph, memory - int(target), random) for graph in (a, b))
             bare = Unit(code, (a, b), width, width + _SPARE_ROUNDS + width % 2, {}, {})
             unit = _with_timetables(bare, int(target), random, budget)
-        elif target > min(unit.proven.values()):
+        elif target > min(unit.proven.values()) and (distance or not claims):
             target = min(target, unit.width, _memory_distance(code, budget))
     except OutOfTime:
         raise TimedOut("the unit's design") from None
-    prover = _UnitProver(replace(unit, merged_rounds=merged_rounds or unit.merged_rounds), random, budget)
+    unit = replace(unit, merged_rounds=merged_rounds or unit.merged_rounds)
+    prover = _UnitProver(unit, claims, random, budget, only_checks=bool(claims) and distance is None)
     try:
-        with suppress(OutOfTime):
-            prover.reach(int(target))
+        prover.reach(int(target))
+    except OutOfTime:
+        message = f"the time-out ended the proofs; to go on, give the unit's file and the distance {target}"
+        warn(message, InputWarning, stacklevel=2)
     except KeyboardInterrupt:
         raise Interrupted(prover.unit) from None
     return prover.unit
@@ -165,19 +172,26 @@ def _across_its_cut(
 
 
 class _UnitProver:
-    """``unit`` always holds what is proven so far."""
+    """``unit`` always holds what is proven so far. ``claims`` are the stored distances that are in doubt."""
 
-    def __init__(self, unit: Unit, random: Random, budget: Budget) -> None:
-        self.unit, self._random, self._budget = unit, random, budget
+    def __init__(
+        self, unit: Unit, claims: Mapping[str, int], random: Random, budget: Budget, *, only_checks: bool
+    ) -> None:
+        self.unit, self._claims, self._random, self._budget = unit, dict(claims), random, budget
+        self._only_checks = only_checks
 
     def reach(self, target: int) -> None:
+        goals = dict(self._claims) if self._only_checks else dict.fromkeys(STORED, target)
         memory, names = memory_model(self.unit), list(STORED)
         for level in range(min(_FIRST_LEVEL, target), target + 1):
-            if all(self.unit.proven[name] >= level for name in names):
+            if all(self.unit.proven[name] >= min(level, goals[name]) for name in names):
                 continue
             self._budget.label = f"proving the memory's distance {level}"
-            reached = distance_up_to(memory, level, Effort(math.inf), self._budget)
-            names = [name for name in names if self._proves(name, reached, target) and reached == level]
+            # The factory's patch is a memory too, whose distance is the width.
+            reached = distance_up_to(memory, min(level, self.unit.width), Effort(math.inf), self._budget)
+            for name in names if reached < level else ():
+                self._doubt(name, reached + 1)
+            names = [n for n in names if self._proves(n, min(reached, goals[n]), target) and reached == level]
 
     def _proves(self, name: str, level: int, target: int) -> bool:
         unit, search = self.unit, TimetableSearch(self.unit._merge(name), self.unit.code.depth, self._random)
@@ -189,6 +203,9 @@ class _UnitProver:
             if not (failure := light_failure(UnitMeasurement(unit, name), level, self._budget)):
                 self.unit = _with_timetable(unit, name, timetable, level)
                 return True
+            self._doubt(name, level)
+            if self._only_checks:
+                break
             search.avoid(timetable, [fault.edges for fault in failure])
             try:
                 timetable, _ = _avoiding_failures(unit, name, target, self._random, self._budget, search)
@@ -199,3 +216,9 @@ class _UnitProver:
         if self.unit.proven[name] < level - 1:
             self._proves(name, level - 1, level - 1)
         return False
+
+    def _doubt(self, name: str, level: int) -> None:
+        """Say, once, if a level that cannot be proven was claimed."""
+        if self._claims.get(name, 0) >= level:
+            message = f"the stored distance {self._claims.pop(name)} of {name} fails its proof"
+            warn(message, InputWarning, stacklevel=1)

@@ -72,7 +72,7 @@ def load_unit(source: UnitSource) -> Unit:
             return unit_from_document(document)
     if not has_unit(code := load_code(source)):
         raise InputError(
-            f"{code_name(code)} comes with no unit, as {', '.join(shipped_units())} do; "
+            f"{code_name(code)} comes with no unit; only {', '.join(shipped_units())} have one. "
             "`routing-codes gates CODE --unit -o FILE.json` designs one, and that file can stand for the code"
         )
     return _shipped(code_name(code))
