@@ -30,14 +30,14 @@ KEYS += " our_evidence"
 
 
 def rate(instruction, chance, *, code=CODE, p=0.001, rounds=8, errors=100, **others):
-    is_merged = instruction in ("product", "bridge")
+    is_merged = instruction in ("product", "bridge", "injection")
     about = code, unit_hash(load_unit(CODE)) * is_merged, instruction, "", rounds if is_merged else 1
     counts = "direct", round(errors / chance), errors, False, chance, chance / 2, min(2 * chance, 1), 1.0
     return replace(InstructionRate(*about, p, "uniform", "relay-joint", *counts), **others)
 
 
 def usual(**changes):
-    own = {"idle": 1e-9, "shift": 2e-9, "product": 1e-6, "bridge": 3e-6}
+    own = {"idle": 1e-9, "shift": 2e-9, "product": 1e-6, "bridge": 3e-6, "injection": 5e-6}
     surface = [rate("idle", chance, code=f"surface-{d}") for d, chance in ((5, 4e-5), (7, 2e-6))]
     return surface + [rate(name, chance, **changes.get(name, {})) for name, chance in own.items()]
 
@@ -67,7 +67,7 @@ def test_a_routing_design_adds_up_by_hand(estimate):
     # Two blocks run side by side. A round has 9 to 14 steps of 60 ns.
     rounds = 8 * (cost.measurements + 2 * cost.joints + 100) + cost.shift_cost
     assert rounds / 2 * 9 * 60e-9 < design.seconds < rounds * 14 * 60e-9
-    busy = 1e-6 * cost.measurements + 3e-6 * (cost.joints + 100) + 2e-9 * cost.shift_cost + 3e-6 * 100
+    busy = 1e-6 * cost.measurements + 3e-6 * cost.joints + 2e-9 * cost.shift_cost + (5e-6 + 3e-6) * 100
     assert design.failure == pytest.approx(busy, rel=0.02)
     assert (design.largest_term, design.evidence, design.our_evidence) == (
         "measurements",
@@ -76,8 +76,14 @@ def test_a_routing_design_adds_up_by_hand(estimate):
     )
 
 
+def test_an_injection_without_a_rate_is_charged_as_a_bridge_and_says_so(estimate):
+    own, lacking = (estimate(rates=rates).designs[0] for rates in (usual(), usual()[:-1]))
+    assert own.failure - lacking.failure == pytest.approx((5e-6 - 3e-6) * 100, rel=0.02)
+    assert lacking.our_evidence == "extrapolated"
+
+
 def test_a_tighter_limit_picks_a_better_factory_and_more_rounds(estimate):
-    longer = [rate(name, 1e-8, rounds=10) for name in ("product", "bridge")]
+    longer = [rate(name, 1e-8, rounds=10) for name in ("product", "bridge", "injection")]
     loose, tight = (estimate(rates=usual() + longer, max_failure=f).designs[0] for f in (0.01, 1e-4))
     assert (loose.rounds, loose.factory) == (8, "cultivation 3")
     assert (tight.rounds, tight.factory, tight.failure < 1e-4) == (10, "cultivation 5", True)
@@ -171,7 +177,7 @@ def test_another_units_rates_are_not_called_measured(estimate):
         found = estimate(rates=usual(product={"unit": "other"}, bridge={"unit": "other"}))
     assert found.designs[0].our_evidence == "extrapolated"
     with pytest.raises(rc.InputError, match="no rates yet"):
-        estimate(rates=usual()[:-1])
+        estimate(rates=[each for each in usual() if each.instruction != "bridge"])
 
 
 def test_the_codes_tried_are_those_with_rates(tmp_path, recwarn):

@@ -52,10 +52,10 @@ def test_a_second_run_goes_on_from_the_first(tmp_path, monkeypatch):
 def test_the_plan_reaches_the_weak_noise_last():
     goals = list(measure._plan([load_unit(CODE)], []))
     own = [goal for goal in goals if goal.subject.code == CODE]
-    assert all(goal.p > 0.001 for goal in own[:4])
-    first = islice((goal for goal in own if goal.p <= 0.001), 4)
+    assert all(goal.p > 0.001 for goal in own[:5])
+    first = islice((goal for goal in own if goal.p <= 0.001), 5)
     assert [(g.subject.instruction, g.p) for g in first] == [
-        (n, 0.001) for n in ("product", "bridge", "idle", "shift")
+        (n, 0.001) for n in ("product", "bridge", "injection", "idle", "shift")
     ]
     assert {goal.p for goal in own if goal.method == "splitting"} == {0.0001}
     assert len({goal.subject.rounds for goal in own if goal.subject.instruction == "bridge"}) == 3

@@ -52,14 +52,15 @@ class BicycleBlock:
             "idle": Rate(idle, "quoted"),
             "shift": Rate(2 * half_shift, "quoted"),
             "product": Rate(measurement, self.evidence),
-            "bridge": Rate(joint, self.evidence),
+            **dict.fromkeys(("bridge", "injection"), Rate(joint, self.evidence)),
         }
 
     def seconds(self, clock: Clock) -> dict[str, float]:
         merged_s = clock.seconds(MERGED_STEPS, 1)
         measurement_s = self.rounds * merged_s
         idle_s = clock.seconds(IDLE_STEPS, 1)
-        return {"idle": idle_s, "shift": 2 * merged_s, "product": measurement_s, "bridge": measurement_s}
+        measurements = dict.fromkeys(("product", "bridge", "injection"), measurement_s)
+        return {"idle": idle_s, "shift": 2 * merged_s, **measurements}
 
     @cached_property
     def shifts(self) -> tuple[stim.Tableau, ...]:

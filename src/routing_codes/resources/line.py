@@ -19,7 +19,8 @@ _CLIFFORD_STATES = 2
 class Speed(NamedTuple):
     """A block's instructions, if each measurement takes so many rounds.
 
-    The keys are "idle" for a round, "shift" for one unit of a shift's cost, "product" and "bridge".
+    The keys are "idle" for a round, "shift" for one unit of a shift's cost, "product", "bridge" and
+    "injection".
     """
 
     rounds: int
@@ -61,7 +62,7 @@ def line_designs(
     supplies: Sequence[Supply],
     clock: Clock,
 ) -> Iterator[Design]:
-    """A machine for each speed and supply. An injection is charged as a bridge between blocks."""
+    """A machine for each speed and supply."""
     workload = workload.sampled(
         _affordable(block.instructions) / workload.factors(block.instructions.data_qubits)
     )
@@ -70,7 +71,7 @@ def line_designs(
         Timing(
             measurement=speed.seconds["product"],
             joint=speed.seconds["bridge"],
-            injection=speed.seconds["bridge"],
+            injection=speed.seconds["injection"],
             shift=speed.seconds["shift"],
             factory=clock.surface_seconds(supply.factory.steps),
             factories=max(supply.factories, 1),
@@ -89,7 +90,7 @@ def line_designs(
             Term("shifts", repeats * cost.shift_cost, *speed.rates["shift"]),
             Term("measurements", repeats * cost.measurements, *speed.rates["product"]),
             Term("bridges", repeats * cost.joints, *speed.rates["bridge"]),
-            Term("injections", states, *speed.rates["bridge"]),
+            Term("injections", states, *speed.rates["injection"]),
         )
         bridges = supply.factories * (1 + cost.has_words) * block.factory_bridge_qubits
         yield Design(

@@ -64,10 +64,15 @@ def _speeds(unit: Unit, stored: Sequence[InstructionRate], p: float, clock: Cloc
                 (r for r in stored if (r.instruction, r.rounds) == (name, length)), distance, p
             ):
                 rates[name], seconds[name] = rate, length * clock.seconds(stand_in.steps, 1)
+        # An injection is a bridge to a patch, which fails somewhat more often.
+        if "bridge" in rates and "injection" not in rates:
+            rates["injection"] = Rate(rates["bridge"].chance, "extrapolated")
+            seconds["injection"] = seconds["bridge"]
         if len(rates) == len(simulated):
             yield Speed(rounds, rates, seconds)
 
 
 def _borrowed(speed: Speed) -> Speed:
-    merged = {name: Rate(speed.rates[name].chance, "extrapolated") for name in ("product", "bridge")}
-    return speed._replace(rates={**speed.rates, **merged})
+    merged = "product", "bridge", "injection"
+    rates = {name: Rate(speed.rates[name].chance, "extrapolated") for name in merged}
+    return speed._replace(rates={**speed.rates, **rates})

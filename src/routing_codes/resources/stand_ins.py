@@ -1,4 +1,4 @@
-"""The four simulated operations that stand for all of a block's instructions."""
+"""The five simulated operations that stand for all of a block's instructions."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,7 +13,7 @@ from routing_codes.sampling.identity import digest
 
 
 class StandIn(NamedTuple):
-    """The dearest instruction of a kind, whose rate all of the kind are charged.
+    """An instruction whose rate all of its kind are charged. Of measurements it is the dearest.
 
     Attributes:
         operation: Its name.
@@ -33,17 +33,20 @@ class StandIn(NamedTuple):
 
 
 def stand_ins(unit: Unit) -> dict[str, StandIn]:
-    product, bridge = (_measurement(unit, kind) for kind in ("ports:", "bridge:"))
+    product, bridge, injection = (_measurement(unit, kind) for kind in ("ports:", "bridge:", "factory:"))
     # A measurement's circuit holds the memory's, whose distance is therefore no less.
     distance = max(lower for lower, _ in unit.distances.values())
     shifts = unit.shifts[1:]
-    shift = max(shifts, key=lambda each: (each.steps / each.rounds, each.rounds))
     steps = sum(each.steps for each in shifts) / sum(each.rounds for each in shifts)
+    # Rounds that move qubits are longer and fail more. This shift has at least the mean share of them.
+    typical = (each for each in shifts if each.steps / each.rounds >= steps)
+    shift = min(typical, key=lambda each: (each.steps / each.rounds, -each.rounds))
     gate = shift.gate
     assert gate is not None
     return {
         "product": product,
         "bridge": bridge,
+        "injection": injection,
         "idle": StandIn("memory", lambda _: Memory(unit.code), distance, unit.code.depth + 2),
         "shift": StandIn(shift.name, lambda _: gate, distance, steps, uses=shift.rounds),
     }

@@ -30,8 +30,8 @@ class InstructionRate(Tabular):
 
     Args:
         code, unit: The code's name, and a hash of its unit, or "" if the instruction does not use that.
-        instruction: "idle" for a round, "shift" for a round of a shift, "product" or "bridge".
-        operation, rounds: What was simulated, and the rounds of a product or bridge; else 1.
+        instruction: "idle" for a round, "shift" for a round of a shift, "product", "bridge" or "injection".
+        operation, rounds: What was simulated, and the rounds of a measurement; else 1.
         p, noise, decoder, method, shots, errors, collapsed: As in an :class:`ErrorRate`.
         rate, rate_low, rate_high: The chance, and its 95% interval.
         seconds: The time spent on it, summed over the workers.
