@@ -12,6 +12,7 @@ import time
 from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 from tables import header, row
@@ -34,11 +35,12 @@ def plan(survey, headline, others):
     """After the first two lines every code has rates, so the atlas can be shipped."""
     count(survey, headline, 1)
     count(survey, others, 1 / 4)
-    split(survey, headline[:4], 10)
+    split(survey, headline[:2], 16)
+    bound(survey, headline[:4], 20)
     count(survey, others, 1)
-    split(survey, headline, 10)
-    count(survey, headline, 4)
-    split(survey, headline, 40)
+    split(survey, headline[:5], 16)
+    bound(survey, headline, 20)
+    split(survey, headline[:5], 32)
 
 
 def count(survey, routes, effort):
@@ -63,12 +65,19 @@ def count(survey, routes, effort):
         at(p, lambda entry, p, _: len(entry.usable) < 2 and (p > 0.005 or entry.usable))
 
 
-def split(survey, routes, errors):
-    """Go on until each rate is as precise as so many failures would make it."""
+def bound(survey, routes, effort):
+    """Sample at the p of `best`, even where that gives only an upper limit."""
     for route in routes:
-        for p in (0.001, 0.003):
-            if not is_counted(entry := survey.entries[route], p):
-                survey.measure(p, [entry], "splitting", max_errors=errors)
+        survey.measure(
+            BEST_P, [survey.entries[route]], max_shots=round(SHOTS[BEST_P] * effort), max_errors=40
+        )
+
+
+def split(survey, routes, most):
+    """At p = 0.001, add up to so many populations, while the rate is collapsed. Each takes minutes."""
+    for route, populations in product(routes, range(8, most + 1, 2)):
+        if not any(m.p == 0.001 for m in trusted(survey.entries[route]).usable):
+            survey.measure(0.001, [survey.entries[route]], "splitting", max_populations=populations)
 
 
 def is_counted(entry, p):
