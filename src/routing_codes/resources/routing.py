@@ -64,7 +64,7 @@ def _speeds(unit: Unit, stored: Sequence[InstructionRate], p: float, clock: Cloc
                 (r for r in stored if (r.instruction, r.rounds) == (name, length)), distance, p
             ):
                 rates[name], seconds[name] = rate, length * clock.seconds(stand_in.steps, 1)
-        # An injection is a bridge to a patch, which fails somewhat more often.
+        # An injection is a bridge to a patch. It fails more often, as the patch waits out longer rounds.
         if "bridge" in rates and "injection" not in rates:
             rates["injection"] = Rate(rates["bridge"].chance, "extrapolated")
             seconds["injection"] = seconds["bridge"]

@@ -107,17 +107,17 @@ EFFORTS = {
             Splitting(("100-8-10", "140-8-13"), _LOW, 16, 24),
             Sampling(_surfaces(6, 9), _LOW, 4_000_000, 25),
             Splitting(_surfaces(10, 16), _LOW, 6, 16),
-            Sampling(_MAIN[:2], _LOW, 6_000_000, 25, BEST_DECODER),
-            Sampling(("80-8-8",), _LOW, 3_000_000, 25, BEST_DECODER),
+            Sampling(_MAIN[:2], _LOW, 20_000_000, 150, BEST_DECODER),
+            Sampling(("80-8-8",), _LOW, 15_000_000, 150, BEST_DECODER),
             Splitting(("90-8-9", "110-8-11"), _LOW, 4, 128, BEST_DECODER),
             Splitting(("100-8-10",), _LOW, 8, 128, BEST_DECODER),
-            # Splitting with the best decoder collapses on the two largest codes, so they get upper limits.
-            # They need so many shots to come below the surface codes of their circuit distance.
-            Sampling(("140-8-12",), _LOW, 20_000_000, 25, BEST_DECODER),
-            Sampling(("140-8-13",), _LOW, 64_000_000, 25, BEST_DECODER),
+            Splitting(("140-8-12",), _LOW, 12, 128, BEST_DECODER),
+            # Splitting with the best decoder collapses on the strongest code, so it gets an upper limit.
+            # With so many shots that limit is near the rate of surface-13.
+            Sampling(("140-8-13",), _LOW, 160_000_000, 25, BEST_DECODER),
             Sampling(_surfaces(6, 7), _LOW, 6_000_000, 25, BEST_DECODER),
-            Splitting((*_surfaces(8, 11), "surface-13"), _LOW, 6, 32, BEST_DECODER),
-            Splitting(("surface-12",), _LOW, 24, 32, BEST_DECODER),
+            Splitting(_surfaces(8, 10) + _surfaces(12, 16), _LOW, 24, 32, BEST_DECODER),
+            Splitting(("surface-11",), _LOW, 48, 32, BEST_DECODER),
             Sampling(_surfaces(6, 7), _LOW, 2_000_000, 25, SURFACE_DECODER),
             Splitting(_surfaces(8, 13), _LOW, 6, 16, SURFACE_DECODER),
             # The threshold. Codes of middling distance hardly move the crossing.

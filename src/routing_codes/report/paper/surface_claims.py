@@ -28,7 +28,7 @@ _STAND_IN = (
 _MORE_SHOTS = f"More shots with {BEST_DECODER} on both families, as in the full effort."
 _SPLITTING_ON_ALL = (
     f"Splitting with {BEST_DECODER} on the largest codes, until it no longer collapses, and on surface "
-    "codes up to d = 16. That is likely to take two CPU-hours or more."
+    "codes up to d = 16, as in the full effort."
 )
 
 
