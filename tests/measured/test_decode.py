@@ -159,6 +159,7 @@ def test_memory_does_not_grow_with_the_shots():
         tracemalloc.stop()
         return size
 
+    peak(1)  # The first call also loads modules.
     # The larger file has 690 kB more.
     assert peak(200) < peak(20) + 100_000
 
