@@ -32,7 +32,7 @@ SHOTS = {0.007: 2e3, 0.006: 6e3, 0.005: 2e4, 0.004: 7e4, 0.003: 2.5e5, 0.002: 1e
 
 
 def plan(survey, headline, others):
-    """After the first two lines every code has rates, so the atlas can be shipped."""
+    """The first two lines give nearly every code two rates. The rest reach lower p."""
     count(survey, headline, 1)
     count(survey, others, 1 / 4)
     split(survey, headline[:2], 16)
