@@ -134,7 +134,8 @@ public:
         size_t begun = 0, ended = 0;
         const auto advance = [&](size_t i) {
             if (!searches[i]->advance()) return;
-            for (int side : {0, 1}) rows_[side].commit(shots[i], searches[i]->best().parts[side]);
+            for (int side = 0; side < 2 - decoder_.model.has_twin_sides; ++side)
+                rows_[side].commit(shots[i], searches[i]->best().parts[side]);
             for_each_bit(searches[i]->correction(), [&](int observable) {
                 flip_bit(batch_.observables + shots[i] * batch_.observable_bytes, observable);
             });

@@ -11,7 +11,7 @@ struct JointDecoder {
     explicit JointDecoder(JointModel joint)
         : model(std::move(joint)),
           surprises{Surprise(*model.sides[0].blind), Surprise(*model.sides[1].blind)},
-          sum_order(SumOrder::of(model)) {}
+          sum_order(model.has_twin_sides ? std::nullopt : SumOrder::of(model)) {}
 
     JointModel model;
     std::array<Surprise, 2> surprises;

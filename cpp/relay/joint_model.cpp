@@ -28,7 +28,11 @@ int32_t raised_weight(int32_t excess) {
 }  // namespace
 
 JointModel::JointModel(Side first, Side second, Rows partners, std::vector<int32_t> all_weights)
-    : sides{std::move(first), std::move(second)}, weights(std::move(all_weights)) {
+    : sides{std::move(first), std::move(second)},
+      weights(std::move(all_weights)),
+      has_twin_sides(sides[0].detectors == sides[1].detectors && !sides[0].detectors.empty()) {
+    if (has_twin_sides && (sides[0].blind != sides[1].blind || sides[1].num_committed))
+        throw std::invalid_argument("twin sides share a graph, and the second only gives hints");
     int next = 0;
     for (Side& side : sides) {
         const Graph& graph = *side.blind;
@@ -121,6 +125,8 @@ void PairMerger::list_nodes(const Pair& best, const Pair& other) {
         }
         node.end_edge = int32_t(edges_.size());
         if (!node.differs) continue;
+        if (model_.has_twin_sides && node.side)
+            for (auto parent : {&Node::move, &Node::region}) join(self, node_of_part_[0][node.part], parent);
         for (int check : side.blind->checks_of[node.part])
             if (const int last = std::exchange(node_of_check_[node.side][check], self); last >= 0)
                 join(self, last, &Node::move), join(self, last, &Node::region);
@@ -224,6 +230,7 @@ PairMerger::Outcome PairMerger::improve(Pair& best, const Pair& other) {
     std::sort(order_.begin(), order_.end(),
               [&](int a, int b) { return std::pair(nodes_[a].region, a) < std::pair(nodes_[b].region, b); });
     Outcome outcome;
+    const int copies = 1 + model_.has_twin_sides;
     std::vector<std::pair<std::vector<int32_t>, int64_t>> disputes;
     for (auto first = order_.begin(), last = first; first != order_.end(); first = last) {
         last =
@@ -249,7 +256,7 @@ PairMerger::Outcome PairMerger::improve(Pair& best, const Pair& other) {
         for_each_bit(all, [&](int move) { neutral |= Moves{!predictions[move]} << move, change ^= predictions[move]; });
         const Moves allowed = all == 1 ? 0 : neutral;
         Choice won = descend(region, 0, allowed), lost = descend(region, all, allowed);
-        outcome.saved += won.start_weight - std::min(won.weight, lost.weight);
+        outcome.saved += (won.start_weight - std::min(won.weight, lost.weight)) / copies;
         if (lost.weight < won.weight) std::swap(won, lost);
         const auto moved = [&](Moves moves) {
             std::vector<int32_t> nodes;
@@ -258,7 +265,7 @@ PairMerger::Outcome PairMerger::improve(Pair& best, const Pair& other) {
             return nodes;
         };
         apply(moved(won.moves), best);
-        if (change) disputes.emplace_back(moved(won.moves ^ lost.moves), lost.weight - won.weight);
+        if (change) disputes.emplace_back(moved(won.moves ^ lost.moves), (lost.weight - won.weight) / copies);
     }
     for (const auto& [nodes, gap] : disputes) apply(nodes, outcome.rivals.emplace_back(Rival{best, gap}).pair);
     return outcome;

@@ -3,6 +3,9 @@
 // What a fault does on one side is a part. A part happens alone, or in one fault with a partner on the
 // other side. Each side is a small problem for belief propagation, and a solution of one tells the other
 // which parts are likely.
+//
+// Where the detectors cannot be dealt out, the sides are twins: both have all the detectors and the same parts,
+// and both always hold the same solution. A fault of two parts then counts twice, once each way round.
 #pragma once
 
 #include <memory>
@@ -42,6 +45,7 @@ struct JointModel {
 
     std::array<Side, 2> sides;
     std::vector<int32_t> weights;
+    bool has_twin_sides;
 };
 
 // A solution for each side.

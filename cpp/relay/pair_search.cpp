@@ -58,6 +58,7 @@ PairSearch::PairSearch(Workspace& shared, size_t owner, std::array<Faults, 2> fi
                        std::vector<NewWeight> weights)
     : shared_(shared),
       sides_(shared.decoder.model.sides),
+      has_twin_sides_(shared.decoder.model.has_twin_sides),
       owner_(owner),
       fired_(std::move(fired)),
       guess_(std::move(guess)),
@@ -85,8 +86,10 @@ PairSearch::Routine PairSearch::run() {
         guess_ = job.answer.faults;
     }
     // The guess is confirmed if it survives a quick round trip through the other side.
-    std::array<const Job*, 2> opening;
+    std::array<const Job*, 2> opening{};
+    if (has_twin_sides_) set(best_, 0, guess_);
     for (int side : {1, 0}) {
+        if (side && has_twin_sides_) continue;
         opening[side] = &pass(side, shared_.quick[side], side && !is_close ? guess_ : best_.parts[1]);
         co_await passes_done;
         set(best_, side, opening[side]->answer.faults);
@@ -97,7 +100,7 @@ PairSearch::Routine PairSearch::run() {
     bool confirmed = guessed.prediction == best_.prediction && explains(0, guess_, sides_[0].num_required);
     for (int side : {0, 1})
         if (sides_[side].num_committed) confirmed = confirmed && !opening[side]->legs && !forced_rounds(side);
-    if (is_close) confirmed = confirmed && !opening[1]->legs && opening[0]->iterations <= 3;
+    if (is_close) confirmed = confirmed && (!opening[1] || !opening[1]->legs) && opening[0]->iterations <= 3;
     // In a narrow model with many fired checks a rival is often close, though it slowed no pass.
     const int checks = sides_[0].blind->num_checks + sides_[1].blind->num_checks;
     const bool is_crowded = double(fired_[0].size() + fired_[1].size()) > crowded_share * checks;
@@ -106,7 +109,7 @@ PairSearch::Routine PairSearch::run() {
 
     const Pair opened = best_;
     for (int side : {1, 0}) {
-        if (opening[side]->answer.violated.empty()) continue;
+        if (!opening[side] || opening[side]->answer.violated.empty()) continue;
         const Job& job = pass(side, shared_.full, best_.parts[1 - side]);
         co_await passes_done;
         set(best_, side, job.answer.faults);
@@ -202,6 +205,7 @@ void PairSearch::set(Pair& pair, int side, const Faults& parts) const {
     for (const Faults* changed : {&std::as_const(pair.parts[side]), &parts})
         for (int part : *changed) pair.prediction ^= sides_[side].predictions[part];
     pair.parts[side] = parts;
+    if (has_twin_sides_) pair.parts[1] = parts;
 }
 
 // Whether these parts fire the shot's checks, as far as this many.
@@ -217,7 +221,7 @@ bool PairSearch::explains(int side, const Faults& parts, int checks) const {
 PairSearch::Chain PairSearch::begin_chain(int number) {
     const char kind = number >= 0 ? (shared_.effort.is_close ? close_plan : plan)[number % plan.size()]
                                   : "CRcr"[~number % (sides_[1].num_committed ? 4 : 2)];
-    const int side = kind >= 'a', repulsion = (number < 0 ? 5 : 3) * weight_per_nat;
+    const int side = kind >= 'a' && !has_twin_sides_, repulsion = (number < 0 ? 5 : 3) * weight_per_nat;
     const Settings& settings = kind == 'c' || kind == 'C'   ? shared_.contrary
                                : sides_[side].num_committed ? shared_.full
                                                             : shared_.rough;
@@ -248,7 +252,7 @@ void PairSearch::extend(Chain& chain) {
             return;
     }
     if (chain.passes >= max_chain_passes) return;
-    chain.side = 1 - chain.side;
+    chain.side = has_twin_sides_ ? 0 : 1 - chain.side;
     chain.job = &pass(chain.side, shared_.full, chain.pair.parts[1 - chain.side]);
 }
 

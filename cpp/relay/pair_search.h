@@ -99,6 +99,7 @@ private:
 
     Workspace& shared_;
     const std::array<Side, 2>& sides_;
+    const bool has_twin_sides_;  // Then every pass is on the first side, and answers for both.
     const size_t owner_;
     std::array<Faults, 2> fired_, forced_checks_;
     Faults guess_;

@@ -42,7 +42,7 @@ def folded(dem: stim.DetectorErrorModel, lay_out: LayOut) -> tuple[FaultModel, J
     low = max(head.num_detectors, _shift(head) - shift + body.num_detectors)
     passes = max(ceil((_FIRST_ERRORS - head.num_errors - tail.num_errors) / body.num_errors), 2)
     while passes < total and (laid := lay_out(head + body * passes + tail)):
-        model, (windows, is_rough) = laid
+        model, (windows, kind) = laid
         high = _shift(head) + passes * shift
         if not (run := _repeatable(windows, low, high, shift)):
             passes = ceil(_GROWTH * passes)
@@ -53,7 +53,7 @@ def folded(dem: stim.DetectorErrorModel, lay_out: LayOut) -> tuple[FaultModel, J
             copies = (_moved(windows[run[0] : run[1]], fold, n) for n in range(fold.copies))
             middle = [window for copy in copies for window in copy]
             last = _moved(windows[run[0] :], fold, fold.copies)
-            return model, JointLayout(windows[: run[0]] + middle + last, is_rough), fold
+            return model, JointLayout(windows[: run[0]] + middle + last, kind), fold
         del laid, model, windows
     return None
 
@@ -75,8 +75,8 @@ def _repeatable(windows: Sequence[Placed], low: int, high: int, shift: int) -> t
             & {*range(max(each.stop for each in run))}
             for side in (0, 1)
         )
-        # The copies must agree on each detector's side.
-        if not any(d + step in second or d - step in second for d in first):
+        # The copies must agree on each detector's side, unless the sides are twins.
+        if first == second or not any(d + step in second or d - step in second for d in first):
             return i, j, step
     return None
 

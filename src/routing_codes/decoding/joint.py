@@ -13,6 +13,9 @@ another method answers better. A shot passes through these stages, as far as its
    and BP then usually finds the rest.
 5. In a narrow model a doubtful shot gets an approximate sum over each prediction's explanations, in the last
    window only.
+
+A mixed measurement has no two bases. There each pass decodes all the detectors, with a Y fault as two parts
+that are hints for each other, and stage 1 is left out.
 """
 
 from collections.abc import Callable
@@ -63,9 +66,9 @@ REVISION = 3
 
 # A quick answer for the memory basis ends a shot if no other can be lighter by more nats than this. At a
 # distance of up to 6, a heavier answer often wins once the other basis is heard, so the limit is lower.
-_MAX_SAVING, _MAX_CLOSE_SAVING, _CLOSE_DISTANCE = 30, 6, 6
-# The same happens in a planar code, whose bases split only roughly.
-_MAX_ROUGH_SAVING = 10
+# The same happens in a planar code, whose bases split only roughly. On twin sides no shot ends so.
+_MAX_CLOSE_SAVING, _CLOSE_DISTANCE = 6, 6
+_MAX_SAVINGS = {"bases": 30, "rough": 10, "twins": -1}
 _MAX_SEARCHED_PARTS, _MAX_SEARCHED_NODES = 12_000, 400_000
 # In a smaller graph the exhaustive search, which adds up near explanations, is better than matching.
 _MIN_MATCHED_FAULTS = 1000
@@ -144,11 +147,11 @@ class JointRelayDecoder(RelayOptions, sinter.Decoder):  # type: ignore[misc]
 
         @cache
         def effort(first_side: FaultModel) -> _relay.Effort:
+            max_saving = -1 if is_sparse else _MAX_SAVINGS[layout.kind]
             if is_sparse or _is_close(first_side):
                 return _relay.Effort(
-                    -(-self.chains // 4), -1 if is_sparse else _MAX_CLOSE_SAVING, True, self.seed
+                    -(-self.chains // 4), min(max_saving, _MAX_CLOSE_SAVING), True, self.seed
                 )
-            max_saving = _MAX_ROUGH_SAVING if layout.is_rough else _MAX_SAVING
             return _relay.Effort(self.chains, max_saving, False, self.seed)
 
         # The last of several windows is longer to search, and takes the effort of the one before.

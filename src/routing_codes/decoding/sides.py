@@ -16,11 +16,11 @@ from scipy.sparse import csr_matrix, hstack
 
 from routing_codes.algebra.gf2 import Support
 from routing_codes.algebra.sparse import compressed
-from routing_codes.circuits import BasisPart, FaultModel, Symptom, split_bases
-from routing_codes.circuits.basis_split import rough_split
+from routing_codes.circuits import FaultModel, Symptom
 from routing_codes.circuits.error_table import Compressed, supports
 from routing_codes.decoding import _relay
 from routing_codes.decoding.kernel import LEAST_CHANCE, coarse_per_nat, weights_of
+from routing_codes.decoding.parts import Parts, SideKind, choose_sides
 from routing_codes.decoding.priors import FaultPriors
 from routing_codes.decoding.problem import Sparse
 from routing_codes.decoding.windows import Cut, cuts, whole
@@ -31,28 +31,6 @@ Numbers = NDArray[np.int32]
 _DOUBT = 0.15
 # A part that never happens alone still seems to when two faults' other parts cancel.
 _LEAST_SHARE_ALONE = 0.001
-
-
-class Parts:
-    """What the faults do on one side. Fault j has part ``of[j]``, or -1 for none."""
-
-    def __init__(self, model: FaultModel, side: BasisPart) -> None:
-        own, watched = set(side.detectors), set(side.observables)
-        number: dict[Symptom, int] = {}
-
-        def part(detectors: tuple[int, ...], observables: tuple[int, ...]) -> int:
-            if not (seen := tuple([d for d in detectors if d in own])):
-                return -1
-            # A fault that only one side sees gives that side all its observables.
-            if observables and len(seen) < len(detectors):
-                observables = tuple([o for o in observables if o in watched])
-            return number.setdefault((seen, observables), len(number))
-
-        self.of = np.fromiter(map(part, model.detectors, model.observables), np.int32)
-        self.symptoms = list(number)
-        self.chances = np.bincount(self.of + 1, model.priors, len(number) + 1)[1:]
-        self.firsts, self.lasts = (np.array([seen[end] for seen, _ in number], np.int32) for end in (0, -1))
-        self.is_watched = any(flips for _, flips in number)
 
 
 class _Local(NamedTuple):
@@ -99,16 +77,12 @@ class Placed(NamedTuple):
 
 class JointLayout(NamedTuple):
     windows: list[Placed]
-    is_rough: bool
-    """Whether the sides are only roughly two bases."""
+    kind: SideKind
 
 
 def joint_layout(model: FaultModel, *, cut: bool) -> JointLayout:
-    bases = split_bases(model)
-    sides = sorted(
-        (Parts(model, side) for side in bases or rough_split(model)), key=lambda side: not side.is_watched
-    )
-    return JointLayout(list(_windows(model, sides, cut=cut)), not bases)
+    sides, kind = choose_sides(model)
+    return JointLayout(list(_windows(model, sides, cut=cut)), kind)
 
 
 def _windows(model: FaultModel, sides: Sequence[Parts], *, cut: bool) -> Iterator[Placed]:
@@ -117,12 +91,12 @@ def _windows(model: FaultModel, sides: Sequence[Parts], *, cut: bool) -> Iterato
     The windows are cut along the sides with observables. A side without any only gives hints, so nothing on
     it is final, and a window takes as much of it as its own parts have partners in.
     """
-    watched = [symptom for side in sides if side.is_watched for symptom in side.symptoms]
+    watched = [symptom for side in dict.fromkeys(sides) if side.is_watched for symptom in side.symptoms]
     detectors, observables = zip(*watched, strict=True)
     spine = FaultModel(
         model.num_detectors, model.num_observables, detectors, observables, (0.1,) * len(watched)
     )
-    priors, known = np.array(model.priors), dict[bytes, JointWindow]()
+    priors, known = np.resize(model.priors, len(sides[0].of)), dict[bytes, JointWindow]()
     for each in cuts(spine) if cut else [whole(spine)]:
         chosen = [(side.firsts >= each.start) & (side.firsts < each.stop) for side in sides]
         spans = [each, each]
@@ -137,11 +111,13 @@ def _windows(model: FaultModel, sides: Sequence[Parts], *, cut: bool) -> Iterato
         first = min(span.start for span in spans)
         local, numbers = zip(*map(_local, sides, chosen, spans, [first] * 2), strict=True)
         parts = np.array([number[side.of] for number, side in zip(numbers, sides, strict=True)])
+        if sides[0] is sides[1]:
+            parts[1] = np.roll(parts[1], model.num_faults)
         faults = np.flatnonzero((parts >= 0).any(axis=0)).astype(np.int32)
         key = sha256(repr(local).encode() + parts[:, faults].tobytes() + priors[faults].tobytes()).digest()
         if key not in known:
             known[key] = _compile(local, parts[:, faults], priors[faults], model.num_observables)
-        yield Placed(known[key], faults, first, each.start, max(span.stop for span in spans))
+        yield Placed(known[key], faults % model.num_faults, first, each.start, max(s.stop for s in spans))
 
 
 def _local(side: Parts, chosen: NDArray[np.bool_], cut: Cut, first: int) -> tuple[_Local, Numbers]:
@@ -187,6 +163,12 @@ def _compile(
         )
         stretches = side.num_committed, side.num_required, side.is_last
         sides.append(_relay.Side(blind, informed, side.detectors, *stretches, compressed(side.observables)))
+        if side.detectors == local[1].detectors and len(sides) == 1:
+            # A twin shares the graphs, and only gives hints.
+            sides.append(
+                _relay.Side(blind, informed, side.detectors, 0, 0, True, compressed([()] * sizes[0]))
+            )
+            break
     firsts, seconds = np.divmod(pairs, max(sizes[1], 1))
     partners = np.searchsorted(firsts, np.arange(sizes[0] + 1)).astype(np.int32), seconds.astype(np.int32)
     chances, first = np.concatenate(sums), local[0]
