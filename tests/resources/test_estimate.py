@@ -156,11 +156,15 @@ def test_a_rate_that_no_step_uses_sets_no_label(estimate):
     assert (design.evidence, design.factory, design.qubits) == ("sampled", None, 124 + load_unit(CODE).qubits)
 
 
-@pytest.mark.parametrize("weak", [{"errors": 3}, {"method": "splitting", "collapsed": True}])
-def test_few_failures_or_a_collapse_only_limit_an_extrapolation(weak):
+@pytest.mark.parametrize(
+    ("weak", "label"),
+    [({"errors": 3}, "sampled"), ({"method": "splitting", "collapsed": True}, "extrapolated")],
+)
+def test_few_failures_or_a_collapse_give_only_an_upper_limit(weak, label):
     higher = rate("idle", 1.6e-3, p=0.002)
     assert rate_at([higher], 8, 0.001) == (pytest.approx(1e-4), "extrapolated")
-    assert rate_at([higher, rate("idle", 1e-5, **weak)], 8, 0.001) == (2e-5, "extrapolated")
+    assert rate_at([higher, rate("idle", 1e-5, **weak)], 8, 0.001) == (2e-5, label)
+    assert rate_at([higher, rate("idle", 1e-2, rate_low=0, **weak)], 8, 0.001).evidence == "extrapolated"
     assert rate_at([rate("idle", 1e-5, **weak)], 8, 0.001) is None
 
 

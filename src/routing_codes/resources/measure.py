@@ -132,14 +132,19 @@ def _plan(units: list[Unit], rates: list[InstructionRate]) -> Iterator[_Goal]:
     yield from _at_higher_p(usual, rates, 30)
     yield from _at_higher_p(usual, rates, 120)
     for seconds in (400, 1_600):
-        yield from (_Goal(subject, 0.001, "auto", 20, seconds) for subject in usual)
+        yield from _at_usual_p(usual, 20, seconds)
         yield from (_Goal(_surface(d), SURFACE_P, "auto", 20, seconds / 4) for d in range(15, 7, -1))
-    yield from (_Goal(subject, 0.001, "auto", 20, 6_400) for subject in usual)
+    yield from _at_usual_p(usual, 20, 6_400)
     yield from _at_higher_p(others, rates, 120)
-    yield from (_Goal(subject, 0.001, "auto", 20, 6_400) for subject in others)
+    yield from _at_usual_p(others, 20, 6_400)
     yield from (_Goal(subject, 0.0001, "splitting", 20, 6_400) for subject in usual)
     yield from (_Goal(_surface(d), 0.0001, "splitting", 20, 1_600) for d in range(5, 12))
-    yield from (_Goal(subject, 0.001, "auto", 100, 25_600) for subject in usual)
+    yield from _at_usual_p(usual, 100, 25_600)
+
+
+def _at_usual_p(subjects: list[_Subject], errors: int, seconds: float) -> Iterator[_Goal]:
+    """A measurement is too large to split in such a time, and its direct shots give at least a limit."""
+    return (_Goal(each, 0.001, "direct" if each.rounds > 1 else "auto", errors, seconds) for each in subjects)
 
 
 def _at_higher_p(subjects: list[_Subject], rates: list[InstructionRate], seconds: float) -> Iterator[_Goal]:

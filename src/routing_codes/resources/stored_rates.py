@@ -22,6 +22,8 @@ SURFACE_DISTANCES = range(3, 52)
 
 _FILE = "rates.json"
 _FEWEST_ERRORS = 4
+_LOOSEST_LIMIT = 10
+"""An extrapolation can be too low by this factor, so an upper limit that is no higher is worth more."""
 
 
 @dataclass(frozen=True)
@@ -110,15 +112,24 @@ def curve_of(rates: Iterable[InstructionRate], distance: int) -> RateCurve:
 def rate_at(rates: Iterable[InstructionRate], distance: int, p: float) -> Rate | None:
     """One instruction's rate at p, or None if no p has enough failures to go by.
 
-    Only a rate that has enough failures at this very p is called sampled, or by splitting.
+    Only a rate that rests on this very p is called sampled, or by splitting. If its shots have too few
+    failures, it is the upper end of their interval.
     """
     curve = curve_of(rates, distance)
+    rate = _on_curve(curve, p)
+    own = next((m for m in curve.measurements if m.p == p and m.method == "direct"), None)
+    if own and rate and rate.evidence == "extrapolated" and own.rate_high <= _LOOSEST_LIMIT * rate.chance:
+        return Rate(own.rate_high, "sampled")
+    return rate
+
+
+def _on_curve(curve: RateCurve, p: float) -> Rate | None:
     if not curve.usable:
         # A few failures are still worth more than no answer, given how rough any extrapolation is.
         best = max((m for m in curve.measurements if m.p > p), key=lambda m: m.errors, default=None)
         if best is None or best.errors < _FEWEST_ERRORS:
             return None
-        return Rate(best.rate * (p / best.p) ** math.ceil(distance / 2), "extrapolated")
+        return Rate(best.rate * (p / best.p) ** math.ceil(curve.distance / 2), "extrapolated")
     found = curve.rate_at(p)
     if found.origin != "measured":
         return Rate(found.rate, "extrapolated")
