@@ -31,38 +31,51 @@ FOLDER = Path(__file__).parents[1] / "docs" / "data" / "atlas"
 SHOTS = {0.007: 2e3, 0.006: 6e3, 0.005: 2e4, 0.004: 7e4, 0.003: 2.5e5, 0.002: 1e6, 0.001: 6e6}
 
 
-def plan(survey, headline, others):
+def plan(survey, headline, others, to_split):
     """The first two lines give nearly every code two rates. The rest reach lower p."""
     count(survey, headline, 1)
     count(survey, others, 1 / 4)
-    split(survey, headline[:2], 16)
-    bound(survey, headline[:4], 20)
     count(survey, others, 1)
-    split(survey, headline[:5], 16)
+    for effort in (4, 16):
+        add_second_rates(survey, headline + others, effort)
+    bound(survey, headline[:5], 20)
+    split(survey, to_split, 16)
+    count(survey, headline + others, 4)
     bound(survey, headline, 20)
-    split(survey, headline[:5], 32)
+    split(survey, to_split, 32)
 
 
 def count(survey, routes, effort):
-    """Go down from p = 0.005 as far as failures can be counted, and up until each code has two rates."""
+    """Go down from p = 0.005 as far as failures can be counted."""
 
-    def at(p, is_wanted):
-        shots, errors = round(SHOTS[p] * effort), 100 if p == BEST_P else 40
-        for route in routes:
-            entry = survey.entries[route]
-            is_done = any(
-                m.p == p and m.method == "direct" and (m.shots >= shots or m.errors >= errors)
-                for m in entry.measurements
-            )
-            if not is_done and is_wanted(entry, p, shots):
-                survey.measure(p, [entry], max_shots=shots, max_errors=errors)
+    def is_within_reach(entry, p, shots):
+        has_ended = any(m.p > p and not m.errors for m in entry.measurements)
+        return not has_ended and survey.is_within_reach(entry, p, shots)
 
-    at(0.005, lambda *_: True)
+    sample(survey, routes, 0.005, effort, lambda *_: True)
     for p in (0.004, 0.003, 0.001):
-        at(p, survey.is_within_reach)
-    at(0.002, lambda entry, *more: not is_counted(entry, 0.001) and survey.is_within_reach(entry, *more))
+        sample(survey, routes, p, effort, is_within_reach)
+    uncounted = [route for route in routes if not is_counted(survey.entries[route], 0.001)]
+    sample(survey, uncounted, 0.002, effort, is_within_reach)
+    add_second_rates(survey, routes, effort)
+
+
+def add_second_rates(survey, routes, effort):
     for p in (0.004, 0.006, 0.007):
-        at(p, lambda entry, p, _: len(entry.usable) < 2 and (p > 0.005 or entry.usable))
+        sample(survey, routes, p, effort, lacks_a_rate)
+
+
+def lacks_a_rate(entry, p, _):
+    """A code that seldom fails at p = 0.005 gets its rates above that."""
+    return len(trusted(entry).usable) < 2 and (p > 0.005 or is_counted(entry, 0.005))
+
+
+def sample(survey, routes, p, effort, is_wanted):
+    shots, errors = round(SHOTS[p] * effort), 100 if p == BEST_P else 40
+    for entry in [survey.entries[route] for route in routes]:
+        own = (m for m in entry.measurements if m.p == p and m.method == "direct")
+        if not any(m.shots >= shots or m.errors >= errors for m in own) and is_wanted(entry, p, shots):
+            survey.measure(p, [entry], max_shots=shots, max_errors=errors)
 
 
 def bound(survey, routes, effort):
@@ -166,7 +179,8 @@ def main(arguments=None):
 
         survey.progress, quiet = stop_in_time, survey.progress
         with suppress(KeyboardInterrupt):
-            plan(survey, routes[:headline], routes[headline:])
+            to_split = [route for route, row in zip(routes, rows, strict=True) if row["split"]]
+            plan(survey, routes[:headline], routes[headline:], to_split)
             print("The plan is finished.")
         survey.progress = quiet
         if survey.samples.exists():

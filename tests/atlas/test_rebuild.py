@@ -112,7 +112,7 @@ def script(monkeypatch, tmp_path):
 
 @pytest.mark.slow
 def test_the_packages_atlas_is_measured_in_sittings_and_shipped_only_whole(script, tmp_path):
-    (tmp_path / "codes.csv").write_text(f'code,headline\nsurface-3,\n"{CODES[0]}",yes\n')
+    (tmp_path / "codes.csv").write_text(f'code,headline,split\nsurface-3,,\n"{CODES[0]}",yes,yes\n')
     common = ["--folder", str(tmp_path), "--workers", "1"]
     with pytest.raises(SystemExit, match="lack rates"):
         script.main([*common, "--minutes", "1e-9", "--ship"])
