@@ -32,12 +32,14 @@ SHOTS = {0.007: 2e3, 0.006: 6e3, 0.005: 2e4, 0.004: 7e4, 0.003: 2.5e5, 0.002: 1e
 
 
 def plan(survey, headline, others, to_split):
-    """The first two lines give nearly every code two rates. The rest reach lower p."""
+    """Every code first gets two rates, and some shots at the p of `best`. The rest reaches lower p."""
     count(survey, headline, 1)
     count(survey, others, 1 / 4)
-    count(survey, others, 1)
-    for effort in (4, 16):
+    for effort in (1, 4, 16):
         add_second_rates(survey, headline + others, effort)
+    bound(survey, headline + others, 1 / 10)
+    bound(survey, headline[:3], 4)
+    count(survey, others, 1)
     bound(survey, headline[:5], 20)
     split(survey, to_split, 16)
     count(survey, headline + others, 4)
