@@ -7,7 +7,6 @@ With neither, this prints what is known. Commit docs/data/atlas/samples.csv afte
 
 import argparse
 import csv
-import statistics
 import time
 from collections import Counter, defaultdict
 from contextlib import suppress
@@ -142,14 +141,6 @@ def report(entries):
     header("code", *(f"p = {p}" for p in ps))
     for entry in (entry for entry in entries if entry.measurements):
         row(entry.name, *(cell(entry, p) for p in ps))
-    ratios = []
-    for entry in (trusted(entry) for entry in entries if entry.circuit_distance_lower >= 7):
-        above = replace(entry, measurements=tuple(m for m in entry.usable if m.p >= 0.004))
-        if len(above.usable) > 1 and (low := entry.rate_at(0.001)).origin == "measured":
-            ratios.append(low.rate / above.rate_at(0.001).rate)
-    if ratios:
-        header("codes of d_circ ≥ 7", "measured at 0.001 / extrapolated from 0.004: least", "median", "most")
-        row(len(ratios), *(f"{each(ratios):.2g}" for each in (min, statistics.median, max)))
 
 
 def ship(survey):

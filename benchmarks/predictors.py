@@ -89,11 +89,21 @@ def main():
     report(f"d_circ ≤ {MOST_DISTANCE}", small, cheap | count)
     print(f"\nCounting took {(time.process_time() - started) / len(small):.1f} CPU-seconds a code.")
 
-    strong = [code for code in measured if code.circuit_distance >= 7]
-    from_above = (replace(code, measurements=[m for m in code.usable if m.p >= 0.003]) for code in strong)
-    ratios = [a.rate_at(P).rate / b.rate_at(P).rate for a, b in zip(strong, from_above, strict=True)]
-    header("codes of d_circ ≥ 7", "measured / extrapolated from 0.003 and 0.004: least", "median", "most")
-    row(len(strong), *(f"{ratio:.2g}" for ratio in np.percentile(ratios, [0, 50, 100])))
+    header(
+        "extrapolated to p", "from p of at least", "codes", "measured / extrapolated: least", "median", "most"
+    )
+    for p, start in ((0.001, 0.003), (0.001, 0.005), (0.003, 0.005)):
+        ratios = list(extrapolation_errors(p, start))
+        row(p, start, len(ratios), *(f"{ratio:.3g}" for ratio in np.percentile(ratios, [0, 50, 100])))
+
+
+def extrapolation_errors(p, start):
+    """For the codes of circuit distance 7 or more, as if their two lowest rates were from ``start`` up."""
+    for code in load_atlas().codes:
+        above = replace(code, measurements=[m for m in code.usable if m.p >= start])
+        is_strong = code.family != "surface" and code.circuit_distance_lower >= 7
+        if is_strong and len(above.usable) > 1 and code.rate_at(p).origin == "measured":
+            yield code.rate_at(p).rate / above.rate_at(p).rate
 
 
 if __name__ == "__main__":

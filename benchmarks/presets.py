@@ -45,7 +45,11 @@ def choice(name, device, **more):
     """A row as `best` has it, with the rate on this device."""
     rate = sampled(name, device, **more)
     figures = {key: getattr(rate, key) for key in ("rate", "rate_low", "rate_high", "round_seconds")}
-    return replace(atlas_choice(ENTRIES.get(name, ENTRIES["surface-3"]), 0.003), **figures, name=name)
+    return replace(
+        atlas_choice(ENTRIES["surface-3" if name.startswith("surface") else name], 0.003),
+        **figures,
+        name=name,
+    )
 
 
 @cache

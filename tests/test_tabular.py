@@ -141,7 +141,8 @@ def test_a_short_repr_is_the_usual_one_and_a_long_one_says_what_it_leaves_out():
 
 
 def test_a_long_name_does_not_push_the_rate_off_the_screen():
-    best = rc.best_codes()
+    best = rc.best_codes(max_qubits=150)
+    assert max(len(code.name) for code in best.codes[:10]) > 40
     assert f"{best.codes[0].rate:.2e}" in repr(best) and "95% interval" in repr(best)
 
 

@@ -77,7 +77,7 @@ def test_rates_between_and_beyond_the_measurements_say_so(cli):
         return MeasuredRate(p, "direct", 10**6, errors, rate, rate / 2, rate * 2)
 
     # Its circuit distance is 6, so an extrapolation follows the cube too.
-    code = replace(ATLAS.codes[0], measurements=(cubic(0.001, 50), cubic(0.004, 50)))
+    code = replace(load_atlas(STORED).codes[0], measurements=(cubic(0.001, 50), cubic(0.004, 50)))
     assert code.rate_at(0.001) == (*[pytest.approx(x) for x in (1e-5, 5e-6, 2e-5)], "measured")
     assert code.rate_at(0.002) == (*[pytest.approx(x) for x in (8e-5, 4e-5, 16e-5)], "interpolated")
     assert code.rate_at(0.0005) == (*[pytest.approx(x) for x in (1.25e-6, 0, 2e-5)], "extrapolated")
@@ -207,6 +207,7 @@ def test_the_packages_atlas_passes_the_checks_on_a_users_and_agrees_with_the_cat
             assert code.circuit_distance_lower <= entry.circuit_distance_lower <= code.circuit_distance_upper
     for code in ATLAS.codes:
         assert 0.003 in [m.p for m in code.measurements] and len(code.usable) >= 2, code.name
+        assert code.decoder == "relay-joint" and not any(m.collapsed for m in code.measurements), code.name
         assert [m.rate for m in code.usable] == sorted(m.rate for m in code.usable), code.name
 
 
@@ -219,9 +220,11 @@ def test_the_packages_figures_can_be_measured_again():
         assert abs(math.log(again.rate / stored.rate)) < 0.4
 
 
-def test_a_rate_that_splitting_cannot_vouch_for_is_a_lower_limit_under_its_decoder(cli):
-    rows = cli("best", "-p", 0.001, "--top", 10, "--json").json
-    lines = cli("best", "-p", 0.001).out.splitlines()
+def test_a_rate_that_splitting_cannot_vouch_for_is_a_lower_limit_under_its_decoder(cli, tmp_path):
+    doubtful = STORED.read_text().replace('"direct"', '"splitting", "collapsed": true', 1)
+    (tmp_path / "atlas.json").write_text(doubtful)
+    rows = cli("best", "--atlas", tmp_path, "-p", 0.001, "--top", 10, "--json").json
+    lines = cli("best", "--atlas", tmp_path, "-p", 0.001).out.splitlines()
     assert {row["collapsed"] for row in rows} == {True, False}
     for row, line in zip(rows, lines[1:], strict=False):
         assert (f"at least {row['rate_low']:.2e}" in line) == row["collapsed"]

@@ -67,7 +67,7 @@ def test_the_device_and_not_the_atlas_decides_and_losers_get_few_failures(tossed
     [
         ({"bicycle": 0.1}, {}, "Routing codes lose", "more often than the bicycle code bb-72-12-6"),
         ({"bicycle": 0.1}, {"max_degree": 4}, "Routing codes lead", "fewer qubits"),
-        ({"surface": 0.02, "bicycle": 50}, {}, "Routing codes lose", "more qubits than the surface code"),
+        ({"surface": 0.002, "bicycle": 50}, {}, "Routing codes lose", "more qubits than the surface code"),
         ({"toric": 1e4}, {}, "Routing codes lose", "nearly every shot"),
         ({"toric": 1e4, "surface": 1e4, "bicycle": 1e4}, {}, "The intervals cannot tell", "nearly every"),
         ({"toric": 0, "bicycle": 0}, {"max_shots": 5000}, "The intervals cannot tell", "bicycle code"),

@@ -73,8 +73,8 @@ def best_codes(
         journal: A file that keeps the shots. A rerun resumes, with other limits too.
         seed, workers, cluster, progress: As for :func:`sweep`.
 
-    >>> best = best_codes(max_qubits=200, min_k=8, max_degree=4).codes[0]
-    >>> best.qubits <= 200, best.origin, [other.family for other in best.baselines]
+    >>> best = best_codes(max_qubits=150, min_k=8, max_degree=4).codes[0]
+    >>> best.qubits <= 150, best.origin, [other.family for other in best.baselines]
     (True, 'measured', ['surface', 'bicycle'])
     """
     limits = HardwareLimits(max_qubits, min_k, max_degree, max_length, max_chip_length, planar)

@@ -29,7 +29,7 @@ def load_atlas(path: str | os.PathLike[str] | None = None) -> Atlas:
         path: The file or the folder that ``rebuild_atlas`` wrote. By default, the package's own atlas.
 
     >>> load_atlas().codes[0].name
-    '54-8-6'
+    'bb-144-12-12'
     """
     if path is None:
         return _packaged()
