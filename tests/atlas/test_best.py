@@ -89,6 +89,9 @@ def test_rates_between_and_beyond_the_measurements_say_so(cli):
         code, measurements=(MeasuredRate(0.0005, "direct", 10, 2, 1e-7, 1e-8, 4e-7), *code.measurements)
     )
     assert lucky.rate_at(0.0005) == (4e-7, 1e-8, 4e-7, "extrapolated")
+    none = MeasuredRate(0.002, "direct", 10**4, 0, 0, 0, 4e-5)
+    limited = replace(code, measurements=(code.measurements[0], none, code.measurements[1]))
+    assert limited.rate_at(0.002) == (*[pytest.approx(x) for x in (4e-5, 5e-6, 4e-5)], "interpolated")
     for p, word in ((0.0025, "interpolated"), (0.0002, "extrapolated")):
         assert word in cli("best", "--max-qubits", 110, "-p", p).out
     assert "polated" not in cli("best", "--max-qubits", 110).out

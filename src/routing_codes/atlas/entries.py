@@ -67,14 +67,17 @@ class RateCurve:
         sources = self.sources(p)
         if sources and math.isclose((own := sources[0]).p, p):
             return RateAtP(own.rate, own.rate_low, own.rate_high, "measured")
+        low = max((m.rate_low for m in self.measurements if m.p <= p), default=0.0)
+        high = min((m.rate_high for m in self.measurements if m.p >= p), default=self.most)
         if sources and sources[0].p < p < sources[-1].p:
             a, b = sources
             share = math.log(p / a.p) / math.log(b.p / a.p)
             ends = (a.rate, b.rate), (a.rate_low, b.rate_low), (a.rate_high, b.rate_high)
-            rate, low, high = (x ** (1 - share) * y**share for x, y in ends)
-            return RateAtP(rate, low, high, "interpolated")
-        low = max((m.rate_low for m in self.measurements if m.p <= p), default=0.0)
-        high = min((m.rate_high for m in self.measurements if m.p >= p), default=self.most)
+            rate, least, most = (x ** (1 - share) * y**share for x, y in ends)
+            # Shots with too few failures for a rate may still rule out that line.
+            if rate > high:
+                return RateAtP(high, min(low, high), high, "interpolated")
+            return RateAtP(rate, least, most, "interpolated")
         if not sources:
             return RateAtP(high, low, high, "extrapolated")
         a, *others = sources

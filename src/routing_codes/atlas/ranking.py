@@ -80,7 +80,8 @@ def _atlas_lines(best: BestCodes, shown: tuple[Choice, ...]) -> Iterator[str]:
             'A rate with "at least" rests on few failing shots. It is ranked by an estimate that may be low.'
         )
     if any(code.origin == "extrapolated" for code in shown):
-        yield "An extrapolation has no interval; `routing-codes simulate CODE -p P --method auto` measures."
+        yield "An extrapolation has no interval, and can be off a hundredfold, so its rank is a guess."
+        yield "`routing-codes simulate CODE -p P --method auto` measures, in hours for a strong code."
 
 
 def _device_lines(best: BestCodes) -> Iterator[str]:
@@ -122,4 +123,4 @@ def _without_codes(best: BestCodes) -> Iterator[str]:
     if best.search:
         yield f"To look for one, run\n  {best.search}"
     else:
-        yield "No search can find one: a distance of 3 takes 2(k + 4) qubits, and 2,048 is the most."
+        yield "No search can find one: a distance of 3 takes 2(k + 4) qubits, and its limit is 2,048."
