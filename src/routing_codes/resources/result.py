@@ -46,7 +46,9 @@ class ResourceEstimate(Tabular):
             if not (enough := [design for design in designs if self._meets(design)]):
                 least = min(design.expected_failures for design in designs)
                 nearest = f"The nearest has about {_rounded(least)} logical errors in a run."
-                said.append(f"No {architecture} code fails less often than {self._limit}. {nearest}")
+                said.append(
+                    f"No {architecture} code is shown to fail less often than {self._limit}. {nearest}"
+                )
                 continue
             for design in (design for design in designs if not self._meets(design)):
                 said.append(
