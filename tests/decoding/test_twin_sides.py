@@ -44,6 +44,18 @@ def test_one_basis_alone_has_too_few_halves_for_twins():
     assert len(fault_halves(model)) < 0.5 * parts._LEAST_SHARE_HALVED * model.num_faults
 
 
+def test_halves_that_seldom_happen_alone_are_not_decoded_apart():
+    circuit = stim.Circuit()
+    for line in memory_circuit("54-8-6", rounds=2, noise=UniformNoise(1e-4), detectors="all").flattened():
+        circuit.append(line)
+        if line.name == "DEPOLARIZE2":
+            circuit.append("Y_ERROR", line.targets_copy(), 0.004)
+    model = FaultModel.from_circuit(circuit)
+    assert len(fault_halves(model)) > parts._LEAST_SHARE_HALVED * model.num_faults
+    sides, kind = parts.choose_sides(model)
+    assert kind == "rough" and not sides[1].symptoms
+
+
 @pytest.mark.slow
 def test_a_mixed_product_fails_as_often_as_when_decoded_whole_and_as_foretold(monkeypatch):
     dem, events, flips, errors = mixed_product()

@@ -19,7 +19,7 @@ than a herald would, it is excused from the first test, and the other two are ma
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
 from operator import add
 from typing import NamedTuple
@@ -126,10 +126,15 @@ def rough_split(model: FaultModel) -> tuple[BasisPart, BasisPart]:
         if part := tuple([d for d in detectors if not is_other[d]]):
             totals[part] += p
             alone[part] += p * (part == detectors)
-    tied = sum(total for part, total in totals.items() if alone[part] < _MIN_SHARE_ALONE * total)
-    if tied > _MAX_SHARE_TIED * sum(totals.values()):
+    if share_tied(list(alone.values()), list(totals.values())) > _MAX_SHARE_TIED:
         return one_side
     return BasisPart(first, observables), BasisPart(second, [])
+
+
+def share_tied(alone: Sequence[float], totals: Sequence[float]) -> float:
+    """Of the parts' total chances, the share of those that fail the third test, by seldom happening alone."""
+    tied = sum(total for own, total in zip(alone, totals, strict=True) if own < _MIN_SHARE_ALONE * total)
+    return tied and tied / sum(totals)
 
 
 def _nodes(model: FaultModel) -> Iterator[Nodes]:

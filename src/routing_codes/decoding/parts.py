@@ -7,7 +7,7 @@ import numpy as np
 
 from routing_codes.algebra.gf2 import Support
 from routing_codes.circuits import BasisPart, FaultModel, Symptom, split_bases
-from routing_codes.circuits.basis_split import rough_split
+from routing_codes.circuits.basis_split import rough_split, share_tied
 from routing_codes.circuits.fault_halves import fault_halves
 from routing_codes.decoding.relay import is_small_or_sparse
 
@@ -16,6 +16,8 @@ SideKind = Literal["bases", "rough", "twins"]
 
 # Under depolarizing noise about three quarters of the faults have an X part and a Z part.
 _LEAST_SHARE_HALVED = 0.5
+# Under noise that is biased towards Y the halves seldom happen alone, and twins fail several times as often.
+_MAX_SHARE_TIED = 0.05
 
 
 class Parts:
@@ -36,7 +38,7 @@ def choose_sides(model: FaultModel) -> tuple[list[Parts], SideKind]:
     split = bases or rough_split(model)
     if not split[1].detectors and not is_small_or_sparse(model):
         halves = fault_halves(model)
-        if len(halves) >= _LEAST_SHARE_HALVED * model.num_faults:
+        if len(halves) >= _LEAST_SHARE_HALVED * model.num_faults and _tied(model, halves) <= _MAX_SHARE_TIED:
             return [_twin_parts(model, halves)] * 2, "twins"
     sides = sorted((_basis_parts(model, side) for side in split), key=lambda side: not side.is_watched)
     return sides, "bases" if bases else "rough"
@@ -53,6 +55,14 @@ def _basis_parts(model: FaultModel, side: BasisPart) -> Parts:
         return seen, observables
 
     return Parts(map(part, model.detectors, model.observables), model.priors)
+
+
+def _tied(model: FaultModel, halves: Mapping[int, tuple[int, int]]) -> float:
+    totals = {j: p for j, p in enumerate(model.priors) if j not in halves}
+    for j, pair in halves.items():
+        for half in pair:
+            totals[half] += model.priors[j]
+    return share_tied([model.priors[j] for j in totals], list(totals.values()))
 
 
 def _twin_parts(model: FaultModel, halves: Mapping[int, tuple[int, int]]) -> Parts:
