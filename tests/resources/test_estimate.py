@@ -15,6 +15,7 @@ from routing_codes.computer.line import cost_on_line
 from routing_codes.computer.pauli_computation import Builder
 from routing_codes.logical.unit import load_unit
 from routing_codes.resources import workload as workloads
+from routing_codes.resources.design import Rate
 from routing_codes.resources.stand_ins import unit_hash
 from routing_codes.resources.stored_rates import (
     InstructionRate,
@@ -162,14 +163,24 @@ def test_a_rate_that_no_step_uses_sets_no_label(estimate):
 )
 def test_few_failures_or_a_collapse_give_only_an_upper_limit(weak, label):
     higher = rate("idle", 1.6e-3, p=0.002)
-    assert rate_at([higher], 8, 0.001) == (pytest.approx(1e-4), "extrapolated")
-    assert rate_at([higher, rate("idle", 1e-5, **weak)], 8, 0.001) == (2e-5, label)
+    assert rate_at([higher], 8, 0.001) == Rate(pytest.approx(1e-4), "extrapolated")
+    assert rate_at([higher, rate("idle", 1e-5, **weak)], 8, 0.001) == (2e-5, label, label == "sampled")
     assert rate_at([higher, rate("idle", 1e-2, rate_low=0, **weak)], 8, 0.001).evidence == "extrapolated"
     assert rate_at([rate("idle", 1e-5, **weak)], 8, 0.001) is None
 
 
+def test_the_verdict_gives_the_share_of_upper_limits(estimate):
+    assert not any("upper limits" in sentence for sentence in estimate().verdict)
+    found = estimate(rates=[*usual(bridge={"errors": 2}), rate("bridge", 1e-4, p=0.002)])
+    terms = found.to_json()[0]["terms"]
+    [bridges] = (term for term in terms if term["is_limit"])
+    assert (bridges["name"], bridges["rate"]) == ("bridges", 6e-6)
+    share = bridges["uses"] * 6e-6 / sum(term["uses"] * term["rate"] for term in terms)
+    assert f"upper limits on rates give {share:.0%} of its errors" in found.verdict[-1]
+
+
 def test_a_few_failures_at_a_higher_p_will_do_if_there_is_nothing_better():
-    assert rate_at([rate("idle", 1.6e-3, p=0.002, errors=5)], 8, 0.001) == (
+    assert rate_at([rate("idle", 1.6e-3, p=0.002, errors=5)], 8, 0.001) == Rate(
         pytest.approx(1e-4),
         "extrapolated",
     )
@@ -194,9 +205,9 @@ def test_the_codes_tried_are_those_with_rates(tmp_path, recwarn):
 
 
 def test_surface_codes_are_extrapolated_in_distance_and_in_p():
-    assert surface_rates(usual(), 0.001)[7] == (2e-6, "sampled")
-    assert surface_rates(usual(), 0.001)[11] == (pytest.approx(2e-6 / 400), "extrapolated")
-    assert surface_rates(usual(), 0.0001)[7] == (pytest.approx(2e-10), "extrapolated")
+    assert surface_rates(usual(), 0.001)[7] == Rate(2e-6, "sampled")
+    assert surface_rates(usual(), 0.001)[11] == Rate(pytest.approx(2e-6 / 400), "extrapolated")
+    assert surface_rates(usual(), 0.0001)[7] == Rate(pytest.approx(2e-10), "extrapolated")
 
 
 def test_a_devices_durations_set_every_time(estimate):

@@ -16,19 +16,21 @@ _NEARLY_AS_RELIABLE = 1.1
 
 
 class Rate(NamedTuple):
-    """The chance that one use of something fails."""
+    """The chance that one use of something fails, or a 95% upper limit on it."""
 
     chance: float
     evidence: EvidenceLabel
+    is_limit: bool = False
 
 
 class Term(NamedTuple):
-    """So many uses, each of which fails with the chance ``rate``. A bound has no ``evidence``."""
+    """So many uses, each of which fails with the chance ``rate``. A proven bound has no ``evidence``."""
 
     name: str
     uses: float
     rate: float
     evidence: EvidenceLabel | None
+    is_limit: bool = False
 
     @property
     def failures(self) -> float:
@@ -48,7 +50,8 @@ class Design(Tabular):
         qubits, seconds: Its physical qubits, with those of its factories, and the time of one run.
         rounds: The rounds of each logical measurement.
         factory, factories: What makes its T states, and how many of those it has.
-        terms: What can fail, each as (name, uses, rate, evidence).
+        terms: What can fail, each as (name, uses, rate, evidence, is_limit). The last says that the shots
+            had too few failures for a rate, so that ``rate`` is their 95% upper limit.
     """
 
     architecture: Architecture

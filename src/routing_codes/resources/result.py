@@ -62,7 +62,13 @@ class ResourceEstimate(Tabular):
                 said.append(f"Against {theirs.code}, the routing code needs {space} qubits, and is {time}.")
         if ours:
             said += self._caveats(ours)
-        if self.designs[0].our_evidence == "extrapolated":
+        routing = self.designs[0]
+        if limits := sum(term.failures for term in routing.terms if term.is_limit):
+            share = f"{limits / routing.expected_failures:.0%}"
+            said.append(
+                f"The routing code may fail less often: upper limits on rates give {share} of its errors."
+            )
+        if routing.our_evidence == "extrapolated":
             said.append("The routing code's rates are extrapolated, and can be off tenfold or more.")
         return tuple(said)
 

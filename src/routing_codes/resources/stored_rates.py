@@ -119,7 +119,7 @@ def rate_at(rates: Iterable[InstructionRate], distance: int, p: float) -> Rate |
     rate = _on_curve(curve, p)
     own = next((m for m in curve.measurements if m.p == p and m.method == "direct"), None)
     if own and rate and rate.evidence == "extrapolated" and own.rate_high <= _LOOSEST_LIMIT * rate.chance:
-        return Rate(own.rate_high, "sampled")
+        return Rate(own.rate_high, "sampled", is_limit=True)
     return rate
 
 
