@@ -169,6 +169,11 @@ def test_few_failures_or_a_collapse_give_only_an_upper_limit(weak, label):
     assert rate_at([rate("idle", 1e-5, **weak)], 8, 0.001) is None
 
 
+def test_an_upper_limit_caps_the_extrapolation_to_a_lower_p():
+    rates = [rate("idle", 1.6e-3, p=0.002), rate("idle", 1e-5, errors=1)]
+    assert rate_at(rates, 8, 0.0001) == Rate(pytest.approx(2e-9), "extrapolated")
+
+
 def test_the_verdict_gives_the_share_of_upper_limits(estimate):
     assert not any("upper limits" in sentence for sentence in estimate().verdict)
     found = estimate(rates=[*usual(bridge={"errors": 2}), rate("bridge", 1e-4, p=0.002)])
@@ -176,7 +181,7 @@ def test_the_verdict_gives_the_share_of_upper_limits(estimate):
     [bridges] = (term for term in terms if term["is_limit"])
     assert (bridges["name"], bridges["rate"]) == ("bridges", 6e-6)
     share = bridges["uses"] * 6e-6 / sum(term["uses"] * term["rate"] for term in terms)
-    assert f"upper limits on rates give {share:.0%} of its errors" in found.verdict[-1]
+    assert found.verdict[-1].startswith(f"{share:.0%} of the routing code's estimate is from upper limits")
 
 
 def test_a_few_failures_at_a_higher_p_will_do_if_there_is_nothing_better():

@@ -45,7 +45,8 @@ class ResourceEstimate(Tabular):
             designs = list(group)
             if not (enough := [design for design in designs if self._meets(design)]):
                 least = min(design.expected_failures for design in designs)
-                nearest = f"The nearest has about {_rounded(least)} logical errors in a run."
+                errors = f"{_rounded(least)} logical error{'s' * (_rounded(least) != '1')}"
+                nearest = f"The nearest has about {errors} in a run."
                 said.append(
                     f"No {architecture} code is shown to fail less often than {self._limit}. {nearest}"
                 )
@@ -66,7 +67,7 @@ class ResourceEstimate(Tabular):
         if limits := sum(term.failures for term in routing.terms if term.is_limit):
             share = f"{limits / routing.expected_failures:.0%}"
             said.append(
-                f"The routing code may fail less often: upper limits on rates give {share} of its errors."
+                f"{share} of the routing code's estimate is from upper limits; more shots may lower it."
             )
         if routing.our_evidence == "extrapolated":
             said.append("The routing code's rates are extrapolated, and can be off tenfold or more.")

@@ -113,14 +113,18 @@ def rate_at(rates: Iterable[InstructionRate], distance: int, p: float) -> Rate |
     """One instruction's rate at p, or None if no p has enough failures to go by.
 
     Only a rate that rests on this very p is called sampled, or by splitting. If its shots have too few
-    failures, it is the upper end of their interval.
+    failures, it is the upper end of their interval. An extrapolation is never more than what such an upper
+    end at a higher p would give.
     """
     curve = curve_of(rates, distance)
     rate = _on_curve(curve, p)
+    if not rate or rate.evidence != "extrapolated":
+        return rate
     own = next((m for m in curve.measurements if m.p == p and m.method == "direct"), None)
-    if own and rate and rate.evidence == "extrapolated" and own.rate_high <= _LOOSEST_LIMIT * rate.chance:
+    if own and own.rate_high <= _LOOSEST_LIMIT * rate.chance:
         return Rate(own.rate_high, "sampled", is_limit=True)
-    return rate
+    limits = (m.rate_high * (p / m.p) ** math.ceil(distance / 2) for m in curve.measurements if m.p > p)
+    return Rate(min([rate.chance, *limits]), "extrapolated")
 
 
 def _on_curve(curve: RateCurve, p: float) -> Rate | None:
